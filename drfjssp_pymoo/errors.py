@@ -1,0 +1,61 @@
+"""The errors and warnings that users see, and the checks on parameters that raise them."""
+
+import difflib
+import math
+import numbers
+from collections.abc import Iterable
+
+
+class DrfjsspError(Exception):
+    """Base of every error that this package raises on purpose."""
+
+
+class InputError(DrfjsspError, ValueError):
+    """A file, an instance or a parameter is wrong. The message has one fault a line."""
+
+
+class InfeasibleError(DrfjsspError):
+    """No schedule exists, or the given one breaks the rules."""
+
+
+class InputWarning(UserWarning):
+    """The input was accepted, but may not be what its author meant."""
+
+
+def one_of(what: str, value: object, valid: Iterable[str]) -> str:
+    """Return `value` if it is a valid name; otherwise raise, listing the valid ones."""
+    names = list(valid)
+    if isinstance(value, str) and value in names:
+        return value
+    close = difflib.get_close_matches(str(value), names, n=1)
+    hint = f" Did you mean {close[0]!r}?" if close else ""
+    raise InputError(f"unknown {what} {value!r}.{hint} Choose from: {', '.join(names)}")
+
+
+def number(what: str, value: object, low: float = 0, high: float = math.inf) -> float:
+    """Return `value` as a float if it is finite and lies in [low, high]; otherwise raise."""
+    if isinstance(value, numbers.Real) and not isinstance(value, bool):
+        try:
+            result = float(value)
+        except OverflowError:
+            result = math.inf
+        if math.isfinite(result) and low <= result <= high:
+            return result
+    raise InputError(f"{what} must be a number {_range(low, high)}, not {_shown(value)}")
+
+
+def whole_number(what: str, value: object, low: int = 0, high: float = math.inf) -> int:
+    """Return `value` as an int if it is one and lies in [low, high]; otherwise raise."""
+    is_whole = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    if is_whole and low <= (result := int(value)) <= high:  # type: ignore[call-overload]
+        return int(result)
+    raise InputError(f"{what} must be a whole number {_range(low, high)}, not {_shown(value)}")
+
+
+def _range(low: float, high: float) -> str:
+    return f"of at least {low:,.12g}" if high == math.inf else f"from {low:,.12g} to {high:,.12g}"
+
+
+def _shown(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 40 else f"{text[:37]}..."

@@ -1,0 +1,1 @@
+"""Instances, schedules, time and the checker. Needs neither numba nor pymoo."""

@@ -1,0 +1,69 @@
+"""Checks that turn what users pass into the canonical values of the model's frozen classes."""
+
+import numbers
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, TypeVar
+
+from drfjssp_pymoo.errors import InputError, number
+from drfjssp_pymoo.model.limits import MAX_TIME
+from drfjssp_pymoo.model.spans import Span
+
+Item = TypeVar("Item")
+
+TOLERANCE = 1e-6
+"""Times closer than this are equal, so that six decimals in a file are enough."""
+
+
+def assign(frozen: object, **values: object) -> None:
+    """Set fields of a frozen dataclass while it is being built."""
+    for name, value in values.items():
+        object.__setattr__(frozen, name, value)
+
+
+def label(what: str, value: object) -> str:
+    """Return a name as text. Whole numbers are accepted as names."""
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        return str(value)
+    if not isinstance(value, str) or not value.strip():
+        raise InputError(f"the name of a {what} must be text or a whole number, not {value!r}")
+    return value
+
+
+def labels(what: str, values: object) -> tuple[str, ...]:
+    """Return distinct names in their given order. A lone name counts as a list of one."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        return (label(what, values),)
+    return tuple(dict.fromkeys(label(what, value) for value in values))
+
+
+def require_distinct(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} {what}s are named {name!r}; give each its own name")
+
+
+def items(what: str, values: object, kind: type[Item]) -> tuple[Item, ...]:
+    """Return `values` as a tuple, if all are of the class `kind`."""
+    if isinstance(values, Iterable):
+        listed = tuple(values)
+        if all(isinstance(value, kind) for value in listed):
+            return listed
+    raise InputError(f"{what} must be a list of {kind.__name__} objects")
+
+
+def time(what: str, value: object, *, signed: bool = False) -> float:
+    return number(what, value, -MAX_TIME if signed else 0, MAX_TIME)
+
+
+def spans(what: str, values: Any, *, signed: bool = False) -> tuple[Span, ...]:
+    """Return (from, to) pairs, sorted."""
+    try:
+        pairs = [(start, end) for start, end in values]
+    except (TypeError, ValueError):
+        raise InputError(f"{what} must be a list of (from, to) pairs") from None
+    checked = [(time(what, a, signed=signed), time(what, b, signed=signed)) for a, b in pairs]
+    for start, end in checked:
+        if end < start:
+            raise InputError(f"{what} {start:g}-{end:g} ends before it starts; swap the two")
+    return tuple(sorted(checked))

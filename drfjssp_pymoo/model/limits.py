@@ -1,0 +1,15 @@
+"""The largest instances that are accepted."""
+
+MAX_OPERATIONS = 50_000
+MAX_RESOURCES = 2_000
+"""Machines, and again workers."""
+MAX_INTERVENTIONS = 100
+"""Per operation."""
+MAX_CHOICES = 50_000_000
+"""Eligible machines plus eligible workers times interventions, summed over all operations."""
+MAX_TIME = 1e9
+"""Any duration or date, in the instance's unit: over thirty years in seconds."""
+MAX_RATE = 1e9
+"""Any weight, cost or power."""
+MAX_TICKS = 10**12
+"""Any duration or date, in ticks. A few of these per operation still sum far below 2**63."""

@@ -1,0 +1,180 @@
+"""A feasible schedule and its objectives."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from types import MappingProxyType
+
+from drfjssp_pymoo.errors import InfeasibleError, one_of
+from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.model.assignment import Assignment, interventions
+from drfjssp_pymoo.model.checker import check
+from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.spans import Span
+
+
+@dataclass(frozen=True, repr=False)
+class Schedule:
+    """Assignments that have passed the checker, in the order of jobs and operations.
+
+    Raises:
+        InfeasibleError: The assignments break a rule. `check` lists violations without raising.
+    """
+
+    instance: Instance
+    assignments: Sequence[Assignment]
+
+    def __post_init__(self) -> None:
+        rows = fields.items("assignments", self.assignments, Assignment)
+        if violations := check(self.instance, rows):
+            raise InfeasibleError("\n".join(["the schedule is invalid:", *map(str, violations)]))
+        rank = {name: index for index, name in enumerate(self._jobs)}
+        ordered = sorted(rows, key=lambda row: (rank[row.job], row.operation))
+        fields.assign(self, assignments=tuple(ordered))
+
+    def __repr__(self) -> str:
+        return f"<Schedule of {len(self)} operations, makespan {self.value('makespan'):g}>"
+
+    def __iter__(self) -> Iterator[Assignment]:
+        return iter(self.assignments)
+
+    def __len__(self) -> int:
+        return len(self.assignments)
+
+    @cached_property
+    def _jobs(self) -> dict[str, Job]:
+        return {job.name: job for job in self.instance.jobs}
+
+    def operation(self, row: Assignment) -> Operation:
+        """Return the operation that a row places."""
+        return self._jobs[row.job].operations[row.operation - 1]
+
+    def interventions(self, row: Assignment) -> list[Span]:
+        """Return when the row's worker is needed."""
+        return interventions(self.operation(row), row)
+
+    def completion_times(self) -> dict[str, float]:
+        """Return when each job ends."""
+        return {row.job: row.end for row in self}
+
+    def lateness(self) -> dict[str, float]:
+        """Return completion time minus due date, for each job that has one."""
+        ends = self.completion_times()
+        dues = {job.name: job.due for job in self.instance.jobs if job.due is not None}
+        return {name: round(ends[name] - due, 6) for name, due in dues.items()}
+
+    def machine_loads(self) -> dict[str, float]:
+        """Return how long each machine runs. Waiting for a worker does not count."""
+        loads = {machine.name: 0.0 for machine in self.instance.machines}
+        for row in self:
+            loads[row.machine] += self.operation(row).duration_on(row.machine, row.worker) or 0
+        return loads
+
+    def worker_loads(self) -> dict[str, float]:
+        """Return how long each worker attends."""
+        loads = {worker.name: 0.0 for worker in self.instance.workers}
+        for row in self:
+            if row.worker is not None:
+                loads[row.worker] += sum(end - start for start, end in self.interventions(row))
+        return loads
+
+    def value(self, objective: "Objective" = "total_completion_time") -> float:
+        """Return an objective's value. It is a name from `OBJECTIVES` or a function."""
+        if callable(objective):
+            return float(objective(self))
+        return round(float(OBJECTIVES[one_of("objective", objective, OBJECTIVES)](self)), 8)
+
+
+Objective = str | Callable[[Schedule], float]
+
+
+def objective_name(objective: Objective) -> str:
+    if callable(objective):
+        return getattr(objective, "__name__", type(objective).__name__)
+    return one_of("objective", objective, OBJECTIVES)
+
+
+def total_completion_time(schedule: Schedule) -> float:
+    """Sum over jobs of C_j, the end of the job's last operation."""
+    return math.fsum(schedule.completion_times().values())
+
+
+def weighted_completion_time(schedule: Schedule) -> float:
+    """Sum over jobs of w_j * C_j."""
+    ends = schedule.completion_times()
+    return math.fsum(job.weight * ends[job.name] for job in schedule.instance.jobs)
+
+
+def makespan(schedule: Schedule) -> float:
+    """Maximum over jobs of C_j."""
+    return max(schedule.completion_times().values())
+
+
+def total_tardiness(schedule: Schedule) -> float:
+    """Sum over jobs with a due date of w_j * max(0, C_j - d_j)."""
+    ends = schedule.completion_times()
+    return math.fsum(
+        job.weight * max(0, ends[job.name] - job.due)
+        for job in schedule.instance.jobs
+        if job.due is not None
+    )
+
+
+def max_lateness(schedule: Schedule) -> float:
+    """Maximum over jobs with a due date of C_j - d_j; 0 if no job has one."""
+    return max(schedule.lateness().values(), default=0)
+
+
+def tardy_jobs(schedule: Schedule) -> float:
+    """Number of jobs with C_j > d_j."""
+    return sum(lateness > 0 for lateness in schedule.lateness().values())
+
+
+def worker_imbalance(schedule: Schedule) -> float:
+    """max_w A_w - min_w A_w, where A_w is the attended time of worker w."""
+    loads = schedule.worker_loads().values()
+    return max(loads, default=0) - min(loads, default=0)
+
+
+def max_machine_load(schedule: Schedule) -> float:
+    """max_m L_m, where L_m is the running time of machine m."""
+    return max(schedule.machine_loads().values())
+
+
+def labor_cost(schedule: Schedule) -> float:
+    """Sum over workers of cost_w * A_w, with A_w in hours."""
+    loads, instance = schedule.worker_loads(), schedule.instance
+    total = math.fsum(worker.cost * loads[worker.name] for worker in instance.workers)
+    return total / UNITS_PER_HOUR[instance.unit]
+
+
+def energy(schedule: Schedule) -> float:
+    """Sum over machines of power_m * L_m + idle_power_m * (makespan - L_m), in hours."""
+    loads, end, instance = schedule.machine_loads(), makespan(schedule), schedule.instance
+    total = math.fsum(
+        machine.power * loads[machine.name] + machine.idle_power * (end - loads[machine.name])
+        for machine in instance.machines
+    )
+    return total / UNITS_PER_HOUR[instance.unit]
+
+
+OBJECTIVES: Mapping[str, Callable[[Schedule], float]] = MappingProxyType(
+    {
+        formula.__name__: formula
+        for formula in (
+            total_completion_time,
+            weighted_completion_time,
+            makespan,
+            total_tardiness,
+            max_lateness,
+            tardy_jobs,
+            worker_imbalance,
+            max_machine_load,
+            labor_cost,
+            energy,
+        )
+    }
+)
+"""The built-in objectives by name. Each function's docstring is its formula."""

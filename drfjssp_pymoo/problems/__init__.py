@@ -1,0 +1,1 @@
+"""The pymoo Problem and its chromosome."""

@@ -1,0 +1,15 @@
+"""The largest files that are read. `model.limits` bounds what they may describe."""
+
+MAX_FILE_BYTES = 100_000_000
+MAX_UNPACKED_BYTES = 100_000_000
+"""All parts of a workbook together."""
+MAX_ROWS = 200_000
+"""Rows that hold something, per table."""
+MAX_COLUMNS = 1_000
+"""Cells further right are not read."""
+MAX_CELLS = 3_000_000
+"""Cells that hold something, per table."""
+MAX_TITLE_ROWS = 50
+"""Rows that hold something above a table's header."""
+MAX_FAULTS = 200
+"""Reading stops once it has found this many."""

@@ -1,0 +1,121 @@
+"""The whole model on OR-Tools' CP-SAT."""
+
+import math
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.exact.formulation import Formulation
+from drfjssp_pymoo.exact.goal import goal
+from drfjssp_pymoo.exact.incumbent import POLL_SECONDS, Incumbent
+from drfjssp_pymoo.exact.intervals import add_resources
+from drfjssp_pymoo.exact.outcome import Deadline, Outcome, OutOfTime, Placements
+from drfjssp_pymoo.exact.tasks import horizon
+from drfjssp_pymoo.model.ticked import TickedInstance
+
+MAX_INTERVALS = 300_000
+_MAX_TIME_SUM = 2**60  # CP-SAT wants all its domains together to fit 63 bits
+_GRACE_SECONDS = 0.06
+
+
+def solve_cp_sat(
+    ticked: TickedInstance,
+    objective: str,
+    *,
+    time_limit: float,
+    seed: int,
+    threads: int,
+    hint: Placements | None = None,
+    stop: threading.Event,
+    on_solution: Callable[[Placements], object] | None = None,
+) -> Outcome:
+    """Search until a proof, the time limit or `stop`. Building the model counts as time.
+
+    `hint` must be feasible. `on_solution` gets each better schedule, in the calling thread.
+
+    Raises:
+        InputError: The model is too large to build.
+    """
+    deadline = Deadline(time_limit, stop)
+    _require_buildable(ticked)
+    try:
+        formulation = Formulation(ticked, objective, hint, deadline)
+        add_resources(formulation)
+        target = goal(formulation, objective)
+        formulation.model.minimize(target.expression)
+        deadline.require_time()
+    except OutOfTime:
+        return Outcome(hint, None, False)
+    incumbent = Incumbent(formulation, target, on_solution)
+    _search(_solver(deadline.seconds_left(), seed, threads), formulation, incumbent)
+    return incumbent.outcome()
+
+
+def _require_buildable(ticked: TickedInstance) -> None:
+    intervals = sum(
+        len(step.machines) + sum(map(len, step.crews)) * max(1, len(step.attendance))
+        for step in ticked.steps
+    )
+    if intervals > MAX_INTERVALS:
+        raise InputError(
+            f"cp-sat would need {intervals:,} intervals, and its limit is {MAX_INTERVALS:,}; "
+            "use the method auto"
+        )
+    if horizon(ticked) * len(ticked.steps) > _MAX_TIME_SUM // 8:
+        raise InputError(
+            "the times are too long and too finely divided for cp-sat; round them, "
+            "or use the method auto"
+        )
+
+
+def _solver(seconds: float, seed: int, threads: int) -> Any:
+    solver: Any = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.max_time_in_seconds = seconds
+    parameters.random_seed = seed % 2**31
+    parameters.num_workers = threads
+    parameters.catch_sigint_signal = False
+    return solver
+
+
+class _Relay(cp_model.CpSolverSolutionCallback):
+    def __init__(self, incumbent: Incumbent) -> None:
+        super().__init__()
+        self._incumbent = incumbent
+
+    def on_solution_callback(self) -> None:
+        self._incumbent.offer(list(self.response_proto.solution))
+
+
+def _search(solver: Any, formulation: Formulation, incumbent: Incumbent) -> None:
+    """Run the solver in a thread of its own: on large models it is slow to notice a stop."""
+    solver.best_bound_callback = incumbent.raise_bound
+    executor = ThreadPoolExecutor(1, "cp-sat")
+    search = executor.submit(solver.solve, formulation.model, _Relay(incumbent))
+
+    def halt() -> None:
+        # A request that comes before the search has begun is lost, so it is repeated.
+        while not search.done():
+            solver.stop_search()
+            wait([search], POLL_SECONDS)
+
+    try:
+        while not search.done() and formulation.deadline.seconds_left():
+            wait([search], POLL_SECONDS)
+            incumbent.collect()
+    finally:
+        executor.shutdown(wait=False)
+        if not search.done():
+            threading.Thread(target=halt, name="cp-sat halt").start()
+    if wait([search], _GRACE_SECONDS).done:
+        status = search.result()
+        if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
+            cause = formulation.model.validate() or "no schedule is as good as the hint"
+            raise RuntimeError(f"CP-SAT rejected the model: {cause}")
+        incumbent.raise_bound(
+            -math.inf if status == cp_model.UNKNOWN else solver.best_objective_bound
+        )

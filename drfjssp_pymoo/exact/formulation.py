@@ -1,0 +1,218 @@
+"""The linear part that both exact models share: choices, times and the order within jobs."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model_helper import FlatIntExpr
+
+from drfjssp_pymoo.exact import tasks
+from drfjssp_pymoo.exact.outcome import Deadline, Placements
+from drfjssp_pymoo.model.ticked import UNATTENDED, Chain, Placement, Step, TickedInstance
+
+Linear = Any
+"""A whole number, a variable or a linear expression."""
+
+
+class Option(NamedTuple):
+    """A step runs on `resource` for `duration` if `chosen` is 1."""
+
+    resource: int
+    duration: int
+    chosen: Linear
+
+
+class Interval(NamedTuple):
+    start: Linear
+    size: Linear
+    end: Linear
+
+
+@dataclass(frozen=True)
+class Task:
+    """The variables of one step. `resumed` is its start plus any wait for the worker."""
+
+    step: Step
+    machines: list[Option]
+    workers: list[Option]
+    run: Interval
+    resumed: Linear
+    duration: Linear
+
+    def interventions(self) -> Iterator[Interval]:
+        if not self.step.attendance:
+            yield self.run
+        for index, (begin, end) in enumerate(self.step.attendance, 1):
+            origin = self.resumed if index == len(self.step.attendance) else self.run.start
+            if end > begin:
+                yield Interval(origin + begin, end - begin, origin + end)
+
+
+class Formulation:
+    """A model without its resource constraints and objective. Every variable gets a hint.
+
+    Attributes:
+        jobs: The tasks of each job.
+        free: The tasks that are not fixed. Fixed work already blocks its resources.
+        hint: The given hint, rearranged to fit the model.
+    """
+
+    def __init__(
+        self, ticked: TickedInstance, objective: str, hint: Placements | None, deadline: Deadline
+    ) -> None:
+        self.ticked = ticked
+        self.deadline = deadline
+        self.model: Any = cp_model.CpModel()
+        self._ranges: list[tuple[int, int]] = []
+        self._hints: list[int] = []
+        deadline.require_time()
+        groups = tasks.identical_jobs(ticked, objective)
+        deadline.require_time()
+        by_job = None if hint is None else tasks.canonical(ticked, hint, groups)
+        self.hint = by_job and [placed for rows in by_job for placed in rows]
+        latest = tasks.latest_ends(ticked, objective, by_job)
+        self.jobs = [
+            list(self._job(chain, latest[number], by_job[number] if by_job else None))
+            for number, chain in enumerate(ticked.chains)
+        ]
+        self.tasks = [task for job in self.jobs for task in job]
+        self.free = [task for task in self.tasks if not task.step.fixed]
+        for group, ordered_steps in groups:
+            for first, second in pairwise(self.jobs[job][:ordered_steps] for job in group):
+                for early, late in zip(first, second, strict=True):
+                    self.model.add(early.run.start <= late.run.start)
+
+    def integer(self, low: int, high: int, hint: int) -> Linear:
+        """Return a new variable. `hint` is ignored if the model has none."""
+        self.deadline.require_time()
+        variable = self.model.new_int_var(low, high, "")
+        self._ranges.append((low, high))
+        self._hints.append(int(hint))
+        if self.hint:
+            self.model.add_hint(variable, int(hint))
+        return variable
+
+    def hinted(self, expression: Linear) -> int:
+        return self.value(expression, self._hints)
+
+    def value(self, expression: Linear, values: Sequence[int]) -> int:
+        """Evaluate an expression, given every variable's value."""
+        constant, products = _flat(expression)
+        return constant + sum(factor * values[index] for index, factor in products)
+
+    def range(self, expression: Linear) -> tuple[int, int]:
+        """Return the least and the greatest value that an expression can take."""
+        low, products = _flat(expression)
+        high = low
+        for index, factor in products:
+            ends = [factor * end for end in self._ranges[index]]
+            low, high = low + min(ends), high + max(ends)
+        return low, high
+
+    def maximum(self, expressions: Sequence[Linear]) -> Linear:
+        """Return a variable that is no less than any expression: their maximum, once minimised."""
+        lows, highs = zip(*map(self.range, expressions), strict=True)
+        top = self.integer(max(lows), max(highs), max(map(self.hinted, expressions)))
+        for expression in expressions:
+            self.model.add(top >= expression)
+        return top
+
+    def holders(self, options: list[Option]) -> dict[int, Linear]:
+        """Return a literal per resource that the options may occupy. No length occupies nothing."""
+        literals = defaultdict(list)
+        for resource, duration, chosen in options:
+            if duration and resource != UNATTENDED:
+                literals[resource].append(chosen)
+        return {resource: self._any_of(own) for resource, own in literals.items()}
+
+    def placements(self, values: Sequence[int]) -> list[Placement]:
+        def taken(options: list[Option]) -> int:
+            return next(option.resource for option in options if values[option.chosen.index])
+
+        return [
+            task.step.fixed
+            or Placement(
+                taken(task.machines),
+                taken(task.workers),
+                values[task.run.start.index],
+                self.value(task.run.end, values),
+            )
+            for task in self.tasks
+        ]
+
+    def _any_of(self, exclusive: list[Linear]) -> Linear:
+        if len(exclusive) == 1:
+            return exclusive[0]
+        literal = self.integer(0, 1, self.hinted(sum(exclusive)))
+        self.model.add(literal == sum(exclusive))
+        return literal
+
+    def _one_of(self, hints: list[bool]) -> list[Linear]:
+        literals = [self.integer(int(len(hints) == 1), 1, hint) for hint in hints]
+        self.model.add(sum(literals) == 1)
+        return literals
+
+    def _job(self, chain: Chain, latest: int, hint: list[Placement] | None) -> Iterator[Task]:
+        earliest, previous = chain.ready, None
+        latest -= sum(step.shortest for step in chain.steps if not step.fixed)
+        for position, step in enumerate(chain.steps):
+            if fixed := step.fixed:
+                machines, workers, _ = self._choices(step, fixed)
+                run = Interval(fixed.start, fixed.end - fixed.start, fixed.end)
+                yield Task(step, machines, workers, run, fixed.start, step.shortest)
+                continue
+            worker, duration = step.crews[0][0]
+            unused = Placement(step.machines[0], worker, 0, duration)
+            task = self._task(step, earliest, latest, hint[position] if hint else unused)
+            if previous:
+                self.model.add(task.run.start >= previous.run.end)
+            earliest, latest, previous = earliest + step.shortest, latest + step.shortest, task
+            yield task
+
+    def _task(self, step: Step, earliest: int, latest: int, hint: Placement) -> Task:
+        machines, workers, duration = self._choices(step, hint)
+        start = resumed = self.integer(earliest, latest, hint.start)
+        size = duration
+        if tasks.gains_by_waiting(step):
+            resumed = self.integer(earliest, latest, hint.end - self.hinted(duration))
+            longest = latest - earliest + step.shortest
+            size = self.integer(step.shortest, longest, hint.end - hint.start)
+            self.model.add(resumed >= start)
+            self.model.add(start + size == resumed + duration)
+        if isinstance(duration, int):
+            end = resumed + duration
+        else:
+            end = self.integer(earliest + step.shortest, latest + step.shortest, hint.end)
+            self.model.add(end == resumed + duration)
+        return Task(step, machines, workers, Interval(start, size, end), resumed, duration)
+
+    def _choices(self, step: Step, hint: Placement) -> tuple[list[Option], list[Option], Linear]:
+        lengths = tasks.durations(step)
+        if len(step.crews) == 1 and len(lengths) == 1:
+            # Any machine goes with any worker, so their choices add up instead of multiplying.
+            def options(resources: Sequence[int], hinted: int) -> list[Option]:
+                literals = self._one_of([resource == hinted for resource in resources])
+                return [Option(r, lengths[0], x) for r, x in zip(resources, literals, strict=True)]
+
+            crew = [worker for worker, _ in step.crews[0]]
+            return options(step.machines, hint.machine), options(crew, hint.worker), lengths[0]
+        modes = [(machine, *pair) for machine, pairs in step.choices() for pair in pairs]
+        literals = self._one_of([mode[:2] == hint[:2] for mode in modes])
+        machines = [Option(m, d, x) for (m, _, d), x in zip(modes, literals, strict=True)]
+        workers = [Option(w, d, x) for (_, w, d), x in zip(modes, literals, strict=True)]
+        if len(lengths) == 1:
+            return machines, workers, lengths[0]
+        duration = self.integer(lengths[0], lengths[-1], tasks.duration_of(step, hint))
+        self.model.add(duration == sum(option.duration * option.chosen for option in machines))
+        return machines, workers, duration
+
+
+def _flat(expression: Linear) -> tuple[int, list[tuple[int, int]]]:
+    """Return the constant of an expression, and each variable's number with its factor."""
+    if isinstance(expression, int):
+        return expression, []
+    flat = FlatIntExpr(expression)
+    return flat.offset, [(v.index, c) for v, c in zip(flat.vars, flat.coeffs, strict=True)]

@@ -1,0 +1,46 @@
+"""The arguments that name an instance to read or to write."""
+
+import argparse
+from pathlib import Path
+from typing import TypeAlias
+
+from drfjssp_pymoo import io
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.model.instance import Instance
+
+Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+
+def add_command(subparsers: Subparsers, name: str, job: str) -> argparse.ArgumentParser:
+    return subparsers.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.")
+
+
+def add_input(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input",
+        metavar="INPUT",
+        type=Path,
+        help="a workbook, a folder of CSV files, or a CSV, JSON or benchmark file",
+    )
+    parser.add_argument(
+        "--format", help=f"of INPUT, if its content leaves a doubt: {', '.join(io.FORMATS)}"
+    )
+    parser.add_argument(
+        "--start", metavar="DATETIME", help='the clock time of time 0, such as "2026-03-02 06:00"'
+    )
+
+
+def read_input(args: argparse.Namespace) -> Instance:
+    start = None if args.start is None else io.parse_start(args.start)
+    return io.read(args.input, format=args.format, start=start)
+
+
+def add_force(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--force", action="store_true", help="replace the output if it exists")
+
+
+def require_new(path: Path, *, force: bool) -> None:
+    """Refuse a file that exists, or a folder that holds anything."""
+    is_taken = any(path.iterdir()) if path.is_dir() else path.exists()
+    if is_taken and not force:
+        raise InputError(f"{path} exists already; choose another name, or replace it with --force")

@@ -1,0 +1,72 @@
+"""What the terminal shows when a search has ended."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from drfjssp_pymoo.cli.terminal import aligned
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.result import Front, Result
+from drfjssp_pymoo.report import findings, tables, wording
+from drfjssp_pymoo.report.tables import Table
+
+_MOST_ROWS = 30
+
+
+def lines(outcome: Result | Front, paths: Sequence[Path]) -> Iterator[str]:
+    """Yield the summary. `paths` are the files written; without any, it shows more itself."""
+    if isinstance(outcome, Front):
+        yield from _heading(outcome, outcome.schedules[0].instance)
+        yield f"{wording.counted(len(outcome.values), 'schedule')} on the front:"
+        yield from _table(tables.points(outcome), outcome.schedules[0].instance)
+    else:
+        yield from _heading(outcome, outcome.schedule.instance)
+        yield from _result(outcome, show_plan=not paths)
+    yield ""
+    yield from _where(paths)
+
+
+def _heading(outcome: Result | Front, instance: Instance) -> Iterator[str]:
+    yield ": ".join(filter(None, [instance.name, wording.size(instance)]))
+    yield wording.search_summary(outcome) + (
+        " and was interrupted." if outcome.interrupted else "."
+    )
+    yield ""
+
+
+def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
+    instance = result.schedule.instance
+    if show_plan and len(result.schedule) <= _MOST_ROWS:
+        yield from _table(tables.plan(result.schedule), instance)
+        yield ""
+    if result.changes is not None:
+        yield wording.changes_summary(result.changes)
+        yield from _table(tables.changes(result.changes), instance)
+        yield ""
+    yield from aligned(
+        (title, f"{figure} ({remark})" if remark else figure)
+        for title, figure, remark in findings.headlines(result)
+    )
+
+
+def _table(table: Table, instance: Instance) -> Iterator[str]:
+    if table.rows:
+        rows = [
+            [tables.cell_text(cell, instance) for cell in row] for row in table.rows[:_MOST_ROWS]
+        ]
+        yield from aligned([table.header, *rows])
+    if len(table.rows) > _MOST_ROWS:
+        yield f"and {len(table.rows) - _MOST_ROWS:,} more, which the files of --out list"
+
+
+def _where(paths: Sequence[Path]) -> Iterator[str]:
+    if not paths:
+        yield "No file was written. Add --out DIR to get the schedule, its chart and its report."
+        return
+    names = [path.name for path in paths]
+    shown = names if len(names) <= 6 else [*names[:4], f"... {names[-1]}"]
+    yield f"Wrote {', '.join(shown)} in {paths[0].parent}"
+    if "report.html" in names:
+        yield f"Open {paths[0].with_name('report.html')} in a browser."
+    elif "schedule.csv" in names:
+        schedule = paths[0].with_name("schedule.csv")
+        yield f"For the report, run again with --warm-start {schedule} and another --out."

@@ -1,0 +1,101 @@
+"""Writing to the terminal: results to standard output, all else to standard error."""
+
+import errno
+import logging
+import os
+import sys
+import unicodedata
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from enum import IntEnum
+from typing import TextIO
+
+from drfjssp_pymoo.errors import InputWarning
+from drfjssp_pymoo.report.wording import visible
+
+
+class Status(IntEnum):
+    DONE = 0
+    INFEASIBLE = 1
+    BAD_INPUT = 2
+    INTERRUPTED = 130
+
+
+def say(*lines: str) -> None:
+    """Write lines to standard output. No character in them can steer the terminal."""
+    write(sys.stdout, "".join(f"{visible(line)}\n" for line in lines))
+
+
+def notify(message: str) -> None:
+    """Write a message of one or more lines to standard error."""
+    erase_progress = "\r\x1b[K" if sys.stderr and sys.stderr.isatty() and os.name != "nt" else ""
+    write(sys.stderr, erase_progress + "".join(f"{visible(x)}\n" for x in message.split("\n")))
+
+
+def write(stream: TextIO | None, text: str) -> None:
+    """Write text as it is. A reader that has left, as `head` does, is no fault of the run."""
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError as error:
+        # Python would report the same fault again when it flushes the stream at exit.
+        with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
+            os.dup2(nowhere.fileno(), stream.fileno())
+        if stream is sys.stdout and error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise OSError(error.errno, error.strerror, "standard output") from None
+
+
+def flush() -> None:
+    with suppress(OSError):
+        write(sys.stdout, "")
+
+
+def aligned(rows: Iterable[Sequence[str]]) -> list[str]:
+    """Return the rows as lines, with their cells in columns."""
+    cells = [[visible(cell) for cell in row] for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+    return [
+        "  ".join(
+            cell + " " * (width - _width(cell)) for cell, width in zip(row, widths, strict=True)
+        ).rstrip()
+        for row in cells
+    ]
+
+
+def _width(text: str) -> int:
+    wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
+    return len(text) + wide - sum(unicodedata.combining(letter) > 0 for letter in text)
+
+
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        prefix = "warning: " if record.levelno >= logging.WARNING else ""
+        notify(prefix + record.getMessage())
+
+
+@contextmanager
+def notices(*, quiet: bool) -> Iterator[None]:
+    """Show warnings and the package's log as plain lines. `quiet` keeps only the warnings."""
+    logger, handler = logging.getLogger("drfjssp_pymoo"), _Notices()
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.WARNING if quiet else logging.INFO)
+    shown: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in shown:
+            shown.add(str(message))
+            notify(f"warning: {message}")
+
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show
+            yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)

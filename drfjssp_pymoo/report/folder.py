@@ -1,0 +1,93 @@
+"""The files of a run, which are replaced together or not at all."""
+
+import json
+import re
+from collections.abc import Iterable
+from os import PathLike
+from pathlib import Path
+
+from drfjssp_pymoo import io
+from drfjssp_pymoo.io import atomic
+from drfjssp_pymoo.model.result import Front, Result
+from drfjssp_pymoo.report import tables
+from drfjssp_pymoo.report.record import result_json
+
+_NAMES = (
+    "result.json",
+    "schedule.csv",
+    "gantt.png",
+    "report.html",
+    "schedule.xlsx",
+    "front.csv",
+    "front.png",
+)
+_POINT = re.compile(r"schedule-\d{3,}\.csv")
+
+
+def save(
+    outcome: Result | Front, folder: str | PathLike[str], *, data_only: bool = False
+) -> list[Path]:
+    """Write the files of a result or a front, as `drfjssp solve --out` does; return their paths.
+
+    What an earlier run wrote in the folder is replaced or removed, so that no two files disagree.
+    Other files stay. `data_only` writes just the CSV and JSON files, which is quick.
+
+    Raises:
+        InputError: A file cannot be written. The earlier files are then left whole.
+    """
+    folder = Path(folder)
+    if isinstance(outcome, Front):
+        contents = _front_files(outcome, data_only)
+    else:
+        contents = _result_files(outcome, data_only)
+    names = ["result.json", *contents]
+    contents["result.json"] = result_json(outcome, names).encode()
+    stale = [path for path in _earlier_files(folder) if path.name not in contents]
+    atomic.require_writable(stale)
+    atomic.write_files({folder / name: content for name, content in contents.items()})
+    for path in stale:
+        path.unlink(missing_ok=True)
+    return [folder / name for name in names]
+
+
+def require_writable(folder: Path, *, inputs: Iterable[Path]) -> None:
+    """Raise now if `save` would fail, or would replace or remove an input."""
+    points = [*folder.glob("schedule-[0-9][0-9][0-9].csv"), *_earlier_files(folder)]
+    paths = dict.fromkeys([*(folder / name for name in _NAMES), *points])
+    atomic.require_writable(paths, inputs=inputs)
+
+
+def _result_files(result: Result, data_only: bool) -> dict[str, bytes]:
+    contents = {"schedule.csv": io.schedule_csv(result.schedule)}
+    if not data_only:
+        from drfjssp_pymoo.report import canvas, gantt, page, workbook
+
+        contents["schedule.xlsx"] = workbook.schedule_xlsx(result)
+        contents["gantt.png"] = canvas.png(gantt.GanttChart(result.schedule).figure)
+        contents["report.html"] = page.report_html(result).encode()
+    return contents
+
+
+def _front_files(front: Front, data_only: bool) -> dict[str, bytes]:
+    schedules = {
+        f"schedule-{point:03}.csv": io.schedule_csv(schedule)
+        for point, schedule in enumerate(front.schedules, 1)
+    }
+    header, rows = tables.points(front)
+    listed = [[*row, name] for row, name in zip(rows, schedules, strict=True)]
+    contents = {"front.csv": io.csv_bytes([[*header, "schedule"], *listed])}
+    if not data_only:
+        from drfjssp_pymoo.report import canvas, front_plot
+
+        contents["front.png"] = canvas.png(front_plot.plot_front(front))
+    return contents | schedules
+
+
+def _earlier_files(folder: Path) -> list[Path]:
+    """The files that the folder's result.json lists. A name alone does not make a file ours."""
+    try:
+        listed = json.loads((folder / "result.json").read_bytes())["files"]
+        ours = [folder / name for name in listed if name in _NAMES or _POINT.fullmatch(name)]
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return []
+    return [path for path in ours if path.is_file()]

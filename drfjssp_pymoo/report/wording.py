@@ -1,0 +1,101 @@
+"""How labels, numbers and times are spelt for people, the same in every output."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from datetime import timedelta
+
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
+from drfjssp_pymoo.model.result import Change, Front, Result
+from drfjssp_pymoo.model.schedule import OBJECTIVES
+
+# What a terminal would obey, XML cannot hold, or turns the rest of a line around.
+_UNPRINTABLE = re.compile(
+    r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+_WITHOUT_UNIT = {"tardy_jobs", "labor_cost", "energy"}
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+
+def visible(text: str) -> str:
+    r"""Return the text with each control character spelt out, as in `\x1b`."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def shortened(text: str, width: int) -> str:
+    """Return visible text of at most `width` characters. Names often differ only at their end."""
+    text = visible(text)
+    half = (width - 1) // 2
+    return text if len(text) <= width else f"{text[:half]}…{text[-half:]}"
+
+
+def amount(value: float, unit: str = "") -> str:
+    """Spell a number to three decimals, or to three digits if it is smaller than that."""
+    value = round(value, 9) + 0.0
+    digits = f"{value:.3g}" if abs(value) < 0.1 else f"{value:,.3f}".rstrip("0").rstrip(".")
+    return f"{digits} {unit}".rstrip()
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def size(instance: Instance) -> str:
+    counts = {
+        "job": len(instance.jobs),
+        "operation": instance.n_operations,
+        "machine": len(instance.machines),
+        "worker": len(instance.workers),
+    }
+    return ", ".join(counted(count, noun) for noun, count in counts.items())
+
+
+def objective_title(objective: str) -> str:
+    return objective.replace("_", " ").capitalize() if objective in OBJECTIVES else objective
+
+
+def objective_unit(objective: str, instance: Instance) -> str:
+    return instance.unit if objective in OBJECTIVES.keys() - _WITHOUT_UNIT else ""
+
+
+def with_unit(title: str, unit: str) -> str:
+    return f"{title} ({unit})" if unit else title
+
+
+def has_weekdays(instance: Instance) -> bool:
+    """Whether the day of the week means something. Otherwise times are plain numbers."""
+    return instance.start is not None or any(worker.shifts for worker in instance.workers)
+
+
+def day_and_time(instance: Instance, time: float) -> tuple[str, str]:
+    """Return the day on which a time falls, and the time of day to the minute."""
+    if instance.start is not None:
+        clock = instance.to_clock(time) + timedelta(seconds=30)
+        return f"{_WEEKDAYS[clock.weekday()]} {clock.date()}", f"{clock:%H:%M}"
+    day, minute = divmod(int((time * 60 / UNITS_PER_HOUR[instance.unit] + 0.5) // 1), 24 * 60)
+    return f"{_WEEKDAYS[day % 7]}, day {day + 1}", f"{minute // 60:02}:{minute % 60:02}"
+
+
+def moment(instance: Instance, time: float) -> str:
+    if has_weekdays(instance):
+        return (" " if instance.start else ", ").join(day_and_time(instance, time))
+    return amount(time, instance.unit)
+
+
+def place(row: Assignment) -> str:
+    return row.machine if row.worker is None else f"{row.machine} with {row.worker}"
+
+
+def search_summary(outcome: Result | Front) -> str:
+    return f"Method {outcome.method} with seed {outcome.seed} searched for {outcome.seconds:.1f} s"
+
+
+def changes_summary(changes: Sequence[Change]) -> str:
+    if not changes:
+        return "Nothing moved."
+    kinds = sorted(Counter(change.kind for change in changes).items())
+    listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds)
+    hit = any(change.kind == "restarted" for change in changes)
+    warning = " Restarted work was running when new downtime hit it." if hit else ""
+    return f"{counted(len(changes), 'operation')} changed: {listed}.{warning}"

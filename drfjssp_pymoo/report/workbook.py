@@ -1,0 +1,87 @@
+"""schedule.xlsx: the plan, the jobs, the analysts' lists and what changed."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from io import BytesIO
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.styles import Font, PatternFill
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.pagebreak import Break
+
+from drfjssp_pymoo.io.schedules import schedule_rows
+from drfjssp_pymoo.io.sheets import set_text
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.result import Result
+from drfjssp_pymoo.report import colours, findings, tables, wording
+from drfjssp_pymoo.report.tables import Moment, Table
+
+_DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
+_MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
+
+
+def schedule_xlsx(result: Result) -> bytes:
+    schedule, instance = result.schedule, result.schedule.instance
+    book = Workbook(write_only=True)
+    _fill(book.create_sheet("Plan"), schedule_rows(schedule))
+    _fill(book.create_sheet("Jobs"), _cells(tables.jobs(schedule), instance))
+    if (tasks := tables.tasks(schedule)).rows:
+        sheet = book.create_sheet("Analysts")
+        workers = [task[0] for task in tasks.rows]
+        last_rows = [i + 1 for i in range(1, len(workers)) if workers[i] != workers[i - 1]]
+        for row in last_rows[:_MOST_PAGE_BREAKS]:
+            sheet.row_breaks.append(Break(row))
+        _fill(sheet, _cells(tasks, instance))
+    if result.changes is not None:
+        _fill(book.create_sheet("Changes"), _cells(tables.changes(result.changes), instance))
+    _fill(
+        book.create_sheet("Summary"), [["Measure", "Value", "Remark"], *findings.headlines(result)]
+    )
+    buffer = BytesIO()
+    book.save(buffer)
+    return buffer.getvalue()
+
+
+def _cells(table: Table, instance: Instance) -> list[Sequence[object]]:
+    """Moments become dates where there is a clock, and weekdays where there are only shifts."""
+
+    def value(cell: tables.Cell) -> object:
+        if not isinstance(cell, Moment):
+            return cell
+        if instance.start is not None:
+            return instance.to_clock(cell)
+        return wording.moment(instance, cell) if wording.has_weekdays(instance) else float(cell)
+
+    return [table.header, *([value(cell) for cell in row] for row in table.rows)]
+
+
+def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
+    """Write a header and its rows, ready to filter and to print."""
+    for number, column in enumerate(zip(*rows, strict=True), 1):
+        longest = max(len(str(value)) for value in set(column))
+        sheet.column_dimensions[get_column_letter(number)].width = min(longest, 45) + 4
+    sheet.freeze_panes = "A2"
+    sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
+    sheet.print_title_rows = "1:1"
+    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.page_setup.fitToHeight = 0
+    header = [_cell(sheet, title) for title in rows[0]]
+    for cell in header:
+        cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
+        cell.fill = PatternFill("solid", fgColor=colours.ACCENT.removeprefix("#"))
+    sheet.append(header)
+    for row in rows[1:]:
+        sheet.append([_cell(sheet, value) for value in row])
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if not isinstance(value, str | datetime):
+        return value
+    cell = WriteOnlyCell(sheet)
+    if isinstance(value, datetime):
+        cell.value, cell.number_format = value, _DATE_FORMAT
+    elif value:
+        set_text(cell, value)
+    return cell

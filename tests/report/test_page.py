@@ -1,0 +1,172 @@
+"""report.html in headless Chromium."""
+
+import shutil
+from contextlib import contextmanager
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from drfjssp_pymoo import generate
+from drfjssp_pymoo.report.page import report_html
+from tests.report import plans
+
+OFFLINE = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def opened(tmp_path_factory):
+    """Opens a result's report, which must log no error and request nothing but itself."""
+    if not (chromium := shutil.which("chromium")):
+        pytest.skip("there is no chromium on PATH")
+
+    @contextmanager
+    def open_report(result):
+        path = tmp_path_factory.mktemp("report") / "report.html"
+        path.write_bytes(report_html(result).encode())
+        # Far from UTC, so that a clock time that depends on the reader's zone shows.
+        page = browser.new_page(timezone_id="Asia/Tokyo")
+        page.set_default_timeout(120_000)
+        complaints, requests = [], []
+        page.on("console", lambda message: complaints.append(message.text))
+        page.on("pageerror", complaints.append)
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        page.wait_for_selector("body[data-ready]")
+        yield page
+        page.close()
+        assert complaints == []
+        assert requests == [path.as_uri()]
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=OFFLINE)
+        yield open_report
+
+
+@pytest.fixture(scope="module")
+def lab_page(opened):
+    with opened(plans.replanned()) as page:
+        yield page
+
+
+@pytest.fixture
+def page(lab_page):
+    lab_page.keyboard.press("Escape")
+    lab_page.click("#whole-plan")
+    return lab_page
+
+
+def trace(page, name):
+    return page.eval_on_selector("#gantt", "(g, name) => g.data.find(t => t.name == name)", name)
+
+
+def time_range(page):
+    return page.eval_on_selector("#gantt", "gantt => gantt.layout.xaxis.range")
+
+
+def point_at(page, text):
+    label = page.locator("#gantt .textpoint").get_by_text(text, exact=True).first
+    label.scroll_into_view_if_needed()
+    box = label.bounding_box()
+    spot = (box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    page.mouse.move(*spot)
+    expect(page.locator("#gantt .hovertext")).to_contain_text(text.split(" · ")[0])
+    return spot
+
+
+def test_dragging_and_the_buttons_zoom(page):
+    whole = time_range(page)
+    x, y = point_at(page, "B · 1")
+    page.mouse.down()
+    page.mouse.move(x + 100, y, steps=4)
+    page.mouse.up()
+    expect(page.locator("#gantt .xtick").get_by_text("11:00")).to_be_visible()
+    start, end = time_range(page)
+    assert start == pytest.approx(10, abs=0.1)
+    assert end < 15
+    page.click("#whole-plan")
+    assert time_range(page) == whole
+    page.click("#zoom-in")
+    page.click("#later")
+    assert time_range(page) == pytest.approx([whole[1] / 2, whole[1]])
+
+
+def test_hovering_gives_the_details_in_clock_times(page):
+    point_at(page, "A · 2. Assay")
+    details = page.locator("#gantt .hovertext")
+    expect(details).to_contain_text("Mon 2026-03-02 09:00 to Tue 2026-03-03 08:30")
+    expect(details).to_contain_text("late by 12.5 h")
+
+
+@pytest.mark.parametrize(
+    "choose",
+    [
+        lambda page: page.select_option("#highlight", label="B"),
+        lambda page: page.mouse.click(*point_at(page, "B · 2")),
+        lambda page: page.locator("#jobs").get_by_role("button", name="B").click(),
+    ],
+    ids=["list", "bar", "table"],
+)
+def test_highlighting_a_job_fades_the_others(page, choose):
+    before = trace(page, "work")
+    choose(page)
+    expect(page.locator("#plan-note")).to_contain_text("B: Bench → Oven")
+    fills = zip(before["marker"]["color"], trace(page, "work")["marker"]["color"], strict=True)
+    assert [old == new for old, new in fills] == [job == 1 for job in before["customdata"]]
+
+
+def test_absences_late_jobs_and_changes_are_shown(page):
+    assert trace(page, "Off shift")["base"] == [0, 16]
+    assert trace(page, "Downtime")["base"] == [20]
+    assert page.locator("#jobs tr.alarm .job").all_inner_texts() == ["A"]
+    expect(page.locator("#changes")).to_contain_text("1 added, 1 cancelled, 1 moved")
+
+
+def test_one_analysts_day_prints_alone(opened):
+    with opened(plans.lab()) as page:
+        assert page.locator("#changes").is_hidden()
+        page.select_option("#worker", "Ana")
+        page.select_option("#day", "Tue 2026-03-03")
+        page.evaluate("window.print = () => {}; 0")  # a headless browser has no dialogue
+        page.click("#print-tasks")
+        page.emulate_media(media="print")
+        printed = " ".join(page.inner_text("body").split())
+        header = "Ana Tue 2026-03-03 Time Machine Job Operation Task"
+        assert printed == f"{header} 08:00 to 08:30 HPLC A 2. Assay Finish"
+
+
+def test_a_crowded_plan_shows_its_jobs_on_zooming_in(opened):
+    with opened(plans.result_of(plans.one_after_another(generate(1500)))) as page:
+        assert trace(page, "Busy")["x"]
+        assert not trace(page, "work")["x"]
+        page.eval_on_selector("#gantt", "g => void Plotly.relayout(g, {'xaxis.range': [0, 50]})")
+        expect(page.locator("#gantt .textpoint").first).to_contain_text("J1")
+
+
+@pytest.fixture(scope="module")
+def labelled_page(opened):
+    with opened(plans.labelled(*plans.LABELS)) as page:
+        yield page
+
+
+@pytest.mark.parametrize("label", plans.LABELS)
+def test_a_label_appears_as_typed(labelled_page, label):
+    page = labelled_page
+    for place in ("#gantt .ytick", "#jobs td", "#changes td", "#tasks td", "#worker option"):
+        assert label in page.locator(place).all_text_contents(), place
+    assert f"{label}  100%" in page.locator("#utilisation .ytick").all_text_contents()
+    point_at(page, f"{label} · 1. {label}")
+    expect(page.locator("#gantt .hovertext")).to_contain_text(f"{label} with {label}")
+
+
+def test_the_policy_forbids_the_network(page):
+    policy = page.get_attribute("meta[http-equiv=Content-Security-Policy]", "content")
+    assert policy.startswith("default-src 'none';")
+    assert not any(source in policy for source in ("http", "*", "'self'", "unsafe-eval"))

@@ -1,0 +1,39 @@
+from datetime import datetime
+from io import BytesIO
+
+import pytest
+from openpyxl import load_workbook
+
+from drfjssp_pymoo import io
+from drfjssp_pymoo.report.workbook import schedule_xlsx
+from tests.report import plans
+
+
+def book_of(result):
+    return load_workbook(BytesIO(schedule_xlsx(result)))
+
+
+def test_the_sheets_hold_real_dates():
+    result = plans.replanned()
+    book = book_of(result)
+    assert book.sheetnames == ["Plan", "Jobs", "Analysts", "Changes", "Summary"]
+    header = io.schedule_csv(result.schedule).decode("utf-8-sig").splitlines()[0]
+    assert ",".join(next(book["Plan"].values)) == header
+    start, end, due = datetime(2026, 3, 2, 8), datetime(2026, 3, 3, 8, 30), datetime(2026, 3, 2, 20)
+    assert list(book["Plan"].values)[2][-1] == end
+    assert list(book["Jobs"].values)[1] == ("A", start, end, due, 12.5)
+    assert list(book["Analysts"].values)[3][2:] == (end, "HPLC", "A", "2. Assay", "Finish")
+    assert [row[2] for row in book["Changes"].values] == ["Change", "added", "cancelled", "moved"]
+
+
+def test_each_analyst_prints_on_a_page_of_their_own():
+    sheet = book_of(plans.lab())["Analysts"]
+    (last_row,) = (page_break.id for page_break in sheet.row_breaks.brk)
+    assert (sheet.cell(last_row, 1).value, sheet.cell(last_row + 1, 1).value) == ("Ana", "Ben")
+
+
+@pytest.mark.parametrize("label", [*plans.LABELS, "#N/A"])
+def test_a_label_stays_text_on_every_sheet(label):
+    for sheet in book_of(plans.labelled(label)):
+        kinds = {cell.data_type for row in sheet for cell in row if cell.value == label}
+        assert kinds == {"s"}, sheet.title

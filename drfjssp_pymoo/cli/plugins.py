@@ -1,0 +1,27 @@
+"""`drfjssp plugins`"""
+
+import argparse
+
+from drfjssp_pymoo.cli import files, terminal
+from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
+
+
+def add_parser(subparsers: files.Subparsers) -> None:
+    parser = files.add_command(
+        subparsers, "plugins", "list the methods and operators that an experiment can name"
+    )
+    parser.set_defaults(run=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from drfjssp_pymoo.study.plugins import OPERATOR_KINDS, available
+
+    rows = [["kind", "name", "from"]]
+    rows += [["method", name, "built in"] for name in dict.fromkeys([*METHODS, *FRONT_METHODS])]
+    parts = available().values()
+    for kind in ("algorithm", *OPERATOR_KINDS):
+        rows += [
+            [kind, part.name, part.package or "built in"] for part in parts if part.kind == kind
+        ]
+    terminal.say(*terminal.aligned(rows))
+    return terminal.Status.DONE

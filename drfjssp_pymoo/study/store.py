@@ -1,0 +1,71 @@
+"""The folder of finished runs: one JSON file a run, named after what identifies it."""
+
+import json
+import warnings
+from pathlib import Path
+from typing import Any
+
+from drfjssp_pymoo.errors import InputError, InputWarning
+from drfjssp_pymoo.io.atomic import write_files
+from drfjssp_pymoo.study.run import Outcome, Run
+
+FORMAT_VERSION = 1
+
+
+def run_path(out: Path, run: Run) -> Path:
+    return out / "runs" / f"{run.key}.json"
+
+
+def save(out: Path, run: Run, outcome: Outcome) -> None:
+    record = {
+        "format_version": FORMAT_VERSION,
+        "instance": run.label,
+        "method": run.method,
+        "settings": run.identity,
+        **outcome,
+    }
+    write_files({run_path(out, run): json.dumps(record).encode() + b"\n"})
+
+
+def load(out: Path, run: Run) -> Outcome | None:
+    """Return the stored outcome without its schedules, or None if the run has yet to be made."""
+    path = run_path(out, run)
+    try:
+        record = json.loads(path.read_bytes())
+        if newer := record["format_version"] > FORMAT_VERSION:
+            outcome = None
+        else:
+            outcome = _digested(record)
+    except FileNotFoundError:
+        return None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}); check the folder") from None
+    except (KeyError, TypeError, ValueError, RecursionError):
+        warnings.warn(f"{path} is damaged, so its run is made again", InputWarning, stacklevel=2)
+        return None
+    if newer:
+        raise InputError(
+            f"{path}: written by a newer version (format {record['format_version']}); "
+            "upgrade drfjssp_pymoo or choose another output folder"
+        )
+    return outcome
+
+
+def _digested(record: dict[str, Any]) -> Outcome:
+    """Keep what the analysis needs. Raises KeyError, TypeError or ValueError if it is not there."""
+    outcome: Outcome = {"status": str(record["status"])}
+    if record["status"] == "failed":
+        return outcome | {"error": str(record["error"])}
+    outcome |= {
+        "seconds": float(record["seconds"]),
+        "version": str(record["versions"]["drfjssp_pymoo"]),
+    }
+    if "points" in record:
+        return outcome | {"front": [list(map(float, point["value"])) for point in record["points"]]}
+    steps = [(float(step["seconds"]), float(step["value"])) for step in record["convergence"]]
+    bound = record["lower_bound"]
+    return outcome | {
+        "value": float(record["value"]),
+        "lower_bound": None if bound is None else float(bound),
+        "convergence": steps,
+    }

@@ -1,0 +1,57 @@
+"""pymoo's own algorithms for several objectives, set up with our operators."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from pymoo.algorithms.moo.moead import MOEAD
+from pymoo.algorithms.moo.nsga2 import NSGA2
+from pymoo.algorithms.moo.nsga3 import NSGA3
+from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
+from pymoo.decomposition.tchebicheff import Tchebicheff
+from pymoo.util.ref_dirs import get_reference_directions
+
+from drfjssp_pymoo.kernels.tables import Floats
+from drfjssp_pymoo.operators.presets import pymoo_operators
+
+
+def _directions(n_obj: int, most: int) -> Floats:
+    """The finest regular lattice of at most this many directions; at least the axes."""
+    partitions = 1
+    while math.comb(partitions + n_obj, n_obj - 1) <= most:
+        partitions += 1
+    return np.asarray(get_reference_directions("das-dennis", n_obj, n_partitions=partitions))
+
+
+def nsga2(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
+    return NSGA2(pop_size=pop_size, **pymoo_operators() | keywords)
+
+
+def nsga3(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
+    return NSGA3(_directions(n_obj, pop_size), pop_size=pop_size, **pymoo_operators() | keywords)
+
+
+def moead(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
+    operators = pymoo_operators(eliminate_duplicates=None) | {"decomposition": Tchebicheff()}
+    return MOEAD(_directions(n_obj, pop_size), **operators | keywords)
+
+
+def sms_emoa(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
+    return SMSEMOA(pop_size=pop_size, **pymoo_operators() | keywords)
+
+
+def spea2(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
+    # The default survival is one object, whose normalisation would carry over between runs.
+    operators = pymoo_operators() | {"survival": SPEA2Survival(normalize=True)}
+    return SPEA2(pop_size=pop_size, **operators | keywords)
+
+
+FRONT_ALGORITHMS: dict[str, Callable[..., Any]] = {
+    "nsga2": nsga2,
+    "nsga3": nsga3,
+    "moead": moead,
+    "sms-emoa": sms_emoa,
+    "spea2": spea2,
+}

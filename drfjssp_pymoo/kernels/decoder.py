@@ -1,0 +1,100 @@
+"""From chromosome to schedule and back."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.eligibility import duration_on
+from drfjssp_pymoo.kernels.genome import rewind, take
+from drfjssp_pymoo.kernels.jit import inlined, kernel
+from drfjssp_pymoo.kernels.objectives import measure_jobs, measure_resources
+from drfjssp_pymoo.kernels.placing import book, fit
+from drfjssp_pymoo.kernels.tables import (
+    HOLD,
+    JOB,
+    MACHINE,
+    PLACED_ROW,
+    WAIT,
+    WORKER,
+    Floats,
+    Ints,
+    Shop,
+    Table,
+)
+from drfjssp_pymoo.kernels.timeline import Board, clear, new_board
+
+
+class Desk(NamedTuple):
+    """One thread's buffers for decoding."""
+
+    board: Board
+    placed: Table  # by operation
+    next_op: Ints
+    loads: Floats
+
+
+def new_desk(shop: Shop) -> Desk:
+    return Desk(
+        new_board(shop),
+        np.zeros(len(shop.ops), PLACED_ROW),
+        np.zeros(len(shop.jobs), np.int64),
+        np.zeros(len(shop.resources)),
+    )
+
+
+@inlined
+def ready_time(shop: Shop, placed: Table, op: int) -> int:
+    job = shop.jobs[shop.ops[op].job]
+    return job.ready if op == job.first_op else max(job.ready, placed[op - 1].end)
+
+
+@kernel
+def evaluate(shop: Shop, chromosomes: Ints, with_loads: bool, desk: Desk, values: Floats) -> None:
+    """Decode each chromosome into a row of `values`. The last one stays in `desk.placed`.
+
+    Each operation in turn goes to its earliest start. With a wait, it goes to the earliest start
+    that lies at least that much later.
+    """
+    for row in range(len(chromosomes)):
+        genes = chromosomes[row]
+        clear(shop, desk.board)
+        rewind(shop, desk.next_op)
+        for column in range(len(shop.ops)):
+            op = take(desk.next_op, genes[JOB, column])
+            kind, placed = shop.ops[op].kind, desk.placed[op]
+            placed.machine, placed.worker = genes[MACHINE, column], genes[WORKER, column]
+            placed.duration = shop.kinds[kind].shortest
+            if placed.duration < shop.kinds[kind].longest:
+                placed.duration = duration_on(shop, kind, placed.machine, placed.worker)
+            hold = genes[HOLD, column] if len(genes) > HOLD else 0
+            fit(shop, desk.board, kind, placed, ready_time(shop, desk.placed, op), hold)
+            if len(genes) > WAIT and genes[WAIT, column] > 0:
+                fit(shop, desk.board, kind, placed, placed.start + genes[WAIT, column], hold)
+            book(shop, desk.board, kind, placed)
+        measure_jobs(shop, desk.placed, values[row])
+        if with_loads:
+            measure_resources(shop, desk.placed, desk.loads, values[row])
+
+
+@kernel
+def encode(shop: Shop, order: Ints, wanted: Table, desk: Desk, genes: Ints) -> None:
+    """Write the five layers that place the operations, in this order, as wanted.
+
+    An operation that cannot be where it is wanted goes to the next place that fits.
+    """
+    clear(shop, desk.board)
+    for column in range(len(order)):
+        op = order[column]
+        kind, placed, goal = shop.ops[op].kind, desk.placed[op], wanted[op]
+        placed.machine, placed.worker = goal.machine, goal.worker
+        placed.duration = duration_on(shop, kind, goal.machine, goal.worker)
+        ready, hold = ready_time(shop, desk.placed, op), np.int64(0)
+        fit(shop, desk.board, kind, placed, max(ready, goal.start), hold)
+        if shop.kinds[kind].can_wait and (placed.start, placed.end) != (goal.start, goal.end):
+            hold = max(hold, goal.end - goal.start - placed.duration)
+        fit(shop, desk.board, kind, placed, ready, hold)
+        wait = max(0, goal.start - placed.start)
+        fit(shop, desk.board, kind, placed, placed.start + wait, hold)
+        book(shop, desk.board, kind, placed)
+        genes[JOB, column], genes[WAIT, column], genes[HOLD, column] = shop.ops[op].job, wait, hold
+        genes[MACHINE, column], genes[WORKER, column] = goal.machine, goal.worker

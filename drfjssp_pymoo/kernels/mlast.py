@@ -1,0 +1,144 @@
+"""M-LAST, the dispatching rule of Martins et al. (2023): machine, then operation, then worker."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.chance import Dice, uniform
+from drfjssp_pymoo.kernels.decoder import Desk, ready_time
+from drfjssp_pymoo.kernels.eligibility import span_count
+from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
+from drfjssp_pymoo.kernels.placing import book, fit
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, NEVER, WORKER, Ints, Shop, Table, record
+from drfjssp_pymoo.kernels.timeline import clear
+
+_QUEUE_ROW = record("base leaves share")
+_TALLY_ROW = record("free placed outstanding")
+
+
+class Queues(NamedTuple):
+    """Per kind, a tournament tree over its operations in job order, holding their ready times.
+
+    It finds the first job that is ready by some time without a scan of all jobs.
+    """
+
+    of_kind: Table  # `share` is 1 / the number of eligible machines, scaled to a whole number
+    ready: Ints  # the trees; NEVER where an operation is placed or not yet its job's next
+    leaf_of: Ints  # by operation
+    op_at: Ints  # by node
+    tallies: Table  # by resource
+
+
+def new_queues(shop: Shop) -> Queues:
+    kinds = shop.ops["kind"]
+    counts = np.bincount(kinds)
+    of_kind = np.zeros(len(counts), _QUEUE_ROW)
+    leaves = of_kind["leaves"] = 1 << np.ceil(np.log2(counts)).astype(np.int64)
+    of_kind["base"] = np.cumsum(2 * leaves) - 2 * leaves
+    flexibility = shop.kinds["end_choice"] - shop.kinds["first_choice"]
+    of_kind["share"] = min(math.lcm(*np.unique(flexibility).tolist()), 2**44) // flexibility
+    by_kind = np.argsort(kinds, kind="stable")
+    leaf_of = np.empty(len(kinds), np.int64)
+    leaf_of[by_kind] = np.arange(len(kinds)) + np.repeat(
+        leaves + counts - np.cumsum(counts), counts
+    )
+    op_at = np.zeros(2 * leaves.sum(), np.int64)
+    op_at[of_kind["base"][kinds] + leaf_of] = np.arange(len(kinds))
+    return Queues(of_kind, op_at.copy(), leaf_of, op_at, np.zeros(len(shop.resources), _TALLY_ROW))
+
+
+@inlined
+def _set_ready(shop: Shop, queues: Queues, op: int, time: int) -> None:
+    tree = queues.ready[queues.of_kind[shop.ops[op].kind].base :]
+    node = queues.leaf_of[op]
+    tree[node] = time
+    while node > 1:
+        node >>= 1
+        tree[node] = min(tree[2 * node], tree[2 * node + 1])
+
+
+@inlined
+def _first_ready_by(queues: Queues, kind: int, time: int) -> int:
+    queue, node = queues.of_kind[kind], 1
+    while node < queue.leaves:
+        node = 2 * node + (queues.ready[queue.base + 2 * node] > time)
+    return queues.op_at[queue.base + node]
+
+
+@inlined
+def _add_outstanding(shop: Shop, queues: Queues, kind: int, sign: int) -> None:
+    for choice in range(shop.kinds[kind].first_choice, shop.kinds[kind].end_choice):
+        queues.tallies[shop.choices[choice].machine].outstanding += (
+            sign * queues.of_kind[kind].share
+        )
+
+
+@routine
+def _reset(shop: Shop, queues: Queues) -> None:
+    for node in range(len(queues.ready)):
+        queues.ready[node] = NEVER
+    for tally in queues.tallies:
+        tally.free = tally.placed = tally.outstanding = 0
+    for op in shop.ops:
+        _add_outstanding(shop, queues, op.kind, 1)
+    for job in shop.jobs:
+        _set_ready(shop, queues, job.first_op, job.ready)
+
+
+@routine
+def _pick(shop: Shop, queues: Queues, noise: float, dice: Dice) -> tuple[int, int]:
+    """Return the next operation and its row in `shop.choices`."""
+    best, best_choice = (NEVER, 0, 0, 0), 0
+    for kind in range(len(shop.kinds)):
+        ready = queues.ready[queues.of_kind[kind].base + 1]
+        if ready > best[0] or ready == NEVER:
+            continue
+        row = shop.kinds[kind]
+        candidate, machine = (
+            row.first_choice,
+            queues.tallies[shop.choices[row.first_choice].machine],
+        )
+        for choice in range(row.first_choice + 1, row.end_choice):
+            other = queues.tallies[shop.choices[choice].machine]
+            if (other.free, other.placed) < (machine.free, machine.placed):
+                candidate, machine = choice, other
+        start = max(ready, machine.free)
+        handicap = int(noise * uniform(dice) * (row.shortest + 1))
+        op = _first_ready_by(queues, kind, start)
+        key = (start + handicap, row.shortest, machine.outstanding, op)
+        if key < best:
+            best, best_choice = key, candidate
+    return best[3], best_choice
+
+
+@kernel
+def dispatch(shop: Shop, genes: Ints, noise: float, queues: Queues, desk: Desk, dice: Dice) -> None:
+    """Write M-LAST's chromosome. `noise` blurs start times by up to that share of a duration."""
+    clear(shop, desk.board)
+    _reset(shop, queues)
+    for column in range(len(shop.ops)):
+        op, choice = _pick(shop, queues, noise, dice)
+        job, kind, placed = shop.ops[op].job, shop.ops[op].kind, desk.placed[op]
+        placed.machine = shop.choices[choice].machine
+        best = (NEVER, 0, 0, 0, 0)
+        for mode in shop.modes[shop.choices[choice].first_mode : shop.choices[choice].end_mode]:
+            placed.worker, placed.duration = mode.worker, mode.duration
+            fit(shop, desk.board, kind, placed, ready_time(shop, desk.placed, op), np.int64(0))
+            served = queues.tallies[shop.n_machines + mode.worker].placed
+            key = (placed.start, served, mode.worker, mode.duration, placed.end)
+            if key < best:
+                best = key
+        placed.start, _, placed.worker, placed.duration, placed.end = best
+        book(shop, desk.board, kind, placed)
+        genes[JOB, column] = job
+        genes[MACHINE, column], genes[WORKER, column] = placed.machine, placed.worker
+
+        queues.tallies[placed.machine].free = placed.end
+        queues.tallies[placed.machine].placed += 1
+        if placed.worker >= 0:
+            queues.tallies[shop.n_machines + placed.worker].placed += span_count(shop, kind)
+        _add_outstanding(shop, queues, kind, -1)
+        _set_ready(shop, queues, op, NEVER)
+        if op + 1 < shop.jobs[job].end_op:
+            _set_ready(shop, queues, op + 1, ready_time(shop, desk.placed, op + 1))

@@ -1,0 +1,110 @@
+"""The moves that mutations, the VNS and the searches share."""
+
+from drfjssp_pymoo.kernels.chance import Dice, below, uniform
+from drfjssp_pymoo.kernels.decoder import Desk
+from drfjssp_pymoo.kernels.eligibility import (
+    duration_on,
+    find_choice,
+    find_mode,
+    random_choice,
+    random_worker,
+)
+from drfjssp_pymoo.kernels.genome import to_chromosome, to_genome
+from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WAIT, WORKER, Floats, Ints, Shop
+
+EXCHANGE, REPLACE, INTELLIGENT, CHANGE, DELAY = range(5)
+N_MOVES = DELAY + 1
+
+
+@inlined
+def exchange(sequence: Ints, first: int, second: int) -> None:
+    sequence[first], sequence[second] = sequence[second], sequence[first]
+
+
+@inlined
+def relocate(sequence: Ints, source: int, target: int) -> None:
+    """Move one entry; those in between close up."""
+    moved, step = sequence[source], 1 if target > source else -1
+    for position in range(source, target, step):
+        sequence[position] = sequence[position + step]
+    sequence[target] = moved
+
+
+@inlined
+def random_pair(shop: Shop, kind: int, dice: Dice) -> tuple[int, int]:
+    """An eligible machine and worker."""
+    choice = random_choice(shop, kind, dice)
+    return shop.choices[choice].machine, random_worker(shop, choice, dice)
+
+
+@inlined
+def random_wait(shop: Shop, kind: int, dice: Dice) -> int:
+    """A wait of up to half the duration. Short ones are likelier: most useful waits are."""
+    return 1 + int(uniform(dice) ** 3 * shop.kinds[kind].shortest / 2)
+
+
+@routine
+def _unload_busiest(shop: Shop, genome: Ints, loads: Floats, dice: Dice) -> None:
+    """Move a random operation of the busiest machine to the idlest, if it may go there."""
+    for machine in range(shop.n_machines):
+        loads[machine] = 0
+    for op in range(len(shop.ops)):
+        machine, kind = genome[MACHINE, op], shop.ops[op].kind
+        duration = shop.kinds[kind].shortest
+        if duration < shop.kinds[kind].longest:
+            duration = duration_on(shop, kind, machine, genome[WORKER, op])
+        loads[machine] += duration
+    busiest = idlest = 0
+    for machine in range(shop.n_machines):
+        busiest = machine if loads[machine] > loads[busiest] else busiest
+        idlest = machine if loads[machine] < loads[idlest] else idlest
+    if busiest == idlest:
+        return
+    op = below(dice, len(shop.ops))
+    while genome[MACHINE, op] != busiest:
+        op = below(dice, len(shop.ops))
+    choice = find_choice(shop, shop.ops[op].kind, idlest)
+    if choice >= 0:
+        genome[MACHINE, op] = idlest
+        if find_mode(shop, choice, genome[WORKER, op]) < 0:
+            genome[WORKER, op] = random_worker(shop, choice, dice)
+
+
+@routine
+def _operation_at(shop: Shop, sequence: Ints, position: int) -> int:
+    op = shop.jobs[sequence[position]].first_op
+    for earlier in range(position):
+        op += sequence[earlier] == sequence[position]
+    return op
+
+
+@kernel
+def mutate(
+    shop: Shop, chromosomes: Ints, rates: Floats, genome: Ints, desk: Desk, dice: Dice
+) -> None:
+    """Apply to each chromosome each move with the probability `rates[row, move]`.
+
+    All moves of a row concern the same two columns, as in the paper (section 4.6).
+    """
+    size = len(shop.ops)
+    for row in range(len(chromosomes)):
+        to_genome(shop, chromosomes[row], genome, desk.next_op)
+        first = below(dice, size)
+        second = (first + 1 + below(dice, size - 1)) % size
+        if uniform(dice) < rates[row, EXCHANGE]:
+            exchange(genome[JOB], first, second)
+        if uniform(dice) < rates[row, REPLACE]:
+            relocate(genome[JOB], min(first, second), max(first, second))
+        if uniform(dice) < rates[row, INTELLIGENT]:
+            _unload_busiest(shop, genome, desk.loads, dice)
+        if uniform(dice) < rates[row, CHANGE]:
+            for column in (first, second):
+                op = _operation_at(shop, genome[JOB], column)
+                genome[MACHINE, op], genome[WORKER, op] = random_pair(shop, shop.ops[op].kind, dice)
+        if len(genome) > WAIT and uniform(dice) < rates[row, DELAY]:
+            op = below(dice, size)
+            wait = 0 if genome[WAIT, op] else random_wait(shop, shop.ops[op].kind, dice)
+            for layer in range(WAIT, len(genome)):
+                genome[layer, op] = wait if layer == WAIT else 0
+        to_chromosome(shop, genome, chromosomes[row], desk.next_op)

@@ -1,0 +1,147 @@
+"""When each resource is busy: sorted spans, joined where they touch, between two sentinels."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.jit import inlined, routine
+from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Shop, Table, record
+
+_LINE_ROW = record("first last cursor")
+_MEMO_ROW = record("key epoch asked start")
+MEMO_SIZE = 256
+_NEARBY = 12
+
+
+class Board(NamedTuple):
+    """One thread's timelines."""
+
+    busy: Table
+    lines: Table  # per resource: its two sentinels in `busy`, and where the last search ended
+    memo: Table  # answers of earlier searches; the epoch of the last row says which still hold
+
+
+def new_board(shop: Shop) -> Board:
+    return Board(
+        np.empty(shop.n_slots, SPAN_ROW),
+        np.empty(len(shop.resources), _LINE_ROW),
+        np.zeros(MEMO_SIZE + 1, _MEMO_ROW),
+    )
+
+
+@routine
+def clear(shop: Shop, board: Board) -> None:
+    """Leave only downtime and fixed operations."""
+    board.memo[MEMO_SIZE].epoch += 1
+    for index in range(len(shop.resources)):
+        resource, line = shop.resources[index], board.lines[index]
+        slot = line.first = resource.first_slot
+        board.busy[slot].start = board.busy[slot].end = -NEVER
+        for blocked in range(resource.first_blocked, resource.end_blocked):
+            slot += 1
+            board.busy[slot] = shop.spans[blocked]
+        line.cursor = line.last = slot + 1
+        board.busy[line.last].start = board.busy[line.last].end = NEVER
+
+
+@routine
+def copy_board(source: Board, target: Board) -> None:
+    target.memo[MEMO_SIZE].epoch += 1
+    for resource in range(len(source.lines)):
+        line = source.lines[resource]
+        target.lines[resource] = line
+        for slot in range(line.first, line.last + 1):
+            target.busy[np.uint64(slot)] = source.busy[np.uint64(slot)]
+
+
+@inlined
+def slot_after(board: Board, resource: int, time: int) -> int:
+    """The first span that ends after `time`. Searches cluster, so it starts from the last one."""
+    busy, line = board.busy, board.lines[resource]
+    slot = line.cursor
+    if busy[slot].end <= time:
+        if slot + _NEARBY < line.last and busy[slot + _NEARBY].end <= time:
+            slot = _bisect(busy, slot, line.last, time)
+        while busy[slot].end <= time:
+            slot += 1
+    else:
+        if slot - _NEARBY > line.first and busy[slot - _NEARBY].end > time:
+            slot = _bisect(busy, line.first, slot, time)
+        while busy[slot - 1].end > time:
+            slot -= 1
+    line.cursor = slot
+    return slot
+
+
+@routine
+def _bisect(busy: Table, low: int, high: int, time: int) -> int:
+    while high - low > 1:
+        middle = (low + high) >> 1
+        if busy[middle].end > time:
+            high = middle
+        else:
+            low = middle
+    return high
+
+
+@inlined
+def free_from(board: Board, resource: int, time: int, length: int) -> int:
+    """The start of the first gap of this length at or after `time`."""
+    if length == 0:
+        return time
+    slot = slot_after(board, resource, time)
+    while board.busy[slot].start < time + length:
+        time = board.busy[slot].end
+        slot += 1
+    board.lines[resource].cursor = slot
+    return time
+
+
+@inlined
+def on_shift_from(shop: Shop, resource: int, time: int, length: int) -> int:
+    """The first start at or after `time` from which the worker stays for `length`."""
+    row = shop.resources[resource]
+    if row.first_window == row.end_window or length == 0:
+        return time
+    monday = (time // shop.week - 1) * shop.week  # last week's final window may reach into this
+    while True:
+        for window in range(row.first_window, row.end_window):
+            start = max(time, monday + shop.spans[window].start)
+            if start + length <= monday + shop.spans[window].end:
+                return start
+        monday += shop.week
+
+
+@inlined
+def occupy(board: Board, resource: int, start: int, end: int) -> None:
+    """Mark a free span as busy."""
+    if end <= start:
+        return
+    busy = board.busy
+    slot = slot_after(board, resource, start)
+    if busy[slot - 1].end == start:
+        busy[slot - 1].end = end
+        if busy[slot].start == end:
+            busy[slot - 1].end = busy[slot].end
+            _close_slot(board, resource, slot)
+    elif busy[slot].start == end:
+        busy[slot].start = start
+    else:
+        _open_slot(board, resource, slot)
+        busy[slot].start, busy[slot].end = start, end
+
+
+@inlined
+def _open_slot(board: Board, resource: int, slot: int) -> None:
+    line = board.lines[resource]
+    line.last += 1
+    for later in range(line.last, slot, -1):
+        board.busy[later] = board.busy[later - 1]
+
+
+@inlined
+def _close_slot(board: Board, resource: int, slot: int) -> None:
+    line = board.lines[resource]
+    for later in range(slot, line.last):
+        board.busy[later] = board.busy[later + 1]
+    line.last -= 1

@@ -1,0 +1,38 @@
+"""The repair that lets any pymoo operator work on the problem."""
+
+import zlib
+from typing import Any
+
+import numpy as np
+from pymoo.core.repair import Repair
+
+from drfjssp_pymoo.kernels import crossing
+from drfjssp_pymoo.kernels.chance import new_dice
+from drfjssp_pymoo.kernels.tables import Ints
+from drfjssp_pymoo.operators.support import Random, job_buffer
+from drfjssp_pymoo.problems.drfjssp import LONGEST_WAIT, as_drfjssp
+
+
+def repeatable(random_state: Random | None, X: Ints) -> Random:
+    """pymoo gives no generator to a Repair attached to an operator; seed one from the rows."""
+    return random_state or np.random.default_rng(zlib.crc32(X.tobytes()))
+
+
+class FeasibilityRepair(Repair):
+    """Make any row of numbers a feasible chromosome; a feasible one stays as it is.
+
+    Genes are rounded, surplus jobs become missing ones, and ineligible resources are redrawn.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+
+    def _do(self, problem: Any, X: Any, random_state: Random | None = None, **kwargs: Any) -> Ints:
+        problem = as_drfjssp(problem, self)
+        rows: Ints = np.nan_to_num(X).clip(-1, LONGEST_WAIT).round().astype(np.int64, order="C")
+        shop, dice = problem.shop, new_dice(repeatable(random_state, rows))
+        jobs_in_order = shop.ops["job"].copy()
+        crossing.repair(
+            shop, problem.layers(rows), jobs_in_order, LONGEST_WAIT, job_buffer(problem), dice
+        )
+        return rows

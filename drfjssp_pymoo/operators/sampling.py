@@ -1,0 +1,125 @@
+"""First populations (the paper's section 4.1)."""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from pymoo.core.sampling import Sampling
+
+from drfjssp_pymoo.errors import InputError, number
+from drfjssp_pymoo.kernels import mlast, moves, sampling
+from drfjssp_pymoo.kernels.chance import new_dice
+from drfjssp_pymoo.kernels.decoder import new_desk
+from drfjssp_pymoo.kernels.tables import Ints
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.operators.support import Random, job_buffer, mutated, one_move, shares
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
+
+_REDRAWS = 20
+
+
+class _DistinctSampling(Sampling):
+    """Returns as many rows as asked for, distinct unless the instance has too few chromosomes.
+
+    pymoo drops duplicates from a first population, and some algorithms break when it shrinks.
+    """
+
+    @abstractmethod
+    def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
+        """Write feasible chromosomes into zeroed rows."""
+
+    def _do(self, problem: Any, n_samples: int, *, random_state: Random, **kwargs: Any) -> Ints:
+        problem = as_drfjssp(problem, self)
+        X = np.zeros((n_samples, problem.n_var), np.int64)
+        genes = problem.layers(X)
+        self.fill(problem, genes, random_state)
+        for _ in range(_REDRAWS):
+            first_with: dict[bytes, int] = {}
+            repeats = [i for i, x in enumerate(X) if first_with.setdefault(x.tobytes(), i) != i]
+            if not repeats:
+                break
+            genes[repeats] = _varied(problem, genes[repeats], random_state)
+        return X
+
+
+def _varied(problem: DRFJSSP, genes: Ints, random_state: Random) -> Ints:
+    chosen = random_state.choice([moves.EXCHANGE, moves.CHANGE], len(genes))
+    return mutated(problem, genes, one_move(chosen), random_state)
+
+
+class IJPR(_DistinctSampling):
+    """Job by job, on a random eligible machine and worker.
+
+    The weights say how often the next job is a random one, the one whose next operation is the
+    longest, or the one with the most operations left.
+    """
+
+    def __init__(self, random: float = 90, longest: float = 5, most_operations: float = 5) -> None:
+        super().__init__()
+        self.shares = shares(
+            {"random": random, "longest": longest, "most_operations": most_operations}
+        )
+
+    def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
+        buffers = job_buffer(problem), job_buffer(problem)
+        sampling.sample_by_job(problem.shop, genes, self.shares, *buffers, new_dice(random_state))
+
+
+class IIJWR(_DistinctSampling):
+    """Worker by worker: two operations in a row, the second fitting soonest into the first."""
+
+    def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
+        buffers = job_buffer(problem), job_buffer(problem)
+        sampling.sample_by_worker(problem.shop, genes, *buffers, new_dice(random_state))
+
+
+class MLAST(_DistinctSampling):
+    """The M-LAST dispatching rule as the first row, and randomised variants as the others.
+
+    Args:
+        noise: A variant misjudges each start by up to this share of the operation's duration.
+    """
+
+    def __init__(self, noise: float = 1.0) -> None:
+        super().__init__()
+        self.noise = number("noise", noise, 0, 100)
+
+    def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
+        shop = problem.shop
+        buffers = mlast.new_queues(shop), new_desk(shop), new_dice(random_state)
+        for row, chromosome in enumerate(genes):
+            noise = self.noise * random_state.random() if row else 0.0
+            mlast.dispatch(shop, chromosome, noise, *buffers)
+
+
+class MixedSampling(_DistinctSampling):
+    """Rows from IJPR, IIJWR and M-LAST, in proportion to the weights.
+
+    The paper's M-LAST+GA has `mlast` above 0, which gives at least M-LAST's own schedule.
+    """
+
+    def __init__(self, ijpr: float = 50, iijwr: float = 50, mlast: float = 0) -> None:
+        super().__init__()
+        self.shares = shares({"mlast": mlast, "iijwr": iijwr, "ijpr": ijpr})
+
+    def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
+        cuts = np.ceil(np.cumsum(self.shares[:-1]) * len(genes) - 1e-9).astype(int)
+        for source, rows in zip((MLAST(), IIJWR(), IJPR()), np.split(genes, cuts), strict=True):
+            if len(rows):
+                source.fill(problem, rows, random_state)
+
+
+class WarmStart(_DistinctSampling):
+    """The given schedules as the first rows, and small variations of them as the others."""
+
+    def __init__(self, *schedules: Iterable[Assignment]) -> None:
+        super().__init__()
+        if not schedules:
+            raise InputError("WarmStart needs at least one schedule")
+        self.schedules = [tuple(schedule) for schedule in schedules]
+
+    def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
+        given = problem.layers(np.array([problem.encode(rows) for rows in self.schedules]))
+        genes[:] = given[np.arange(len(genes)) % len(given)]
+        genes[len(given) :] = _varied(problem, genes[len(given) :], random_state)

@@ -1,0 +1,56 @@
+"""What the operators have in common."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from drfjssp_pymoo.errors import InputError, number
+from drfjssp_pymoo.kernels import moves
+from drfjssp_pymoo.kernels.chance import new_dice
+from drfjssp_pymoo.kernels.decoder import new_desk
+from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+
+Random = np.random.Generator
+
+
+def shares(weights: Mapping[str, float]) -> Floats:
+    """Return named weights, checked and scaled to sum to 1."""
+    values = np.array([number(f"the weight {name}", value) for name, value in weights.items()])
+    if not values.sum():
+        raise InputError(f"at least one of the weights {', '.join(weights)} must be above 0")
+    return values / float(values.sum())
+
+
+def probability(name: str, value: float) -> float:
+    return number(name, value, 0, 1)
+
+
+def expect(name: str, value: Any, kind: type) -> Any:
+    """Return a parameter if it is an object of the class `kind`."""
+    if not isinstance(value, kind):
+        raise InputError(f"{name} must be a {kind.__name__} object, not {value!r}")
+    return value
+
+
+def job_buffer(problem: DRFJSSP) -> Ints:
+    return np.empty(len(problem.shop.jobs), np.int64)
+
+
+def mutated(problem: DRFJSSP, genes: Ints, rates: Floats, random_state: Random) -> Ints:
+    """Return copies of feasible chromosomes after moves, with a rate per move or per row and move."""
+    changed = genes.copy()
+    per_row = np.empty((len(genes), moves.N_MOVES))
+    per_row[:] = rates
+    genome = np.empty(genes.shape[1:], np.int64)
+    moves.mutate(
+        problem.shop, changed, per_row, genome, new_desk(problem.shop), new_dice(random_state)
+    )
+    return changed
+
+
+def one_move(move: int | Ints) -> Floats:
+    """The rates that apply just this move, or for an array just that move to each row."""
+    rates: Floats = np.eye(moves.N_MOVES)[move]
+    return rates

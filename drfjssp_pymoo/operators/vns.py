@@ -1,0 +1,123 @@
+"""Variable neighbourhood search (the paper's section 4.7), and two ways to plug it into pymoo."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from pymoo.core.callback import Callback
+from pymoo.core.population import Population
+from pymoo.core.repair import Repair
+from pymoo.util.optimum import filter_optimum
+
+from drfjssp_pymoo.errors import InputError, one_of, whole_number
+from drfjssp_pymoo.kernels import moves
+from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.operators.duplicates import ChromosomeDuplicates
+from drfjssp_pymoo.operators.repair import repeatable
+from drfjssp_pymoo.operators.support import Random, expect, mutated, one_move, probability
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
+
+_NEIGHBOURHOODS = {
+    "exchange": moves.EXCHANGE,
+    "replace": moves.REPLACE,
+    "change": moves.CHANGE,
+    "intelligent": moves.INTELLIGENT,
+    "wait": moves.DELAY,
+}
+
+
+class VNS:
+    """Try a random neighbour; after a gain go back to the first neighbourhood, else to the next.
+
+    A neighbour that is no worse in any objective replaces the chromosome.
+
+    Args:
+        neighbourhoods: From "exchange" (two columns), "replace" (move a column later), "change"
+            (new resources), "intelligent" (unload the busiest machine) and "wait". The last is
+            skipped on a problem without the wait layer, unless it is the only one.
+        budget: Neighbours tried per chromosome and call.
+    """
+
+    def __init__(
+        self, neighbourhoods: Sequence[str] = (*_NEIGHBOURHOODS,), budget: int = 8
+    ) -> None:
+        names = [neighbourhoods] if isinstance(neighbourhoods, str) else neighbourhoods
+        self.neighbourhoods = tuple(one_of("neighbourhood", n, _NEIGHBOURHOODS) for n in names)
+        if not self.neighbourhoods:
+            raise InputError(f"give at least one neighbourhood: {', '.join(_NEIGHBOURHOODS)}")
+        self.budget = whole_number("budget", budget, 1)
+
+    def improve(
+        self, problem: DRFJSSP, X: Ints, F: Floats, random_state: Random
+    ) -> tuple[Ints, Floats]:
+        """Return improved copies of chromosomes and values, after `budget` decodes per row."""
+        names = [n for n in self.neighbourhoods if problem.waits or n != "wait"] or ["wait"]
+        cycle = np.array([_NEIGHBOURHOODS[name] for name in names])
+        genes, F = problem.checked(X).copy(), F.copy()
+        stage = np.zeros(len(genes), np.int64)
+        for _ in range(self.budget):
+            neighbours = mutated(problem, genes, one_move(cycle[stage]), random_state)
+            values = problem.values(neighbours)
+            accepted = (values <= F).all(axis=1)
+            stage = np.where(accepted & (values < F).any(axis=1), 0, (stage + 1) % len(cycle))
+            genes[accepted], F[accepted] = neighbours[accepted], values[accepted]
+        return genes.reshape(X.shape), F
+
+
+class VNSRepair(Repair):
+    """Run the VNS on a random `share` of new chromosomes, before pymoo evaluates them."""
+
+    def __init__(self, vns: VNS | None = None, share: float = 0.2) -> None:
+        super().__init__()
+        self.vns: VNS = expect("vns", vns or VNS(), VNS)
+        self.share = probability("share", share)
+
+    def _do(
+        self,
+        problem: Any,
+        X: Ints,
+        random_state: Random | None = None,
+        algorithm: Any = None,
+        **kwargs: Any,
+    ) -> Ints:
+        problem = as_drfjssp(problem, self)
+        genes = problem.checked(X).copy()
+        X, random_state = genes.reshape(X.shape), repeatable(random_state, genes)
+        chosen = np.flatnonzero(random_state.random(len(X)) < self.share)
+        if len(chosen):
+            F = problem.values(genes[chosen])
+            X[chosen], _ = self.vns.improve(problem, X[chosen], F, random_state)
+            if algorithm is not None:
+                algorithm.evaluator.n_eval += len(chosen) * (1 + self.vns.budget)
+        return X
+
+
+class VNSCallback(Callback):
+    """Run the VNS after each generation on a `share` of the population.
+
+    With one objective these are the best; with several, a random choice.
+    """
+
+    def __init__(self, vns: VNS | None = None, share: float = 0.2) -> None:
+        super().__init__()
+        self.vns: VNS = expect("vns", vns or VNS(), VNS)
+        self.share = probability("share", share)
+
+    def notify(self, algorithm: Any) -> None:
+        problem, pop = as_drfjssp(algorithm.problem, self), algorithm.pop
+        X, F = pop.get("X", "F")
+        random_state = algorithm.random_state
+        ranking = np.argsort(F[:, 0]) if problem.n_obj == 1 else random_state.permutation(len(F))
+        chosen = ranking[: math.ceil(self.share * len(F))]
+        X, F = self.vns.improve(problem, X[chosen], F[chosen], random_state)
+        for slot, x, f in zip(chosen, X, F, strict=True):
+            improved = pop[slot].copy()  # MOEA/D keeps one individual in several slots
+            improved.X, improved.F = x, f
+            pop[slot] = improved
+        algorithm.evaluator.n_eval += len(chosen) * self.vns.budget
+        algorithm.pop = pop
+        candidates = Population.merge(algorithm.opt, pop)
+        algorithm.opt = ChromosomeDuplicates().do(
+            filter_optimum(candidates if problem.n_obj == 1 else pop)
+        )

@@ -1,0 +1,94 @@
+"""One call of `solve`: its limits, its best result so far, and the thread that watches both."""
+
+import threading
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from drfjssp_pymoo.kernels.jit import working_clock
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.schedule import Schedule
+
+Progress = Callable[[float, float, float | None], object]
+
+_POLL_SECONDS = 0.04
+_GRACE_POLLS = 3
+
+
+@dataclass
+class Run:
+    """A search writes what it finds here; `watch` ends it on time, or on request."""
+
+    time_limit: float | None
+    generations: int | None
+    seed: int
+    warm_start: Sequence[Assignment] | None
+    started: float = field(default_factory=working_clock)
+    halt: threading.Event = field(default_factory=threading.Event)
+    interrupted: bool = False
+    fraction: float = 0.0
+    lower_bound: float | None = None
+    convergence: list[tuple[float, float]] = field(default_factory=list)
+    best: Callable[[], Sequence[Schedule]] | None = None
+    """Decodes the best schedule, or the front. Most are replaced before anyone asks."""
+
+    @property
+    def elapsed(self) -> float:
+        return working_clock() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return float("inf") if self.time_limit is None else max(0, self.time_limit - self.elapsed)
+
+    @property
+    def is_over(self) -> bool:
+        return self.halt.is_set() or self.remaining == 0
+
+    @property
+    def value(self) -> float | None:
+        return self.convergence[-1][1] if self.convergence else None
+
+    def offer(self, value: float, decode: Callable[[], Schedule]) -> None:
+        """Keep a schedule if it is no worse than the best so far."""
+        if self.value is None or value <= self.value:
+            self.best = lambda: [decode()]
+        if self.value is None or value < self.value:
+            self.convergence.append((round(self.elapsed, 4), value))
+
+    def watch(
+        self, search: Callable[[], None], progress: Progress | None, stop: threading.Event | None
+    ) -> Sequence[Schedule]:
+        """Run the search on a thread of its own, and return its best schedule or its front.
+
+        This thread stays in Python, so it sees signals and the clock while the other is inside a
+        solver. A search that does not end soon after it is told to is left to end by itself.
+        """
+        failures: list[BaseException] = []
+
+        def guarded() -> None:
+            try:
+                search()
+            except BaseException as failure:
+                failures.append(failure)
+
+        worker = threading.Thread(target=guarded, name="drfjssp-search", daemon=True)
+        worker.start()
+        polls_overdue = 0
+        try:
+            while worker.is_alive():
+                worker.join(_POLL_SECONDS)
+                if progress:
+                    by_time = self.elapsed / self.time_limit if self.time_limit else 0
+                    progress(self.elapsed, min(1, max(self.fraction, by_time)), self.value)
+                self.interrupted = stop is not None and stop.is_set()
+                if self.interrupted or self.is_over:
+                    self.halt.set()
+                    polls_overdue += 1
+                if polls_overdue > _GRACE_POLLS and (self.best or self.interrupted):
+                    break
+        finally:
+            self.halt.set()
+        if failures:
+            raise failures[0]
+        if self.best is None:
+            raise KeyboardInterrupt
+        return self.best()

@@ -3,13 +3,63 @@
 import csv
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.grids import CellGrid
+from drfjssp_pymoo.io.limits import MAX_COLUMNS, MAX_LINES
 
 # A spreadsheet runs a cell that begins like this. Text that already has an apostrophe before
 # such a start gets one more, so that removing one always gives the text back.
 _FORMULA = re.compile(r"['\s]*[=+\-@]|'*[\t\r]")
+_DELIMITERS = ",;\t|"
+_SAMPLE = 20_000  # characters, among which the header is expected
+
+
+def csv_grid(text: str, source: str, fit: Callable[[CellGrid], int]) -> CellGrid:
+    """Split a file at the delimiter that it declares, or else at the one with the best `fit`."""
+    if declared := re.match(r'"?sep=([^\w\r\n"])"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE):
+        return _filled(CellGrid(source, declared[1]), text[declared.end() :])
+
+    def fit_of(delimiter: str) -> int:
+        sample = CellGrid(source, delimiter)
+        with suppress(InputError):  # the sample may end within quotes
+            _filled(sample, text.lstrip()[:_SAMPLE])
+        return fit(sample)
+
+    return _filled(CellGrid(source, max(_DELIMITERS, key=fit_of)), text)
+
+
+def _filled(grid: CellGrid, text: str) -> CellGrid:
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise InputError(f"exceeds the limit of {MAX_LINES:,} lines; remove the empty ones")
+    # A quote that is never closed swallows all that follows it, so it would swallow this line.
+    last_line = "\0"
+    lines = io.StringIO(f"{text}\n{last_line}", newline="")
+    row, cells = 0, []
+    try:
+        reader = csv.reader(lines, delimiter=grid.delimiter, skipinitialspace=True)
+        for row, cells in enumerate(reader, 1):
+            if any(cells) and not cells[-1].endswith(last_line):
+                grid.widths[row] = len(cells)
+                for column, cell in enumerate(cells[:MAX_COLUMNS]):
+                    if cell:
+                        grid.put(row, column, _unguarded(cell))
+    except csv.Error:
+        raise InputError(
+            f"row {row + 1} has a cell of over {csv.field_size_limit():,} characters; "
+            'look there for a quote (") that is never closed'
+        ) from None
+    if cells != [last_line]:
+        raise InputError(f'row {row} opens a quote (") that is never closed; close or remove it')
+    return grid
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell[0] == "'" and _FORMULA.match(cell, 1) else cell
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:

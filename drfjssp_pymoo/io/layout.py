@@ -18,13 +18,25 @@ class Layout:
 
 
 JOB_TERMS = ("release", "due", "weight")
+TIME_COLUMNS = {
+    "duration",
+    "release",
+    "due",
+    "from",
+    "to",
+    "start",
+    "end",
+    "start_time",
+    "end_time",
+}
+NUMBER_COLUMNS = TIME_COLUMNS | {"weight", "cost", "power", "idle_power"}
 
 OPERATIONS = Layout(
     "operations",
     (("job", "product"), ("duration",), ("machines",)),
     ("operation", "workers", "attendance", "can_wait", *JOB_TERMS),
 )
-JOBS = Layout("jobs", (("job",), ("product",)), JOB_TERMS)
+JOBS = Layout("jobs", (("job",),), ("product", *JOB_TERMS))
 SHIFTS = Layout("shifts", (("worker",), ("days",), ("from",), ("to",)))
 DOWNTIME = Layout("downtime", (("resource",), ("from",), ("to",)), ("kind",))
 RESOURCES = Layout("resources", (("resource",),), ("kind", "cost", "power", "idle_power"))

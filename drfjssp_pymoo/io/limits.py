@@ -3,6 +3,9 @@
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 """All parts of a workbook together."""
+MAX_XML_DEPTH = 100
+MAX_LINES = 2_000_000
+"""Of a CSV file, empty ones included: a spreadsheet may save all of its million rows."""
 MAX_ROWS = 200_000
 """Rows that hold something, per table."""
 MAX_COLUMNS = 1_000

@@ -1,4 +1,4 @@
-"""Reading an instance: tells the formats apart by content, never by extension."""
+"""Reading an instance. The formats are told apart by content, never by extension."""
 
 from dataclasses import replace
 from datetime import datetime
@@ -7,32 +7,82 @@ from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, one_of
 from drfjssp_pymoo.io.benchmarks import TEXT_FORMATS, is_benchmark, read_benchmark
+from drfjssp_pymoo.io.clock import parse_start
 from drfjssp_pymoo.io.documents import is_json, parsed
-from drfjssp_pymoo.io.findings import reading
+from drfjssp_pymoo.io.findings import Findings, reading
+from drfjssp_pymoo.io.lab import read_lab
+from drfjssp_pymoo.io.lab_files import folder_grids, lone_grid, workbook_grids
 from drfjssp_pymoo.io.native_json import read_native
 from drfjssp_pymoo.io.qc_json import read_qc
-from drfjssp_pymoo.io.source import decoded, file_bytes
+from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.model.instance import Instance
 
 FORMATS = ("lab", "native", "qc", *TEXT_FORMATS)
 
 
 def read(
-    path: str | PathLike[str], *, format: str | None = None, start: datetime | None = None
+    path: str | PathLike[str], *, format: str | None = None, start: datetime | str | None = None
 ) -> Instance:
-    """Return the instance in a file."""
+    """Return the instance in a file, or in a folder of CSV files.
+
+    Args:
+        format: "lab", "native", "qc", "jsp", "fjsp" or "fjssp-w". Needed only to settle a tie.
+        start: The clock time of time 0. Tables that hold dates need it.
+
+    Raises:
+        InputError: Lists the file's faults, one a line. Doubts are issued as `InputWarning`.
+    """
     if format is not None:
         one_of("format", format, FORMATS)
+    start = _local(start)
+    path = Path(path)
     with reading(path) as findings:
-        text = decoded(file_bytes(Path(path)))
-        if is_json(text):
-            document = parsed(text)
-            reader = read_native if "format_version" in document else read_qc
-            instance = reader(document, str(path), findings)
-        elif is_benchmark(text):
-            instance = read_benchmark(text, format, str(path), findings)
+        if is_folder(path):
+            _require_lab(format, "a folder")
+            instance = read_lab(folder_grids(path, findings), start, findings)
+            name = path.resolve().name
         else:
-            raise InputError("is neither JSON nor a benchmark file")
-        return replace(
-            instance, name=instance.name or Path(path).stem, start=start or instance.start
-        )
+            instance = parse(file_bytes(path), path, format, start, findings)
+            name = path.stem
+        if start and instance.start not in (None, start):
+            moved = (
+                f"--start replaces the file's own start, {instance.start}, and so moves its dates"
+            )
+            findings.doubt(str(path), f"{moved}; leave it out to keep them")
+        # A file name that is not valid text could not be written into a report.
+        name = instance.name or name.encode(errors="replace").decode()
+        return replace(instance, name=name, start=start or instance.start)
+
+
+def parse(
+    content: bytes, path: Path, format: str | None, start: datetime | None, findings: Findings
+) -> Instance:
+    """Return the instance in the content of a file."""
+    source = str(path)
+    if is_workbook(content):
+        _require_lab(format, "a workbook")
+        return read_lab(workbook_grids(content, source, findings), start, findings)
+    text = decoded(content)
+    if not text.strip():
+        raise InputError("the file is empty; `drfjssp template lab.xlsx` writes an example")
+    if format in ("native", "qc") or (format is None and is_json(text)):
+        document = parsed(text)
+        if format == "native" or (format is None and "format_version" in document):
+            return read_native(document, source, findings)
+        return read_qc(document, source, findings)
+    if format in TEXT_FORMATS or (format is None and is_benchmark(text)):
+        return read_benchmark(text, format, source, findings)
+    return read_lab(lone_grid(text, path, findings), start, findings)
+
+
+def _local(start: object) -> datetime | None:
+    if isinstance(start, str):
+        return parse_start(start)
+    if start is None or (isinstance(start, datetime) and start.tzinfo is None):
+        return start
+    raise InputError(f"start must be a local datetime without a zone, not {start!r}")
+
+
+def _require_lab(format: str | None, what: str) -> None:
+    if format not in (None, "lab"):
+        raise InputError(f"{what} holds lab tables, not the format {format}; leave out --format")

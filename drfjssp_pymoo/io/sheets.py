@@ -1,7 +1,16 @@
 """Writing workbooks."""
 
+import io
 import re
-from typing import Any
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.layout import NUMBER_COLUMNS
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 # What XML cannot hold, a carriage return (which XML turns into a line feed), and an underscore
 # that would otherwise begin an escape. Spreadsheets show _xHHHH_ as the character it stands for.
@@ -13,3 +22,47 @@ def set_text(cell: Any, text: str) -> None:
     cell.value = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
     cell.data_type = "s"  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
     cell.number_format = "@"
+
+
+def workbook_bytes(book: "Workbook") -> bytes:
+    buffer = io.BytesIO()
+    try:
+        book.save(buffer)
+    except OSError as error:  # openpyxl drafts each sheet in a temporary file
+        raise InputError(f"cannot draft a workbook ({error.strerror}); free some space") from None
+    return buffer.getvalue()
+
+
+def tables_workbook(tables: Mapping[str, Sequence[Sequence[object]]]) -> "Workbook":
+    """Return a workbook with a sheet per table. A table's first row is its header."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, rows in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for index, values in enumerate(zip(*rows, strict=True)):
+            for row, value in enumerate(values, 1):
+                if value not in (None, ""):
+                    _set_value(sheet.cell(row, index + 1), value)
+            header = sheet.cell(1, index + 1)
+            header.font = Font(bold=True, color="FFFFFF")
+            header.fill = PatternFill("solid", fgColor="1F4E79")
+            is_text = values[0] not in NUMBER_COLUMNS
+            header.alignment = Alignment(horizontal="left" if is_text else "right")
+            column = sheet.column_dimensions[header.column_letter]
+            column.width = min(60, max(8, *(len(str(value)) for value in values)) + 4)
+            if is_text:  # so that 007 and 1-2, typed into a new row, stay as typed
+                column.number_format = "@"
+    return book
+
+
+def _set_value(cell: Any, value: object) -> None:
+    if isinstance(value, str):
+        set_text(cell, value)
+    else:
+        cell.value = value
+        if isinstance(value, datetime):
+            cell.number_format = "yyyy-mm-dd hh:mm"

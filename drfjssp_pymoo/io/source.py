@@ -1,6 +1,7 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
@@ -15,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _FOREIGN = {
+    b"PK\x03\x04": "is a workbook where text is expected; save it as CSV, or name it as the input",
     b"\xd0\xcf\x11\xe0": "is an old .xls workbook or has a password; save it as a plain .xlsx",
     b"\x89PNG": "is a picture, not a table; save the table as CSV or .xlsx",
     b"\xff\xd8\xff": "is a picture, not a table; save the table as CSV or .xlsx",
@@ -69,3 +71,20 @@ def _likely_encodings(content: bytes) -> tuple[str, ...]:
     if b"\0" in head:  # UTF-16 without a mark: ASCII letters have a zero for their high byte
         return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
     return "utf-8", "cp1252"
+
+
+def table_files(folder: Path) -> list[Path]:
+    """Return the files of a folder that may hold a table, without hidden and lock files."""
+    try:
+        paths = sorted(folder.iterdir())
+    except OSError as error:
+        raise InputError(f"cannot list {folder} ({error.strerror}); check its rights") from None
+    return [
+        path
+        for path in paths
+        if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and path.name[0] not in ".~"
+    ]
+
+
+def is_folder(path: Path) -> bool:
+    return os.path.isdir(path)  # noqa: PTH112 - Path.is_dir raises on a name that is too long

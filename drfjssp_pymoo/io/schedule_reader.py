@@ -1,0 +1,174 @@
+"""Reading a schedule, as it was written or as someone has edited it."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import datetime, timedelta
+from os import PathLike
+from pathlib import Path
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io import cells, clock
+from drfjssp_pymoo.io.cells import HOUR, Notation
+from drfjssp_pymoo.io.documents import Record, array, is_json, parsed, record, require_known_version
+from drfjssp_pymoo.io.findings import Findings, reading, shown
+from drfjssp_pymoo.io.grids import Cell, CellGrid
+from drfjssp_pymoo.io.layout import SCHEDULE, spelled_as
+from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
+from drfjssp_pymoo.io.tables import Row, Table, csv_table_grid, has_header
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
+from drfjssp_pymoo.model.spans import time_text
+
+_KEYS = ("job", "operation", "machine", "worker", "start", "end")
+
+
+def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignment]:
+    """Return the rows of a schedule.csv, a schedule.xlsx or a result.json, unchecked.
+
+    `check` lists the rules that they break; `Schedule` accepts them only if there are none.
+    """
+    path = Path(path)
+    with reading(path) as findings:
+        if is_folder(path):
+            raise InputError("is a folder; name its schedule.csv, schedule.xlsx or result.json")
+        content = file_bytes(path)
+        if is_workbook(content):
+            grid = _plan_sheet(content, str(path))
+        elif is_json(text := decoded(content)):
+            return _from_result(parsed(text), str(path), findings)
+        else:
+            grid = csv_table_grid(text, str(path), SCHEDULE)
+        return _PlanReader(grid, instance, findings).assignments()
+
+
+def _from_result(document: Record, source: str, findings: Findings) -> list[Assignment]:
+    if "schedule" not in document:
+        raise InputError(
+            "holds no schedule; name a schedule.csv or the result.json of one schedule"
+        )
+    require_known_version(document)
+    rows = []
+    for index, entry in enumerate(array("schedule", document["schedule"])):
+        with findings.at(f"{source}, schedule[{index}]"):
+            values = record("a row", entry, _KEYS)
+            rows.append(Assignment(*(values[key] for key in _KEYS)))
+    return rows
+
+
+def _plan_sheet(content: bytes, source: str) -> CellGrid:
+    from drfjssp_pymoo.io.xlsx import Workbook
+
+    book = Workbook(content, source)
+    for title in sorted(book.titles, key=lambda title: not spelled_as(title, SCHEDULE.name)):
+        grid = book.grid(title)
+        if spelled_as(title, SCHEDULE.name) or len(book.titles) == 1 or has_header(grid, SCHEDULE):
+            return grid
+    raise InputError(f"no sheet is named 'Plan' or has the columns {', '.join(_KEYS)}; add one")
+
+
+class _Names:
+    """Gives back the instance's label where a spreadsheet has trimmed it or made 007 a 7."""
+
+    def __init__(self, labels: Iterable[str]) -> None:
+        self._by_key: dict[str, list[str]] = defaultdict(list)
+        for label in labels:
+            self._by_key[self._key(label)].append(label)
+
+    @staticmethod
+    def _key(label: str) -> str:
+        return label.lstrip("0") if label.isdigit() else label.strip()
+
+    def __call__(self, cell: Cell, _: Notation) -> str:
+        label = cells.label(cell)
+        known = self._by_key.get(self._key(label), [])
+        # Zeros get lost but are never gained: 007 is not the job 7.
+        return known[0] if len(known) == 1 and known[0].strip().endswith(label) else label
+
+
+class _PlanReader:
+    def __init__(self, grid: CellGrid, instance: Instance, findings: Findings) -> None:
+        self._instance, self._findings = instance, findings
+        self._unit = HOUR // UNITS_PER_HOUR[instance.unit]
+        self._table = Table(grid, SCHEDULE, findings, self._unit)
+        # Where a row gives a time twice: the clock times of time 0 that would make both agree.
+        self._origins: list[tuple[Row, str, float, list[datetime]]] = []
+
+    def assignments(self) -> list[Assignment]:
+        jobs = _Names(job.name for job in self._instance.jobs)
+        machines = _Names(machine.name for machine in self._instance.machines)
+        workers = _Names(worker.name for worker in self._instance.workers)
+        assignments = []
+        for row in self._table.rows(carried="job"):
+            job, position = row.need("job", jobs), row.need("operation", _position)
+            machine, worker = row.need("machine", machines), row.get("worker", workers)
+            start, end = self._time(row, "start"), self._time(row, "end")
+            if job and position and machine and start is not None and end is not None:
+                with self._findings.at(row.place()):
+                    assignments.append(Assignment(job, position, machine, worker, start, end))
+        self._compare_clocks()
+        return assignments
+
+    def _time(self, row: Row, column: str) -> float | None:
+        clock_column = f"{column}_time"
+        if column not in row.cells:
+            only_clock = clock_column in row.cells or column not in self._table
+            return row.need(clock_column if only_clock else column, self._elapsed)
+        time = row.get(column, self._elapsed)
+        if time is not None:
+            origins = row.get(clock_column, lambda cell, how: self._origins_of(cell, how, time))
+            if origins:
+                self._origins.append((row, column, time, origins))
+        return time
+
+    def _elapsed(self, cell: Cell, notation: Notation) -> float:
+        return cells.as_float(clock.elapsed(cell, notation, self._instance.start) / self._unit)
+
+    def _origins_of(self, cell: Cell, notation: Notation, time: float) -> list[datetime]:
+        # The number settles whether 03/04 is March or April.
+        if not (readings := clock.readings(cell, notation)):
+            raise InputError(f"{shown(cell)} is not a date and time; correct or empty the cell")
+        try:
+            since = timedelta(seconds=round(time * self._unit))
+            return [clock.as_datetime(reading) - since for reading in readings]
+        except OverflowError:
+            raise InputError(f"{time:g} lies beyond the calendar; correct the row") from None
+
+    def _compare_clocks(self) -> None:
+        if not self._origins:
+            return
+        source, start = self._table.grid.source, self._instance.start
+        # Spreadsheets drop the seconds, which puts an origin up to a minute early.
+        votes = Counter(_next_minute(o) for *_, origins in self._origins for o in origins)
+        origin = max(votes, key=lambda o: (votes[o], start is not None and _agree(o, start)))
+        if start and not _agree(origin, start) and votes[origin] == len(self._origins):
+            raise InputError(
+                f"its clock times count from {origin}, but the start is {start}; give the "
+                "schedule's own --start, or delete the columns that are out of date"
+            )
+        has_shifts = any(worker.shifts for worker in self._instance.workers)
+        if not start and has_shifts and (origin.weekday(), origin.hour, origin.minute) != (0, 0, 0):
+            counted = f"its clock times count from {origin}, but shifts count from Monday 00:00"
+            self._findings.doubt(source, f"{counted}; give --start {origin.isoformat()}")
+        for row, column, time, origins in self._origins:
+            if not any(_agree(own, start or origin) for own in origins):
+                row.fault(
+                    f"{column}_time",
+                    f"{shown(row.cells[f'{column}_time'])} disagrees with the {column} "
+                    f"{time_text(time)}; correct one, or empty the cell that is out of date",
+                )
+
+
+def _position(cell: Cell, _: Notation) -> int:
+    if not (digits := re.fullmatch(r"0*([1-9][0-9]{0,8})([.,]0+)?", cells.spoken(cell))):
+        raise InputError(f"{shown(cell)} is not a position in the job; write 1, 2, 3 and so on")
+    return int(digits[1])
+
+
+def _next_minute(moment: datetime) -> datetime:
+    floor = moment.replace(second=0, microsecond=0)
+    return floor if floor == moment or floor.year == 9999 else floor + timedelta(minutes=1)
+
+
+def _agree(first: datetime, second: datetime) -> bool:
+    return abs(first - second) < timedelta(minutes=1)

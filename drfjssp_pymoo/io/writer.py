@@ -1,0 +1,104 @@
+"""Writing an instance. The output is read back first, so that nothing is dropped unnoticed."""
+
+import warnings
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from drfjssp_pymoo.errors import InputError, InputWarning, one_of
+from drfjssp_pymoo.io.atomic import write_files
+from drfjssp_pymoo.io.benchmarks import benchmark_bytes
+from drfjssp_pymoo.io.delimited import csv_bytes
+from drfjssp_pymoo.io.findings import reading
+from drfjssp_pymoo.io.lab import read_lab
+from drfjssp_pymoo.io.lab_writer import lab_tables
+from drfjssp_pymoo.io.layout import LAB_TABLES, table_of
+from drfjssp_pymoo.io.losses import losses
+from drfjssp_pymoo.io.native_json import native_bytes
+from drfjssp_pymoo.io.qc_json import qc_bytes
+from drfjssp_pymoo.io.reader import FORMATS, parse
+from drfjssp_pymoo.io.sheets import tables_workbook, workbook_bytes
+from drfjssp_pymoo.io.source import decoded, is_folder, require_readable_size, table_files
+from drfjssp_pymoo.io.tables import csv_table_grid
+from drfjssp_pymoo.model.instance import Instance
+
+_BY_SUFFIX = {".json": "native", ".xlsx": "lab", ".csv": "lab", "": "lab", ".jsp": "jsp"}
+
+
+def write(instance: Instance, path: str | PathLike[str], *, format: str | None = None) -> None:
+    """Write an instance, or nothing if the format cannot hold all of it.
+
+    Args:
+        path: Without `format`, .json gives native JSON, .xlsx a workbook, .csv one table, and no
+            extension a folder of CSV files.
+        format: "lab", "native", "qc", "jsp", "fjsp" or "fjssp-w".
+
+    Raises:
+        InputError: Names what the format would drop, or why the file cannot be written.
+    """
+    path = Path(path)
+    suffix = "" if is_folder(path) else path.suffix.lower()
+    format = _BY_SUFFIX.get(suffix) if format is None else one_of("format", format, FORMATS)
+    if format is None or (format == "lab" and _BY_SUFFIX.get(suffix) != "lab"):
+        raise InputError(
+            f"{path}: the extension names no fitting format; use .json, .xlsx, .csv or none (a "
+            f"folder), or choose a format from: {', '.join(FORMATS)}"
+        )
+    target = f"the format {format}" if (format, suffix) != ("lab", ".csv") else "one CSV file"
+    try:
+        files = _files(instance, path, format, suffix)
+        lost = losses(instance, _read_back(files, path, format, instance))
+    except InputError as error:
+        lost = [str(error)]
+    if lost:
+        tables = "a workbook, a folder or " if target == "one CSV file" else ""
+        remedy = "" if format == "native" else f". Write {tables}native JSON (.json) instead"
+        raise InputError(f"{path}: {target} cannot hold {'; '.join(lost)}{remedy}")
+    require_no_other_tables(path, files)
+    write_files(files)
+    if format == "lab" and instance.start:
+        again = f"read them with --start {instance.start.isoformat()}"
+        warnings.warn(f"{path}: tables do not hold the start; {again}", InputWarning, stacklevel=2)
+
+
+def _files(instance: Instance, path: Path, format: str, suffix: str) -> dict[Path, bytes]:
+    if format == "native":
+        return {path: native_bytes(instance)}
+    if format == "qc":
+        return {path: qc_bytes(instance)}
+    if format != "lab":
+        return {path: benchmark_bytes(instance, format)}
+    tables = lab_tables(instance, single=suffix == ".csv")
+    if suffix == ".csv":
+        return {path: csv_bytes(tables["operations"])}
+    if suffix == ".xlsx":
+        return {path: workbook_bytes(tables_workbook(tables))}
+    return {path / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
+
+
+def _read_back(
+    files: Mapping[Path, bytes], path: Path, format: str, original: Instance
+) -> Instance:
+    try:
+        with reading(path.name, warn=False) as findings:
+            for content in files.values():
+                require_readable_size(content)
+            if path in files:
+                return parse(files[path], Path(path.name), format, original.start, findings)
+            grids = {
+                file.stem: csv_table_grid(decoded(content), file.name, LAB_TABLES[file.stem])
+                for file, content in files.items()
+            }
+            return read_lab(grids, original.start, findings)
+    except InputError as error:
+        raise InputError(f"this instance ({str(error).splitlines()[0]})") from None
+
+
+def require_no_other_tables(folder: Path, files: Mapping[Path, bytes]) -> None:
+    """Tables left from earlier would be read as part of the new instance."""
+    present = table_files(folder) if is_folder(folder) else []
+    if others := [path.name for path in present if table_of(path.stem) and path not in files]:
+        raise InputError(
+            f"{folder}: {', '.join(others)} would become part of the instance; "
+            "move them away, or choose another folder"
+        )

@@ -2,10 +2,13 @@
 
 import math
 from collections import Counter
+from collections.abc import Callable
 
 from drfjssp_pymoo.errors import one_of
-from drfjssp_pymoo.exact.costs import decimals, terms
+from drfjssp_pymoo.exact.costs import JOB_SUMS, decimals, terms
+from drfjssp_pymoo.exact.market import Shop
 from drfjssp_pymoo.exact.pools import busiest_load, completion_bound
+from drfjssp_pymoo.exact.pricing import best_bound
 from drfjssp_pymoo.exact.relaxed import Demand, Route, routes
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.model.schedule import OBJECTIVES
@@ -28,6 +31,22 @@ def quick_bound(ticked: TickedInstance, objective: str) -> float:
     else:
         ticks = completion_bound(jobs, objective)
     return _in_unit(ticked, objective, ticks)
+
+
+def price_bound(
+    ticked: TickedInstance, objective: str, *, makespan: int, keep_going: Callable[[], bool]
+) -> float | None:
+    """Return a bound that sees jobs queue for machines and workers, by pricing their time.
+
+    It improves until it converges or `keep_going` says no. `makespan`, in ticks, is that of a
+    good schedule: it sets how far prices reach, and any value gives a valid bound. The result is
+    None if the objective is not a sum over jobs, or if too many operations differ.
+    """
+    if objective not in JOB_SUMS:
+        return None
+    shop = Shop(ticked, routes(ticked), objective)
+    bound = best_bound(shop, int(makespan), keep_going) if shop.buyers else 0.0
+    return None if bound is None else _in_unit(ticked, objective, shop.settled + max(0.0, bound))
 
 
 def _in_unit(ticked: TickedInstance, objective: str, bound: float) -> float:

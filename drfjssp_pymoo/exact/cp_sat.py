@@ -1,6 +1,5 @@
 """The whole model on OR-Tools' CP-SAT."""
 
-import math
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -19,6 +18,7 @@ from drfjssp_pymoo.model.ticked import TickedInstance
 
 MAX_INTERVALS = 300_000
 _MAX_TIME_SUM = 2**60  # CP-SAT wants all its domains together to fit 63 bits
+_MAX_OBJECTIVE = 2**53  # it reports values as floats
 _GRACE_SECONDS = 0.06
 
 
@@ -45,7 +45,7 @@ def solve_cp_sat(
     try:
         formulation = Formulation(ticked, objective, hint, deadline)
         add_resources(formulation)
-        target = goal(formulation, objective)
+        target = goal(formulation, objective, _MAX_OBJECTIVE)
         formulation.model.minimize(target.expression)
         deadline.require_time()
     except OutOfTime:
@@ -116,6 +116,5 @@ def _search(solver: Any, formulation: Formulation, incumbent: Incumbent) -> None
         if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
             cause = formulation.model.validate() or "no schedule is as good as the hint"
             raise RuntimeError(f"CP-SAT rejected the model: {cause}")
-        incumbent.raise_bound(
-            -math.inf if status == cp_model.UNKNOWN else solver.best_objective_bound
-        )
+        if status != cp_model.UNKNOWN:
+            incumbent.raise_bound(solver.best_objective_bound)

@@ -58,6 +58,7 @@ class Formulation:
         jobs: The tasks of each job.
         free: The tasks that are not fixed. Fixed work already blocks its resources.
         hint: The given hint, rearranged to fit the model.
+        ranges, hints: Per variable, its least and greatest value, and its value in the hint.
     """
 
     def __init__(
@@ -66,8 +67,8 @@ class Formulation:
         self.ticked = ticked
         self.deadline = deadline
         self.model: Any = cp_model.CpModel()
-        self._ranges: list[tuple[int, int]] = []
-        self._hints: list[int] = []
+        self.ranges: list[tuple[int, int]] = []
+        self.hints: list[int] = []
         deadline.require_time()
         groups = tasks.identical_jobs(ticked, objective)
         deadline.require_time()
@@ -83,32 +84,33 @@ class Formulation:
         for group, ordered_steps in groups:
             for first, second in pairwise(self.jobs[job][:ordered_steps] for job in group):
                 for early, late in zip(first, second, strict=True):
-                    self.model.add(early.run.start <= late.run.start)
+                    if not early.step.fixed:
+                        self.model.add(early.run.start <= late.run.start)
 
     def integer(self, low: int, high: int, hint: int) -> Linear:
         """Return a new variable. `hint` is ignored if the model has none."""
         self.deadline.require_time()
         variable = self.model.new_int_var(low, high, "")
-        self._ranges.append((low, high))
-        self._hints.append(int(hint))
+        self.ranges.append((low, high))
+        self.hints.append(int(hint))
         if self.hint:
             self.model.add_hint(variable, int(hint))
         return variable
 
     def hinted(self, expression: Linear) -> int:
-        return self.value(expression, self._hints)
+        return self.value(expression, self.hints)
 
     def value(self, expression: Linear, values: Sequence[int]) -> int:
         """Evaluate an expression, given every variable's value."""
-        constant, products = _flat(expression)
+        constant, products = flat(expression)
         return constant + sum(factor * values[index] for index, factor in products)
 
     def range(self, expression: Linear) -> tuple[int, int]:
         """Return the least and the greatest value that an expression can take."""
-        low, products = _flat(expression)
+        low, products = flat(expression)
         high = low
         for index, factor in products:
-            ends = [factor * end for end in self._ranges[index]]
+            ends = [factor * end for end in self.ranges[index]]
             low, high = low + min(ends), high + max(ends)
         return low, high
 
@@ -210,7 +212,7 @@ class Formulation:
         return machines, workers, duration
 
 
-def _flat(expression: Linear) -> tuple[int, list[tuple[int, int]]]:
+def flat(expression: Linear) -> tuple[int, list[tuple[int, int]]]:
     """Return the constant of an expression, and each variable's number with its factor."""
     if isinstance(expression, int):
         return expression, []

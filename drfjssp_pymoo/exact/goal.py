@@ -15,8 +15,6 @@ from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.model.schedule import OBJECTIVES
 from drfjssp_pymoo.model.ticked import UNATTENDED
 
-_LARGEST = 2**53  # solvers report values as floats, which are whole up to here
-
 _Term = tuple[Fraction, Linear]
 
 
@@ -36,8 +34,8 @@ class Goal(NamedTuple):
         return Outcome(best, round(in_unit, self.decimals), bound >= value)
 
 
-def goal(formulation: Formulation, objective: str) -> Goal:
-    """Add what the objective needs to the model, and return it."""
+def goal(formulation: Formulation, objective: str, largest: int) -> Goal:
+    """Add what the objective needs to the model. Rates are rounded if it could pass `largest`."""
     listed = _terms(formulation, one_of("objective", objective, OBJECTIVES))
     parts = [(factor, part) for factor, part in listed if factor]
     factors = [factor for factor, _ in parts]
@@ -45,9 +43,9 @@ def goal(formulation: Formulation, objective: str) -> Goal:
         math.gcd(*(f.numerator for f in factors)) or 1, math.lcm(*(f.denominator for f in factors))
     )
     reach = sum(abs(factor) * max(1, *map(abs, formulation.range(part))) for factor, part in parts)
-    fits = reach / unit <= _LARGEST
+    fits = reach / unit <= largest
     if not fits:
-        unit = Fraction(reach) / _LARGEST
+        unit = Fraction(reach) / largest
     expression = LinearExpr.sum([round(factor / unit) * part for factor, part in parts])
     return Goal(expression, unit, fits and formulation.ticked.grid.exact, decimals(objective))
 

@@ -15,8 +15,17 @@ def serve() -> None:
     runs: queue.SimpleQueue[Run] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=[runs], daemon=True).start()
     while True:
-        pickle.dump(perform(runs.get()), answers)
+        outcome = perform(runs.get())
+        pickle.dump((outcome, _comes_to_rest()), answers)
         answers.flush()
+
+
+def _comes_to_rest() -> bool:
+    """`solve` may leave a late search running, which would slow down the next run."""
+    searches = [thread for thread in threading.enumerate() if thread.name == "drfjssp-search"]
+    for thread in searches:
+        thread.join(1)
+    return not any(thread.is_alive() for thread in searches)
 
 
 def _listen(runs: "queue.SimpleQueue[Run]") -> None:

@@ -17,6 +17,7 @@ from drfjssp_pymoo.study.run import Run, Settings
 
 _LIMITS = ("time_limit", "generations", "threads", "waits")
 _KEYS = ("instances", "methods", "seeds", "objectives", *_LIMITS, "format", "control", "groups")
+_EXACT = ("cp-sat", "milp")
 _MAX_SEED = 2**31 - 1
 _MAX_RUNS = 1_000_000
 
@@ -157,6 +158,10 @@ def _settings(
     parameters = {key: value for key, value in entry.items() if key not in own_keys}
     if misplaced := [key for key in parameters if key in _KEYS]:
         raise InputError(f"{misplaced[0]} belongs to the whole file; move it above the first table")
+    if algorithm in _EXACT:
+        if entry.get("generations"):
+            raise InputError(f"{algorithm} has no generations; give it a time_limit")
+        shared = shared | {"generations": None}
     return Settings(
         algorithm=algorithm,
         parameters=parameters,

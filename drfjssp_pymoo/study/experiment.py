@@ -2,13 +2,14 @@
 
 import os
 import threading
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
 import pandas as pd
 from tqdm import tqdm
 
-from drfjssp_pymoo.errors import InputError, whole_number
+from drfjssp_pymoo.errors import InputError, InputWarning, whole_number
 from drfjssp_pymoo.io.atomic import require_writable
 from drfjssp_pymoo.study import store
 from drfjssp_pymoo.study.analysis import Analysis
@@ -73,6 +74,7 @@ def run_experiment(
     ]
     reused = len(distinct) - len(missing)
     counting = threading.Lock()
+    cautions: set[str] = set()
     with tqdm(
         total=len(distinct),
         initial=reused,
@@ -85,6 +87,7 @@ def run_experiment(
             store.save(folder, run, outcome)
             outcomes[run.key] = store.load(folder, run)
             with counting:
+                cautions.update(outcome.get("warnings", ()))
                 bar.update()
 
         if missing and scheduler is not None:
@@ -92,6 +95,8 @@ def run_experiment(
         elif missing:
             threads = max(run.settings.threads for run in missing)
             run_locally(missing, finish, processes or max(1, _cores() // threads))
+    for caution in sorted(cautions):
+        warnings.warn(caution, InputWarning, stacklevel=2)
     analysis = Analysis(plan, [(run, outcomes[run.key] or {}) for run in runs])
     write_outputs(analysis, folder)
     return Experiment(

@@ -56,13 +56,16 @@ class _Builder:
         self, name: Any, parameters: dict[str, Any], n_objectives: int, other_keys: Sequence[str]
     ) -> Any:
         one_of("method", name, dict.fromkeys([*METHODS, *FRONT_METHODS, *self._named("algorithm")]))
-        if name in self.parts:
-            self.used.append(part := self.parts[name])
-            make = partial(part.cls, **pymoo_operators()) if name == "GA" else part.cls
-            return self._made(name, make, parameters, _keywords(part.cls), other_keys)
-        if name not in (METHODS if n_objectives == 1 else FRONT_METHODS):
+        part = self.parts.get(name)
+        suited = METHODS if n_objectives == 1 else FRONT_METHODS
+        # Our own classes take one objective; what a plugin takes is for it to say.
+        if not (name in suited or (part and (part.package or n_objectives == 1))):
             needs = "two or more objectives" if n_objectives == 1 else "a single objective"
             raise InputError(f"{name} needs {needs}; change the method or the objectives")
+        if part:
+            self.used.append(part)
+            make = partial(part.cls, **pymoo_operators()) if name == "GA" else part.cls
+            return self._made(name, make, parameters, _keywords(part.cls), other_keys)
         if not parameters:
             return name
         if name not in _FRONT_CLASSES:

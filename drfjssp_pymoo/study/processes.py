@@ -33,7 +33,7 @@ class Children:
             if self._closed:
                 return None
             child = self._by_thread.pop(thread, None) or _start()
-            if child.poll() is not None:  # it died while idle, which is not this run's fault
+            if child.poll() is not None:  # it ended before this run
                 _end(child)
                 child = _start()
             self._by_thread[thread] = child
@@ -41,11 +41,13 @@ class Children:
         try:
             pickle.dump(run, child.stdin)
             child.stdin.flush()
-            outcome: Outcome = pickle.load(child.stdout)
+            outcome, is_reusable = pickle.load(child.stdout)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
             _end(child)
             return None if self._closed else failure(_cause_of_death(child.returncode))
-        return outcome
+        if not is_reusable:
+            _end(child)
+        return dict(outcome)
 
     def close(self) -> None:
         with self._lock:

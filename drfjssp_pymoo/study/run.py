@@ -72,7 +72,8 @@ def perform(run: Run) -> Outcome:
             found = _solved(run)
         outcome = _front(found) if isinstance(found, Front) else _result(found)
         outcome["seconds"] = round(found.seconds, 4)
-        outcome["warnings"] = list(dict.fromkeys(str(warning.message) for warning in caught))
+        ours = (str(each.message) for each in caught if each.category is InputWarning)
+        outcome["warnings"] = list(dict.fromkeys(ours))
     except DrfjsspError as error:
         outcome = failure(str(error))
     except Exception as error:

@@ -49,6 +49,7 @@ def run_on_cluster(runs: Sequence[Run], finish: Finish, scheduler: str) -> None:
             outcome = failure(f"{type(error).__name__}: {error}")
         finish(waiting[future], outcome)
         del waiting[future]
+        future.release()  # or Dask would repeat the run if its worker were lost
 
     with client:
         try:

@@ -9,6 +9,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from scikit_posthocs import critical_difference_diagram
 
 from drfjssp_pymoo.report.canvas import as_typed
@@ -23,7 +24,9 @@ _MARKERS = "os^Dv<>PX*"
 def critical_difference(
     ranks: pd.Series, p_values: pd.DataFrame, alpha: float, title: str
 ) -> Figure:
-    figure = Figure(figsize=(9, 1.8 + 0.25 * len(ranks)), layout="constrained")
+    longest = max(map(len, _labels(ranks.index)))
+    size = (7.5 + 0.16 * longest, 1.8 + 0.22 * len(ranks))
+    figure = Figure(figsize=size, layout=ConstrainedLayoutEngine(w_pad=0.3, h_pad=0.08))
     axes = figure.subplots()
     artists = critical_difference_diagram(
         ranks,
@@ -38,7 +41,7 @@ def critical_difference(
         text_h_margin=0.05 * len(ranks),
     )
     for label in artists["labels"]:
-        label.set_text(shortened(label.get_text(), 48))
+        label.set(text=shortened(label.get_text(), 48), color=INK)
     axes.set_xticks(range(1, len(ranks) + 1))
     figure.suptitle(title, fontsize=10)
     return figure

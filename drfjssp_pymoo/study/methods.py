@@ -14,7 +14,7 @@ from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.algorithm import Algorithm
 
 from drfjssp_pymoo.algorithms.fronts import FRONT_ALGORITHMS
-from drfjssp_pymoo.errors import InputError, one_of
+from drfjssp_pymoo.errors import InputError, one_of, whole_number
 from drfjssp_pymoo.operators.presets import pymoo_operators
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from drfjssp_pymoo.study.plugins import OPERATOR_KINDS, Part, available
@@ -96,6 +96,7 @@ class _Builder:
     ) -> Any:
         for key in parameters:
             one_of(f"key of {name}", key, [*other_keys, *keywords])
+        whole_number("pop_size", parameters.get("pop_size", 2), 2)  # pymoo takes anything
         arguments = {key: self._value(key, value) for key, value in parameters.items()}
         try:
             return make(**arguments)

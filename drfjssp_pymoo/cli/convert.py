@@ -22,19 +22,10 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     instance = files.read_input(args)
-    if args.output.exists() and _overlap(args.input, args.output):
+    targets = files.with_tables(args.output) if args.output.exists() else []
+    if any(source.samefile(t) for source in files.with_tables(args.input) for t in targets):
         raise InputError(f"{args.output}: this would overwrite the input; choose another output")
     files.require_new(args.output, force=args.force)
     io.write(instance, args.output, format=args.to)
     terminal.say(f"Wrote {args.output}: {wording.size(instance)}")
     return terminal.Status.DONE
-
-
-def _overlap(source: Path, target: Path) -> bool:
-    """Whether the two are the same, or one is a table in the folder that the other is."""
-
-    def own(path: Path) -> list[Path]:
-        tables = path.iterdir() if path.is_dir() else ()
-        return [path, *(t for t in tables if t.suffix.lower() == ".csv" and t.exists())]
-
-    return any(read.samefile(written) for read in own(source) for written in own(target))

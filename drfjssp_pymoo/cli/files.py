@@ -6,6 +6,8 @@ from typing import TypeAlias
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.layout import table_of
+from drfjssp_pymoo.io.source import table_files
 from drfjssp_pymoo.model.instance import Instance
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -33,6 +35,12 @@ def add_input(parser: argparse.ArgumentParser) -> None:
 def read_input(args: argparse.Namespace) -> Instance:
     start = None if args.start is None else io.parse_start(args.start)
     return io.read(args.input, format=args.format, start=start)
+
+
+def with_tables(path: Path) -> list[Path]:
+    """Return the path and, if it is a folder, the files in it that are read as tables."""
+    listed = table_files(path) if path.is_dir() else []
+    return [path, *(file for file in listed if table_of(file.stem))]
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:

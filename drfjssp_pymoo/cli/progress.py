@@ -8,7 +8,7 @@ from tqdm import tqdm
 from drfjssp_pymoo.cli import terminal
 from drfjssp_pymoo.report.wording import amount
 
-_LOG_SECONDS = 5
+_LOG_SECONDS = 5.0
 
 
 class Progress:
@@ -18,7 +18,7 @@ class Progress:
         self.quiet = quiet or sys.stderr is None
         self.has_schedule = False
         self._bar: Any = None
-        self._next_line = 0.0
+        self._next_line = _LOG_SECONDS
 
     def __call__(self, seconds: float, fraction_done: float, best: float | None) -> None:
         is_first_schedule = best is not None and not self.has_schedule

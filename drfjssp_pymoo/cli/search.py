@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from drfjssp_pymoo import io, report
-from drfjssp_pymoo.cli import signals, summary, terminal
+from drfjssp_pymoo.cli import files, signals, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
 from drfjssp_pymoo.errors import one_of
 from drfjssp_pymoo.model.instance import Instance
@@ -57,7 +57,8 @@ def keywords(args: argparse.Namespace, instance: Instance, *inputs: Path) -> dic
         "warm_start": args.warm_start and io.read_schedule(args.warm_start, instance),
     }
     if args.out is not None:
-        require_writable(args.out, inputs=[args.input, *inputs, *filter(None, [args.warm_start])])
+        read = [*files.with_tables(args.input), *inputs, *filter(None, [args.warm_start])]
+        require_writable(args.out, inputs=read)
     return options
 
 

@@ -69,6 +69,7 @@ def _lanes(schedule: Schedule, end: float) -> list[dict[str, Any]]:
             "short": wording.shortened(use.name, 24),
             "busy": use.share(use.busy),
             "blocked": use.share(use.blocked),
+            "occupied": use.occupied,
             "busyTime": use.busy,
             "available": use.available,
             "downtime": absence.downtime(resource, 0, end),

@@ -27,6 +27,11 @@ class Usage:
     def share(self, time: float) -> float:
         return time / self.available if self.available > 0 else 0
 
+    @property
+    def occupied(self) -> float:
+        """The share of its available time in which it can take no other work."""
+        return self.share(self.busy + self.blocked)
+
 
 def late_jobs(schedule: Schedule) -> dict[str, float]:
     """Return by how much each late job is late, the worst first."""
@@ -91,7 +96,6 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
         worst = next(iter(late), None)
         remark = f"worst: {worst}, by {wording.amount(late[worst], instance.unit)}" if worst else ""
         facts.append((LATE_JOBS, f"{len(late):,} of {len(instance.jobs):,}", remark))
-    busiest = max(usage(schedule), key=lambda use: use.share(use.busy))
-    share = busiest.share(busiest.busy)
-    facts.append(("Bottleneck", busiest.name, f"{busiest.kind}, busy {share:.0%} of its time"))
-    return facts
+    busiest = max(usage(schedule), key=lambda use: use.occupied)
+    remark = f"occupied {busiest.occupied:.0%} of the time"
+    return [*facts, ("Bottleneck", f"{busiest.kind} {busiest.name}", remark)]

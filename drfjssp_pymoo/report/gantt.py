@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from statistics import median
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,11 +20,11 @@ from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import absence, colours, findings, wording
 from drfjssp_pymoo.report.canvas import as_typed
 
-_WIDTH = 14  # inches, as are the next three
+_WIDTH = 14  # inches, as are the next four
 _PLOT_WIDTH = 12.5  # about what the lanes' names leave
 _LANE = 0.4
 _ALL_LANES = 16
-_LABEL_POINTS = 7.5
+_LETTER = 0.066
 _MOST_JOBS_IN_LEGEND = 20
 _LEGEND_LETTERS = 190  # in a row
 _TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48)
@@ -32,6 +33,14 @@ _OFF_SHIFT = {"facecolor": colours.OFF_SHIFT, "linewidth": 0}
 _DOWNTIME = {"facecolor": colours.DOWNTIME, "edgecolor": "white", "hatch": "xxx", "linewidth": 0}
 _ATTENDED = {"facecolor": colours.INK, "linewidth": 0}
 _BLOCKED = {"facecolor": "#ffffffb0", "edgecolor": "#8b949e", "hatch": "////", "linewidth": 0}
+_LABEL: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "fontsize": 7.5,
+    "color": colours.INK,
+    "in_layout": False,
+    "clip_on": True,
+}
 _LATE: dict[str, Any] = {"color": colours.LATE, "marker": "v", "linestyle": "", "markersize": 5}
 _NOW: dict[str, Any] = {"color": colours.INK, "linestyle": "--", "linewidth": 1}
 
@@ -82,7 +91,7 @@ class GanttChart:
                 blocked.append(_Bar(lane[row.machine], *span))
             attended += [_Bar(lane[row.machine], *span) for span in schedule.interventions(row)]
         self._shade(axes, "waits for its worker", blocked, _BLOCKED, -0.38, 0.38)
-        if self._is_roomy(runs):
+        if self._is_roomy(median(run.end - run.start for run in runs)):
             self._shade(axes, "worker needed", attended, _ATTENDED, 0.29, 0.38)
         late = findings.late_jobs(schedule)
         if last_runs := {run.job: run for run in runs if run.job in late}.values():
@@ -126,40 +135,32 @@ class GanttChart:
             self.legend["now"] = Line2D([], [], **_NOW)
         return {resource.name: lane for lane, resource in enumerate(resources)}
 
-    def _is_roomy(self, bars: Sequence[_Bar]) -> bool:
-        """Whether the typical bar is large enough to carry an outline or a mark."""
-        typical = float(np.median([bar.end - bar.start for bar in bars])) if bars else 0
-        return self.lane_inches > 0.1 and typical / self.end * _PLOT_WIDTH > 0.04
+    def _is_roomy(self, length: float) -> bool:
+        """Whether a bar of this length is large enough to carry an outline or a mark."""
+        return self.lane_inches > 0.1 and length / self.end * _PLOT_WIDTH > 0.04
 
     def _work(self, axes: Axes, bars: Sequence[_Bar]) -> None:
         fills = [self.colour[bar.job] for bar in bars]
         # An outline in the bar's own colour keeps a very short one in sight.
-        edges = "white" if self._is_roomy(bars) else fills
-        outlined = [bar.end > bar.start for bar in bars]
-        if edges == "white" and not all(outlined):
-            edges = ["white" if long else fill for long, fill in zip(outlined, fills, strict=True)]
+        edges = ["white" if self._is_roomy(b.end - b.start) else self.colour[b.job] for b in bars]
         style = {"facecolors": fills, "edgecolors": edges, "linewidths": 0.5}
         axes.add_collection(_rectangles(bars, -0.38, 0.38, style), autolim=False)
-        if self.lane_inches < 0.15:
-            return
-        letters_in_all = _PLOT_WIDTH * 72 / (0.66 * _LABEL_POINTS)
-        for bar in bars:
-            room = (bar.end - bar.start) / self.end * letters_in_all
-            name = wording.visible(bar.job)
-            if len(name) <= room:
-                numbered = f"{name} ({bar.operation})"
-                axes.text(
-                    (bar.start + bar.end) / 2,
-                    bar.lane,
-                    numbered if len(numbered) <= room else name,
-                    ha="center",
-                    va="center",
-                    fontsize=_LABEL_POINTS,
-                    color=colours.INK,
-                    in_layout=False,
-                    clip_on=True,
-                    **as_typed(),
-                )
+        if self.lane_inches >= 0.15:
+            for bar in bars:
+                self._label(axes, bar)
+
+    def _label(self, axes: Axes, bar: _Bar) -> None:
+        """Write as much as fits on a bar: job and operation, the job, or the job upright."""
+        width = (bar.end - bar.start) / self.end * _PLOT_WIDTH
+        name = wording.visible(bar.job)
+        choices = [(f"{name} ({bar.operation})", 0, width), (name, 0, width)]
+        if width > 1.4 * _LETTER:
+            choices.append((name, 90, 0.76 * self.lane_inches))
+        for text, angle, room in choices:
+            if len(text) * _LETTER <= room:
+                middle = (bar.start + bar.end) / 2
+                axes.text(middle, bar.lane, text, rotation=angle, **_LABEL, **as_typed())
+                return
 
     def _shade(
         self,

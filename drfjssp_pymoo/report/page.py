@@ -68,7 +68,7 @@ def _tile(title: str, figure: str, remark: str) -> str:
     )
 
 
-def _table(table: Table, instance: Instance, alarming_rows: int = 0) -> str:
+def _table(table: Table, instance: Instance, alarming_rows: int = 0, heading: str = "") -> str:
     """A table in which each job's name is a button that finds the job in the chart."""
     if not table.rows:
         return ""
@@ -88,7 +88,10 @@ def _table(table: Table, instance: Instance, alarming_rows: int = 0) -> str:
         + "</tr>"
         for index, row in enumerate(table.rows)
     )
-    return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    if heading:  # in the table's head, so that it is printed again on each page
+        heading = f'<tr><th colspan="{len(table.header)}"><h3>{heading}</h3></th></tr>'
+    columns = "<col>" * len(table.header)
+    return f"<table>{columns}<thead>{heading}<tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
 def _task_lists(tasks: Table, instance: Instance) -> Iterable[str]:
@@ -96,7 +99,7 @@ def _task_lists(tasks: Table, instance: Instance) -> Iterable[str]:
         assert isinstance(time, Moment)
         if instance.unit or instance.start:
             return wording.day_and_time(instance, time)
-        return "All tasks", wording.amount(time)
+        return "all times", wording.amount(time)
 
     def period(start: Cell, end: Cell) -> str:
         (day, opens), (last_day, closes) = day_and_time(start), day_and_time(end)
@@ -107,11 +110,9 @@ def _task_lists(tasks: Table, instance: Instance) -> Iterable[str]:
         for day, of_day in groupby(own, key=lambda task: day_and_time(task[1])[0]):
             listed = list(of_day)
             rows = [[period(start, end), *work] for _, start, end, *work in listed]
-            yield (
-                f'<div class="day" data-day="{day}" data-time="{listed[0][1]}">'
-                f"<h3>{worker} <span>{day}</span></h3>"
-                f"{_table(Table(['Time', *tasks.header[3:]], rows), instance)}</div>"
-            )
+            heading = f"Tasks for {worker} <span>{day}</span>"
+            table = _table(Table(["Time", *tasks.header[3:]], rows), instance, heading=heading)
+            yield f'<div class="day" data-day="{day}" data-time="{listed[0][1]}">{table}</div>'
         yield "</article>"
 
 

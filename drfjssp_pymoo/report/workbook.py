@@ -7,7 +7,7 @@ from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font, PatternFill
+from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.pagebreak import Break
 
@@ -19,6 +19,7 @@ from drfjssp_pymoo.report import colours, findings, tables, wording
 from drfjssp_pymoo.report.tables import Moment, Table
 
 _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
+_UNDER_ITS_HEADER = Alignment(horizontal="left")
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 
 
@@ -77,11 +78,13 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
 
 
 def _cell(sheet: Any, value: Any) -> Any:
-    if not isinstance(value, str | datetime):
-        return value
+    if value is None or value == "":
+        return None
     cell = WriteOnlyCell(sheet)
-    if isinstance(value, datetime):
-        cell.value, cell.number_format = value, _DATE_FORMAT
-    elif value:
+    if isinstance(value, str):
         set_text(cell, value)
+        return cell
+    cell.value, cell.alignment = value, _UNDER_ITS_HEADER
+    if isinstance(value, datetime):
+        cell.number_format = _DATE_FORMAT
     return cell

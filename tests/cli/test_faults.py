@@ -10,12 +10,14 @@ from pathlib import Path
 import pytest
 
 from drfjssp_pymoo import check, generate, io
+from drfjssp_pymoo.cli import search
 from drfjssp_pymoo.report import canvas, page
 from tests.report import plans
 
 resource = pytest.importorskip("resource", reason="signals and limits are tested on POSIX")
 
-COMMAND = [sys.executable, "-m", "drfjssp_pymoo"]
+# Without -B, a limit on file sizes would leave truncated bytecode behind.
+COMMAND = [sys.executable, "-B", "-m", "drfjssp_pymoo"]
 SOLVE = "drfjssp_pymoo.solver.solve.solve"
 
 
@@ -35,8 +37,7 @@ def every_file():
 
 @pytest.fixture
 def no_search(monkeypatch):
-    for search in (SOLVE, "drfjssp_pymoo.solver.replan.replan"):
-        monkeypatch.setattr(search, lambda *_, **__: pytest.fail("the search began"))
+    monkeypatch.setattr(search, "run_and_deliver", lambda *_: pytest.fail("the search began"))
 
 
 @pytest.mark.parametrize(("number", "method"), [(signal.SIGINT, "auto"), (signal.SIGTERM, "ga")])

@@ -20,7 +20,7 @@ def test_headlines_name_the_late_job_and_the_bottleneck():
         ("Lower bound", "34.875 h", "gap 25.0%"),
         ("Last job ends", "Tue 2026-03-03 08:30", "after 32.5 h"),
         ("Late jobs", "1 of 2", "worst: A, by 12.5 h"),
-        ("Bottleneck", "HPLC", "machine, busy 41% of its time"),
+        ("Bottleneck", "machine HPLC", "occupied 96% of the time"),
     ]
 
 

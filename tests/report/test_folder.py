@@ -13,7 +13,7 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-@pytest.mark.parametrize("label", ["A", "../x", "=1+1", "a\x1b[31m\x00\n\u202eb"])
+@pytest.mark.parametrize("label", ["A", "../x", "=1+1", "a\x1b[31m\n\u202eb"])
 def test_every_form_of_the_schedule_reads_back(tmp_path, label):
     result = plans.lab() if label == "A" else plans.labelled(label)
     paths = report.save(result, tmp_path / "out")

@@ -138,7 +138,7 @@ def test_one_analysts_day_prints_alone(opened):
         page.click("#print-tasks")
         page.emulate_media(media="print")
         printed = " ".join(page.inner_text("body").split())
-        header = "Ana Tue 2026-03-03 Time Machine Job Operation Task"
+        header = "Tasks for Ana Tue 2026-03-03 Time Machine Job Operation Task"
         assert printed == f"{header} 08:00 to 08:30 HPLC A 2. Assay Finish"
 
 

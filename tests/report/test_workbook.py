@@ -35,5 +35,5 @@ def test_each_analyst_prints_on_a_page_of_their_own():
 @pytest.mark.parametrize("label", [*plans.LABELS, "#N/A"])
 def test_a_label_stays_text_on_every_sheet(label):
     for sheet in book_of(plans.labelled(label)):
-        kinds = {cell.data_type for row in sheet for cell in row if cell.value == label}
+        kinds = {cell.data_type for row in sheet for cell in row if label in str(cell.value)}
         assert kinds == {"s"}, sheet.title

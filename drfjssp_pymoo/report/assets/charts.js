@@ -3,7 +3,7 @@
 const MOST_LANES_ON_PAPER = 40;
 
 function drawUtilisation() {
-  const busiestFirst = [...lanes].sort((a, b) => b.busy - a.busy);
+  const busiestFirst = [...lanes].sort((a, b) => b.occupied - a.occupied);
   const ranked = view.printing ? busiestFirst.slice(0, MOST_LANES_ON_PAPER) : busiestFirst;
   const percent = (share) => `${Math.round(100 * share)}%`;
   const describe = (lane) =>
@@ -36,7 +36,7 @@ function drawUtilisation() {
     xaxis: { range: [0, 1.001], tickformat: ".0%", gridcolor: colours.grid, fixedrange: true },
     yaxis: {
       ...rows,
-      ticktext: ranked.map((lane) => `${plain(lane.short)}  <b>${percent(lane.busy)}</b>`),
+      ticktext: ranked.map((lane) => `${plain(lane.short)}  <b>${percent(lane.occupied)}</b>`),
       ticklabelstandoff: 6,
       fixedrange: true,
       zeroline: false,

@@ -72,6 +72,7 @@ function workTrace(bars, pixel) {
     width: bars.map((bar) => (isHighlighted(bar) ? 1.5 : 0.6)),
   };
   return barTrace("work", bars, 0.76, { color: bars.map(fill), line }, {
+    x: bars.map((bar) => Math.max(bar.end - bar.start, pixel / 2)), // a step may take no time
     showlegend: false,
     customdata: bars.map((bar) => bar.op.job),
     hoverinfo: "text",

@@ -9,6 +9,7 @@ from drfjssp_pymoo.errors import InputError, whole_number
 from drfjssp_pymoo.io.documents import plain
 from drfjssp_pymoo.io.findings import Findings, shown
 from drfjssp_pymoo.io.qc_json import require_numbered
+from drfjssp_pymoo.io.source import text_lines
 from drfjssp_pymoo.model.instance import Instance, Machine, Worker
 from drfjssp_pymoo.model.jobs import Job, Mode, Operation
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS, MAX_RESOURCES, MAX_TIME
@@ -25,14 +26,14 @@ class _Line(NamedTuple):
 
 
 def is_benchmark(text: str) -> bool:
-    """Whether the first line that is no comment holds only numbers, and the file is no table."""
+    """Whether the first line that is no comment holds only numbers, as no table's header does."""
     first = next(_lines(text), None)
     return first is not None and bool(re.fullmatch(r"\d+[ \t]+\d[\d.,\s]*", first.text))
 
 
 def _lines(text: str) -> Iterator[_Line]:
-    for number, match in enumerate(re.finditer(r"([^\r\n]*)(?:\r\n|\r|\n|$)", text), 1):
-        if content := match[1].partition("#")[0].strip():
+    for number, line in enumerate(text_lines(text), 1):
+        if content := line.partition("#")[0].strip():
             yield _Line(number, content)
 
 

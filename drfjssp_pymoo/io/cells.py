@@ -27,6 +27,7 @@ SECONDS_IN = {
 DASHES = "-~\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe58\ufe63\uff0d"
 RANGE_MARK = re.compile(rf"[{DASHES}]+|\bto\b|\.\.+|\u2026", re.IGNORECASE)
 
+_FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}  # as East Asian keyboards type
 _LONGEST_NUMBER = 80  # characters; bounds the work of the patterns below
 _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
@@ -57,7 +58,7 @@ class Notation:
 def spoken(cell: Cell) -> str:
     """Return a cell as lower-case text with single spaces."""
     text = decimal_text(cell) if isinstance(cell, float) else str(cell)
-    return " ".join(text.casefold().split())
+    return " ".join(text.translate(_FULL_WIDTH).casefold().split())
 
 
 def label(cell: Cell) -> str:
@@ -100,7 +101,7 @@ def _number(cell: Cell, notation: Notation) -> Fraction | None:
     if len(text) > _LONGEST_NUMBER:
         return None
     if (doubtful := _MAYBE_THOUSANDS.fullmatch(text)) and doubtful[1] not in notation.decimal_marks:
-        whole, decimal = text.replace(doubtful[1], ""), f"{text}0"
+        whole, decimal = text.replace(doubtful[1], ""), text.replace(",", ".") + "0"
         raise InputError(f"{text!r} may have decimals or thousands; write {decimal} or {whole}")
     if _DECIMAL.fullmatch(text):
         return Fraction(text.replace(",", "."))

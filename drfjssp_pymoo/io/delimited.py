@@ -7,10 +7,12 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
+from itertools import chain
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.grids import CellGrid
-from drfjssp_pymoo.io.limits import MAX_COLUMNS, MAX_LINES
+from drfjssp_pymoo.io.limits import MAX_COLUMNS
+from drfjssp_pymoo.io.source import text_lines
 
 # A spreadsheet runs a cell that begins like this. Text that already has an apostrophe before
 # such a start gets one more, so that removing one always gives the text back.
@@ -34,12 +36,11 @@ def csv_grid(text: str, source: str, fit: Callable[[CellGrid], int]) -> CellGrid
 
 
 def _filled(grid: CellGrid, text: str) -> CellGrid:
-    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
-        raise InputError(f"exceeds the limit of {MAX_LINES:,} lines; remove the empty ones")
     # A quote that is never closed swallows all that follows it, so it would swallow this line.
     last_line = "\0"
-    lines = io.StringIO(f"{text}\n{last_line}", newline="")
-    row, cells = 0, []
+    lines = chain(text_lines(text), ["\n", last_line])
+    row = 0
+    cells: list[str] = []
     try:
         reader = csv.reader(lines, delimiter=grid.delimiter, skipinitialspace=True)
         for row, cells in enumerate(reader, 1):
@@ -47,7 +48,7 @@ def _filled(grid: CellGrid, text: str) -> CellGrid:
                 grid.widths[row] = len(cells)
                 for column, cell in enumerate(cells[:MAX_COLUMNS]):
                     if cell:
-                        grid.put(row, column, _unguarded(cell))
+                        grid.put(row, column, unguarded(cell))
     except csv.Error:
         raise InputError(
             f"row {row + 1} has a cell of over {csv.field_size_limit():,} characters; "
@@ -58,7 +59,8 @@ def _filled(grid: CellGrid, text: str) -> CellGrid:
     return grid
 
 
-def _unguarded(cell: str) -> str:
+def unguarded(cell: str) -> str:
+    """Return text without the apostrophe that `csv_bytes` puts before a formula."""
     return cell[1:] if cell[0] == "'" and _FORMULA.match(cell, 1) else cell
 
 

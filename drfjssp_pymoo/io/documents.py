@@ -15,13 +15,13 @@ Record = dict[str, Any]
 
 
 def is_json(text: str) -> bool:
-    # A table may begin with a title in brackets.
-    return bool(re.match(r'\s*(\{|\[\s*([\[\]{"]|\d+\s*[,\]]|$))', text))
+    # A table may begin with a title in brackets. JSON with a comment gets JSON's error.
+    return bool(re.match(r'\s*((//|/\*|```).*\n\s*)?(\{|\[\s*([\[\]{"]|\d+\s*[,\]]|$))', text))
 
 
 def parsed(text: str) -> Record:
     try:
-        document = json.loads(text, object_pairs_hook=_without_repeats)
+        document = json.loads(text, object_pairs_hook=_without_repeats, parse_float=_number)
         if re.search(r"\\u[dD][89a-fA-F]", text):  # half a surrogate pair could never be written
             json.dumps(document, ensure_ascii=False).encode()
     except InputError:
@@ -36,6 +36,11 @@ def parsed(text: str) -> Record:
     except ValueError:
         raise InputError("a number has thousands of digits; shorten it") from None
     return record("the document", document)
+
+
+def _number(text: str) -> float:
+    """JSON has one kind of number: machine 7.0 is machine 7."""
+    return plain(float(text))
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> Record:
@@ -92,4 +97,4 @@ def json_bytes(document: Record) -> bytes:
 
 def plain(number: float) -> float:
     """Return 3 for 3.0, so that it is written without decimals."""
-    return int(number) if float(number).is_integer() else number
+    return int(number) if float(number).is_integer() and abs(number) < 1e15 else number

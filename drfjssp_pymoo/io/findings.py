@@ -69,5 +69,5 @@ def reading(source: object, *, warn: bool = True) -> Iterator[Findings]:
 
 def shown(value: object) -> str:
     """Quote a value for a message: on one line, and cut if it is long."""
-    text = repr(value) if isinstance(value, str) else str(value)
+    text = repr(value) if isinstance(value, str) else str(value).removesuffix(".0")
     return text if len(text) <= 60 else f"{text[:57]}..."

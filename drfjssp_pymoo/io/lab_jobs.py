@@ -119,15 +119,15 @@ class JobReader:
             return self._known[key]
         findings = row.table.findings
         faults_before = len(findings.faults)
-        if "machines" not in row.cells:
+        if machines == () or "machines" not in row.cells:
             row.fault("machines", "the cell is empty; list the eligible machines, like M1|M2")
         seconds = row.need("duration", lab_values.duration)
         spans = row.get("attendance", lambda cell, how: cells.attendance(cell, how, seconds or 0))
         title = row.get("operation", name) or ""
         can_wait = row.get("can_wait", lambda cell, _: cells.yes_or_no(cell)) or False
-        if seconds is None or machines is None or workers is None:
+        if seconds is None or not machines or workers is None:
             return None
-        with findings.at(row.place("attendance" if spans and machines else "machines")):
+        with findings.at(f"{row.place('attendance')}, counted in hours"):  # the rest is checked
             operation = Operation(
                 float(seconds / HOUR), machines, workers, spans or (), name=title, can_wait=can_wait
             )

@@ -3,9 +3,10 @@
 from datetime import date, datetime
 from fractions import Fraction
 
-from drfjssp_pymoo.errors import number
+from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.io import cells, clock
 from drfjssp_pymoo.io.cells import HOUR, Notation
+from drfjssp_pymoo.io.findings import shown
 from drfjssp_pymoo.io.grids import Cell
 from drfjssp_pymoo.io.tables import Row
 from drfjssp_pymoo.model import fields
@@ -37,8 +38,15 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
                 "a date without a time means 00:00, when that day begins; add a time, "
                 "such as 17:00, to include the day",
             )
-        if not is_date and _DATE_SERIALS[0] < hours < _DATE_SERIALS[1]:
-            row.doubt(column, f"{hours:g} is read as hours; if it is a date, format it as one")
+        if (
+            _DATE_SERIALS[0] < hours < _DATE_SERIALS[1]
+            and cells.spoken(cell)[-1].isdigit()
+            and not is_date
+        ):
+            lost = f"{shown(cell)} looks like a date that has lost its format"
+            if start:
+                raise InputError(f"{lost}; format it as a date, or add h if it counts hours")
+            row.doubt(column, f"{lost}, but is read as hours; format it as a date if it is one")
         if is_date and column == "release":
             hours = max(hours, 0)  # the sample is there already
         return fields.time("a time in hours", hours, signed=column != "release")

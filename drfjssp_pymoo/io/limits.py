@@ -3,9 +3,11 @@
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 """All parts of a workbook together."""
+MAX_XML_ELEMENTS = 5_000_000
+"""In the parts of a workbook that are read: two or three a cell."""
 MAX_XML_DEPTH = 100
 MAX_LINES = 2_000_000
-"""Of a CSV file, empty ones included: a spreadsheet may save all of its million rows."""
+"""Of a CSV or benchmark file, empty ones included: a sheet may be saved with all its rows."""
 MAX_ROWS = 200_000
 """Rows that hold something, per table."""
 MAX_COLUMNS = 1_000

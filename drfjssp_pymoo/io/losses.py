@@ -10,7 +10,7 @@ _View = Callable[[Instance], object]
 
 
 def losses(original: Instance, copy: Instance) -> list[str]:
-    """Name what differs, other than in form: the instance's name, the order of a list, and so on."""
+    """Name what differs in substance. The instance's name and the order of a list do not."""
     return [what for what, view in _ASPECTS.items() if view(original) != view(copy)]
 
 
@@ -23,11 +23,10 @@ def _of_operations(view: Callable[[Operation], object]) -> _View:
 
 
 def _of_resources(field: str) -> _View:
-    return lambda instance: {
-        (type(resource), resource.name): value
-        for resource in (*instance.machines, *instance.workers)
-        if (value := getattr(resource, field, None))
-    }
+    return lambda instance: [
+        {resource.name: value for resource in group if (value := getattr(resource, field, None))}
+        for group in (instance.machines, instance.workers)
+    ]
 
 
 def _choices(operation: Operation) -> object:

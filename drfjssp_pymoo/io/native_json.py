@@ -46,8 +46,8 @@ def read_native(document: Record, source: str, findings: Findings) -> Instance:
     def job(place: str, entry: object) -> Job | None:
         own = _arguments(Job, entry)
         operations = each(f"{place}.operations", own["operations"], operation)
-        is_whole = len(operations) == len(own["operations"])
-        return Job(**own | {"operations": operations}) if is_whole else None
+        is_whole = len(operations) == len(own.pop("operations"))
+        return Job(operations=operations, **own) if is_whole else None
 
     def resource(kind: type[Built], _: str, entry: object) -> Built:
         return kind(**_arguments(kind, entry))

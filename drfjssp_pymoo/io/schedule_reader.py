@@ -10,6 +10,7 @@ from pathlib import Path
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io import cells, clock
 from drfjssp_pymoo.io.cells import HOUR, Notation
+from drfjssp_pymoo.io.delimited import unguarded
 from drfjssp_pymoo.io.documents import Record, array, is_json, parsed, record, require_known_version
 from drfjssp_pymoo.io.findings import Findings, reading, shown
 from drfjssp_pymoo.io.grids import Cell, CellGrid
@@ -81,6 +82,8 @@ class _Names:
 
     def __call__(self, cell: Cell, _: Notation) -> str:
         label = cells.label(cell)
+        if self._key(label) not in self._by_key:  # our CSV, saved as a workbook
+            label = unguarded(label)
         known = self._by_key.get(self._key(label), [])
         # Zeros get lost but are never gained: 007 is not the job 7.
         return known[0] if len(known) == 1 and known[0].strip().endswith(label) else label
@@ -91,6 +94,7 @@ class _PlanReader:
         self._instance, self._findings = instance, findings
         self._unit = HOUR // UNITS_PER_HOUR[instance.unit]
         self._table = Table(grid, SCHEDULE, findings, self._unit)
+        self._table.placeholders -= {worker.name for worker in instance.workers}
         # Where a row gives a time twice: the clock times of time 0 that would make both agree.
         self._origins: list[tuple[Row, str, float, list[datetime]]] = []
 

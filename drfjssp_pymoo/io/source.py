@@ -3,10 +3,11 @@
 import codecs
 import os
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.limits import MAX_FILE_BYTES
+from drfjssp_pymoo.io.limits import MAX_FILE_BYTES, MAX_LINES
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
@@ -23,7 +24,7 @@ _FOREIGN = {
     b"%PDF-": "is a PDF, not a table; save the table as CSV or .xlsx",
     b"\x1f\x8b": "is compressed; unpack it first",
 }
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
+_NOT_TEXT = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8 or as .xlsx"
 
 
 def file_bytes(path: Path) -> bytes:
@@ -53,24 +54,44 @@ def decoded(content: bytes) -> str:
     for signature, message in _FOREIGN.items():
         if content.startswith(signature):
             raise InputError(message)
-    for encoding in _likely_encodings(content):
-        try:
-            text = content.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-        if not _CONTROL.search(text):
-            return text.lstrip("\ufeff").rstrip("\x1a")  # DOS marks the end of a file
-    raise InputError("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8 or as .xlsx")
+    try:
+        encoding = _encoding(content)
+        text = content.decode(encoding)
+    except UnicodeDecodeError:
+        raise InputError(_NOT_TEXT) from None
+    # Nearly any bytes pass for Windows-1252, so there every control character gives them away.
+    if control := re.search(r"[\0-\x08\x0e-\x19]" if encoding == "cp1252" else r"\0", text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(f"line {line} holds the character {control[0]!r}, so it {_NOT_TEXT}")
+    return text.lstrip("\ufeff").rstrip("\x1a")  # DOS marks the end of a file
 
 
-def _likely_encodings(content: bytes) -> tuple[str, ...]:
+def _encoding(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
-            return (encoding,)
-    head = content[:200]
-    if b"\0" in head:  # UTF-16 without a mark: ASCII letters have a zero for their high byte
-        return ("utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be",)
-    return "utf-8", "cp1252"
+            return encoding
+    even, odd = content[:200:2], content[1:200:2]
+    if 4 * max(even.count(0), odd.count(0)) > len(even):  # ASCII has a zero for its high byte
+        return "utf-16-le" if odd.count(0) > even.count(0) else "utf-16-be"
+    try:
+        content.decode()
+    except UnicodeDecodeError as error:
+        valid = content.decode(errors="ignore")
+        n_accents = len(valid) - len(valid.encode("ascii", errors="ignore"))
+        if n_accents < len(content) - len(valid.encode()):
+            return "cp1252"
+        line = content.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"line {line} is not UTF-8, though the rest is; type its special characters again"
+        ) from None
+    return "utf-8"
+
+
+def text_lines(text: str) -> Iterator[str]:
+    """Return the lines with their ends, which may be those of any system."""
+    if max(text.count("\n"), text.count("\r")) > MAX_LINES:
+        raise InputError(f"exceeds the limit of {MAX_LINES:,} lines; remove the empty ones")
+    return (line[0] for line in re.finditer(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n", text))
 
 
 def table_files(folder: Path) -> list[Path]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io import cells
@@ -20,7 +20,6 @@ Value = TypeVar("Value")
 
 _TIMES = TIME_COLUMNS | {"attendance"}
 _NUMBERS = NUMBER_COLUMNS | {"attendance"}
-_LONE_DASHES = set(DASHES)
 _ALIASES = {"duedate": "due", "duetime": "due", "releasedate": "release", "releasetime": "release"}
 # Too uncertain to be read as our column, but likely enough for a warning.
 _SYNONYMS = {
@@ -38,7 +37,8 @@ _NOTED = re.compile(
 _HARMLESS_NOTE = re.compile(r"|optional|required|date|time|date.*time|\[?hh?\]?:mm(:ss)?|y+\W?m.*")
 
 
-class _Heading(NamedTuple):
+@dataclass(frozen=True)
+class _Heading:
     index: int
     note: str
     """What follows the name: `min` in `Duration (min)`."""
@@ -91,6 +91,7 @@ class Table:
     def __init__(self, grid: CellGrid, layout: Layout, findings: Findings, unit: int = HOUR):
         self.grid, self.layout, self.findings = grid, layout, findings
         self.header_row, _ = _best_header(grid, layout)
+        self.placeholders = set(DASHES)  # alone in an optional cell, these mean nothing
         self.headings: dict[str, _Heading] = {}
         self.notations: dict[str, Notation] = {}
         faults_before = len(findings.faults)
@@ -129,7 +130,7 @@ class Table:
         return ((n, self.grid.rows[n]) for n in sorted(self.grid.rows) if n > self.header_row)
 
     def _means_nothing(self, column: str, cell: Cell) -> bool:
-        return column in self.layout.optional and cell in _LONE_DASHES
+        return column in self.layout.optional and cell in self.placeholders
 
     def _is_shifted(self, number: int, row: dict[int, Cell]) -> bool:
         """Report a CSV row in which an unquoted delimiter has split a cell."""
@@ -173,23 +174,24 @@ class Table:
             wanted = ", ".join(" or ".join(choice) for choice in missing)
             self.findings.fault(
                 self.grid.source,
-                f"no header of the {self.layout.name} table is found; add a row that names {wanted}",
+                f"no header of the {self.layout.name} table found; add a row naming {wanted}",
             )
             return
         for choice in missing:
-            index = next((index for index, column in meant.items() if column in choice), None)
+            likely = next((index for index, column in meant.items() if column in choice), None)
+            remedy = (
+                "add it" if likely is None else f"rename {shown(strangers[likely])} if it is that"
+            )
             self.findings.fault(
-                self.grid.place(self.header_row, index),
-                f"the column {' or '.join(map(repr, choice))} is missing; "
-                + (
-                    "add it" if index is None else f"rename {shown(strangers[index])} if it is that"
-                ),
+                self.grid.place(self.header_row, likely),
+                f"the column {' or '.join(map(repr, choice))} is missing; {remedy}",
             )
         for index, column in meant.items():
             if column in self.layout.optional:
                 self.findings.doubt(
                     self.grid.place(self.header_row, index),
-                    f"the column {shown(strangers[index])} is ignored; rename it if it is {column!r}",
+                    f"the column {shown(strangers[index])} is ignored; "
+                    f"rename it if it is {column!r}",
                 )
 
     def _decimal_marks(self) -> str:
@@ -200,7 +202,7 @@ class Table:
         )
         certain = r"(?<![\d.,])(?:0([.,])\d+|\d+([.,])(?:\d\d?|\d{4,}))(?![\d.,])"
         seen = "".join({mark for marks in set(re.findall(certain, texts)) for mark in marks})
-        return seen or (".," if self.grid.delimiter == ";" else ".")
+        return seen or ("," if self.grid.delimiter == ";" else ".")
 
 
 def csv_table_grid(text: str, source: str, layout: Layout) -> CellGrid:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.atomic import write_files
 from drfjssp_pymoo.io.delimited import csv_bytes
+from drfjssp_pymoo.io.grids import column_letters
 from drfjssp_pymoo.io.lab_writer import Rows
 from drfjssp_pymoo.io.sheets import set_text, tables_workbook, workbook_bytes
 from drfjssp_pymoo.io.source import is_folder
@@ -141,17 +142,17 @@ def _workbook(introduction: list[str]) -> "Workbook":
 
     book = tables_workbook(_TABLES)
     for table, columns in _HELP.items():
-        for header in book[table][1]:
-            column = str(header.value)
+        for index, (column, text) in enumerate(columns.items()):
             hint = DataValidation(  # shown while a cell of the column is selected
                 type="list" if column in _CHOICES else None,
                 formula1=_CHOICES.get(column),
                 allow_blank=True,
                 showInputMessage=True,
                 promptTitle=column,
-                prompt=columns[column],
+                prompt=text,
             )
-            hint.add(f"{header.column_letter}1:{header.column_letter}2000")
+            letter = column_letters(index)
+            hint.add(f"{letter}1:{letter}2000")
             book[table].add_data_validation(hint)
     _add_guide(book, introduction)
     return book

@@ -23,11 +23,12 @@ from openpyxl.utils.datetime import MAC_EPOCH, WINDOWS_EPOCH, from_excel, from_I
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.grids import Cell, CellGrid, Unreadable
-from drfjssp_pymoo.io.limits import MAX_UNPACKED_BYTES, MAX_XML_DEPTH
+from drfjssp_pymoo.io.limits import MAX_UNPACKED_BYTES, MAX_XML_DEPTH, MAX_XML_ELEMENTS
 
 _NO_STORED_VALUE = Unreadable(
     "the formula has no stored value; open the workbook in a spreadsheet and save it"
 )
+_START_AFRESH = "copy the tables into a new workbook"
 _ASIAN_DATE_FORMATS = dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd")
 _LONGEST_TIME_CELL = 10_000  # days; a larger number is a date whose format hides the day
 
@@ -46,6 +47,7 @@ class Workbook:
 
     def __init__(self, content: bytes, source: str) -> None:
         self._source = source
+        self._elements_left = MAX_XML_ELEMENTS
         with _damage_reported():
             self._archive = zipfile.ZipFile(io.BytesIO(content))
             self._require_plain_workbook()
@@ -104,7 +106,7 @@ class Workbook:
         if sum(part.file_size for part in parts) > MAX_UNPACKED_BYTES:
             raise InputError(
                 f"unpacks to more than the limit of {MAX_UNPACKED_BYTES // 10**6} MB; "
-                "copy the tables into a new workbook"
+                + _START_AFRESH
             )
         is_plain = all(p.compress_type in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for p in parts)
         if not (is_plain and any(re.fullmatch(r"xl/[^/]+\.xml", p.filename) for p in parts)):
@@ -134,6 +136,9 @@ class Workbook:
         with self._archive.open(part) as file:
             while chunk := file.read(1 << 18):
                 parser.Parse(chunk)
+                self._elements_left -= len(ended)
+                if self._elements_left < 0:
+                    raise InputError(f"has too many cells, filled or formatted; {_START_AFRESH}")
                 yield from ended
                 ended.clear()
         parser.Parse(b"", True)
@@ -178,7 +183,7 @@ class Workbook:
             case "b":
                 return "FALSE" if text in ("0", "false") else "TRUE"
             case "d":
-                return str(from_ISO8601(text))  # type: ignore[no-untyped-call]
+                return str(from_ISO8601(text))
         return _unescaped(self._strings[int(text)] if kind == "s" else text)
 
     def _number(self, value: float, code: str) -> Cell:
@@ -191,7 +196,7 @@ class Workbook:
         try:
             if has_clock and not has_day and value < _LONGEST_TIME_CELL:
                 return timedelta(milliseconds=round(value * 86_400_000))
-            moment = from_excel(value, self._epoch)  # type: ignore[no-untyped-call]
+            moment = from_excel(value, self._epoch)
         except (OverflowError, ValueError):
             return Unreadable(
                 f"{value:g} is formatted as a date but is none; format it as a number"

@@ -1,0 +1,16 @@
+import pytest
+
+from drfjssp_pymoo import InputWarning
+
+
+def pytest_collection_modifyitems(items):
+    """A false alarm is a failure: these tests expect each warning that they get."""
+    for item in items:
+        if item.path.parent.name == "io":
+            category = f"{InputWarning.__module__}.{InputWarning.__name__}"
+            item.add_marker(pytest.mark.filterwarnings(f"error::{category}"))
+
+
+@pytest.fixture(autouse=True)
+def scratch_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)

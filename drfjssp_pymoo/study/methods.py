@@ -127,7 +127,9 @@ def _keywords(cls: type) -> list[str]:
     """Return what the constructor really takes: pymoo passes `**kwargs` up and drops the rest."""
     names: dict[str, None] = {}
     for base in cls.__mro__:
-        if base in (Algorithm, object):  # seed, termination and display are the experiment's
+        if base is Algorithm:  # its seed, termination and display are the experiment's
+            names["callback"] = None
+        if base in (Algorithm, object):
             break
         if "__init__" not in vars(base):
             continue

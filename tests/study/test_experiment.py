@@ -48,7 +48,7 @@ def test_fronts_are_compared_by_hypervolume(configure, tmp_path):
     config = configure("""
         objectives = ["total_completion_time", "worker_imbalance"]
         generations = 3
-        methods = [{ name = "nsga2", pop_size = 12 }, { name = "spea2", pop_size = 4 }]
+        methods = [{ name = "nsga2", pop_size = 12 }, { name = "spea2", callback = "VNSCallback" }]
     """)
     experiment = run_experiment(config, tmp_path / "out", processes=1)
     runs = experiment.runs
@@ -63,10 +63,11 @@ def stored(tmp_path):
     return shutil.copytree(STORED, tmp_path / "stored")
 
 
-def test_a_stored_experiment_is_reused(stored):
-    experiment = run_experiment(stored / "study.toml", stored)
-    assert experiment.reused == 2
-    assert list(experiment.runs["value"]) == [30, 30]
+@pytest.mark.parametrize(("name", "values"), [("study.toml", [30, 30]), ("fronts.toml", [1])])
+def test_a_stored_experiment_is_reused(stored, name, values):
+    experiment = run_experiment(stored / name, stored)
+    assert experiment.reused == len(values)
+    assert list(experiment.runs["value"]) == values
 
 
 def test_a_newer_format_is_refused_and_a_damaged_run_is_made_again(stored):

@@ -13,10 +13,12 @@ def add_parser(subparsers: files.Subparsers) -> None:
     parser.add_argument(
         "file", metavar="FILE", type=Path, help="a name ending in .xlsx, or a folder for CSV files"
     )
+    files.add_force(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    files.require_new(args.file, force=args.force)
     io.write_template(args.file)
     command = f"drfjssp solve {shlex.quote(str(args.file))} --out plan"
     terminal.say(f"Wrote {args.file}. Edit it, or try it as it is:", f"  {command}")

@@ -122,12 +122,6 @@ def test_the_template_solves_as_it_is(drfjssp):
     assert "warning" not in err
 
 
-def test_the_template_never_replaces_a_file(drfjssp):
-    Path("mine.xlsx").write_bytes(b"a week of typing")
-    assert drfjssp("template mine.xlsx").status == 2
-    assert Path("mine.xlsx").read_bytes() == b"a week of typing"
-
-
 def test_generate_prints_an_instance_that_reads_back(drfjssp):
     line = "generate --jobs 4 --machines 3 --workers 2 --job-types 2 --flexibility 0.5 --seed 9"
     Path("shop.json").write_text(drfjssp(line).out)
@@ -142,7 +136,7 @@ def test_convert_goes_there_and_back(drfjssp):
     assert (back.jobs, back.workers) == (first.jobs, first.workers)
 
 
-@pytest.mark.parametrize("command", ["convert lunch", "generate --out"])
+@pytest.mark.parametrize("command", ["template", "convert lunch", "generate --out"])
 def test_an_existing_file_is_replaced_only_by_force(drfjssp, command):
     Path("mine.xlsx").write_bytes(b"a week of typing")
     status, _, err = drfjssp(f"{command} mine.xlsx")

@@ -14,7 +14,7 @@ from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.kernels import moves
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.operators.presets import pymoo_operators
-from drfjssp_pymoo.operators.support import expect, mutated, one_move, probability
+from drfjssp_pymoo.operators.support import expect, neighbours, probability
 from drfjssp_pymoo.operators.vns import VNS
 
 _DEFAULT_VNS = VNS()
@@ -160,8 +160,7 @@ class PaperGA(ArrayAlgorithm):
             self.evaluator.n_eval += len(best) * self.vns.budget
         if self.is_stagnant:
             genes = problem.layers(X)
-            mutants = mutated(problem, genes, one_move(moves.INTELLIGENT), self.random_state)
-            values = problem.values(mutants)
+            mutants, values = neighbours(problem, genes, F, moves.INTELLIGENT, self.random_state)
             better = values[:, 0] < F[:, 0]
             genes[better], F[better] = mutants[better], values[better]
             self.evaluator.n_eval += len(X)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from drfjssp_pymoo.kernels.eligibility import span_count, span_of
-from drfjssp_pymoo.kernels.jit import inlined, routine
+from drfjssp_pymoo.kernels.jit import inlined
 from drfjssp_pymoo.kernels.tables import Shop
 from drfjssp_pymoo.kernels.timeline import (
     MEMO_SIZE,
@@ -18,7 +18,7 @@ Placed = Any
 """A record of `tables.PLACED_ROW`."""
 
 
-@routine
+@inlined
 def fit(shop: Shop, board: Board, kind: int, placed: Placed, ready: int, hold: int) -> None:
     """Set the earliest start and end from `ready` on, for the machine, worker and duration given.
 
@@ -87,7 +87,7 @@ def intervention(shop: Shop, kind: int, placed: Placed, index: int) -> tuple[int
     return origin + begin, origin + end
 
 
-@routine
+@inlined
 def book(shop: Shop, board: Board, kind: int, placed: Placed) -> None:
     if shop.kinds[kind].fixed:  # on the board from the start
         return

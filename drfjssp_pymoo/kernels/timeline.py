@@ -1,16 +1,20 @@
 """When each resource is busy: sorted spans, joined where they touch, between two sentinels."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from drfjssp_pymoo.kernels.jit import inlined, routine
 from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Shop, Table, record
 
-_LINE_ROW = record("first last cursor")
+# Slots are unsigned, which spares every index numba's test for a negative value.
+_LINE_ROW = np.dtype((np.record, [("first", "u8"), ("last", "u8"), ("cursor", "u8")]))
+_ONE = np.uint64(1)
+_NEARBY = np.uint64(12)
 _MEMO_ROW = record("key epoch asked start")
 MEMO_SIZE = 256
-_NEARBY = 12
+
+Slot = Any
 
 
 class Board(NamedTuple):
@@ -35,12 +39,12 @@ def clear(shop: Shop, board: Board) -> None:
     board.memo[MEMO_SIZE].epoch += 1
     for index in range(len(shop.resources)):
         resource, line = shop.resources[index], board.lines[index]
-        slot = line.first = resource.first_slot
+        slot = line.first = np.uint64(resource.first_slot)
         board.busy[slot].start = board.busy[slot].end = -NEVER
         for blocked in range(resource.first_blocked, resource.end_blocked):
-            slot += 1
+            slot += _ONE
             board.busy[slot] = shop.spans[blocked]
-        line.cursor = line.last = slot + 1
+        line.cursor = line.last = slot + _ONE
         board.busy[line.last].start = board.busy[line.last].end = NEVER
 
 
@@ -48,35 +52,35 @@ def clear(shop: Shop, board: Board) -> None:
 def copy_board(source: Board, target: Board) -> None:
     target.memo[MEMO_SIZE].epoch += 1
     for resource in range(len(source.lines)):
-        line = source.lines[resource]
-        target.lines[resource] = line
-        for slot in range(line.first, line.last + 1):
-            target.busy[np.uint64(slot)] = source.busy[np.uint64(slot)]
+        line = source.lines[np.uint64(resource)]
+        target.lines[np.uint64(resource)] = line
+        for slot in range(line.first, line.last + _ONE):
+            target.busy[slot] = source.busy[slot]
 
 
 @inlined
-def slot_after(board: Board, resource: int, time: int) -> int:
+def slot_after(board: Board, resource: int, time: int) -> Slot:
     """The first span that ends after `time`. Searches cluster, so it starts from the last one."""
-    busy, line = board.busy, board.lines[resource]
+    busy, line = board.busy, board.lines[np.uint64(resource)]
     slot = line.cursor
     if busy[slot].end <= time:
         if slot + _NEARBY < line.last and busy[slot + _NEARBY].end <= time:
             slot = _bisect(busy, slot, line.last, time)
         while busy[slot].end <= time:
-            slot += 1
+            slot += _ONE
     else:
-        if slot - _NEARBY > line.first and busy[slot - _NEARBY].end > time:
+        if slot > line.first + _NEARBY and busy[slot - _NEARBY].end > time:
             slot = _bisect(busy, line.first, slot, time)
-        while busy[slot - 1].end > time:
-            slot -= 1
+        while busy[slot - _ONE].end > time:
+            slot -= _ONE
     line.cursor = slot
     return slot
 
 
 @routine
-def _bisect(busy: Table, low: int, high: int, time: int) -> int:
-    while high - low > 1:
-        middle = (low + high) >> 1
+def _bisect(busy: Table, low: Slot, high: Slot, time: int) -> Slot:
+    while high - low > _ONE:
+        middle = (low + high) >> _ONE
         if busy[middle].end > time:
             high = middle
         else:
@@ -92,8 +96,8 @@ def free_from(board: Board, resource: int, time: int, length: int) -> int:
     slot = slot_after(board, resource, time)
     while board.busy[slot].start < time + length:
         time = board.busy[slot].end
-        slot += 1
-    board.lines[resource].cursor = slot
+        slot += _ONE
+    board.lines[np.uint64(resource)].cursor = slot
     return time
 
 
@@ -119,10 +123,10 @@ def occupy(board: Board, resource: int, start: int, end: int) -> None:
         return
     busy = board.busy
     slot = slot_after(board, resource, start)
-    if busy[slot - 1].end == start:
-        busy[slot - 1].end = end
+    if busy[slot - _ONE].end == start:
+        busy[slot - _ONE].end = end
         if busy[slot].start == end:
-            busy[slot - 1].end = busy[slot].end
+            busy[slot - _ONE].end = busy[slot].end
             _close_slot(board, resource, slot)
     elif busy[slot].start == end:
         busy[slot].start = start
@@ -132,16 +136,18 @@ def occupy(board: Board, resource: int, start: int, end: int) -> None:
 
 
 @inlined
-def _open_slot(board: Board, resource: int, slot: int) -> None:
-    line = board.lines[resource]
-    line.last += 1
-    for later in range(line.last, slot, -1):
-        board.busy[later] = board.busy[later - 1]
+def _open_slot(board: Board, resource: int, slot: Slot) -> None:
+    line = board.lines[np.uint64(resource)]
+    line.last += _ONE
+    later = line.last
+    while later > slot:
+        board.busy[later] = board.busy[later - _ONE]
+        later -= _ONE
 
 
 @inlined
-def _close_slot(board: Board, resource: int, slot: int) -> None:
-    line = board.lines[resource]
+def _close_slot(board: Board, resource: int, slot: Slot) -> None:
+    line = board.lines[np.uint64(resource)]
     for later in range(slot, line.last):
-        board.busy[later] = board.busy[later + 1]
-    line.last -= 1
+        board.busy[later] = board.busy[later + _ONE]
+    line.last -= _ONE

@@ -50,6 +50,16 @@ def mutated(problem: DRFJSSP, genes: Ints, rates: Floats, random_state: Random) 
     return changed
 
 
+def neighbours(
+    problem: DRFJSSP, genes: Ints, F: Floats, move: int | Ints, random_state: Random
+) -> tuple[Ints, Floats]:
+    """Return one neighbour of each evaluated chromosome, and its values."""
+    moved, values = mutated(problem, genes, one_move(move), random_state), F.copy()
+    changed = (moved != genes).any(axis=(1, 2))  # many moves find nothing to change
+    values[changed] = problem.values(moved[changed])
+    return moved, values
+
+
 def one_move(move: int | Ints) -> Floats:
     """The rates that apply just this move, or for an array just that move to each row."""
     rates: Floats = np.eye(moves.N_MOVES)[move]

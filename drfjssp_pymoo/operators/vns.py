@@ -15,7 +15,7 @@ from drfjssp_pymoo.kernels import moves
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.operators.duplicates import ChromosomeDuplicates
 from drfjssp_pymoo.operators.repair import repeatable
-from drfjssp_pymoo.operators.support import Random, expect, mutated, one_move, probability
+from drfjssp_pymoo.operators.support import Random, expect, neighbours, probability
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
 
 _NEIGHBOURHOODS = {
@@ -40,7 +40,7 @@ class VNS:
     """
 
     def __init__(
-        self, neighbourhoods: Sequence[str] = (*_NEIGHBOURHOODS,), budget: int = 8
+        self, neighbourhoods: Sequence[str] = (*_NEIGHBOURHOODS,), budget: int = 4
     ) -> None:
         names = [neighbourhoods] if isinstance(neighbourhoods, str) else neighbourhoods
         self.neighbourhoods = tuple(one_of("neighbourhood", n, _NEIGHBOURHOODS) for n in names)
@@ -51,17 +51,16 @@ class VNS:
     def improve(
         self, problem: DRFJSSP, X: Ints, F: Floats, random_state: Random
     ) -> tuple[Ints, Floats]:
-        """Return improved copies of chromosomes and values, after `budget` decodes per row."""
+        """Return improved copies of chromosomes and values, after `budget` tries per row."""
         names = [n for n in self.neighbourhoods if problem.waits or n != "wait"] or ["wait"]
         cycle = np.array([_NEIGHBOURHOODS[name] for name in names])
         genes, F = problem.checked(X).copy(), F.copy()
         stage = np.zeros(len(genes), np.int64)
         for _ in range(self.budget):
-            neighbours = mutated(problem, genes, one_move(cycle[stage]), random_state)
-            values = problem.values(neighbours)
+            moved, values = neighbours(problem, genes, F, cycle[stage], random_state)
             accepted = (values <= F).all(axis=1)
             stage = np.where(accepted & (values < F).any(axis=1), 0, (stage + 1) % len(cycle))
-            genes[accepted], F[accepted] = neighbours[accepted], values[accepted]
+            genes[accepted], F[accepted] = moved[accepted], values[accepted]
         return genes.reshape(X.shape), F
 
 

@@ -126,10 +126,9 @@ class _Parse:
         if format == "fjssp-w":
             self._count_workers(header.number, extra[0] if extra else "")
 
-    def misfit(self) -> tuple[bool, int, int]:
-        if self.faults:
-            return True, len(self.faults), self.unread
-        return False, len(self.doubts), 0
+    def misfit(self) -> tuple[int, bool, int]:
+        # Doubts count as much as faults, or a damaged fjsp could pass as a jsp full of strays.
+        return len(self.faults) + len(self.doubts), bool(self.faults), self.unread
 
     def _count_workers(self, line: int, claim: str) -> None:
         if claim.isdecimal() and len(claim) < 20 and self.n_workers <= int(claim) <= MAX_RESOURCES:

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import lru_cache
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.delimited import decimal_text
@@ -120,6 +121,7 @@ def seconds(cell: Cell, notation: Notation) -> Fraction:
     return value
 
 
+@lru_cache(maxsize=4096)  # tables repeat their values, and exact arithmetic is slow
 def seconds_if_duration(cell: Cell, notation: Notation) -> Fraction | None:
     if isinstance(cell, timedelta):
         return Fraction(cell // timedelta(milliseconds=1), 1000)
@@ -152,7 +154,8 @@ def _sum_of_amounts(text: str, notation: Notation) -> Fraction | None:
     return total if unit and not rest else None
 
 
-def attendance(cell: Cell, notation: Notation, duration: Fraction | int) -> list[Span]:
+@lru_cache(maxsize=4096)
+def attendance(cell: Cell, notation: Notation, duration: Fraction | int) -> tuple[Span, ...]:
     """Return the interventions in hours. `duration` is in seconds."""
     if isinstance(cell, date | timedelta) or _looks_like_date(spoken(cell)):
         raise _turned_into_date("range", cell)
@@ -170,7 +173,7 @@ def attendance(cell: Cell, notation: Notation, duration: Fraction | int) -> list
             first += shared_unit[1]
         start, end = (as_float(_offset(end, notation, duration) / HOUR) for end in (first, last))
         spans.append((start, end))
-    return spans
+    return tuple(spans)
 
 
 def _offset(text: str, notation: Notation, duration: Fraction | int) -> Fraction:

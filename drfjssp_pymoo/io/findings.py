@@ -60,6 +60,8 @@ def reading(source: object, *, warn: bool = True) -> Iterator[Findings]:
         last = [f"{source}: {error}"]
     except RecursionError:
         last = [f"{source}: is nested far deeper than any of the formats; check the file"]
+    except MemoryError:
+        last = [f"{source}: does not fit in memory; split the instance"]
     if warn:
         for doubt in findings.doubts:
             warnings.warn(doubt, InputWarning, stacklevel=4)

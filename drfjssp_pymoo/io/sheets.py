@@ -38,6 +38,7 @@ def tables_workbook(tables: Mapping[str, Sequence[Sequence[object]]]) -> "Workbo
     from openpyxl import Workbook
     from openpyxl.styles import Alignment, Font, PatternFill
 
+    left = Alignment(horizontal="left")  # a column may mix 0.75 and 45 min
     book = Workbook()
     book.remove(book.worksheets[0])
     for title, rows in tables.items():
@@ -46,15 +47,15 @@ def tables_workbook(tables: Mapping[str, Sequence[Sequence[object]]]) -> "Workbo
         for index, values in enumerate(zip(*rows, strict=True)):
             for row, value in enumerate(values, 1):
                 if value not in (None, ""):
-                    _set_value(sheet.cell(row, index + 1), value)
+                    _set_value(cell := sheet.cell(row, index + 1), value)
+                    cell.alignment = left
             header = sheet.cell(1, index + 1)
-            header.font = Font(bold=True, color="FFFFFF")
+            header.font = Font("Calibri", 11, bold=True, color="FFFFFF")
             header.fill = PatternFill("solid", fgColor="1F4E79")
-            is_text = values[0] not in NUMBER_COLUMNS
-            header.alignment = Alignment(horizontal="left" if is_text else "right")
             column = sheet.column_dimensions[header.column_letter]
             column.width = min(60, max(8, *(len(str(value)) for value in values)) + 4)
-            if is_text:  # so that 007 and 1-2, typed into a new row, stay as typed
+            column.alignment = left
+            if values[0] not in NUMBER_COLUMNS:  # so that 007 and 1-2 stay as they are typed
                 column.number_format = "@"
     return book
 

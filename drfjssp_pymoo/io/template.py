@@ -166,16 +166,16 @@ def _add_guide(book: "Workbook", introduction: list[str]) -> None:
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     for letter, width in zip("ABC", (12, 12, 95), strict=True):
         sheet.column_dimensions[letter].width = width
-    sheet.cell(1, 1, "Your lab's week").font = Font(bold=True, size=16, color="1F4E79")
+    sheet.cell(1, 1, "Your lab's week").font = Font("Calibri", 16, bold=True, color="1F4E79")
     for row, line in enumerate(introduction, 2):
         set_text(sheet.cell(row, 1), line)
     row = sheet.max_row
     for table, columns in _HELP.items():
         row += 1
-        sheet.cell(row + 1, 1, table).font = Font(bold=True, color="1F4E79")
+        sheet.cell(row + 1, 1, table).font = Font("Calibri", 11, bold=True, color="1F4E79")
         for column, text in columns.items():
             row += 1
-            sheet.cell(row, 2, column).font = Font(bold=True)
+            sheet.cell(row, 2, column).font = Font("Calibri", 11, bold=True)
             sheet.cell(row, 3, text)
             for cell in sheet[row]:
                 cell.alignment = Alignment(wrap_text=True, vertical="top")

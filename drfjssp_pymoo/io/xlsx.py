@@ -30,6 +30,7 @@ _NO_STORED_VALUE = Unreadable(
 )
 _START_AFRESH = "copy the tables into a new workbook"
 _ASIAN_DATE_FORMATS = dict.fromkeys((*range(27, 32), 36, *range(50, 59)), "yyyy-mm-dd")
+_LONGEST_TEXT = 32_767  # as in Excel
 _LONGEST_TIME_CELL = 10_000  # days; a larger number is a date whose format hides the day
 
 
@@ -152,13 +153,13 @@ class Workbook:
                 target = posixpath.normpath(posixpath.join(folder, link["Target"]))
                 yield link["Id"], posixpath.basename(link["Type"]), target.lstrip("/")
 
-    def _shared_strings(self, part: str | None) -> Iterator[str]:
+    def _shared_strings(self, part: str | None) -> Iterator[Cell]:
         runs = []
         for tag, _, text, parent in self._elements(part) if part else ():
             if tag == "t" and parent in ("si", "r"):  # not the phonetic guides
                 runs.append(text)
             elif tag == "si":
-                yield "".join(runs)
+                yield _text("".join(runs))
                 runs.clear()
 
     def _number_formats(self, part: str | None) -> Iterator[str]:
@@ -184,7 +185,7 @@ class Workbook:
                 return "FALSE" if text in ("0", "false") else "TRUE"
             case "d":
                 return str(from_ISO8601(text))
-        return _unescaped(self._strings[int(text)] if kind == "s" else text)
+        return self._strings[int(text)] if kind == "s" else _text(text)
 
     def _number(self, value: float, code: str) -> Cell:
         if re.fullmatch("00+", code) and value.is_integer():
@@ -206,8 +207,10 @@ class Workbook:
         return moment if has_clock or not value.is_integer() else moment.date()
 
 
-def _unescaped(text: str) -> str:
-    """Spreadsheets store a character that XML cannot hold as _xHHHH_."""
+def _text(text: str) -> Cell:
+    if len(text) > _LONGEST_TEXT:
+        return Unreadable(f"the text exceeds {_LONGEST_TEXT:,} characters; shorten it")
+    # Spreadsheets store a character that XML cannot hold as _xHHHH_.
     return re.sub(r"_x(00[0-9A-Fa-f]{2}|FFF[EF])_", lambda match: chr(int(match[1], 16)), text)
 
 

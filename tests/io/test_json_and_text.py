@@ -157,7 +157,8 @@ def test_quirks_are_forgiven_with_a_warning(text, expected):
         ("1 2\n0 1\n1 1\n", "claims 1 jobs, but more lines follow"),
         ("1 2\n0 1 1 -5\n", "line 2: a duration must be a number from 0"),
         ("1 2\n1 2 0 30 2 40\n", "machines 0 and 2 both occur"),
-        ("1 9\n1 2 1 30 1 40\n", "two durations"),
+        ("2 2\n2 1 1 30 1 2 40\n1 2 1 30 1 40\n", "two durations"),
+        ("3 9\n2 1 0 3 1 1 4\n2 1 1 3 1 2 4\n2 1 0 3\n", "line 4: the line ends where"),
     ],
 )
 def test_faulty_text(text, expected):

@@ -8,7 +8,7 @@ from drfjssp_pymoo.errors import one_of
 from drfjssp_pymoo.exact.costs import JOB_SUMS, decimals, terms
 from drfjssp_pymoo.exact.market import Shop
 from drfjssp_pymoo.exact.pools import busiest_load, completion_bound
-from drfjssp_pymoo.exact.pricing import best_bound
+from drfjssp_pymoo.exact.pricing import best_bound, is_too_varied
 from drfjssp_pymoo.exact.relaxed import Demand, Route, routes
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.model.schedule import OBJECTIVES
@@ -42,11 +42,11 @@ def price_bound(
     good schedule: it sets how far prices reach, and any value gives a valid bound. The result is
     None if the objective is not a sum over jobs, or if too many operations differ.
     """
-    if objective not in JOB_SUMS:
+    if objective not in JOB_SUMS or is_too_varied(jobs := routes(ticked)):
         return None
-    shop = Shop(ticked, routes(ticked), objective)
+    shop = Shop(ticked, jobs, objective)
     bound = best_bound(shop, int(makespan), keep_going) if shop.buyers else 0.0
-    return None if bound is None else _in_unit(ticked, objective, shop.settled + max(0.0, bound))
+    return _in_unit(ticked, objective, shop.settled + max(0.0, bound))
 
 
 def _in_unit(ticked: TickedInstance, objective: str, bound: float) -> float:

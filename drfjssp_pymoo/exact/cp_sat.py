@@ -8,6 +8,7 @@ from typing import Any
 from ortools.sat.python import cp_model
 
 from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.exact.costs import JOB_SUMS
 from drfjssp_pymoo.exact.formulation import Formulation
 from drfjssp_pymoo.exact.goal import goal
 from drfjssp_pymoo.exact.incumbent import POLL_SECONDS, Incumbent
@@ -19,6 +20,7 @@ from drfjssp_pymoo.model.ticked import TickedInstance
 MAX_INTERVALS = 300_000
 _MAX_TIME_SUM = 2**60  # CP-SAT wants all its domains together to fit 63 bits
 _MAX_OBJECTIVE = 2**53  # it reports values as floats
+_PROVABLE_OPERATIONS = 50
 _GRACE_SECONDS = 0.06
 
 
@@ -51,7 +53,9 @@ def solve_cp_sat(
     except OutOfTime:
         return Outcome(hint, None, False)
     incumbent = Incumbent(formulation, target, on_solution)
-    _search(_solver(deadline.seconds_left(), seed, threads), formulation, incumbent)
+    solver = _solver(deadline.seconds_left(), seed, threads)
+    _tune(solver.parameters, objective, len(formulation.free))
+    _search(solver, formulation, incumbent)
     return incumbent.outcome()
 
 
@@ -80,6 +84,22 @@ def _solver(seconds: float, seed: int, threads: int) -> Any:
     parameters.num_workers = threads
     parameters.catch_sigint_signal = False
     return solver
+
+
+def _tune(parameters: Any, objective: str, n_operations: int) -> None:
+    """Aim at a proof on small models, and at many quick neighbourhood searches on large ones."""
+    is_large = n_operations > _PROVABLE_OPERATIONS
+    # A lone worker would otherwise never search neighbourhoods.
+    parameters.interleave_search = is_large and parameters.num_workers == 1
+    if objective not in JOB_SUMS:
+        return
+    parameters.linearization_level = 0  # the LP knows nothing of queues, and costs time
+    if is_large:
+        parameters.lns_initial_difficulty = 0.15
+        parameters.lns_initial_deterministic_limit = 0.01
+        parameters.cp_model_probing_level = 0
+        parameters.use_precedences_in_disjunctive_constraint = False
+        parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):

@@ -73,7 +73,7 @@ class Formulation:
         groups = tasks.identical_jobs(ticked, objective)
         deadline.require_time()
         by_job = None if hint is None else tasks.canonical(ticked, hint, groups)
-        self.hint = by_job and [placed for rows in by_job for placed in rows]
+        self.hint = [placed for rows in by_job for placed in rows] if by_job else None
         latest = tasks.latest_ends(ticked, objective, by_job)
         self.jobs = [
             list(self._job(chain, latest[number], by_job[number] if by_job else None))

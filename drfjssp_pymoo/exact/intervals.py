@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from functools import lru_cache
+from itertools import pairwise
 
 from ortools.sat.python.cp_model import Domain
 
 from drfjssp_pymoo.exact.formulation import Formulation, Interval, Linear, Task
 from drfjssp_pymoo.model.shifts import TickSpan
+from drfjssp_pymoo.model.spans import merged
+from drfjssp_pymoo.model.ticked import UNATTENDED
 
-_MAX_LISTED_WEEKS = 40
+_MAX_LISTED_WEEKS = 100
 _MAX_POOLS = 30
 
 _Need = tuple[Interval, dict[int, Linear], bool]
@@ -25,10 +27,8 @@ def add_resources(formulation: Formulation) -> None:
         on_machines.append((task.run, formulation.holders(task.machines), certain))
         if workers := formulation.holders(task.workers):
             on_workers += [(interval, workers, certain) for interval in task.interventions()]
-        if formulation.ticked.week:
-            _add_shifts(formulation, task)
     _add_no_overlap(formulation, on_machines, formulation.ticked.machine_blocked)
-    _add_no_overlap(formulation, on_workers, formulation.ticked.worker_blocked)
+    _add_no_overlap(formulation, on_workers, _add_shifts(formulation))
     _add_pools(formulation, on_machines)
     _add_pools(formulation, on_workers)
 
@@ -37,10 +37,10 @@ def _add_no_overlap(
     formulation: Formulation, needs: list[_Need], blocked: Sequence[Sequence[TickSpan]]
 ) -> None:
     model = formulation.model
-    intervals = [
-        [model.new_fixed_size_interval_var(start, end - start, "") for start, end in spans]
-        for spans in blocked
-    ]
+    intervals = []
+    for spans in blocked:
+        formulation.deadline.require_time()
+        intervals.append([model.new_fixed_size_interval_var(a, b - a, "") for a, b in spans])
     for interval, holders, _ in needs:
         formulation.deadline.require_time()
         for resource, present in holders.items():
@@ -65,52 +65,63 @@ def _add_pools(formulation: Formulation, needs: list[_Need]) -> None:
             model.add_cumulative(within, [1] * len(within), len(pool))
 
 
-def _add_shifts(formulation: Formulation, task: Task) -> None:
-    ticked, step = formulation.ticked, task.step
-    for moment, part in (
-        [(task.run.start, slice(None))]
-        if task.resumed is task.run.start
-        else [(task.run.start, slice(-1)), (task.resumed, slice(-1, None))]
-    ):
-        if not any(ticked.shifts[w] for w, _, _ in task.workers if w >= 0):
-            return
-        clock, weeks = _on_calendar(formulation, moment)
-        anyone = Domain.from_values([])
-        for worker, duration, chosen in task.workers:
-            allowed = _starts(ticked.shifts[worker], ticked.week, step.spans(duration)[part], weeks)
-            formulation.model.add_linear_expression_in_domain(clock, allowed).only_enforce_if(
-                chosen
-            )
-            anyone = anyone.union_with(allowed)
-        formulation.model.add_linear_expression_in_domain(clock, anyone)
+def _add_shifts(formulation: Formulation) -> list[list[TickSpan]]:
+    """Return when each worker is blocked.
 
-
-def _on_calendar(formulation: Formulation, moment: Linear) -> tuple[Linear, range]:
-    """Return a variable to restrict to shifts, and the weeks that it spans.
-
-    Listing the allowed starts propagates best. Over a long horizon, the time of week stands in.
+    Time off shift searches best as blocked time. Where the horizon has too many weeks to list,
+    each start is restricted by its time of week instead.
     """
-    week = formulation.ticked.week
-    first, last = (time // week for time in formulation.range(moment))
-    if last - first < _MAX_LISTED_WEEKS:
-        return moment, range(first, last + 1)
-    weeks, rest = divmod(formulation.hinted(moment), week)
-    time_of_week = formulation.integer(0, week - 1, rest)
-    formulation.model.add(moment == week * formulation.integer(first, last, weeks) + time_of_week)
-    return time_of_week, range(1)
+    ticked = formulation.ticked
+    if not ticked.week or not formulation.free:
+        return ticked.worker_blocked
+    weeks = range(
+        min(formulation.range(task.run.start)[0] for task in formulation.free) // ticked.week,
+        max(formulation.range(task.run.end)[1] for task in formulation.free) // ticked.week + 1,
+    )
+    if len(weeks) <= _MAX_LISTED_WEEKS:
+        return [
+            merged([*blocked, *_off_shift(windows, ticked.week, weeks)])
+            for blocked, windows in zip(ticked.worker_blocked, ticked.shifts, strict=True)
+        ]
+    for task in formulation.free:
+        _restrict_time_of_week(formulation, task)
+    return ticked.worker_blocked
 
 
-@lru_cache(maxsize=1024)
-def _starts(
-    windows: tuple[TickSpan, ...], week: int, spans: tuple[TickSpan, ...], weeks: range
-) -> Domain:
-    """Return the starts within `weeks` that put every span into one of the weekly windows."""
-    allowed = Domain(weeks.start * week, weeks.stop * week - 1)
+def _off_shift(windows: Sequence[TickSpan], week: int, weeks: range) -> list[TickSpan]:
+    around = range(weeks.start - 2, weeks.stop + 1)
+    shifts = [(k * week + opens, k * week + closes) for k in around for opens, closes in windows]
+    return [(closes, opens) for (_, closes), (opens, _) in pairwise(shifts)]
+
+
+def _restrict_time_of_week(formulation: Formulation, task: Task) -> None:
+    shifts, week = formulation.ticked.shifts, formulation.ticked.week
+    on_shifts = [o for o in task.workers if o.resource != UNATTENDED and shifts[o.resource]]
+    if not on_shifts:
+        return
+    parts = [(task.run.start, slice(None))]
+    if task.resumed is not task.run.start:
+        parts = [(task.run.start, slice(-1)), (task.resumed, slice(-1, None))]
+    for moment, part in parts:
+        first, last = (time // week for time in formulation.range(moment))
+        hinted_weeks, hinted_rest = divmod(formulation.hinted(moment), week)
+        rest = formulation.integer(0, week - 1, hinted_rest)
+        formulation.model.add(
+            moment == week * formulation.integer(first, last, hinted_weeks) + rest
+        )
+        for worker, duration, chosen in on_shifts:
+            allowed = _starts(shifts[worker], week, task.step.spans(duration)[part])
+            formulation.model.add_linear_expression_in_domain(rest, allowed).only_enforce_if(chosen)
+
+
+def _starts(windows: Sequence[TickSpan], week: int, spans: Sequence[TickSpan]) -> Domain:
+    """Return the times of week at which a start puts every span into one of the windows."""
+    allowed = Domain(0, week - 1)
     for begin, end in spans:
-        if windows and end > begin:
+        if end > begin:
             fitting = [
                 [k * week + opens - begin, k * week + closes - end]
-                for k in range(weeks.start + begin // week - 1, weeks.stop + begin // week + 1)
+                for k in range(begin // week - 1, begin // week + 2)
                 for opens, closes in windows
                 if closes - opens >= end - begin
             ]

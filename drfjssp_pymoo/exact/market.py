@@ -34,14 +34,14 @@ class Buyer(NamedTuple):
 
 
 class Cells(NamedTuple):
-    """`count` cells of `width` ticks each, from `origin` on."""
+    """`number` cells of `width` ticks each, from `origin` on."""
 
     origin: int
     width: int
-    count: int
+    number: int
 
     def edges(self) -> Ints:
-        return self.origin + self.width * np.arange(self.count + 1)
+        return self.origin + self.width * np.arange(self.number + 1)
 
 
 class Shop:
@@ -106,7 +106,7 @@ class Shop:
             lag=_ints(length // cells.width for own in lengths for length in own),
             late_cost=np.concatenate(late_cost, dtype=float),
             end_cost=np.array(end_cost, dtype=float),
-            ready=np.minimum(ready, cells.count),
+            ready=np.minimum(ready, cells.number),
             copies=np.array(list(self.buyers.values()), dtype=float),
         )
 
@@ -161,8 +161,8 @@ def _stencils(spans: tuple[TickSpan, ...], cells: Cells) -> list[list[tuple[int,
         for span in spans:
             for sign, edge in zip((-1, 1), span, strict=True):
                 shift, rest = divmod(offset + edge, width)
-                factors[min(shift, cells.count)] += sign * (1 - rest / width)
-                factors[min(shift + 1, cells.count)] += sign * rest / width
+                factors[min(shift, cells.number)] += sign * (1 - rest / width)
+                factors[min(shift + 1, cells.number)] += sign * rest / width
         stencils.append([(shift, factor) for shift, factor in factors.items() if factor])
     return stencils
 
@@ -181,7 +181,7 @@ def _capacity(ticked: TickedInstance, cells: Cells) -> Floats:
         if not ticked.grid.exact:  # each edge of a span or a shift may have been rounded inward
             n_edges = 2 * (len(blocked) + len(windows) * (cells.width // max(1, ticked.week) + 2))
             rows[-1] = np.minimum(rows[-1] + n_edges, cells.width)
-    return np.array(rows) / cells.width
+    return np.asarray(np.array(rows) / cells.width)
 
 
 def _on_shift(windows: Sequence[TickSpan], week: int, times: Ints) -> Ints:

@@ -5,13 +5,14 @@ from collections.abc import Callable
 import numpy as np
 
 from drfjssp_pymoo.exact.market import Cells, Shop
+from drfjssp_pymoo.exact.relaxed import Route
 from drfjssp_pymoo.kernels.prices import Ascent, Floats, Scratch, climb, dual_value
 
 # Work is counted in table entries: the rows of `Shop.work_per_cell` times the cells.
 _MAX_ROWS = 40_000
 _FIRST_WORK = 60_000
 _MAX_WORK = 1_000_000
-_CERTIFYING_WORK = 5_000_000
+_CERTIFYING_WORK = 4_000_000
 _WORK_BETWEEN_POLLS = 5_000_000
 
 _ROUNDS = 12
@@ -29,7 +30,7 @@ class _Prices:
         self.scratch = Scratch.fitting(self.market)
         self.state: Floats = np.zeros((3, *self.market.capacity.shape))
         if coarser:
-            parts = cells.count // coarser.cells.count
+            parts = cells.number // coarser.cells.number
             self.state[0] = np.repeat(coarser.state[0] / parts, parts, axis=1)
         # What has no capacity can be priced out for nothing, and climbing there would take long.
         self.state[0][self.market.capacity == 0] = self.market.late_cost.max()
@@ -62,13 +63,21 @@ class _Prices:
         return True
 
 
-def best_bound(shop: Shop, makespan: int, keep_going: Callable[[], bool]) -> float | None:
-    """Return a bound on the cost of the shop's buyers, in ticks; None if there are too many.
+def is_too_varied(jobs: list[Route]) -> bool:
+    """Whether the tables would leave room for too few cells. Identical jobs count once."""
+    distinct = set(jobs)
+    rows = sum(2 * len(job.free) for job in distinct) + sum(
+        3 * len(demand.machines) + (2 * max(1, len(demand.attendance)) + 1) * len(demand.workers)
+        for demand in {demand for job in distinct for demand in job.free}
+    )
+    return rows > _MAX_ROWS
+
+
+def best_bound(shop: Shop, makespan: int, keep_going: Callable[[], bool]) -> float:
+    """Return a bound on the cost of the shop's buyers, in ticks.
 
     Each round climbs at half the temperature of the one before, for longer, and on finer cells.
     """
-    if shop.work_per_cell(coarse=True) > _MAX_ROWS:
-        return None
     origin = min(buyer.ready for buyer in shop.buyers)
     length = max(1, (makespan - origin) * 11 // 10)
     prices = _Prices(shop, _cells(shop, origin, length, _FIRST_WORK))
@@ -91,12 +100,12 @@ def best_bound(shop: Shop, makespan: int, keep_going: Callable[[], bool]) -> flo
 
 
 def _work(shop: Shop, cells: Cells) -> int:
-    return cells.count * shop.work_per_cell(coarse=cells.width > 1)
+    return cells.number * shop.work_per_cell(coarse=cells.width > 1)
 
 
 def _cells(shop: Shop, origin: int, length: int, work: float) -> Cells:
     """Return the finest cells within `work`. Widths are powers of two, so that cells can split."""
     cells = Cells(origin, 1, length)
-    while cells.count > 4 and _work(shop, cells) > work:
-        cells = Cells(origin, cells.width * 2, (cells.count + 1) // 2)
+    while cells.number > 4 and _work(shop, cells) > work:
+        cells = Cells(origin, cells.width * 2, (cells.number + 1) // 2)
     return cells

@@ -2,13 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from drfjssp_pymoo.errors import one_of
 from drfjssp_pymoo.exact.costs import JOB_SUMS, decimals, terms
 from drfjssp_pymoo.exact.market import Shop
 from drfjssp_pymoo.exact.pools import busiest_load, completion_bound
-from drfjssp_pymoo.exact.pricing import best_bound, is_too_varied
+from drfjssp_pymoo.exact.pricing import PriceList, is_too_varied, rising_bounds
 from drfjssp_pymoo.exact.relaxed import Demand, Route, routes
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.model.schedule import OBJECTIVES
@@ -42,11 +42,25 @@ def price_bound(
     good schedule: it sets how far prices reach, and any value gives a valid bound. The result is
     None if the objective is not a sum over jobs, or if too many operations differ.
     """
+    bound = None
+    for bound, _ in price_steps(ticked, objective, makespan):  # noqa: B007
+        if not keep_going():
+            break
+    return bound
+
+
+def price_steps(
+    ticked: TickedInstance, objective: str, makespan: int
+) -> Iterator[tuple[float, PriceList | None]]:
+    """Yield `price_bound` so far, every few tens of milliseconds; after a round, its prices too."""
     if objective not in JOB_SUMS or is_too_varied(jobs := routes(ticked)):
-        return None
+        return
     shop = Shop(ticked, jobs, objective)
-    bound = best_bound(shop, int(makespan), keep_going) if shop.buyers else 0.0
-    return _in_unit(ticked, objective, shop.settled + max(0.0, bound))
+    last = None
+    for bound, prices in rising_bounds(shop, int(makespan)) if shop.buyers else [(0.0, None)]:
+        if bound != last:
+            last, in_unit = bound, _in_unit(ticked, objective, shop.settled + max(0.0, bound))
+        yield in_unit, prices
 
 
 def _in_unit(ticked: TickedInstance, objective: str, bound: float) -> float:

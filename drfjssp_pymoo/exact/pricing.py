@@ -1,6 +1,7 @@
 """The search for the prices that give the highest bound."""
 
-from collections.abc import Callable
+from collections.abc import Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ _ROUNDS = 12
 _FIRST_TEMPERATURE = 0.01  # as a share of the range of a job's cost
 _FROZEN = 1e-13  # a temperature at which soft minima are hard ones
 _CONVERGED = 2e-4
+
+
+class PriceList(NamedTuple):
+    """Per resource, machines first, and per cell: the whole cell's price, and its usable share."""
+
+    cells: Cells
+    amounts: Floats
+    capacity: Floats
 
 
 class _Prices:
@@ -47,20 +56,18 @@ class _Prices:
         noise = 1e-13 * prices.sum(axis=1).max() * (market.copies @ np.diff(market.first_visit))
         return float(dual_value(market, self.scratch, prices, temperature, self.state[2]) - noise)
 
-    def improve(self, temperature: float, steps: int, keep_going: Callable[[], bool]) -> bool:
-        """Climb at one temperature. Return whether every step was made."""
+    def improve(self, temperature: float, steps: int) -> Iterator[None]:
+        """Climb at one temperature, pausing after each batch of steps."""
         self.state[1] = self.state[0]
         trial = np.empty_like(self.state)
         momentum, curvature = 0.0, 1 / temperature
         batch = max(1, _WORK_BETWEEN_POLLS // _work(self.shop, self.cells))
         for done in range(0, steps, batch):
-            if not keep_going():
-                return False
             ascent = Ascent(self.state, trial, momentum, curvature)
             momentum, curvature = climb(
                 self.market, self.scratch, ascent, temperature, min(batch, steps - done)
             )
-        return True
+            yield
 
 
 def is_too_varied(jobs: list[Route]) -> bool:
@@ -73,8 +80,8 @@ def is_too_varied(jobs: list[Route]) -> bool:
     return rows > _MAX_ROWS
 
 
-def best_bound(shop: Shop, makespan: int, keep_going: Callable[[], bool]) -> float:
-    """Return a bound on the cost of the shop's buyers, in ticks.
+def rising_bounds(shop: Shop, makespan: int) -> Iterator[tuple[float, PriceList | None]]:
+    """Yield the best bound so far on the buyers' cost, in ticks; after a round, its prices too.
 
     Each round climbs at half the temperature of the one before, for longer, and on finer cells.
     """
@@ -85,18 +92,19 @@ def best_bound(shop: Shop, makespan: int, keep_going: Callable[[], bool]) -> flo
     cost_ranges = market.late_cost[market.first_visit[:-1]] - market.end_cost[:, 0]
     scale = float(np.average(cost_ranges, weights=market.copies)) or 1.0
     best, gain = prices.bound(), np.inf
+    yield best, None
     for number in range(_ROUNDS):
         temperature = _FIRST_TEMPERATURE * scale / 2**number
         prices = prices.refined(min(_MAX_WORK, _FIRST_WORK * 1.5**number))
-        if not prices.improve(temperature, int(70 * 1.3**number), keep_going):
-            return max(best, prices.bound())
+        for _ in prices.improve(temperature, int(70 * 1.3**number)):
+            yield best, None
         last_gain, gain = gain, max(0.0, prices.refined(_CERTIFYING_WORK).bound() - best)
         best += gain
+        yield best, PriceList(prices.cells, prices.state[0].copy(), prices.market.capacity)
         # While smoothing costs much, a round without gain does not mean that none will come.
         smoothing = prices.bound() - prices.bound(temperature)
         if max(gain, last_gain / 2, smoothing / 10) <= _CONVERGED * best:
-            break
-    return best
+            return
 
 
 def _work(shop: Shop, cells: Cells) -> int:

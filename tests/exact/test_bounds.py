@@ -18,7 +18,7 @@ from drfjssp_pymoo import (
     read,
 )
 from drfjssp_pymoo.exact import pricing
-from drfjssp_pymoo.exact.bounds import price_bound, quick_bound
+from drfjssp_pymoo.exact.bounds import price_bound, price_steps, quick_bound
 from drfjssp_pymoo.exact.costs import JOB_SUMS
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.ticked import TickedInstance
@@ -78,6 +78,15 @@ def test_the_price_bound_is_repeatable_and_can_be_cut_short():
     full = priced(ticked, makespan=400)
     assert priced(ticked, makespan=400) == full
     assert 0 < priced(ticked, makespan=400, keep_going=lambda: False) < full
+
+
+def test_the_steps_never_fall_and_bring_each_round_s_prices():
+    ticked = TickedInstance(generate(6, machines=2, workers=1))
+    bounds, lists = zip(*price_steps(ticked, "total_completion_time", 400), strict=True)
+    assert list(bounds) == sorted(bounds)
+    first, *_, last = filter(None, lists)
+    assert last.amounts.shape == last.capacity.shape == (3, last.cells.number)
+    assert first.amounts.sum() != last.amounts.sum()
 
 
 def test_the_price_bound_declines_what_it_cannot_do():

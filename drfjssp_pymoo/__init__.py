@@ -5,9 +5,69 @@ private. Names load on first use, so that `drfjssp --help` imports neither numba
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from drfjssp_pymoo.version import __version__
+
+if TYPE_CHECKING:
+    from drfjssp_pymoo.algorithms.auto import AutoSearch
+    from drfjssp_pymoo.algorithms.paper_ga import PaperGA
+    from drfjssp_pymoo.algorithms.tabu import TabuSearch
+    from drfjssp_pymoo.errors import DrfjsspError, InfeasibleError, InputError, InputWarning
+    from drfjssp_pymoo.io import read, read_schedule, write, write_schedule
+    from drfjssp_pymoo.model.assignment import Assignment
+    from drfjssp_pymoo.model.checker import Violation, check
+    from drfjssp_pymoo.model.generate import generate
+    from drfjssp_pymoo.model.instance import Instance, Machine, Worker
+    from drfjssp_pymoo.model.jobs import Fixed, Job, Mode, Operation
+    from drfjssp_pymoo.model.result import Change, Front, Result
+    from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
+    from drfjssp_pymoo.operators.presets import pymoo_operators
+    from drfjssp_pymoo.problems.drfjssp import DRFJSSP, get_problem
+    from drfjssp_pymoo.report import plot_gantt, save
+    from drfjssp_pymoo.solver.replan import replan
+    from drfjssp_pymoo.solver.solve import solve
+    from drfjssp_pymoo.study import compare, run_experiment
+
+__all__ = [
+    "DRFJSSP",
+    "OBJECTIVES",
+    "Assignment",
+    "AutoSearch",
+    "Change",
+    "DrfjsspError",
+    "Fixed",
+    "Front",
+    "InfeasibleError",
+    "InputError",
+    "InputWarning",
+    "Instance",
+    "Job",
+    "Machine",
+    "Mode",
+    "Operation",
+    "PaperGA",
+    "Result",
+    "Schedule",
+    "TabuSearch",
+    "Violation",
+    "Worker",
+    "__version__",
+    "check",
+    "compare",
+    "generate",
+    "get_problem",
+    "plot_gantt",
+    "pymoo_operators",
+    "read",
+    "read_schedule",
+    "replan",
+    "run_experiment",
+    "save",
+    "solve",
+    "write",
+    "write_schedule",
+]
 
 _HOMES = {
     "errors": ["DrfjsspError", "InfeasibleError", "InputError", "InputWarning"],
@@ -26,11 +86,17 @@ _HOMES = {
     "algorithms.auto": ["AutoSearch"],
     "solver.solve": ["solve"],
     "solver.replan": ["replan"],
+    "report": ["plot_gantt", "save"],
+    "study": ["compare", "run_experiment"],
 }
-_HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOME_OF:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f"{__name__}.{_HOME_OF[name]}"), name)
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return __all__

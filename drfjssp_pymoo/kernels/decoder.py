@@ -8,7 +8,7 @@ from drfjssp_pymoo.kernels.eligibility import duration_on
 from drfjssp_pymoo.kernels.genome import rewind, take
 from drfjssp_pymoo.kernels.jit import inlined, kernel
 from drfjssp_pymoo.kernels.objectives import measure_jobs, measure_resources
-from drfjssp_pymoo.kernels.placing import book, fit
+from drfjssp_pymoo.kernels.placing import book, fit, fit_called
 from drfjssp_pymoo.kernels.tables import (
     HOLD,
     JOB,
@@ -69,7 +69,7 @@ def evaluate(shop: Shop, chromosomes: Ints, with_loads: bool, desk: Desk, values
             hold = genes[HOLD, column] if len(genes) > HOLD else 0
             fit(shop, desk.board, kind, placed, ready_time(shop, desk.placed, op), hold)
             if len(genes) > WAIT and genes[WAIT, column] > 0:
-                fit(shop, desk.board, kind, placed, placed.start + genes[WAIT, column], hold)
+                fit_called(shop, desk.board, kind, placed, placed.start + genes[WAIT, column], hold)
             book(shop, desk.board, kind, placed)
         measure_jobs(shop, desk.placed, values[row])
         if with_loads:
@@ -89,12 +89,12 @@ def encode(shop: Shop, order: Ints, wanted: Table, desk: Desk, genes: Ints) -> N
         placed.machine, placed.worker = goal.machine, goal.worker
         placed.duration = duration_on(shop, kind, goal.machine, goal.worker)
         ready, hold = ready_time(shop, desk.placed, op), np.int64(0)
-        fit(shop, desk.board, kind, placed, max(ready, goal.start), hold)
+        fit_called(shop, desk.board, kind, placed, max(ready, goal.start), hold)
         if shop.kinds[kind].can_wait and (placed.start, placed.end) != (goal.start, goal.end):
             hold = max(hold, goal.end - goal.start - placed.duration)
-        fit(shop, desk.board, kind, placed, ready, hold)
+        fit_called(shop, desk.board, kind, placed, ready, hold)
         wait = max(0, goal.start - placed.start)
-        fit(shop, desk.board, kind, placed, placed.start + wait, hold)
+        fit_called(shop, desk.board, kind, placed, placed.start + wait, hold)
         book(shop, desk.board, kind, placed)
         genes[JOB, column], genes[WAIT, column], genes[HOLD, column] = shop.ops[op].job, wait, hold
         genes[MACHINE, column], genes[WORKER, column] = goal.machine, goal.worker

@@ -3,7 +3,7 @@
 from typing import Any
 
 from drfjssp_pymoo.kernels.eligibility import span_count, span_of
-from drfjssp_pymoo.kernels.jit import inlined
+from drfjssp_pymoo.kernels.jit import inlined, routine
 from drfjssp_pymoo.kernels.tables import Shop
 from drfjssp_pymoo.kernels.timeline import (
     MEMO_SIZE,
@@ -32,13 +32,16 @@ def fit(shop: Shop, board: Board, kind: int, placed: Placed, ready: int, hold: i
     # That spares identical jobs from scanning the same gaps again.
     key = (kind * len(shop.resources) + placed.machine) * len(shop.resources) + placed.worker + 1
     memo, epoch = board.memo[(key * 40503 >> 4) & (MEMO_SIZE - 1)], board.memo[MEMO_SIZE].epoch
-    if hold > 0:
-        _scan(shop, board, kind, placed, ready, hold)
-        return
-    if memo.key != key or memo.epoch != epoch or not memo.asked <= ready <= memo.start:
+    if hold > 0 or memo.key != key or memo.epoch != epoch or not memo.asked <= ready <= memo.start:
         memo.key, memo.epoch, memo.asked, memo.start = key, epoch, ready, ready
     _scan(shop, board, kind, placed, memo.start, hold)
-    memo.start = placed.start
+    memo.start = ready if hold > 0 else placed.start
+
+
+@routine
+def fit_called(shop: Shop, board: Board, kind: int, placed: Placed, ready: int, hold: int) -> None:
+    """`fit` for places that are not hot: every inlined copy adds a second of compiling."""
+    fit(shop, board, kind, placed, ready, hold)
 
 
 @inlined

@@ -12,7 +12,7 @@ class Change:
     """How a replanned operation differs from the earlier plan.
 
     `kind` is one of: moved, added, cancelled, restarted (new downtime hit it while it ran),
-    resized (it has started and stays, but ends at another time).
+    resized (it starts as before, but ends at another time).
     """
 
     kind: str

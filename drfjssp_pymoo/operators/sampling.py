@@ -119,7 +119,10 @@ class WarmStart(_DistinctSampling):
             raise InputError("WarmStart needs at least one schedule")
         self.schedules = [tuple(schedule) for schedule in schedules]
 
+    def given(self, problem: DRFJSSP) -> Ints:
+        return np.array([problem.encode(rows) for rows in self.schedules])
+
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
-        given = problem.layers(np.array([problem.encode(rows) for rows in self.schedules]))
+        given = problem.layers(self.given(problem))
         genes[:] = given[np.arange(len(genes)) % len(given)]
         genes[len(given) :] = _varied(problem, genes[len(given) :], random_state)

@@ -1,5 +1,6 @@
 """The scheduling problem as a pymoo Problem."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import pairwise
@@ -77,6 +78,12 @@ class DRFJSSP(Problem):
             vtype=int,
         )
 
+    def with_objectives(self, objectives: Sequence[Objective]) -> "DRFJSSP":
+        """The same problem and chromosomes under other objectives."""
+        other = copy.copy(self)
+        other.objectives, other.n_obj = listed(objectives), len(objectives)
+        return other
+
     def layers(self, X: Any) -> Any:
         """Return chromosomes reshaped to (..., n_layers, n_operations); a view if possible."""
         return X.reshape(*X.shape[:-1], self.n_layers, self.n_operations)
@@ -102,10 +109,11 @@ class DRFJSSP(Problem):
         decoder.evaluate(self.shop, genes, False, desk, np.empty((1, objectives.N_OBJECTIVES)))
         return desk.placed
 
-    def chromosome(self, placed: Table) -> Ints:
-        """The inverse of `place`."""
+    def chromosome(self, placed: Table, order: Ints | None = None) -> Ints:
+        """The inverse of `place`. Where operations clash, the first in `order` has its way."""
+        order = start_order(placed) if order is None else order
         genes = np.zeros((HOLD + 1, self.n_operations), np.int64)
-        decoder.encode(self.shop, start_order(placed), placed, decoder.new_desk(self.shop), genes)
+        decoder.encode(self.shop, order, placed, decoder.new_desk(self.shop), genes)
         return genes[: self.n_layers].flatten()
 
     def checked(self, X: ArrayLike) -> Ints:

@@ -71,7 +71,7 @@ def _offer_first(sampling: Any, problem: DRFJSSP, run: Run) -> Ints:
     return x
 
 
-def _warm_or(sampling: Any, run: Run) -> Any:
+def warm_or(sampling: Any, run: Run) -> Any:
     return sampling if run.warm_start is None else WarmStart(run.warm_start)
 
 
@@ -80,8 +80,8 @@ def _auto(problem: DRFJSSP, run: Run) -> None:
 
 
 def _ga(mlast_weight: float, problem: DRFJSSP, run: Run) -> None:
-    _offer_first(_warm_or(MLAST() if mlast_weight else IJPR(), run), problem, run)
-    _optimise(PaperGA(sampling=_warm_or(MixedSampling(mlast=mlast_weight), run)), problem, run)
+    _offer_first(warm_or(MLAST() if mlast_weight else IJPR(), run), problem, run)
+    _optimise(PaperGA(sampling=warm_or(MixedSampling(mlast=mlast_weight), run)), problem, run)
 
 
 def _m_last(problem: DRFJSSP, run: Run) -> None:
@@ -90,7 +90,7 @@ def _m_last(problem: DRFJSSP, run: Run) -> None:
 
 
 def _tabu(problem: DRFJSSP, run: Run) -> None:
-    _optimise(TabuSearch(sampling=_warm_or(MLAST(), run)), problem, run)
+    _optimise(TabuSearch(sampling=warm_or(MLAST(), run)), problem, run)
 
 
 def _given_algorithm(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
@@ -114,7 +114,7 @@ def _exact(solver: Any, problem: DRFJSSP, run: Run) -> None:
         schedule = problem.ticked.schedule(placements)
         run.offer(schedule.value(objective), lambda: schedule)
 
-    first = problem.place(_offer_first(_warm_or(MLAST(), run), problem, run))
+    first = problem.place(_offer_first(warm_or(MLAST(), run), problem, run))
     outcome = solver(
         problem.ticked,
         objective,

@@ -1,8 +1,9 @@
 """One call of `solve`: its limits, its best result so far, and the thread that watches both."""
 
+import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from drfjssp_pymoo.kernels.jit import working_clock
 from drfjssp_pymoo.model.assignment import Assignment
@@ -12,6 +13,7 @@ Progress = Callable[[float, float, float | None], object]
 
 _POLL_SECONDS = 0.04
 _GRACE_POLLS = 3
+_SECONDS_TO_CHECK_AN_OPERATION = 2e-5
 
 
 @dataclass
@@ -26,6 +28,7 @@ class Run:
     halt: threading.Event = field(default_factory=threading.Event)
     interrupted: bool = False
     fraction: float = 0.0
+    reserve: float = 0.0
     lower_bound: float | None = None
     convergence: list[tuple[float, float]] = field(default_factory=list)
     best: Callable[[], Sequence[Schedule]] | None = None
@@ -37,7 +40,9 @@ class Run:
 
     @property
     def remaining(self) -> float:
-        return float("inf") if self.time_limit is None else max(0, self.time_limit - self.elapsed)
+        if self.time_limit is None:
+            return math.inf
+        return max(0, self.time_limit - min(self.reserve, self.time_limit / 2) - self.elapsed)
 
     @property
     def is_over(self) -> bool:
@@ -46,6 +51,20 @@ class Run:
     @property
     def value(self) -> float | None:
         return self.convergence[-1][1] if self.convergence else None
+
+    def reserve_for(self, operations: int) -> None:
+        """Leave time at the end to decode and check this many operations."""
+        self.reserve = operations * _SECONDS_TO_CHECK_AN_OPERATION
+
+    def part(self, share: float) -> "Run":
+        """A run that starts now, has a share of the limits, and halts with this one."""
+        return replace(
+            self,
+            time_limit=self.time_limit and max(1e-3, min(share * self.time_limit, self.remaining)),
+            generations=self.generations and math.ceil(share * self.generations),
+            started=working_clock(),
+            reserve=0.0,
+        )
 
     def offer(self, value: float, decode: Callable[[], Schedule]) -> None:
         """Keep a schedule if it is no worse than the best so far."""

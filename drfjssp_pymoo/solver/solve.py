@@ -79,14 +79,7 @@ def solve(  # type: ignore[misc]  # the overloads spell these keywords as `Optio
     """
     objectives = listed(objective)
     name = _method_name(method, len(objectives))
-    if generations is not None:
-        generations = whole_number("generations", generations, 1)
-        if name in ("cp-sat", "milp"):
-            raise InputError(f"{name} has no generations; give it a time limit")
-    if time_limit is not None:
-        time_limit = number("time_limit", time_limit, 0.001)
-    elif generations is None:
-        time_limit = _DEFAULT_SECONDS.get(name)
+    time_limit, generations = limits(method, time_limit, generations)
     if len(objectives) == 1:
         search = search_for(method)
     else:  # pymoo's algorithms for fronts take long to import
@@ -95,11 +88,25 @@ def solve(  # type: ignore[misc]  # the overloads spell these keywords as `Optio
     run = Run(time_limit, generations, whole_number("seed", seed), rows)
     waits = waits or name in _METHODS_THAT_WAIT or rows is not None
     problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
+    run.reserve_for(instance.n_operations)
     _warn_of_missing_data(instance, objectives)
     schedules = run.watch(partial(search, problem, run), progress, stop)
     if len(objectives) == 1:
-        return _result(schedules[0], objectives[0], name, run)
+        return result_of(schedules[0], objectives[0], name, run)
     return _front(schedules, objectives, name, run)
+
+
+def limits(
+    method: Any, time_limit: float | None, generations: int | None
+) -> tuple[float | None, int | None]:
+    """Return both limits, checked; if neither is given, the method's default."""
+    if generations is not None:
+        generations = whole_number("generations", generations, 1)
+        if method in ("cp-sat", "milp"):
+            raise InputError(f"{method} has no generations; give it a time limit")
+    if time_limit is not None:
+        return number("time_limit", time_limit, 0.001), generations
+    return None if generations else _DEFAULT_SECONDS.get(method), generations
 
 
 def _method_name(method: Any, n_objectives: int) -> str:
@@ -128,7 +135,7 @@ def _warn_of_missing_data(instance: Instance, objectives: Sequence[Objective]) -
             warnings.warn(message, InputWarning, stacklevel=3)
 
 
-def _result(schedule: Schedule, objective: Objective, method: str, run: Run) -> Result:
+def result_of(schedule: Schedule, objective: Objective, method: str, run: Run) -> Result:
     value, bound = schedule.value(objective), run.lower_bound
     is_proven = bound is not None and value - bound <= 1e-7 + 1e-12 * abs(value)
     return Result(

@@ -1,0 +1,5 @@
+"""The default search."""
+
+from drfjssp_pymoo.algorithms.auto.search import AutoSearch
+
+__all__ = ["AutoSearch"]

@@ -1,0 +1,159 @@
+"""Who does what, and when: the plan that each thread of the search follows."""
+
+import math
+import threading
+from concurrent.futures import ThreadPoolExecutor, wait
+from importlib import import_module
+
+import numpy as np
+
+from drfjssp_pymoo.algorithms.auto.annealer import cool, landscape
+from drfjssp_pymoo.algorithms.auto.grower import Grower
+from drfjssp_pymoo.algorithms.auto.stages import Stages
+from drfjssp_pymoo.algorithms.auto.tariffs import tariff
+from drfjssp_pymoo.algorithms.auto.team import Steps, Team
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.exact.bounds import price_steps, quick_bound
+from drfjssp_pymoo.exact.costs import JOB_SUMS
+from drfjssp_pymoo.exact.outcome import Placements
+from drfjssp_pymoo.kernels import objectives as codes
+from drfjssp_pymoo.kernels.tables import Table
+from drfjssp_pymoo.operators.vns import VNS
+from drfjssp_pymoo.problems.drfjssp import code_of
+
+# Shares of the time limit at which phases end.
+_BOUND_ENDS = 0.16
+_PROBE_ENDS = 0.26
+_VERDICT = 0.3
+_PROOF_ENDS = 0.8
+_BEAM_ENDS = 0.93
+
+# Up to how many free operations CP-SAT has a fair chance of a proof.
+_PROVABLE_SUM, _PROVABLE_OTHER = 32, 110
+_TARIFFS_KEPT = 8  # rough prices guide as well as converged ones, and differently
+
+
+class Plan:
+    """The first lane also computes the bound and tries for a proof; alone, it does everything."""
+
+    def __init__(self, team: Team, may_use_clock: bool) -> None:
+        self.team, self.shop, self._may_use_clock = team, team.problem.shop, may_use_clock
+        self.objective = team.problem.objectives[0]
+        self.code = max(code_of(self.objective), codes.TOTAL_COMPLETION_TIME)
+        self.stages = Stages(self.shop, self.code)
+        self.landscape = landscape(self.shop, self.code)
+        self.grower = Grower(team, self.stages) if self.stages.n_levels else None
+        self._is_sum = self.objective in JOB_SUMS
+        self._is_small = self.stages.n_levels <= (
+            _PROVABLE_SUM if self._is_sum else _PROVABLE_OTHER
+        )
+        self._annealed = math.inf
+
+    def lane(self, number: int, random_state: np.random.Generator) -> Steps:
+        team, grower = self.team, self.grower
+        if grower is None:  # everything is fixed
+            team.raise_bound(team.value)
+            return
+        if number == 0:
+            yield from grower.first()
+        if not isinstance(self.objective, str):
+            yield from self._climb(random_state)
+            return
+        if number == 0:
+            team.raise_bound(quick_bound(team.problem.ticked, self.objective))
+            yield from team.until(_BOUND_ENDS, self._price(grower, self.objective))
+            if self._is_small:
+                yield from self._anneal(team.progress() + 0.03, random_state)
+                yield from self._prove(self.objective, random_state)
+            elif self._is_sum:
+                yield from self._anneal(_PROBE_ENDS, random_state)
+        if self._is_sum:
+            beam = grower.steps(random_state, _BEAM_ENDS)
+            yield from team.until(0.1 if self._is_small else _VERDICT, beam)
+            # Both searches go on unless one is clearly ahead.
+            if not self._is_small and grower.value < self._annealed * (
+                1.03 if number % 2 else 1.003
+            ):
+                yield from team.until(_BEAM_ENDS, beam)
+                yield from self._anneal(1, random_state, polish=True)
+        yield from self._anneal(1, random_state)
+
+    def _price(self, grower: Grower, objective: str) -> Steps:
+        team = self.team
+        makespan = int(team.placed["end"].max())
+        for bound, prices in price_steps(team.problem.ticked, objective, makespan):
+            team.raise_bound(bound)
+            if prices is not None:
+                latest = tariff(self.shop, self.stages, prices)
+                grower.tariffs = [*grower.tariffs, latest][-_TARIFFS_KEPT:]
+            yield
+
+    def _anneal(
+        self, ends: float, random_state: np.random.Generator, polish: bool = False
+    ) -> Steps:
+        """Anneal from the best schedule, again and again, until the progress `ends`."""
+        team, land = self.team, self.landscape
+        while (begins := team.progress()) < ends:
+            heat = land.cold if polish else land.hot * 2 ** random_state.uniform(-1, 0.5)
+            run = cool(
+                self.shop,
+                land._replace(hot=heat, cold=land.cold / 4 if polish else land.cold),
+                team.placed,
+                (ends - begins) * team.seconds,
+                lambda begins=begins: (team.progress() - begins) / (ends - begins),
+                random_state,
+            )
+            for found in run:
+                if found is not None:
+                    self._annealed = min(self._annealed, team.offer(found))
+                yield
+
+    def _climb(self, random_state: np.random.Generator) -> Steps:
+        """A user's function runs in Python, so the VNS takes the place of the compiled searches."""
+        team, vns = self.team, VNS(budget=5)
+        X, F = team.x[None], np.array([[team.value]])
+        while True:
+            X, F = vns.improve(team.problem, X, F, random_state)
+            if F[0, 0] < team.value:
+                team.offer(team.problem.place(X[0]))
+            elif team.value < F[0, 0]:
+                X, F = team.x[None], np.array([[team.value]])
+            yield
+
+    def _prove(self, objective: str, random_state: np.random.Generator) -> Steps:
+        """Lend this lane's core to CP-SAT, which starts from the best schedule."""
+        team, stop = self.team, threading.Event()
+        if not self._may_use_clock:
+            return
+        seed = int(random_state.integers(2**31))
+        ends = _PROOF_ENDS if self._is_sum and team.problem.threads > 1 else 0.4
+
+        def search() -> None:
+            solver = import_module("drfjssp_pymoo.exact.cp_sat")  # slow, so only when it is needed
+            try:
+                outcome = solver.solve_cp_sat(
+                    team.problem.ticked,
+                    objective,
+                    time_limit=max(0.0, ends - team.progress()) * team.seconds,
+                    seed=seed,
+                    threads=1,
+                    hint=[row[:4] for row in team.placed.tolist()],
+                    stop=stop,
+                    on_solution=lambda found: team.offer(self._placed(found)),
+                )
+            except InputError:  # too many choices for its model
+                return
+            team.raise_bound(outcome.lower_bound)
+
+        executor = ThreadPoolExecutor(1)
+        try:
+            future = executor.submit(search)
+            while not wait([future], 0.01).done:
+                yield
+            future.result()
+        finally:
+            stop.set()
+            executor.shutdown(wait=False)
+
+    def _placed(self, placements: Placements) -> Table:
+        return np.array([(*row, 0) for row in placements], self.team.placed.dtype)

@@ -2,9 +2,11 @@
 
 import random
 
+import numpy as np
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import Fixed, Instance, Job, Machine, Mode, Operation, Worker
+from drfjssp_pymoo.operators import IJPR
 
 # Every pattern has a window of at least eight hours, so that every operation fits somewhere.
 SHIFTS = [
@@ -78,3 +80,12 @@ seeds = st.integers(0, 2**31)
 
 def instances(max_jobs=5, max_operations=3):
     return seeds.map(lambda seed: random_instance(seed, max_jobs, max_operations))
+
+
+def random_chromosomes(problem, seed, count=4):
+    """Feasible rows, with waits where the problem has them."""
+    rng = np.random.default_rng(seed)
+    X = IJPR()(problem, count, random_state=rng).get("X")
+    waits = problem.layers(X)[:, 3:]
+    waits[:] = rng.integers(0, 4, waits.shape) * (rng.random(waits.shape) < 0.4)
+    return X

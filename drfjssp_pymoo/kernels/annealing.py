@@ -8,7 +8,7 @@ from drfjssp_pymoo.kernels.chance import Dice, below, uniform
 from drfjssp_pymoo.kernels.decoder import encode, ready_time
 from drfjssp_pymoo.kernels.eligibility import duration_on, find_choice
 from drfjssp_pymoo.kernels.genome import rewind, take
-from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
+from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel, routine
 from drfjssp_pymoo.kernels.objectives import (
     measure_jobs,
     measure_resources,
@@ -103,7 +103,7 @@ def _place(shop: Shop, goal: Goal, walk: Walk, op: int, keeps_waits: bool) -> No
         new.worker = edit.worker if op == edit.op else edit.other_worker
         new.duration = duration_on(shop, kind, new.machine, new.worker)
     ready = ready_time(shop, walk.desk.placed, op)
-    fit(shop, board, kind, new, ready, np.int64(0))
+    fit(shop, board, kind, new, ready, ZERO)
     if edit.freedom != KEEP and (
         new.start > old.start or shop.ops[op].job == edit.job or is_edited
     ):
@@ -117,7 +117,7 @@ def _place(shop: Shop, goal: Goal, walk: Walk, op: int, keeps_waits: bool) -> No
         # Otherwise the reason for the wait has moved, and the wait lapses.
         wanted = earliest + walk.waits[op]
     if wanted > earliest:
-        fit_called(shop, board, kind, new, wanted, np.int64(0))
+        fit_called(shop, board, kind, new, wanted, ZERO)
     walk.trial_waits[op] = new.start - earliest
 
 
@@ -141,7 +141,7 @@ def _find_sooner(
             if is_new and free + 2 * mode.duration < best[3] + best[4]:
                 placed.machine, placed.worker = choice.machine, mode.worker
                 placed.duration = mode.duration
-                fit(shop, board, kind, placed, free, np.int64(0))
+                fit(shop, board, kind, placed, free, ZERO)
                 if placed.end + placed.duration < best[3] + best[4]:
                     best = (
                         placed.machine,

@@ -21,7 +21,7 @@ from drfjssp_pymoo.kernels.guide import (
     priced_rest,
     tariff_row,
 )
-from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
+from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel, routine
 from drfjssp_pymoo.kernels.placing import Placed, book, fit, intervention
 from drfjssp_pymoo.kernels.shortlist import offer, sort
 from drfjssp_pymoo.kernels.tables import NEVER, Floats, Ints, Shop, Table, record
@@ -82,7 +82,7 @@ def grow(
         here, there = (level & 1) * width, (~level & 1) * width
         for moment in beam.moments:
             moment.state = -1
-        found = np.int64(0)
+        found = ZERO
         for place in range(size):
             found = _expand(shop, guide, beam, here + place, found)
         sort(beam.shortlist, found)
@@ -213,7 +213,7 @@ def _expand(shop: Shop, guide: Guide, beam: Beam, state: int, found: int) -> int
                 run.worker, run.duration = mode.worker, mode.duration
                 for _ in range(1 + guide.detours):
                     run.machine = choice.machine
-                    fit(shop, beam.board, kind, run, ready, np.int64(0))
+                    fit(shop, beam.board, kind, run, ready, ZERO)
                     if is_pooled:
                         _take_cheapest_machine(shop, guide, beam, run, weight)
                     run.score = _score(shop, guide, beam, run, weight, queue)
@@ -252,7 +252,7 @@ def _take_cheapest_machine(
 
 @inlined
 def _moment(shop: Shop, guide: Guide, beam: Beam, state: int, clock: int) -> Placed:
-    """What a state's estimates are at a later clock time. Many of its runs start at the same one."""
+    """A state's estimates at a later clock time, at which many of its runs may start."""
     moment = beam.moments[(clock * 40503 >> 8) & (_MOMENTS - 1)]
     if moment.state == state and moment.clock == clock:
         return moment

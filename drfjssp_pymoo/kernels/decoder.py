@@ -6,7 +6,7 @@ import numpy as np
 
 from drfjssp_pymoo.kernels.eligibility import duration_on
 from drfjssp_pymoo.kernels.genome import rewind, take
-from drfjssp_pymoo.kernels.jit import inlined, kernel
+from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel
 from drfjssp_pymoo.kernels.objectives import measure_jobs, measure_resources
 from drfjssp_pymoo.kernels.placing import book, fit, fit_called
 from drfjssp_pymoo.kernels.tables import (
@@ -88,7 +88,7 @@ def encode(shop: Shop, order: Ints, wanted: Table, desk: Desk, genes: Ints) -> N
         kind, placed, goal = shop.ops[op].kind, desk.placed[op], wanted[op]
         placed.machine, placed.worker = goal.machine, goal.worker
         placed.duration = duration_on(shop, kind, goal.machine, goal.worker)
-        ready, hold = ready_time(shop, desk.placed, op), np.int64(0)
+        ready, hold = ready_time(shop, desk.placed, op), ZERO
         fit_called(shop, desk.board, kind, placed, max(ready, goal.start), hold)
         if shop.kinds[kind].can_wait and (placed.start, placed.end) != (goal.start, goal.end):
             hold = max(hold, goal.end - goal.start - placed.duration)

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -46,6 +47,10 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(**options)(function))
 
 
+ZERO = cast(int, np.int64(0))
+"""For a literal 0 as an argument, numba would compile the callee once more."""
+
+
 def _cache_folder(source: Path) -> str:
     """A folder of its own per version of the code: numba notices changes in one file only."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
@@ -62,7 +67,7 @@ def _fingerprint(source: Path) -> str:
 
 
 class _CompileClock(event.Listener):  # type: ignore[misc]
-    """Adds up the time in which any thread compiles or loads kernels, or waits for one that does."""
+    """Adds up the time in which any thread compiles or loads kernels."""
 
     def __init__(self) -> None:
         self.state = (0, 0.0, 0.0)  # depth, seconds until the outermost start, time of that start

@@ -8,7 +8,7 @@ import numpy as np
 from drfjssp_pymoo.kernels.chance import Dice, uniform
 from drfjssp_pymoo.kernels.decoder import Desk, ready_time
 from drfjssp_pymoo.kernels.eligibility import span_count
-from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
+from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel, routine
 from drfjssp_pymoo.kernels.placing import book, fit_called
 from drfjssp_pymoo.kernels.tables import JOB, MACHINE, NEVER, WORKER, Ints, Shop, Table, record
 from drfjssp_pymoo.kernels.timeline import clear
@@ -124,9 +124,7 @@ def dispatch(shop: Shop, genes: Ints, noise: float, queues: Queues, desk: Desk, 
         best = (NEVER, 0, 0, 0, 0)
         for mode in shop.modes[shop.choices[choice].first_mode : shop.choices[choice].end_mode]:
             placed.worker, placed.duration = mode.worker, mode.duration
-            fit_called(
-                shop, desk.board, kind, placed, ready_time(shop, desk.placed, op), np.int64(0)
-            )
+            fit_called(shop, desk.board, kind, placed, ready_time(shop, desk.placed, op), ZERO)
             served = queues.tallies[shop.n_machines + mode.worker].placed
             key = (placed.start, served, mode.worker, mode.duration, placed.end)
             if key < best:

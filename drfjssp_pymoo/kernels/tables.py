@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-Table = NDArray[Any]
+Table = Any
+"""An array of records, whose fields no type checker can know."""
 
 NEVER = 2**62
 """Later than any schedule ends, with room to add a duration."""

@@ -26,7 +26,7 @@ class MixedCrossover(Crossover):
         # A copy, since pymoo hands on the parents of the matings that `prob` skips.
         children = problem.checked(np.array(X, order="C").reshape(-1, X.shape[-1]))
         pairs = children.reshape(2, -1, *children.shape[1:])
-        styles = random_state.choice(len(self.shares), X.shape[1], p=self.shares)
+        styles = np.asarray(random_state.choice(len(self.shares), X.shape[1], p=self.shares))
         genomes = np.empty((2, *children.shape[1:]), np.int64)
         dice = new_dice(random_state)
         crossing.cross(problem.shop, pairs, styles, genomes, job_buffer(problem), dice)

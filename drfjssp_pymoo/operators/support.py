@@ -20,7 +20,7 @@ def shares(weights: Mapping[str, float]) -> Floats:
     values = np.array([number(f"the weight {name}", value) for name, value in weights.items()])
     if not values.sum():
         raise InputError(f"at least one of the weights {', '.join(weights)} must be above 0")
-    return values / float(values.sum())
+    return np.asarray(values / values.sum())
 
 
 def probability(name: str, value: float) -> float:
@@ -39,7 +39,7 @@ def job_buffer(problem: DRFJSSP) -> Ints:
 
 
 def mutated(problem: DRFJSSP, genes: Ints, rates: Floats, random_state: Random) -> Ints:
-    """Return copies of feasible chromosomes after moves, with a rate per move or per row and move."""
+    """Return moved copies of feasible chromosomes. `rates` are by move, or by row and move."""
     changed = genes.copy()
     per_row = np.empty((len(genes), moves.N_MOVES))
     per_row[:] = rates

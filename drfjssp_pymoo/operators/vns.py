@@ -89,7 +89,7 @@ class VNSRepair(Repair):
             X[chosen], _ = self.vns.improve(problem, X[chosen], F, random_state)
             if algorithm is not None:
                 algorithm.evaluator.n_eval += len(chosen) * (1 + self.vns.budget)
-        return X
+        return np.asarray(X)
 
 
 class VNSCallback(Callback):

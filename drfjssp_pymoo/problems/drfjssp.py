@@ -117,7 +117,7 @@ class DRFJSSP(Problem):
         return genes[: self.n_layers].flatten()
 
     def checked(self, X: ArrayLike) -> Ints:
-        """Return chromosomes as kernels take them, which do not check bounds; raise if infeasible."""
+        """Return chromosomes as kernels take them; raise if infeasible, as kernels do not check."""
         rows = np.atleast_2d(X)
         if rows.ndim != 2 or rows.shape[1] != self.n_var:
             raise InputError(f"a chromosome has {self.n_var} genes; got the shape {np.shape(X)}")

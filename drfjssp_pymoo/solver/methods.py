@@ -34,7 +34,7 @@ def search_for(method: Any) -> Search:
     return _SEARCHES[method]
 
 
-def drive(algorithm: Any, problem: DRFJSSP, run: Run, report: Callable[[], None]) -> None:
+def drive(algorithm: Any, problem: DRFJSSP, run: Run, report: Callable[[], object]) -> None:
     """Step a pymoo Algorithm until it or the run ends, and report after each generation."""
     settings: dict[str, Any] = {"seed": run.seed}
     if run.generations is not None:

@@ -38,14 +38,14 @@ class Options(TypedDict, total=False):
 
 
 @overload
-def solve(  # type: ignore[overload-overlap]  # a name is a sequence too
+def solve(
     instance: Instance, *, objective: Objective = ..., **options: Unpack[Options]
 ) -> Result: ...
 @overload
 def solve(
     instance: Instance, *, objective: Sequence[Objective], **options: Unpack[Options]
 ) -> Result | Front: ...
-def solve(  # type: ignore[misc]  # the overloads spell these keywords as `Options`
+def solve(
     instance: Instance,
     *,
     method: Any = "auto",
@@ -63,7 +63,7 @@ def solve(  # type: ignore[misc]  # the overloads spell these keywords as `Optio
 
     Args:
         method: A name, or any pymoo Algorithm.
-        objective: A name, a function of a `Schedule`, or a list of them. Two or more give a `Front`.
+        objective: A name, a function of a `Schedule`, or a list. Two or more give a `Front`.
         time_limit: In seconds, without compiling. With no limit of either kind, `auto` and fronts
             take 10, exact methods 60, and other methods follow their own stopping rule.
         threads: By default all cores.

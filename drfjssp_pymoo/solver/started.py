@@ -133,7 +133,7 @@ class Past:
         return False
 
     def _openings(self, row: Assignment, after: float) -> set[float]:
-        """When the row's worker may become free: the ends of absences and work, and shift starts."""
+        """When the row's worker may become free: after absences and work, and at shift starts."""
         given = self._given
         worker = next(worker for worker in given.workers if worker.name == row.worker)
         times = {end for _, end in worker.downtime}

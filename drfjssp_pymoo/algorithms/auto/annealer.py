@@ -16,7 +16,7 @@ from drfjssp_pymoo.problems.adoption import start_order
 PLACEMENTS_PER_SECOND = 4e6
 """A typical core's pace. It only sizes the work; limits are kept by the clock."""
 _PLACEMENTS_PER_STEP = 15_000
-_AMPLE_WORK = 2000  # times operations squared: beyond this, restarts pay better than patience
+_AMPLE_WORK = 1500  # times operations squared: beyond this, restarts pay better than patience
 _SCANT_WORK = 100  # below this, heat destroys more than the time left can rebuild
 
 
@@ -44,7 +44,7 @@ def landscape(shop: Shop, code: int) -> Landscape:
     duration, jobs = mean_duration(shop), len(shop.jobs)
     per_weight = 1 / (float(shop.jobs["weight"].mean()) or 1)
     total = codes.TOTAL_COMPLETION_TIME
-    queue_heat, slack = 0.25 * math.sqrt(jobs), 3 * duration
+    queue_heat, slack = 0.25 * math.sqrt(jobs), 0.4 * math.sqrt(jobs) * duration
     match code:
         case codes.TOTAL_COMPLETION_TIME:
             cost, heat = {code: 1.0}, (queue_heat, queue_heat / 12)
@@ -101,7 +101,7 @@ def cool(
 
 
 def compromise(shop: Shop, objectives: Sequence[int], importance: Floats) -> Landscape:
-    """A weighted sum of objectives, for short and cool walks from a schedule that is good already."""
+    """A weighted sum of objectives, for short, cool walks from a good schedule."""
     lands = [landscape(shop, code) for code in objectives]
     in_ticks = [land.goal.cost[code] for land, code in zip(lands, objectives, strict=True)]
     # The objective that weighs least keeps its own scale, so that none is too hot.
@@ -115,7 +115,7 @@ def compromise(shop: Shop, objectives: Sequence[int], importance: Floats) -> Lan
 
 
 def steadying(shop: Shop, code: int, anchors: Table, ceiling: float) -> Landscape:
-    """An objective with a ceiling, where moving an operation off its anchor costs a mean duration."""
+    """An objective with a ceiling; each operation off its anchor costs a mean duration."""
     land, per_move = landscape(shop, code), mean_duration(shop)
     own = land.goal.cost[code]
     goal = land.goal._replace(

@@ -6,7 +6,7 @@ import numpy as np
 
 from drfjssp_pymoo.algorithms.auto.stages import Stages
 from drfjssp_pymoo.kernels.guide import Guide, Tariff
-from drfjssp_pymoo.kernels.tables import Floats, Ints, Shop
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Shop, Table
 
 _NO_TARIFF = Tariff(0, 0, np.zeros((1, 1)), np.zeros((1, 1)))
 _PACKING_LOSS = 1.4  # interventions leave holes, so a worker is full well before 100%
@@ -33,7 +33,7 @@ class Claims:
             np.full(len(rates), 0.5), np.full(n_tuned, 0.2), 0.15, 0.5, 0.15
         ]
 
-    def _balanced_rates(self, is_worker: Floats) -> Floats:
+    def _balanced_rates(self, is_worker: Table) -> Floats:
         """Raise the rate of what is most loaded when every stage takes its cheapest resources."""
         logs, overhead = np.zeros(self._n_resources), np.where(is_worker, _PACKING_LOSS, 1)
         sizes = np.diff(self._groups, append=len(self._uses))
@@ -60,7 +60,7 @@ class Claims:
 
 
 def _options(shop: Shop, stages: Stages) -> tuple[Ints, Floats, Ints]:
-    """Each stage's machines and then its workers, with their least use, and where each group starts."""
+    """Each stage's machines, then its workers: the resources, their use, each group's start."""
     by_kind = {}
     for number in np.unique(stages.rows["kind"]).tolist():
         kind, workers = shop.kinds[number], eligible_workers(shop, number)

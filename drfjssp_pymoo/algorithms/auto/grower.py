@@ -2,7 +2,7 @@
 
 import math
 import threading
-from collections import deque
+from collections import defaultdict, deque
 from collections.abc import Generator
 from typing import NamedTuple
 
@@ -42,7 +42,7 @@ class Grower:
         self.tariffs: list[Tariff] = []
         self.best = (math.inf, np.zeros(stages.n_levels, RUN_ROW))
         self.value = math.inf
-        self._shortfalls = {style: deque[float](maxlen=3) for style in _STYLES}
+        self._shortfalls = defaultdict[Style, deque[float]](lambda: deque(maxlen=3))
         self._lock = threading.Lock()
         self._adopted = team.placed
         kinds = self.shop.kinds[stages.rows["kind"]]
@@ -79,7 +79,16 @@ class Grower:
             wide = team.seconds * (_WIDE if late else _EARLY_WIDE)
             if not (self._is_dated and self.tariffs):
                 yield from self._tune(level, wide * (0.5 if late else 3), random_state)
-            yield from self._regrow(level, wide, random_state)
+            yield from self._regrow(self._choose_style(random_state), level, wide, random_state)
+
+    def revisit(self, random_state: np.random.Generator) -> Steps:
+        """One wide run with many detours, from a random prefix of the team's best schedule."""
+        self._adopt_the_teams_best()
+        level = int(self.stages.n_levels * 0.5 * random_state.random() ** 2)
+        style = Style(float(random_state.choice([1, 1, 0.8])) if self.tariffs else 0.0, 4)
+        yield from self._regrow(
+            style, level if self.best[0] < math.inf else 0, self.team.seconds * _WIDE, random_state
+        )
 
     def _adopt_the_teams_best(self) -> None:
         """Not if an operation has no length: it may lie inside another, which no state can hold."""
@@ -101,8 +110,9 @@ class Grower:
             cost = yield from self._run(self.claims.guide(vector, None, *_POOLED), level, width)
             self.tuner.report(vector, cost)
 
-    def _regrow(self, level: int, seconds: float, random_state: np.random.Generator) -> Steps:
-        style = self._choose_style(random_state)
+    def _regrow(
+        self, style: Style, level: int, seconds: float, random_state: np.random.Generator
+    ) -> Steps:
         tariff = self.tariffs[random_state.integers(len(self.tariffs))] if style.blend else None
         vector = self.tuner.sample(random_state, reach=0.5 * random_state.random())
         width = self._width(style, level, seconds * 2 ** random_state.uniform(-1.5, 0.5))

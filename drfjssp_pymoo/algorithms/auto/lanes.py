@@ -25,7 +25,7 @@ from drfjssp_pymoo.problems.drfjssp import code_of
 _BOUND_ENDS = 0.16
 _PROBE_ENDS = 0.26
 _VERDICT = 0.3
-_PROOF_ENDS = 0.8
+_PROOF_ENDS = 0.4
 _BEAM_ENDS = 0.93
 
 # Up to how many free operations CP-SAT has a fair chance of a proof.
@@ -62,21 +62,33 @@ class Plan:
         if number == 0:
             team.raise_bound(quick_bound(team.problem.ticked, self.objective))
             yield from team.until(_BOUND_ENDS, self._price(grower, self.objective))
-            if self._is_small:
-                yield from self._anneal(team.progress() + 0.03, random_state)
-                yield from self._prove(self.objective, random_state)
-            elif self._is_sum:
-                yield from self._anneal(_PROBE_ENDS, random_state)
-        if self._is_sum:
-            beam = grower.steps(random_state, _BEAM_ENDS)
-            yield from team.until(0.1 if self._is_small else _VERDICT, beam)
-            # Both searches go on unless one is clearly ahead.
-            if not self._is_small and grower.value < self._annealed * (
-                1.03 if number % 2 else 1.003
-            ):
-                yield from team.until(_BEAM_ENDS, beam)
-                yield from self._anneal(1, random_state, polish=True)
-        yield from self._anneal(1, random_state)
+        if number == 0 and self._is_small:
+            yield from self._anneal(team.progress() + 0.02, random_state)
+            yield from self._prove(self.objective, random_state)
+        if self._is_sum and self._is_small:
+            yield from self._alternate(grower, random_state)
+        elif self._is_sum:
+            yield from self._race(grower, number, random_state)
+        while team.progress() < 1:
+            yield from self._anneal(1, random_state)
+
+    def _alternate(self, grower: Grower, random_state: np.random.Generator) -> Steps:
+        """Small instances have many deep local optima, so take many short shots of both kinds."""
+        while True:
+            yield from self._anneal(1, random_state, heat=2 ** random_state.uniform(-2.5, 0))
+            yield from grower.revisit(random_state)
+
+    def _race(self, grower: Grower, number: int, random_state: np.random.Generator) -> Steps:
+        """Try both searches. Go on with the beam, unless annealing is ahead."""
+        if number == 0:
+            yield from self._anneal(_PROBE_ENDS, random_state)
+        beam = grower.steps(random_state, _BEAM_ENDS)
+        yield from self.team.until(_VERDICT, beam)
+        # Every other lane gives up on the beam only if it is far behind.
+        if grower.value < self._annealed * (1.03 if number % 2 else 1.003):
+            yield from self.team.until(_BEAM_ENDS, beam)
+            while self.team.progress() < 1:
+                yield from self._anneal(1, random_state, heat=0.08)
 
     def _price(self, grower: Grower, objective: str) -> Steps:
         team = self.team
@@ -88,25 +100,20 @@ class Plan:
                 grower.tariffs = [*grower.tariffs, latest][-_TARIFFS_KEPT:]
             yield
 
-    def _anneal(
-        self, ends: float, random_state: np.random.Generator, polish: bool = False
-    ) -> Steps:
-        """Anneal from the best schedule, again and again, until the progress `ends`."""
-        team, land = self.team, self.landscape
-        while (begins := team.progress()) < ends:
-            heat = land.cold if polish else land.hot * 2 ** random_state.uniform(-1, 0.5)
-            run = cool(
-                self.shop,
-                land._replace(hot=heat, cold=land.cold / 4 if polish else land.cold),
-                team.placed,
-                (ends - begins) * team.seconds,
-                lambda begins=begins: (team.progress() - begins) / (ends - begins),
-                random_state,
-            )
-            for found in run:
-                if found is not None:
-                    self._annealed = min(self._annealed, team.offer(found))
-                yield
+    def _anneal(self, ends: float, random_state: np.random.Generator, heat: float = 1) -> Steps:
+        """Anneal once from the best schedule, at the latest until the progress `ends`."""
+        team, begins = self.team, self.team.progress()
+        hot = self.landscape.hot * heat
+        land = self.landscape._replace(hot=hot, cold=min(self.landscape.cold, hot / 4))
+
+        def passed() -> float:
+            return (team.progress() - begins) / max(ends - begins, 1e-9)
+
+        seconds = max(0, ends - begins) * team.seconds
+        for found in cool(self.shop, land, team.placed, seconds, passed, random_state):
+            if found is not None:
+                self._annealed = min(self._annealed, team.offer(found))
+            yield
 
     def _climb(self, random_state: np.random.Generator) -> Steps:
         """A user's function runs in Python, so the VNS takes the place of the compiled searches."""
@@ -126,7 +133,6 @@ class Plan:
         if not self._may_use_clock:
             return
         seed = int(random_state.integers(2**31))
-        ends = _PROOF_ENDS if self._is_sum and team.problem.threads > 1 else 0.4
 
         def search() -> None:
             solver = import_module("drfjssp_pymoo.exact.cp_sat")  # slow, so only when it is needed
@@ -134,7 +140,7 @@ class Plan:
                 outcome = solver.solve_cp_sat(
                     team.problem.ticked,
                     objective,
-                    time_limit=max(0.0, ends - team.progress()) * team.seconds,
+                    time_limit=max(0.0, _PROOF_ENDS - team.progress()) * team.seconds,
                     seed=seed,
                     threads=1,
                     hint=[row[:4] for row in team.placed.tolist()],

@@ -36,7 +36,8 @@ class Stages:
             if free:
                 date = due if code in _DATED and weight else 0
                 types[free, ready, date, weight].append(end - len(free))
-        rows, copies = [], []
+        rows: list[tuple[float, ...]] = []
+        copies = []
         self._first_ops: dict[int, list[int]] = {}
         for (free, ready, date, weight), first_ops in types.items():
             self._first_ops[len(rows)] = first_ops
@@ -78,7 +79,7 @@ class Stages:
         return float(rows["is_last"] * rows["weight"] @ np.maximum(path["end"] - rows["date"], 0))
 
     def placed(self, path: Table, template: Table) -> Table:
-        """Give each run to the job that has waited longest. Fixed operations stay as in `template`."""
+        """Give each run to the job that has waited longest. `template` has the fixed operations."""
         placed, ops = template.copy(), []
         waiting: dict[int, list[tuple[int, int]]] = defaultdict(list)
         for stage, first_ops in self._first_ops.items():

@@ -25,7 +25,7 @@ def tariff(shop: Shop, stages: Stages, prices: PriceList) -> Tariff:
     def ahead(table: Floats, ticks: int) -> Floats:
         """The table as seen this much later."""
         rows = np.arange(len(times)) + round(ticks / 2**shift)
-        return np.take(table, rows, axis=-1, mode="clip")
+        return np.asarray(np.take(table, rows, axis=-1, mode="clip"))
 
     def cheapest_later(costs: Floats) -> Floats:
         return np.minimum.accumulate(costs[::-1])[::-1]

@@ -1,0 +1,98 @@
+import csv
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+
+from drfjssp_pymoo import DRFJSSP, OBJECTIVES, generate, read, solve
+from drfjssp_pymoo.kernels.sampling import increment
+from drfjssp_pymoo.operators import MLAST
+from tests import naive
+from tests.strategies import instances, random_chromosomes, seeds
+
+
+@pytest.mark.parametrize("waits", [False, True])
+@given(instance=instances(max_jobs=8), seed=seeds)
+def test_the_decoder_equals_its_twin(waits, instance, seed):
+    problem = DRFJSSP(instance, waits=waits)
+    for x in random_chromosomes(problem, seed):
+        twin = naive.decode(problem.ticked, problem.layers(x).tolist())
+        assert [row[:4] for row in problem.place(x).tolist()] == twin
+
+
+def test_the_decoder_equals_its_twin_on_long_timelines():
+    problem = DRFJSSP(generate(60, workers=2, flexibility=0.6))
+    for x in random_chromosomes(problem, 0, 2):
+        twin = naive.decode(problem.ticked, problem.layers(x).tolist())
+        assert [row[:4] for row in problem.place(x).tolist()] == twin
+
+
+@settings(max_examples=200)
+@given(instances(), seeds)
+def test_with_waits_decoding_an_encoded_schedule_gives_it_back(instance, seed):
+    problem = DRFJSSP(instance, waits=True)
+    for x in random_chromosomes(problem, seed):
+        schedule = problem.decode(x)
+        assert problem.decode(problem.encode(schedule)) == schedule
+
+
+@given(instances(), seeds)
+def test_compiled_objectives_equal_their_formulas(instance, seed):
+    problem = DRFJSSP(instance, list(OBJECTIVES), waits=True)
+    X = random_chromosomes(problem, seed)
+    formulas = [[problem.decode(x).value(name) for name in OBJECTIVES] for x in X]
+    assert problem.evaluate(X) == pytest.approx(np.array(formulas), abs=1e-6)
+
+
+@given(instances(max_jobs=8))
+def test_m_last_equals_its_twin(instance):
+    problem = DRFJSSP(instance)
+    x = MLAST()(problem, 1)[0].X
+    assert problem.layers(x).tolist() == naive.m_last(problem.ticked)
+
+
+@given(instances())
+def test_the_increment_is_the_least_wait_at_which_interventions_miss_each_other(instance):
+    problem = DRFJSSP(instance)
+    kinds, steps = problem.shop.ops["kind"], problem.ticked.steps
+    first, second = (step.spans(step.shortest) for step in (steps[0], steps[-1]))
+    least = next(
+        w for w in range(999) if not any(naive.clash(first, w + a, w + b) for a, b in second)
+    )
+    assert increment(problem.shop, kinds[0], kinds[-1]) == least
+
+
+def test_m_last_gives_the_published_values(data):
+    with (data / "qc54-published.csv").open() as file:
+        published = {row["instance"]: float(row["m_last"]) for row in csv.DictReader(file)}
+    ours = {n: solve(read(data / f"qc54/{n}.json"), method="m-last").value for n in published}
+    assert len(ours) == 54
+    assert ours == pytest.approx(published)
+
+
+def test_the_kernels_run_as_plain_python_where_every_index_is_checked():
+    script = """
+from drfjssp_pymoo import DRFJSSP, PaperGA, solve
+from drfjssp_pymoo.algorithms.auto import annealer, grower, lanes, search
+from drfjssp_pymoo.operators import MixedSampling
+from tests.strategies import random_instance
+annealer._PLACEMENTS_PER_STEP, grower._WIDE, search.STEPS_PER_GENERATION = 300, 1e-4, 2
+grower._MOST_BYTES, lanes.price_steps = 20_000, lambda *_: ()
+for seed in range(12):
+    instance = random_instance(seed)
+    ga = PaperGA(8, sampling=MixedSampling(1, 1, 1))
+    print(solve(instance, method=ga, waits=True, generations=3).value)
+    print(solve(instance, generations=3).value)
+"""
+
+    def values(jit):
+        environment = os.environ | {"NUMBA_DISABLE_JIT": "0" if jit else "1"}
+        command = [sys.executable, "-W", "ignore", "-c", script]
+        return subprocess.check_output(command, env=environment, text=True).split()
+
+    plain = values(jit=False)
+    assert len(plain) == 24
+    assert plain == values(jit=True)

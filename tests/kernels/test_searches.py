@@ -1,0 +1,85 @@
+"""The searches' kernels keep their own accounts; the checker and the formulas audit them."""
+
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from drfjssp_pymoo import DRFJSSP, OBJECTIVES, generate
+from drfjssp_pymoo.algorithms.auto.annealer import landscape
+from drfjssp_pymoo.algorithms.auto.claims import Claims
+from drfjssp_pymoo.algorithms.auto.stages import Stages
+from drfjssp_pymoo.algorithms.auto.tariffs import tariff
+from drfjssp_pymoo.exact.bounds import price_steps
+from drfjssp_pymoo.kernels.annealing import anneal
+from drfjssp_pymoo.kernels.beam import RUN_ROW, grow, new_beam
+from drfjssp_pymoo.kernels.chance import new_dice
+from drfjssp_pymoo.kernels.walk import new_walk
+from drfjssp_pymoo.problems.adoption import start_order
+from tests.strategies import instances, random_chromosomes, seeds
+
+TOTAL = "total_completion_time"
+
+
+@given(instances(max_jobs=7), seeds, st.integers(0, len(OBJECTIVES) - 1))
+def test_a_walk_stays_feasible_and_knows_its_cost(instance, seed, code):
+    problem = DRFJSSP(instance, waits=True)
+    start = problem.place(random_chromosomes(problem, seed, 1)[0])
+    land, walk = landscape(problem.shop, code), new_walk(problem.shop)
+    goal = land.goal._replace(cost=np.eye(len(land.goal.cost))[code])
+    walk.placed[:], walk.order[:] = start, start_order(start)
+    walk.status[0] = (len(start), np.inf, np.inf)
+    dice, name = new_dice(np.random.default_rng(seed)), list(OBJECTIVES)[code]
+    seen = [problem.ticked.schedule(start.tolist()).value(name)]
+    for _ in range(5):
+        anneal(problem.shop, goal, walk, 5 * land.hot, land.slack, 500, dice)
+        seen.append(problem.ticked.schedule(walk.placed.tolist()).value(name))
+        assert walk.status[0].cost * problem.scale(code) == pytest.approx(seen[-1], abs=1e-6)
+    assert problem.ticked.schedule(walk.best.tolist()).value(name) <= min(seen) + 1e-6
+
+
+def beam_run(problem, stages, guide, width, path=None, level=0):
+    path = np.zeros(stages.n_levels, RUN_ROW) if path is None else path.copy()
+    beam, size = new_beam(problem.shop, len(stages), len(path) - level, width), 0
+    for first in range(level, len(path)):
+        size, cost = grow(problem.shop, guide, beam, path, first, first + 1, size)
+    return cost, path
+
+
+@given(instances(max_jobs=7), seeds, st.sampled_from([0.0, 0.5, 1.0]), st.integers(0, 3))
+def test_a_beam_gives_a_feasible_schedule_and_its_true_cost(instance, seed, blend, detours):
+    problem = DRFJSSP(instance, waits=True)
+    stages = Stages(problem.shop, 0)
+    assume(stages.n_levels)
+    start = problem.place(random_chromosomes(problem, seed, 1)[0])
+    steps = price_steps(problem.ticked, TOTAL, int(start["end"].max()))
+    prices = next(prices for _, prices in steps if prices)
+    claims = Claims(problem.shop, stages)
+    guide = claims.guide(claims.start, tariff(problem.shop, stages, prices), blend, detours)
+    _, first = beam_run(problem, stages, guide, 1)
+    level = seed % stages.n_levels
+    cost, path = beam_run(problem, stages, guide, 5, first, level)
+    schedule = problem.ticked.schedule(stages.placed(path, start).tolist())
+    settled = sum(job.operations[-1].fixed.end for job in instance.jobs if job.operations[-1].fixed)
+    assert cost * problem.scale(0) + settled == pytest.approx(schedule.value())
+    assert stages.cost(path) == cost
+    assert path["start"][:level].tolist() == first["start"][:level].tolist()
+
+
+def test_the_pooled_score_equals_a_server_simulated_job_by_job():
+    problem = DRFJSSP(generate(12, flexibility=0.6, seed=2))
+    stages = Stages(problem.shop, 0)
+    claims = Claims(problem.shop, stages)
+    guide = claims.guide(claims.start, None, 0.0, 1)
+    _, path = beam_run(problem, stages, guide, 3)
+    rows, counts = guide.stages, guide.stages["jobs"].copy()
+    for level, run in enumerate(path):
+        counts[run.stage] -= 1
+        counts[run.stage + 1 : run.stage + 2] += 1 - rows[run.stage].is_last
+        runs = [(r, rows[r.stage], max(0, r.end - run.start)) for r in path[: level + 1]]
+        cost = sum(r.end if row.is_last else guide.own_time * left for r, row, left in runs)
+        time = run.start + sum(r.drain * left for r, _, left in runs)
+        for row in sorted(rows[np.repeat(np.arange(len(rows)), counts)], key=lambda row: row.claim):
+            time += row.claim
+            cost += time + guide.own_time * row.tail
+        assert run.score == pytest.approx(cost)

@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from pymoo.algorithms.moo.moead import MOEAD
 from pymoo.algorithms.moo.nsga2 import NSGA2
-from pymoo.algorithms.moo.nsga3 import NSGA3
-from pymoo.algorithms.moo.sms import SMSEMOA
+from pymoo.algorithms.moo.nsga3 import NSGA3, comp_by_cv_then_random
+from pymoo.algorithms.moo.sms import SMSEMOA, cv_and_dom_tournament
 from pymoo.algorithms.moo.spea2 import SPEA2, SPEA2Survival
 from pymoo.decomposition.tchebicheff import Tchebicheff
+from pymoo.operators.selection.tournament import TournamentSelection
 from pymoo.util.ref_dirs import get_reference_directions
 
 from drfjssp_pymoo.kernels.tables import Floats
@@ -25,12 +26,22 @@ def _directions(n_obj: int, most: int) -> Floats:
     return np.asarray(get_reference_directions("das-dennis", n_obj, n_partitions=partitions))
 
 
+# pymoo decorates these two tournaments in a way that pickle cannot follow.
+def _nsga3_tournament(*args: Any, **kwargs: Any) -> Any:
+    return comp_by_cv_then_random(*args, **kwargs)
+
+
+def _sms_emoa_tournament(*args: Any, **kwargs: Any) -> Any:
+    return cv_and_dom_tournament(*args, **kwargs)
+
+
 def nsga2(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
     return NSGA2(pop_size=pop_size, **pymoo_operators() | keywords)
 
 
 def nsga3(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
-    return NSGA3(_directions(n_obj, pop_size), pop_size=pop_size, **pymoo_operators() | keywords)
+    operators = pymoo_operators() | {"selection": TournamentSelection(_nsga3_tournament)}
+    return NSGA3(_directions(n_obj, pop_size), pop_size=pop_size, **operators | keywords)
 
 
 def moead(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
@@ -39,7 +50,8 @@ def moead(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
 
 
 def sms_emoa(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:
-    return SMSEMOA(pop_size=pop_size, **pymoo_operators() | keywords)
+    operators = pymoo_operators() | {"selection": TournamentSelection(_sms_emoa_tournament)}
+    return SMSEMOA(pop_size=pop_size, **operators | keywords)
 
 
 def spea2(n_obj: int, pop_size: int = 100, **keywords: Any) -> Any:

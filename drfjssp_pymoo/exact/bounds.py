@@ -2,10 +2,10 @@
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 from drfjssp_pymoo.errors import one_of
-from drfjssp_pymoo.exact.costs import JOB_SUMS, decimals, terms
+from drfjssp_pymoo.exact.costs import JOB_SUMS, terms
 from drfjssp_pymoo.exact.market import Shop
 from drfjssp_pymoo.exact.pools import busiest_load, completion_bound
 from drfjssp_pymoo.exact.pricing import PriceList, is_too_varied, rising_bounds
@@ -33,26 +33,16 @@ def quick_bound(ticked: TickedInstance, objective: str) -> float:
     return _in_unit(ticked, objective, ticks)
 
 
-def price_bound(
-    ticked: TickedInstance, objective: str, *, makespan: int, keep_going: Callable[[], bool]
-) -> float | None:
-    """Return a bound that sees jobs queue for machines and workers, by pricing their time.
-
-    It improves until it converges or `keep_going` says no. `makespan`, in ticks, is that of a
-    good schedule: it sets how far prices reach, and any value gives a valid bound. The result is
-    None if the objective is not a sum over jobs, or if too many operations differ.
-    """
-    bound = None
-    for bound, _ in price_steps(ticked, objective, makespan):  # noqa: B007
-        if not keep_going():
-            break
-    return bound
-
-
 def price_steps(
     ticked: TickedInstance, objective: str, makespan: int
 ) -> Iterator[tuple[float, PriceList | None]]:
-    """Yield `price_bound` so far, every few tens of milliseconds; after a round, its prices too."""
+    """Yield an ever better bound that sees jobs queue, by pricing machine and worker time.
+
+    A step takes a few tens of milliseconds; the last of each round also yields its prices.
+    `makespan`, in ticks, is that of a good schedule: it sets how far prices reach, and any value
+    gives a valid bound. There are no steps if the objective is not a sum over jobs, or if too many
+    operations differ.
+    """
     if objective not in JOB_SUMS or is_too_varied(jobs := routes(ticked)):
         return
     shop = Shop(ticked, jobs, objective)
@@ -68,7 +58,7 @@ def _in_unit(ticked: TickedInstance, objective: str, bound: float) -> float:
     if all(float(terms(objective, chain)[0]).is_integer() for chain in ticked.chains):
         bound = math.ceil(bound - _NOISE * max(1, abs(bound)))
     tick = 1 if objective == "tardy_jobs" else ticked.grid.tick
-    return round(bound * tick.numerator / tick.denominator, decimals(objective))
+    return round(bound * tick.numerator / tick.denominator, 8)
 
 
 def _counted(jobs: list[Route]) -> Counter[Demand]:

@@ -24,11 +24,6 @@ def terms(objective: str, job: Dated) -> tuple[float, int]:
     return weight, 0
 
 
-def decimals(objective: str) -> int:
-    """How `Schedule` rounds the objective. A bound must be rounded alike to compare equal."""
-    return 6 if objective == "max_lateness" else 8
-
-
 def job_cost(objective: str, weight: Any, date: Any, completion: Any) -> Any:
     """Return the cost of ending at `completion`, for numbers or arrays. It never falls."""
     if objective == "tardy_jobs":

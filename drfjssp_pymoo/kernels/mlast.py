@@ -13,7 +13,7 @@ from drfjssp_pymoo.kernels.placing import book, fit_called
 from drfjssp_pymoo.kernels.tables import JOB, MACHINE, NEVER, WORKER, Ints, Shop, Table, record
 from drfjssp_pymoo.kernels.timeline import clear
 
-_QUEUE_ROW = record("base leaves share")
+_QUEUE_ROW = record("offset leaves share")
 _TALLY_ROW = record("free placed outstanding")
 
 
@@ -35,7 +35,7 @@ def new_queues(shop: Shop) -> Queues:
     counts = np.bincount(kinds)
     of_kind = np.zeros(len(counts), _QUEUE_ROW)
     leaves = of_kind["leaves"] = 1 << np.ceil(np.log2(counts)).astype(np.int64)
-    of_kind["base"] = np.cumsum(2 * leaves) - 2 * leaves
+    of_kind["offset"] = np.cumsum(2 * leaves) - 2 * leaves
     flexibility = shop.kinds["end_choice"] - shop.kinds["first_choice"]
     of_kind["share"] = min(math.lcm(*np.unique(flexibility).tolist()), 2**44) // flexibility
     by_kind = np.argsort(kinds, kind="stable")
@@ -44,13 +44,13 @@ def new_queues(shop: Shop) -> Queues:
         leaves + counts - np.cumsum(counts), counts
     )
     op_at = np.zeros(2 * leaves.sum(), np.int64)
-    op_at[of_kind["base"][kinds] + leaf_of] = np.arange(len(kinds))
+    op_at[of_kind["offset"][kinds] + leaf_of] = np.arange(len(kinds))
     return Queues(of_kind, op_at.copy(), leaf_of, op_at, np.zeros(len(shop.resources), _TALLY_ROW))
 
 
 @inlined
 def _set_ready(shop: Shop, queues: Queues, op: int, time: int) -> None:
-    tree = queues.ready[queues.of_kind[shop.ops[op].kind].base :]
+    tree = queues.ready[queues.of_kind[shop.ops[op].kind].offset :]
     node = queues.leaf_of[op]
     tree[node] = time
     while node > 1:
@@ -62,8 +62,8 @@ def _set_ready(shop: Shop, queues: Queues, op: int, time: int) -> None:
 def _first_ready_by(queues: Queues, kind: int, time: int) -> int:
     queue, node = queues.of_kind[kind], 1
     while node < queue.leaves:
-        node = 2 * node + (queues.ready[queue.base + 2 * node] > time)
-    return queues.op_at[queue.base + node]
+        node = 2 * node + (queues.ready[queue.offset + 2 * node] > time)
+    return queues.op_at[queue.offset + node]
 
 
 @inlined
@@ -91,7 +91,7 @@ def _pick(shop: Shop, queues: Queues, noise: float, dice: Dice) -> tuple[int, in
     """Return the next operation and its row in `shop.choices`."""
     best, best_choice = (NEVER, 0, 0, 0), 0
     for kind in range(len(shop.kinds)):
-        ready = queues.ready[queues.of_kind[kind].base + 1]
+        ready = queues.ready[queues.of_kind[kind].offset + 1]
         if ready > best[0] or ready == NEVER:
             continue
         row = shop.kinds[kind]

@@ -7,6 +7,11 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.schedule import Schedule
 
 
+def meets(value: float, bound: float) -> bool:
+    """Whether a bound proves a value optimal. The two may be rounded differently."""
+    return value - bound <= 3e-7 + 1e-13 * abs(value)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Change:
     """How a replanned operation differs from the earlier plan.

@@ -63,7 +63,8 @@ class Schedule:
         """Return completion time minus due date, for each job that has one."""
         ends = self.completion_times()
         dues = {job.name: job.due for job in self.instance.jobs if job.due is not None}
-        return {name: round(ends[name] - due, 6) for name, due in dues.items()}
+        late = {name: round(ends[name] - due, 8) for name, due in dues.items()}
+        return {name: time if abs(time) > 1e-8 else 0.0 for name, time in late.items()}
 
     def machine_loads(self) -> dict[str, float]:
         """Return how long each machine runs. Waiting for a worker does not count."""

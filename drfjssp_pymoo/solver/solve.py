@@ -12,7 +12,7 @@ from pymoo.core.algorithm import Algorithm
 from drfjssp_pymoo.errors import InputError, InputWarning, number, one_of, whole_number
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Front, Result
+from drfjssp_pymoo.model.result import Front, Result, meets
 from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, listed
 from drfjssp_pymoo.solver.methods import search_for
@@ -137,7 +137,7 @@ def _warn_of_missing_data(instance: Instance, objectives: Sequence[Objective]) -
 
 def result_of(schedule: Schedule, objective: Objective, method: str, run: Run) -> Result:
     value, bound = schedule.value(objective), run.lower_bound
-    is_proven = bound is not None and value - bound <= 1e-7 + 1e-12 * abs(value)
+    is_proven = bound is not None and meets(value, bound)
     return Result(
         schedule=schedule,
         objective=objective_name(objective),

@@ -18,7 +18,7 @@ from drfjssp_pymoo import (
     read,
 )
 from drfjssp_pymoo.exact import pricing
-from drfjssp_pymoo.exact.bounds import price_bound, price_steps, quick_bound
+from drfjssp_pymoo.exact.bounds import price_steps, quick_bound
 from drfjssp_pymoo.exact.costs import JOB_SUMS
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.ticked import TickedInstance
@@ -27,7 +27,11 @@ from tests.strategies import instances
 
 
 def priced(ticked, objective="total_completion_time", makespan=40, keep_going=lambda: True):
-    return price_bound(ticked, objective, makespan=makespan, keep_going=keep_going)
+    bound = None
+    for bound, _ in price_steps(ticked, objective, makespan):  # noqa: B007
+        if not keep_going():
+            break
+    return bound
 
 
 @settings(max_examples=20)

@@ -13,7 +13,7 @@ from drfjssp_pymoo.algorithms.auto.stages import Stages
 from drfjssp_pymoo.algorithms.auto.tariffs import tariff
 from drfjssp_pymoo.algorithms.auto.team import Steps, Team
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.exact.bounds import price_steps, quick_bound
+from drfjssp_pymoo.exact.bounds import price_steps
 from drfjssp_pymoo.exact.costs import JOB_SUMS
 from drfjssp_pymoo.exact.outcome import Placements
 from drfjssp_pymoo.kernels import objectives as codes
@@ -60,7 +60,6 @@ class Plan:
             yield from self._climb(random_state)
             return
         if number == 0:
-            team.raise_bound(quick_bound(team.problem.ticked, self.objective))
             yield from team.until(_BOUND_ENDS, self._price(grower, self.objective))
         if number == 0 and self._is_small:
             yield from self._anneal(team.progress() + 0.02, random_state)

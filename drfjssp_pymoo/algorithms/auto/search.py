@@ -14,6 +14,7 @@ from drfjssp_pymoo.algorithms.auto.lanes import Plan
 from drfjssp_pymoo.algorithms.auto.team import Steps, Team
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
 from drfjssp_pymoo.errors import InputWarning, number
+from drfjssp_pymoo.exact.bounds import quick_bound
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.operators.sampling import MLAST
@@ -62,6 +63,8 @@ class AutoSearch(ArrayAlgorithm):
 
     def propose(self) -> Ints:
         if not self.is_initialized:
+            if isinstance(objective := self.problem.objectives[0], str):
+                self.lower_bound = quick_bound(self.problem.ticked, objective)
             first = MLAST()(self.problem, 1, random_state=self.random_state).get("X")
             warm = [] if self.warm_start is None else [self.problem.encode(self.warm_start)]
             return np.array([*warm, *first])

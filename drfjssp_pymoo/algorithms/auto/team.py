@@ -5,6 +5,7 @@ import threading
 from collections.abc import Callable, Iterator
 
 from drfjssp_pymoo.kernels.tables import Ints, Table
+from drfjssp_pymoo.model.result import meets
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 
 Steps = Iterator[None]
@@ -31,7 +32,7 @@ class Team:
 
     @property
     def is_proven(self) -> bool:
-        return self.value - self.lower_bound <= 1e-7 + 1e-12 * abs(self.value)
+        return meets(self.value, self.lower_bound)
 
     def offer(self, placed: Table) -> float:
         """Keep a schedule if it is better, or as good with earlier ends. Return its value."""

@@ -1,0 +1,72 @@
+"""Generated instances that the paper's design does not cover."""
+
+import random
+from dataclasses import replace
+
+from drfjssp_pymoo import Instance, Job, Machine, Operation, Worker, generate
+
+_WEEKDAYS = range(0, 120, 24)
+
+
+def ragged(seed: int) -> Instance:
+    """Seventy jobs of eight types whose times share no step coarser than 0.01 h."""
+    rng, plain = random.Random(seed), generate(70, job_types=8, flexibility=0.5, seed=seed)
+    factors = {op: rng.uniform(0.7, 1.1) for job in plain.jobs for op in job.operations}
+    jobs = [
+        replace(job, operations=[_stretched(op, factors[op]) for op in job.operations])
+        for job in plain.jobs
+    ]
+    return replace(plain, jobs=jobs, name=f"ragged_s{seed}")
+
+
+def in_seconds(instance: Instance) -> Instance:
+    """An instance without calendars or dates, restated in seconds."""
+    jobs = [
+        replace(job, operations=[_stretched(op, 3600) for op in job.operations])
+        for job in instance.jobs
+    ]
+    return replace(instance, jobs=jobs, unit="s", name=f"{instance.name}_seconds")
+
+
+def _stretched(operation: Operation, factor: float) -> Operation:
+    spans = [(round(a * factor, 2), round(b * factor, 2)) for a, b in operation.attendance]
+    return replace(operation, duration=round(operation.duration * factor, 2), attendance=spans)
+
+
+def lab(seed: int) -> Instance:
+    """A week of 48 samples with two shifts, breaks, overnight runs, downtime and due dates."""
+    rng = random.Random(seed)
+    hours = [[(6, 10), (10.5, 14.5)], [(13, 17.5), (18, 21.5)]]
+    workers = [
+        Worker(
+            f"A{i}",
+            shifts=[(day + a, day + b) for day in _WEEKDAYS for a, b in hours[i % 2]],
+            downtime=[(48, 72)] if i == seed % 5 else [],
+        )
+        for i in range(5)
+    ]
+
+    def test(group: str, count: int, duration: float, *spans: tuple[float, float]) -> Operation:
+        crew = sorted(rng.sample([worker.name for worker in workers], rng.randint(2, 4)))
+        machines = [f"{group}-{i + 1}" for i in range(count)]
+        return Operation(duration, machines, crew, spans, can_wait=duration > 3)
+
+    long_run = rng.choice([10, 12, 14])
+    preparation = test("Bench", 2, rng.choice([0.75, 1]))
+    tests = [
+        test("Titrator", 1, 0.75, (0, 0.25), (0.5, 0.75)),
+        test("Bath", 2, 2.5, (0, 0.5), (1, 1.25), (2, 2.5)),
+        test("GC", 1, 4, (0, 0.5), (3.5, 4)),
+        test("HPLC", 3, 6, (0, 0.75), (1.5, 1.75), (5.5, 6)),
+        test("HPLC", 2, long_run, (0, 1), (long_run - 0.5, long_run)),
+    ]
+    products = [[preparation, *rng.sample(tests, rng.randint(1, 3))] for _ in range(6)]
+    jobs = []
+    for number in range(48):
+        release = 24 * rng.randrange(4) + rng.choice([6, 10, 14])
+        due, weight = release + rng.choice([30, 54, 78]), rng.choice([1, 1, 3])
+        jobs.append(
+            Job(f"S{number}", rng.choice(products), release=release, due=due, weight=weight)
+        )
+    serviced = Machine("HPLC-1", downtime=[(54, 62)])
+    return Instance(jobs, [serviced], workers, name=f"lab_s{seed}")

@@ -36,7 +36,7 @@ def _stretched(operation: Operation, factor: float) -> Operation:
 def lab(seed: int) -> Instance:
     """A week of 48 samples with two shifts, breaks, overnight runs, downtime and due dates."""
     rng = random.Random(seed)
-    hours = [[(6, 10), (10.5, 14.5)], [(13, 17.5), (18, 21.5)]]
+    hours: list[list[tuple[float, float]]] = [[(6, 10), (10.5, 14.5)], [(13, 17.5), (18, 21.5)]]
     workers = [
         Worker(
             f"A{i}",

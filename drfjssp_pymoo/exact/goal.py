@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ortools.sat.python.cp_model import LinearExpr
 
 from drfjssp_pymoo.errors import one_of
-from drfjssp_pymoo.exact.costs import decimals, terms
+from drfjssp_pymoo.exact.costs import terms
 from drfjssp_pymoo.exact.formulation import Formulation, Linear
 from drfjssp_pymoo.exact.outcome import Outcome, Placements
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
@@ -24,14 +24,13 @@ class Goal(NamedTuple):
     expression: Linear
     unit: Fraction
     faithful: bool
-    decimals: int
 
     def outcome(self, best: Placements | None, value: float, bound: float) -> Outcome:
         """Translate a solver's value and bound. Those of a rounded model prove nothing."""
         if not self.faithful or not math.isfinite(bound):
             return Outcome(best, None, False)
         in_unit = float(int(min(bound, value)) * self.unit)
-        return Outcome(best, round(in_unit, self.decimals), bound >= value)
+        return Outcome(best, round(in_unit, 8), bound >= value)
 
 
 def goal(formulation: Formulation, objective: str, largest: int) -> Goal:
@@ -47,7 +46,7 @@ def goal(formulation: Formulation, objective: str, largest: int) -> Goal:
     if not fits:
         unit = Fraction(reach) / largest
     expression = LinearExpr.sum([round(factor / unit) * part for factor, part in parts])
-    return Goal(expression, unit, fits and formulation.ticked.grid.exact, decimals(objective))
+    return Goal(expression, unit, fits and formulation.ticked.grid.exact)
 
 
 def _terms(formulation: Formulation, objective: str) -> Iterator[_Term]:

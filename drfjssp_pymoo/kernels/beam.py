@@ -68,11 +68,11 @@ def new_beam(shop: Shop, n_stages: int, n_levels: int, width: int) -> Beam:
 @kernel
 def grow(
     shop: Shop, guide: Guide, beam: Beam, path: Table, first: int, until: int, size: int
-) -> tuple[int, float]:
+) -> int:
     """Take `size` states from the level `first` to the level `until`. Return how many there are.
 
     With a size of 0, start from the state after `path[:first]`; the trail covers the levels after
-    it. At the last level, complete `path` with the best state's runs and also return its cost.
+    it. At the last level, complete `path` with the best state's runs.
     """
     depth, width = beam.trail.shape
     if size == 0:
@@ -98,7 +98,9 @@ def grow(
                 size += 1
                 if size == width:
                     break
-    return size, _harvest(beam, path, size) if until == len(path) else np.inf
+    if until == len(path):
+        _harvest(beam, path, size)
+    return size
 
 
 @inlined
@@ -114,16 +116,14 @@ def _plant(shop: Shop, guide: Guide, beam: Beam, prefix: Table, root: int) -> No
 
 
 @inlined
-def _harvest(beam: Beam, path: Table, size: int) -> float:
+def _harvest(beam: Beam, path: Table, size: int) -> None:
     depth, width = beam.trail.shape
     states, best = beam.states[(len(path) & 1) * width :], 0
     for place in range(size):
         best = place if states[place].cost < states[best].cost else best
-    cost = states[best].cost
     for back in range(1, depth + 1):
         path[-back] = beam.trail[-back, best]
         best = path[-back].parent
-    return float(cost)
 
 
 @inlined

@@ -3,7 +3,7 @@ from typing import NamedTuple
 
 import pytest
 
-from drfjssp_pymoo.cli import main
+from drfjssp_pymoo.cli.main import main
 
 
 class Run(NamedTuple):

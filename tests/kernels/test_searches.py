@@ -42,12 +42,12 @@ def beam_run(problem, stages, guide, width, path=None, level=0):
     path = np.zeros(stages.n_levels, RUN_ROW) if path is None else path.copy()
     beam, size = new_beam(problem.shop, len(stages), len(path) - level, width), 0
     for first in range(level, len(path)):
-        size, cost = grow(problem.shop, guide, beam, path, first, first + 1, size)
-    return cost, path
+        size = grow(problem.shop, guide, beam, path, first, first + 1, size)
+    return stages.cost(path), path
 
 
 @given(instances(max_jobs=7), seeds, st.sampled_from([0.0, 0.5, 1.0]), st.integers(0, 3))
-def test_a_beam_gives_a_feasible_schedule_and_its_true_cost(instance, seed, blend, detours):
+def test_a_beam_gives_a_feasible_schedule_and_keeps_its_prefix(instance, seed, blend, detours):
     problem = DRFJSSP(instance, waits=True)
     stages = Stages(problem.shop, 0)
     assume(stages.n_levels)
@@ -62,7 +62,6 @@ def test_a_beam_gives_a_feasible_schedule_and_its_true_cost(instance, seed, blen
     schedule = problem.ticked.schedule(stages.placed(path, start).tolist())
     settled = sum(job.operations[-1].fixed.end for job in instance.jobs if job.operations[-1].fixed)
     assert cost * problem.scale(0) + settled == pytest.approx(schedule.value())
-    assert stages.cost(path) == cost
     assert path["start"][:level].tolist() == first["start"][:level].tolist()
 
 

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from drfjssp_pymoo import InputError, generate, write
-from drfjssp_pymoo.cli import main
+from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.study.config import read_config
 from drfjssp_pymoo.study.methods import build
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from drfjssp_pymoo import Assignment, InputError, InputWarning, Schedule, read
-from drfjssp_pymoo.cli import main
+from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.study import run_experiment, store
 from drfjssp_pymoo.study.config import read_config
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import DRFJSSP, InputWarning, pymoo_operators
-from drfjssp_pymoo.cli import main
+from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.study import run_experiment
 from drfjssp_pymoo.study.config import read_config
 from operators.drfjssp_swap import SwapMutation

@@ -45,6 +45,8 @@ def landscape(shop: Shop, code: int) -> Landscape:
     per_weight = 1 / (float(shop.jobs["weight"].mean()) or 1)
     total = codes.TOTAL_COMPLETION_TIME
     queue_heat, slack = 0.25 * math.sqrt(jobs), 0.4 * math.sqrt(jobs) * duration
+    # With shifts, a small change can cost a night, so the walk must climb higher and look further.
+    warmth, slack = (2.5, 4 * slack) if shop.week else (1, slack)
     match code:
         case codes.TOTAL_COMPLETION_TIME:
             cost, heat = {code: 1.0}, (queue_heat, queue_heat / 12)
@@ -67,7 +69,7 @@ def landscape(shop: Shop, code: int) -> Landscape:
     goal = Goal(
         weights(cost), rank, np.zeros(0, PLACED_ROW), code >= codes.WORKER_IMBALANCE, code, math.inf
     )
-    return Landscape(goal, heat[0] * duration, heat[1] * duration, slack)
+    return Landscape(goal, warmth * heat[0] * duration, heat[1] * duration, slack)
 
 
 def cool(

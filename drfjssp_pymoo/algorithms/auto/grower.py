@@ -62,6 +62,11 @@ class Grower:
         )
         return 1e-6 * (0.1 * self.shop.n_machines + per_option * self._n_options)
 
+    @property
+    def is_affordable(self) -> bool:
+        """Whether even the narrowest run leaves time for anything else."""
+        return self.stages.n_levels * self._seconds_per_state(_POOLED) < self.team.seconds / 2
+
     def first(self) -> Steps:
         """One quick run with the untuned guide."""
         guide = self.claims.guide(self.claims.start, None, *_POOLED)
@@ -145,10 +150,11 @@ class Grower:
         per_level = width * self._seconds_per_state(Style(guide.blend, guide.detours))
         stride, size = math.ceil(_STEP_SECONDS / per_level), 0
         for first in range(level, end, stride):
-            size, cost = grow(self.shop, guide, beam, path, first, min(first + stride, end), size)
-            if cost < self.best[0]:
-                self._keep(cost, path)
             yield
+            size = grow(self.shop, guide, beam, path, first, min(first + stride, end), size)
+        cost = self.stages.cost(path)
+        if cost < self.best[0]:
+            self._keep(cost, path)
         return cost
 
     def _keep(self, cost: float, path: Table) -> None:

@@ -47,6 +47,9 @@ class Plan:
         self._is_small = self.stages.n_levels <= (
             _PROVABLE_SUM if self._is_sum else _PROVABLE_OTHER
         )
+        # For a makespan the beam pays only where it has interventions to pack.
+        is_packing = self.objective == "makespan" and self.shop.kinds["attended"].any()
+        self._suits_the_beam = self._is_sum or (is_packing and not self._is_small)
         self._annealed = math.inf
 
     def lane(self, number: int, random_state: np.random.Generator) -> Steps:
@@ -54,7 +57,7 @@ class Plan:
         if grower is None:  # everything is fixed
             team.raise_bound(team.value)
             return
-        if number == 0:
+        if number == 0 and grower.is_affordable:
             yield from grower.first()
         if not isinstance(self.objective, str):
             yield from self._climb(random_state)
@@ -66,7 +69,7 @@ class Plan:
             yield from self._prove(self.objective, random_state)
         if self._is_sum and self._is_small:
             yield from self._alternate(grower, random_state)
-        elif self._is_sum:
+        elif self._suits_the_beam and grower.is_affordable:
             yield from self._race(grower, number, random_state)
         while team.progress() < 1:
             yield from self._anneal(1, random_state)

@@ -36,6 +36,7 @@ class Stages:
             if free:
                 date = due if code in _DATED and weight else 0
                 types[free, ready, date, weight].append(end - len(free))
+        self._code = code
         rows: list[tuple[float, ...]] = []
         copies = []
         self._first_ops: dict[int, list[int]] = {}
@@ -75,6 +76,9 @@ class Stages:
         return path
 
     def cost(self, path: Table) -> float:
+        """What runs are compared by: the sum of the jobs' costs, unless the goal is the makespan."""
+        if self._code == codes.MAKESPAN:
+            return float(path["end"].max())
         rows = self.rows[path["stage"]]
         return float(rows["is_last"] * rows["weight"] @ np.maximum(path["end"] - rows["date"], 0))
 

@@ -46,6 +46,12 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
         (title, f"{figure} ({remark})" if remark else figure)
         for title, figure, remark in findings.headlines(result)
     )
+    if (
+        result.objective == "total_completion_time"
+        and instance.has_due_dates
+        and result.schedule.value("tardy_jobs")
+    ):
+        yield "This aim ignores due dates and weights; --objective total_tardiness heeds them."
 
 
 def _table(table: Table, instance: Instance) -> Iterator[str]:
@@ -67,6 +73,8 @@ def _where(paths: Sequence[Path]) -> Iterator[str]:
     yield f"Wrote {', '.join(shown)} in {paths[0].parent}"
     if "report.html" in names:
         yield f"Open {paths[0].with_name('report.html')} in a browser."
+    elif "front.csv" in names:
+        yield "For the report of one schedule, solve with it as --warm-start and --generations 1."
     elif "schedule.csv" in names:
         schedule = paths[0].with_name("schedule.csv")
         yield f"For the report, run again with --warm-start {schedule} and another --out."

@@ -141,7 +141,7 @@ class _PlanReader:
     def _compare_clocks(self) -> None:
         if not self._origins:
             return
-        source, start = self._table.grid.source, self._instance.start
+        start = self._instance.start
         # Spreadsheets drop the seconds, which puts an origin up to a minute early.
         votes = Counter(_next_minute(o) for *_, origins in self._origins for o in origins)
         origin = max(votes, key=lambda o: (votes[o], start is not None and _agree(o, start)))
@@ -153,7 +153,7 @@ class _PlanReader:
         has_shifts = any(worker.shifts for worker in self._instance.workers)
         if not start and has_shifts and (origin.weekday(), origin.hour, origin.minute) != (0, 0, 0):
             counted = f"its clock times count from {origin}, but shifts count from Monday 00:00"
-            self._findings.doubt(source, f"{counted}; give --start {origin.isoformat()}")
+            raise InputError(f"{counted}; give --start {origin.isoformat()}")
         for row, column, time, origins in self._origins:
             if not any(_agree(own, start or origin) for own in origins):
                 row.fault(

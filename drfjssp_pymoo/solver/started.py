@@ -19,7 +19,7 @@ class Past:
     """The rows of an earlier plan that have started by `now`, reconciled with the new input.
 
     Work that is still running takes its new duration, and its last intervention waits if it must
-    and can. Work that downtime hits starts again. Finished work stays as it was.
+    and can. Work that downtime hits starts again. What lies in the past stays as it was.
 
     Attributes:
         restarted: The operations that had started and must start again.
@@ -38,6 +38,7 @@ class Past:
             if key in self._operations and row.start < now - TOLERANCE
         }
         self.restarted: set[Key] = set()
+        self._kept: set[Key] = set()
         for key in self._rows:
             self._reconcile(key)
         self._unfixed = self._build(fixed=False)
@@ -79,18 +80,26 @@ class Past:
         if duration is not None and is_last_started and max(end, row.end) > self._now:
             self._rows[key] = replace(row, end=end)
         elif row.end <= self._now:
-            _warn(
-                f"job {job}, operation {position} has finished and stays as it ran, although the "
-                "input now describes it otherwise; `check` will list it"
-            )
-            workers = [] if row.worker is None else [row.worker]
-            self._operations[key] = Operation(
-                row.end - row.start,
-                [row.machine],
-                workers,
-                [(0, 0)] * len(workers),
-                name=operation.name,
-            )
+            self._keep_as_it_ran(key)
+
+    def _keep_as_it_ran(self, key: Key) -> None:
+        """Describe the operation by its row, with no claim on its worker before now."""
+        row, operation = self._rows[key], self._operations[key]
+        _warn(
+            f"job {key[0]}, operation {key[1]} has started and stays as it ran, although it no "
+            "longer fits the input; `check` will list it"
+        )
+        self._kept.add(key)
+        ahead = [
+            (max(start, self._now) - row.start, end - row.start)
+            for start, end in interventions(operation, row)
+            if self._now < end <= row.end + TOLERANCE
+        ]
+        workers = [] if row.worker is None else [row.worker]
+        attendance = (ahead or [(0, 0)]) if workers else []
+        self._operations[key] = Operation(
+            row.end - row.start, [row.machine], workers, attendance, name=operation.name
+        )
 
     def _faults(self) -> list[Violation]:
         return [v for v in check(self._unfixed, self._rows.values()) if v.kind != "missing"]
@@ -108,6 +117,11 @@ class Past:
                 again = {(job, at) for job, at in self._rows if job == key[0] and at >= key[1]}
                 self._rows = {key: row for key, row in self._rows.items() if key not in again}
                 self.restarted |= again
+                return
+            is_history = fault.resource == self._rows[key].worker and (fault.time or 0) < self._now
+            if is_history and fault.kind in ("shift", "overlap") and key not in self._kept:
+                self._keep_as_it_ran(key)
+                self._unfixed = self._build(fixed=False)
                 return
         raise InfeasibleError(
             "\n".join(

@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 from drfjssp_pymoo import (
     Assignment,
     InputError,
-    InputWarning,
     Instance,
     Job,
     Operation,
@@ -118,8 +117,8 @@ def test_another_start_is_one_fault():
 
 def test_a_forgotten_start_is_pointed_out_where_shifts_depend_on_it():
     lab = replace(LAB, start=None, workers=[Worker("W", shifts=[(8, 16)])])
-    with pytest.warns(InputWarning, match="give --start 2027-03-04T08:00:00"):
-        assert read_schedule(saved(TEXT), lab) == ROWS
+    with pytest.raises(InputError, match="give --start 2027-03-04T08:00:00"):
+        read_schedule(saved(TEXT), lab)
 
 
 @pytest.mark.parametrize(

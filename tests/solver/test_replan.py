@@ -11,6 +11,7 @@ from drfjssp_pymoo import (
     Instance,
     Job,
     Operation,
+    Worker,
     check,
     read,
     replan,
@@ -88,7 +89,13 @@ def test_running_work_takes_its_new_duration_and_cancelled_jobs_go():
 
 def test_finished_work_stays_as_it_ran():
     edited = Instance([Job("A", [Operation(2, "P", "W"), RUN]), SMALL.jobs[1]])
-    with pytest.warns(InputWarning, match="job A, operation 1 has finished and stays"):
+    with pytest.warns(InputWarning, match="job A, operation 1 has started and stays"):
+        assert list(replan(edited, PLAN, 3, generations=3).schedule) == PLAN
+
+
+def test_new_shifts_do_not_undo_the_past():
+    edited = replace(SMALL, workers=[Worker("W", shifts=[(2, 20)])])
+    with pytest.warns(InputWarning, match="has started and stays"):
         assert list(replan(edited, PLAN, 3, generations=3).schedule) == PLAN
 
 

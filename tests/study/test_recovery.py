@@ -19,7 +19,11 @@ seeds = 3
 generations = 3
 methods = [{ algorithm = "GA", pop_size = 6, mutation = "Watched" }]
 """
-COMMAND = [sys.executable, "-c", "from drfjssp_pymoo.cli.main import main; raise SystemExit(main())"]
+COMMAND = [
+    sys.executable,
+    "-c",
+    "from drfjssp_pymoo.cli.main import main; raise SystemExit(main())",
+]
 
 
 def wait_until(condition):

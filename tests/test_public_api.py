@@ -43,7 +43,8 @@ def test_the_api_and_the_flags_are_as_stored():
 
 
 def test_importing_the_package_loads_neither_numba_nor_pymoo():
-    script = "import sys, drfjssp_pymoo as d; d.read, d.check; print({'numba', 'pymoo'} & set(sys.modules))"
+    script = "from drfjssp_pymoo import check, read\n"
+    script += "import sys; print({'numba', 'pymoo'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 

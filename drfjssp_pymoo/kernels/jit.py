@@ -8,9 +8,11 @@ import hashlib
 import logging
 import os
 import re
+import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,6 +20,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -49,6 +52,19 @@ def inlined(function: Function) -> Function:
 
 ZERO = cast(int, np.int64(0))
 """For a literal 0 as an argument, numba would compile the callee once more."""
+
+
+def needs_compiling(function: Any) -> bool:
+    """Whether a kernel is neither loaded nor in the cache that it could be stored in."""
+    if numba.config.DISABLE_JIT or function.signatures or not function.stats.cache_path:
+        return False
+    stored = f"*.{function.__name__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbc"
+    return not any(Path(function.stats.cache_path).glob(stored))
+
+
+def compiling() -> AbstractContextManager[object]:
+    """A block whose time counts as compiling, and in which no other thread compiles."""
+    return cast(AbstractContextManager[object], global_compiler_lock)
 
 
 def _cache_folder(source: Path) -> str:

@@ -105,7 +105,8 @@ class _Checker:
         excess = row.end - row.start - duration
         if excess < -_slack(row.end) or (excess > _slack(row.end) and not operation.can_wait):
             lasts = f"lasts {time_text(row.end - row.start)} on {row.machine}"
-            needs = f"but takes {time_text(duration)}, so it should end at {self._at(row.start + duration)}"
+            end = self._at(row.start + duration)
+            needs = f"but takes {time_text(duration)}, so it should end at {end}"
             yield _fault("duration", row, f"{lasts} from {self._at(row.start)}, {needs}")
         if fixed := operation.fixed:
             drift = max(abs(row.start - fixed.start), abs(row.end - (fixed.end or 0)))

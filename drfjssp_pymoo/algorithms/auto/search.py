@@ -11,6 +11,7 @@ import numpy as np
 from pymoo.termination.max_time import TimeBasedTermination
 
 from drfjssp_pymoo.algorithms.auto.lanes import Plan
+from drfjssp_pymoo.algorithms.auto.precompile import precompile
 from drfjssp_pymoo.algorithms.auto.team import Steps, Team
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
 from drfjssp_pymoo.errors import InputWarning, number
@@ -63,6 +64,7 @@ class AutoSearch(ArrayAlgorithm):
 
     def propose(self) -> Ints:
         if not self.is_initialized:
+            precompile()
             if isinstance(objective := self.problem.objectives[0], str):
                 self.lower_bound = quick_bound(self.problem.ticked, objective)
             first = MLAST()(self.problem, 1, random_state=self.random_state).get("X")

@@ -76,7 +76,7 @@ class Stages:
         return path
 
     def cost(self, path: Table) -> float:
-        """What runs are compared by: the sum of the jobs' costs, unless the goal is the makespan."""
+        """What paths are compared by: the makespan if that is the goal, else the jobs' costs."""
         if self._code == codes.MAKESPAN:
             return float(path["end"].max())
         rows = self.rows[path["stage"]]

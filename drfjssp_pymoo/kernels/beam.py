@@ -199,12 +199,7 @@ def _expand(shop: Shop, guide: Guide, beam: Beam, state: int, found: int) -> int
         # Where all machines have one crew, the one that is free first stands for all.
         is_pooled = shop.choices[first].first_mode == shop.choices[end - 1].first_mode
         if is_pooled:
-            for other in range(first + 1, end):
-                if (
-                    running[shop.choices[other].machine].end
-                    < running[shop.choices[first].machine].end
-                ):
-                    first = other
+            first = _first_free(shop, beam, state, stage, kind)
             end = first + 1
         run.stage, run.parent = stage, state
         for choice in shop.choices[first:end]:
@@ -220,6 +215,21 @@ def _expand(shop: Shop, guide: Guide, beam: Beam, state: int, found: int) -> int
                     found = offer(beam.shortlist, found, len(beam.shortlist) - 1)
                     ready = run.start + (_leeway(shop, beam, kind, run) if guide.detours else 0)
     return found
+
+
+@inlined
+def _first_free(shop: Shop, beam: Beam, state: int, stage: int, kind: int) -> int:
+    """The row in `shop.choices` of the machine that can take the stage soonest."""
+    row = shop.kinds[kind]
+    soonest, chosen = NEVER, row.first_choice
+    for choice in range(row.first_choice, row.end_choice):
+        machine = shop.choices[choice].machine
+        free = beam.running[state, machine].end
+        if shop.resources[machine].first_blocked < shop.resources[machine].end_blocked:
+            free = free_from(beam.board, machine, max(free, beam.ready[stage]), row.shortest)
+        if free < soonest:
+            soonest, chosen = free, choice
+    return chosen
 
 
 @inlined

@@ -5,26 +5,19 @@ from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-import numpy as np
-
-from drfjssp_pymoo.algorithms.auto.annealer import steadying
 from drfjssp_pymoo.errors import InputError, number
-from drfjssp_pymoo.kernels.tables import Table
-from drfjssp_pymoo.kernels.walk import MOVED
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
 from drfjssp_pymoo.model.schedule import Objective, Schedule
-from drfjssp_pymoo.problems.adoption import adopt, start_order
-from drfjssp_pymoo.problems.drfjssp import DRFJSSP, code_of, listed
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP, listed
 from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.solve import Options, limits, result_of, solve
 from drfjssp_pymoo.solver.started import Key, Past
-from drfjssp_pymoo.solver.walks import walk_together
+from drfjssp_pymoo.solver.steadying import steady
 
 _SOLVING_SHARE = 0.65
-_STEADYING_GENERATIONS = 10  # for methods that end by their own rule
 
 
 def replan(
@@ -69,51 +62,10 @@ def replan(
     problem = DRFJSSP(
         solved.schedule.instance, objectives, waits=True, threads=options.get("threads")
     )
-    steady = partial(_steady, problem, run, solved, tolerance)
-    plan = run.watch(steady, progress, options.get("stop"))[0]
+    search = partial(steady, problem, run, solved, tolerance, 1 - _SOLVING_SHARE)
+    plan = run.watch(search, progress, options.get("stop"))[0]
     result = result_of(plan, objectives[0], solved.method, run)
     return replace(result, changes=tuple(_changes(earlier, plan, past.restarted)))
-
-
-def _steady(problem: DRFJSSP, run: Run, solved: Result, tolerance: float) -> None:
-    """Find the plan that weighs moves against value best, among those within the tolerance."""
-    shop, code, rows = problem.shop, code_of(problem.objectives[0]), run.warm_start or ()
-    anchors = adopt(problem.ticked, rows)
-    known = {(row.job, row.operation): row for row in rows}
-    earlier = [known.get((row.job, row.operation)) for row in solved.schedule]
-    is_new = np.array([row is None for row in earlier])
-    for job in shop.jobs:  # what follows a new operation cannot be placed before it
-        is_new[job.first_op : job.end_op] = np.maximum.accumulate(is_new[job.first_op : job.end_op])
-    order = start_order(anchors)
-    new_ones_last = np.concatenate([order[~is_new[order]], order[is_new[order]]])
-    plans = [problem.place(problem.chromosome(anchors, new_ones_last))]
-    plans.append(problem.place(problem.encode(solved.schedule)))
-    anchors["machine"][is_new] = -1
-    anchors["start"] = [problem.ticked.grid.up(row.start) if row else 0 for row in earlier]
-
-    ceiling = solved.value + tolerance * abs(solved.value) + 1e-7
-    land = steadying(shop, max(code, 0), anchors, ceiling / problem.scale(code))
-    per_move = (
-        land.goal.rank[MOVED] / land.goal.rank[code] * problem.scale(code) if code >= 0 else np.inf
-    )
-
-    def judged(placed: Table) -> tuple[bool, float, float]:
-        value = float(problem.evaluate(problem.chromosome(placed))[0])
-        differs = placed[["machine", "worker", "start"]] != anchors[["machine", "worker", "start"]]
-        return value > ceiling, np.count_nonzero(differs & ~is_new) + value / per_move, value
-
-    def keep_best() -> None:
-        x = problem.chromosome(min(plans, key=judged))
-        run.best = lambda: [problem.decode(x)]
-
-    keep_best()
-    if code >= 0 and not run.is_over:
-        walking = run.part(1 - _SOLVING_SHARE)
-        if not (run.time_limit or run.generations):
-            walking.generations = _STEADYING_GENERATIONS
-        walks = [(land, plan) for plan in plans]
-        plans += walk_together(problem, walking, walks, np.random.default_rng(run.seed))
-        keep_best()
 
 
 def _changes(
@@ -126,15 +78,18 @@ def _changes(
             yield Change(kind="added", before=None, after=after)
         elif key in restarted:
             yield Change(kind="restarted", before=before, after=after)
-        elif (before.machine, before.worker) != (after.machine, after.worker) or _apart(
-            before.start, after.start
-        ):
+        elif _has_moved(before, after):
             yield Change(kind="moved", before=before, after=after)
         elif _apart(before.end, after.end):
             yield Change(kind="resized", before=before, after=after)
     for key, before in earlier.items():
         if key not in current:
             yield Change(kind="cancelled", before=before, after=None)
+
+
+def _has_moved(before: Assignment, after: Assignment) -> bool:
+    has_other_resources = (before.machine, before.worker) != (after.machine, after.worker)
+    return has_other_resources or _apart(before.start, after.start)
 
 
 def _apart(first: float, second: float) -> bool:

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from drfjssp_pymoo import DRFJSSP, OBJECTIVES, generate
+from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Machine, Operation, generate
 from drfjssp_pymoo.algorithms.auto.annealer import landscape
 from drfjssp_pymoo.algorithms.auto.claims import Claims
 from drfjssp_pymoo.algorithms.auto.stages import Stages
@@ -82,3 +82,12 @@ def test_the_pooled_score_equals_a_server_simulated_job_by_job():
             time += row.claim
             cost += time + guide.own_time * row.tail
         assert run.score == pytest.approx(cost)
+
+
+def test_a_beam_does_not_wait_for_a_machine_that_is_down():
+    jobs = [Job(number, [Operation(1, ["down", "up"])]) for number in range(3)]
+    problem = DRFJSSP(Instance(jobs, [Machine("down", downtime=[(0, 50)])]))
+    stages = Stages(problem.shop, 0)
+    claims = Claims(problem.shop, stages)
+    cost, _ = beam_run(problem, stages, claims.guide(claims.start, None, 0.0, 0), 1)
+    assert cost == 1 + 2 + 3

@@ -46,20 +46,15 @@ class Grower:
         self._lock = threading.Lock()
         self._adopted = team.placed
         kinds = self.shop.kinds[stages.rows["kind"]]
-        first, last = (
-            self.shop.choices[kinds["first_choice"]],
-            self.shop.choices[kinds["end_choice"] - 1],
-        )
+        first = self.shop.choices[kinds["first_choice"]]
+        last = self.shop.choices[kinds["end_choice"] - 1]
         self._n_options = int((last["end_mode"] - first["first_mode"]).sum())
         self._is_dated = bool(stages.rows["date"].any())
 
     def _seconds_per_state(self, style: Style) -> float:
         """A typical core's time to expand one state. It only sizes the work."""
-        per_option = (
-            (0.04 + 0.004 * self.shop.n_machines)
-            * (1 + style.detours)
-            * (1.5 if style.blend else 1)
-        )
+        per_start = 0.04 + 0.004 * self.shop.n_machines
+        per_option = per_start * (1 + style.detours) * (1.5 if style.blend else 1)
         return 1e-6 * (0.1 * self.shop.n_machines + per_option * self._n_options)
 
     @property
@@ -91,13 +86,12 @@ class Grower:
         self._adopt_the_teams_best()
         level = int(self.stages.n_levels * 0.5 * random_state.random() ** 2)
         style = Style(float(random_state.choice([1, 1, 0.8])) if self.tariffs else 0.0, 4)
-        yield from self._regrow(
-            style, level if self.best[0] < math.inf else 0, self.team.seconds * _WIDE, random_state
-        )
+        level = level if self.best[0] < math.inf else 0
+        yield from self._regrow(style, level, self.team.seconds * _WIDE, random_state)
 
     def _adopt_the_teams_best(self) -> None:
-        """Not if an operation has no length: it may lie inside another, which no state can hold."""
         placed = self.team.placed
+        # An operation without length may lie inside another, which no state can hold.
         if placed is not self._adopted and placed["duration"].all():
             self._adopted, path = placed, self.stages.path(placed)
             self._consider(self.stages.cost(path), path)

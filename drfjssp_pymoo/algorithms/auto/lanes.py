@@ -44,9 +44,8 @@ class Plan:
         self.landscape = landscape(self.shop, self.code)
         self.grower = Grower(team, self.stages) if self.stages.n_levels else None
         self._is_sum = self.objective in JOB_SUMS
-        self._is_small = self.stages.n_levels <= (
-            _PROVABLE_SUM if self._is_sum else _PROVABLE_OTHER
-        )
+        provable = _PROVABLE_SUM if self._is_sum else _PROVABLE_OTHER
+        self._is_small = self.stages.n_levels <= provable
         # For a makespan the beam pays only where it has interventions to pack.
         is_packing = self.objective == "makespan" and self.shop.kinds["attended"].any()
         self._suits_the_beam = self._is_sum or (is_packing and not self._is_small)

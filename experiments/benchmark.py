@@ -17,7 +17,7 @@ from drfjssp_pymoo import Instance, Result, generate, solve, write_schedule
 from drfjssp_pymoo.exact.cp_sat import solve_cp_sat
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.problems.threads import thread_count
-from experiments.reporting import RESULTS, markdown
+from experiments.reporting import RESULTS, publish
 from experiments.suites import Suite, suites
 
 SEED = 1
@@ -85,8 +85,8 @@ def _merge(name: str, new: pd.DataFrame) -> pd.DataFrame:
     return new
 
 
-def _summary(runs: pd.DataFrame, known: dict[str, Suite]) -> pd.DataFrame:
-    rows = []
+def _summary(runs: pd.DataFrame, known: dict[str, Suite]) -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
     for name, suite in known.items():
         own = runs[runs.suite == name]
         if own.empty:
@@ -114,7 +114,7 @@ def _summary(runs: pd.DataFrame, known: dict[str, Suite]) -> pd.DataFrame:
                     "better / equal / worse": " / ".join(map(str, counts)),
                 }
             )
-    return pd.DataFrame(rows)
+    return rows
 
 
 def _plot() -> None:
@@ -145,7 +145,7 @@ def main() -> None:
     solve(generate(5), method="cp-sat", time_limit=0.5)  # so that no run pays for an import
     for name in args.suite or known:
         runs = _merge("benchmark.csv", _run(name, known[name]))
-        (RESULTS / "benchmark.md").write_text(markdown(_summary(runs, known)))
+        publish("benchmark", _summary(runs, known))
     if (RESULTS / "convergence.csv").exists():
         _plot()
 

@@ -1,18 +1,20 @@
-"""Where and how the benchmarks write their tables."""
+"""Where the benchmarks put their results."""
 
+import re
 from pathlib import Path
 
 import pandas as pd
 
 RESULTS = Path(__file__).parent / "results"
-
-
-def markdown(table: pd.DataFrame) -> str:
-    rows = [table.columns, ["---"] * len(table.columns), *table.itertuples(index=False)]
-    return "".join(f"| {' | '.join(map(str, row))} |\n" for row in rows)
+_PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
 
 def publish(name: str, rows: list[dict[str, object]]) -> None:
-    text = markdown(pd.DataFrame(rows))
+    """Print a table, and put it between the markers of that name on the benchmarks page."""
+    table = pd.DataFrame(rows)
+    lines = [table.columns, ["---"] * len(table.columns), *table.itertuples(index=False)]
+    text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
     print(text)
-    (RESULTS / f"{name}.md").write_text(text)
+    block = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
+    page = block.sub(lambda found: found[1] + text + found[2], _PAGE.read_text(encoding="utf-8"))
+    _PAGE.write_text(page, encoding="utf-8")

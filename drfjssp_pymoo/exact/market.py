@@ -9,7 +9,8 @@ import numpy as np
 
 from drfjssp_pymoo.exact.costs import job_cost, terms
 from drfjssp_pymoo.exact.relaxed import Demand, Route
-from drfjssp_pymoo.kernels.prices import Floats, Ints, Market
+from drfjssp_pymoo.kernels.prices import Market
+from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
 from drfjssp_pymoo.model.ticked import TickedInstance

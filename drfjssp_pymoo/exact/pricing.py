@@ -7,7 +7,8 @@ import numpy as np
 
 from drfjssp_pymoo.exact.market import Cells, Shop
 from drfjssp_pymoo.exact.relaxed import Route
-from drfjssp_pymoo.kernels.prices import Ascent, Floats, Scratch, climb, dual_value
+from drfjssp_pymoo.kernels.prices import Ascent, Scratch, climb, dual_value
+from drfjssp_pymoo.kernels.tables import Floats
 
 # Work is counted in table entries: the rows of `Shop.work_per_cell` times the cells.
 _MAX_ROWS = 40_000

@@ -4,11 +4,14 @@ import codecs
 import os
 import re
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.limits import MAX_FILE_BYTES, MAX_LINES
 
+_PIECE_BYTES = 2**16
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -30,7 +33,9 @@ _NOT_TEXT = "is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8 or a
 def file_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+            # In pieces: a pipe has no size to ask for, and one read would reserve the whole limit.
+            pieces = iter(partial(file.read, _PIECE_BYTES), b"")
+            content = b"".join(islice(pieces, MAX_FILE_BYTES // _PIECE_BYTES + 1))
     except FileNotFoundError:
         raise InputError("there is no such file; check the path") from None
     except (OSError, ValueError) as error:

@@ -4,12 +4,9 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from drfjssp_pymoo.kernels.jit import kernel, routine
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
+from drfjssp_pymoo.kernels.tables import Floats, Ints
 
 _NEGLIGIBLE = 18.0  # temperatures above the minimum: such a choice has a share of 1e-8
 

@@ -116,7 +116,6 @@ class VNSCallback(Callback):
             pop[slot] = improved
         algorithm.evaluator.n_eval += len(chosen) * self.vns.budget
         algorithm.pop = pop
-        candidates = Population.merge(algorithm.opt, pop)
-        algorithm.opt = ChromosomeDuplicates().do(
-            filter_optimum(candidates if problem.n_obj == 1 else pop)
-        )
+        # With one objective, the optimum may be an individual that the population has lost.
+        candidates = Population.merge(algorithm.opt, pop) if problem.n_obj == 1 else pop
+        algorithm.opt = ChromosomeDuplicates().do(filter_optimum(candidates))

@@ -118,7 +118,7 @@ def _summary(runs: pd.DataFrame, known: dict[str, Suite]) -> list[dict[str, obje
 
 
 def _plot() -> None:
-    figure = Figure(figsize=(7, 4), layout="constrained")
+    figure = Figure(figsize=(7, 4.4), layout="constrained")
     axes = figure.subplots()
     for (suite, method), row in pd.read_csv(
         RESULTS / "convergence.csv", index_col=[0, 1]
@@ -126,12 +126,12 @@ def _plot() -> None:
         curve = row.dropna().rename(float).sort_index()
         label = f"{method}, limit {suite.split(', ')[1]}"
         axes.plot(curve.index, curve, label=label, drawstyle="steps-post")
-    axes.axhline(0, color="black", linestyle=":", label="the paper's best, after about two hours")
+    axes.axhline(0, color="black", linestyle=":", label="the paper's best (two hours)")
     axes.set(xscale="log", xlabel="Seconds", ylabel="Above the paper's best (%)")
     axes.set_title("Total completion time, mean of the 18 instances of 70 jobs")
     axes.xaxis.set_major_formatter("{x:g}")
     axes.grid(alpha=0.3)
-    axes.legend()
+    figure.legend(loc="outside lower center", ncols=3, frameon=False)
     figure.savefig(RESULTS / "quality-against-time.png", dpi=110)
 
 

@@ -24,6 +24,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    files.inherit(args, "start")
     instance = files.read_input(args)
     rows = io.read_schedule(args.schedule, instance)
     violations = check(instance, rows)

@@ -1,6 +1,8 @@
 """The arguments that name an instance to read or to write."""
 
 import argparse
+import logging
+import shlex
 from pathlib import Path
 from typing import TypeAlias
 
@@ -9,8 +11,11 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.layout import table_of
 from drfjssp_pymoo.io.source import table_files
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.report.folder import earlier_run
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
+
+_log = logging.getLogger(__name__)
 
 
 def add_command(subparsers: Subparsers, name: str, job: str) -> argparse.ArgumentParser:
@@ -35,6 +40,15 @@ def add_input(parser: argparse.ArgumentParser) -> None:
 def read_input(args: argparse.Namespace) -> Instance:
     start = None if args.start is None else io.parse_start(args.start)
     return io.read(args.input, format=args.format, start=start)
+
+
+def inherit(args: argparse.Namespace, *flags: str) -> None:
+    """Take those of `flags` that are not given from the run that wrote `args.schedule`."""
+    run = earlier_run(args.schedule.parent)
+    for flag in flags if args.schedule in run.files else ():
+        if getattr(args, flag) is None and (value := getattr(run, flag)):
+            setattr(args, flag, [value] if flag == "objective" else value)
+            _log.info("Using --%s %s, as for %s.", flag, shlex.quote(value), args.schedule)
 
 
 def with_tables(path: Path) -> list[Path]:

@@ -61,7 +61,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         with signals.handled_by(signals.abort):
             args = build_parser().parse_args(argv)
-            with terminal.notices(quiet=getattr(args, "quiet", False)):
+            with terminal.notices(quiet=getattr(args, "quiet", False)) as args.warnings:
                 return int(args.run(args))
     except SystemExit as done:  # how argparse ends --help and --version
         return int(done.code or 0)

@@ -78,20 +78,23 @@ def run_and_deliver(args: argparse.Namespace, search: Callable[..., Result | Fro
         with closing(progress):
             outcome = search(progress=progress, stop=stop)
         progress.has_schedule = True
-        paths = [] if args.out is None else _save(outcome, args.out, stop)
+        paths = [] if args.out is None else _save(outcome, args.out, args.warnings, stop)
         if args.json:
-            terminal.write(sys.stdout, result_json(outcome, [path.name for path in paths]))
+            names = [path.name for path in paths]
+            terminal.write(sys.stdout, result_json(outcome, names, args.warnings))
         elif not args.quiet:
             terminal.say(*summary.lines(outcome, paths))
     return Status.INTERRUPTED if stop.is_set() else Status.DONE
 
 
-def _save(outcome: Result | Front, folder: Path, stop: threading.Event) -> list[Path]:
+def _save(
+    outcome: Result | Front, folder: Path, warnings: list[str], stop: threading.Event
+) -> list[Path]:
     """Drawing a large plan takes seconds, so a signal before or during it leaves only the data."""
     try:
         with signals.handled_by(signals.abort):
             if not stop.is_set():
-                return report.save(outcome, folder)
+                return report.save(outcome, folder, warnings=warnings)
     except KeyboardInterrupt:
         stop.set()
-    return report.save(outcome, folder, data_only=True)
+    return report.save(outcome, folder, data_only=True, warnings=warnings)

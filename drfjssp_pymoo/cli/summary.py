@@ -40,7 +40,7 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
         yield ""
     if result.changes is not None:
         yield wording.changes_summary(result.changes)
-        yield from _table(tables.changes(result.changes), instance)
+        yield from _table(tables.changes(result), instance)
         yield ""
     yield from aligned(
         (title, f"{figure} ({remark})" if remark else figure)

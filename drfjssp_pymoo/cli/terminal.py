@@ -78,24 +78,30 @@ class _Notices(logging.Handler):
 
 
 @contextmanager
-def notices(*, quiet: bool) -> Iterator[None]:
-    """Show warnings and the package's log as plain lines. `quiet` keeps only the warnings."""
+def notices(*, quiet: bool) -> Iterator[list[str]]:
+    """Show warnings and the package's log as plain lines. `quiet` keeps only the warnings.
+
+    The list that is yielded grows by each warning about the input.
+    """
     logger, handler = logging.getLogger("drfjssp_pymoo"), _Notices()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.WARNING if quiet else logging.INFO)
     shown: set[str] = set()
+    about_input: list[str] = []
 
     def show(message: Warning | str, *_: object, **__: object) -> None:
         if str(message) not in shown:
             shown.add(str(message))
             notify(f"warning: {message}")
+            if isinstance(message, InputWarning):
+                about_input.append(str(message))
 
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = show
-            yield
+            yield about_input
     finally:
         logger.removeHandler(handler)
         logger.setLevel(level)

@@ -34,6 +34,8 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignm
         if is_folder(path):
             raise InputError("is a folder; name its schedule.csv, schedule.xlsx or result.json")
         content = file_bytes(path)
+        if not content.strip():
+            raise InputError("is empty; name a schedule.csv, a schedule.xlsx or a result.json")
         if is_workbook(content):
             grid = _plan_sheet(content, str(path))
         elif is_json(text := decoded(content)):

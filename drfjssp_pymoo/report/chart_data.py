@@ -46,15 +46,16 @@ def chart_data(result: Result) -> dict[str, Any]:
 
 def _jobs(schedule: Schedule) -> list[dict[str, Any]]:
     late, instance = findings.late_jobs(schedule), schedule.instance
+    colour = colours.job_colours([job.name for job in instance.jobs])
     return [
         {
             "name": wording.visible(job.name),
             "product": wording.visible(job.product),
-            "colour": colours.job_colour(index),
+            "colour": colour[job.name],
             "due": job.due if instance.has_due_dates else None,
             "lateBy": late.get(job.name, 0),
         }
-        for index, job in enumerate(instance.jobs)
+        for job in instance.jobs
     ]
 
 

@@ -2,13 +2,16 @@
 
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
+from typing import NamedTuple
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.io import atomic
 from drfjssp_pymoo.model.result import Front, Result
+from drfjssp_pymoo.model.schedule import OBJECTIVES
 from drfjssp_pymoo.report import tables
 from drfjssp_pymoo.report.record import result_json
 
@@ -24,13 +27,42 @@ _NAMES = (
 _POINT = re.compile(r"schedule-\d{3,}\.csv")
 
 
+class EarlierRun(NamedTuple):
+    """What a folder's result.json says of the run that wrote it."""
+
+    files: Sequence[Path] = ()
+    start: str | None = None
+    objective: str | None = None
+    """None unless it was a single built-in one."""
+
+
+def earlier_run(folder: Path) -> EarlierRun:
+    """Read the folder's result.json, if it is ours. A name alone does not make a file ours."""
+    try:
+        record = json.loads((folder / "result.json").read_bytes())
+        files = [folder / n for n in record["files"] if n in _NAMES or _POINT.fullmatch(n)]
+        start, objective = record["instance"]["start"], record["objective"]
+        return EarlierRun(
+            files,
+            start and str(datetime.fromisoformat(start)),
+            objective if objective in tuple(OBJECTIVES) else None,
+        )
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return EarlierRun()
+
+
 def save(
-    outcome: Result | Front, folder: str | PathLike[str], *, data_only: bool = False
+    outcome: Result | Front,
+    folder: str | PathLike[str],
+    *,
+    data_only: bool = False,
+    warnings: Sequence[str] = (),
 ) -> list[Path]:
     """Write the files of a result or a front, as `drfjssp solve --out` does; return their paths.
 
     What an earlier run wrote in the folder is replaced or removed, so that no two files disagree.
     Other files stay. `data_only` writes just the CSV and JSON files, which is quick.
+    `warnings` are shown to whoever reads the report, the workbook or result.json.
 
     Raises:
         InputError: A file cannot be written. The earlier files are then left whole.
@@ -39,9 +71,9 @@ def save(
     if isinstance(outcome, Front):
         contents = _front_files(outcome, data_only)
     else:
-        contents = _result_files(outcome, data_only)
+        contents = _result_files(outcome, data_only, warnings)
     names = ["result.json", *contents]
-    contents["result.json"] = result_json(outcome, names).encode()
+    contents["result.json"] = result_json(outcome, names, warnings).encode()
     stale = [path for path in _earlier_files(folder) if path.name not in contents]
     atomic.require_writable(stale)
     atomic.write_files({folder / name: content for name, content in contents.items()})
@@ -57,14 +89,14 @@ def require_writable(folder: Path, *, inputs: Iterable[Path]) -> None:
     atomic.require_writable(paths, inputs=inputs)
 
 
-def _result_files(result: Result, data_only: bool) -> dict[str, bytes]:
+def _result_files(result: Result, data_only: bool, warnings: Sequence[str]) -> dict[str, bytes]:
     contents = {"schedule.csv": io.schedule_csv(result.schedule)}
     if not data_only:
         from drfjssp_pymoo.report import canvas, gantt, page, workbook
 
-        contents["schedule.xlsx"] = workbook.schedule_xlsx(result)
+        contents["schedule.xlsx"] = workbook.schedule_xlsx(result, warnings)
         contents["gantt.png"] = canvas.png(gantt.GanttChart(result.schedule).figure)
-        contents["report.html"] = page.report_html(result).encode()
+        contents["report.html"] = page.report_html(result, warnings).encode()
     return contents
 
 
@@ -84,10 +116,4 @@ def _front_files(front: Front, data_only: bool) -> dict[str, bytes]:
 
 
 def _earlier_files(folder: Path) -> list[Path]:
-    """The files that the folder's result.json lists. A name alone does not make a file ours."""
-    try:
-        listed = json.loads((folder / "result.json").read_bytes())["files"]
-        ours = [folder / name for name in listed if name in _NAMES or _POINT.fullmatch(name)]
-    except (OSError, ValueError, LookupError, TypeError, RecursionError):
-        return []
-    return [path for path in ours if path.is_file()]
+    return [path for path in earlier_run(folder).files if path.is_file()]

@@ -60,7 +60,7 @@ class GanttChart:
         self.schedule = schedule
         self.instance = instance = schedule.instance
         self.end = 1.01 * schedule.value("makespan") or 1
-        self.colour = {job.name: colours.job_colour(i) for i, job in enumerate(instance.jobs)}
+        self.colour = colours.job_colours([job.name for job in instance.jobs])
         self.legend: dict[str, Artist] = {}
         lanes = [len(group) for group in (instance.machines, instance.workers) if group]
         self.lane_inches = min(_LANE, _ALL_LANES / sum(lanes))

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import html
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from importlib.resources import files
 from itertools import groupby
 from string import Template
@@ -20,7 +20,7 @@ from drfjssp_pymoo.version import __version__
 _SCRIPTS = ("common.js", "gantt.js", "charts.js", "page.js")
 
 
-def report_html(result: Result) -> str:
+def report_html(result: Result, warnings: Sequence[str] = ()) -> str:
     schedule, instance = result.schedule, result.schedule.instance
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
     script = "\n".join(map(_asset, _SCRIPTS))
@@ -31,9 +31,11 @@ def report_html(result: Result) -> str:
         title=_text(instance.name or "Schedule"),
         size=wording.size(instance),
         tiles="".join(_tile(*fact) for fact in findings.headlines(result)),
+        warnings_hidden="" if warnings else "hidden",
+        warnings="".join(f"<li>{_text(warning)}</li>" for warning in warnings),
         changes_hidden="hidden" if result.changes is None else "",
         changes_summary=wording.changes_summary(result.changes or ()),
-        changes=_table(tables.changes(result.changes or ()), instance),
+        changes=_table(tables.changes(result), instance),
         jobs_summary=_jobs_summary(schedule),
         jobs=_table(tables.jobs(schedule), instance, len(findings.late_jobs(schedule))),
         search=_text(_search_summary(result)),

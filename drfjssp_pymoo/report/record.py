@@ -15,7 +15,9 @@ from drfjssp_pymoo.version import __version__
 FORMAT_VERSION = 1
 
 
-def result_json(outcome: Result | Front, files: Sequence[str] = ()) -> str:
+def result_json(
+    outcome: Result | Front, files: Sequence[str] = (), warnings: Sequence[str] = ()
+) -> str:
     """Return the text of result.json, in ASCII. `files` names what was written with it."""
     if isinstance(outcome, Front):
         instance, found = outcome.schedules[0].instance, _front(outcome)
@@ -30,6 +32,7 @@ def result_json(outcome: Result | Front, files: Sequence[str] = ()) -> str:
         "seconds": round(outcome.seconds, 3),
         "interrupted": outcome.interrupted,
         "files": list(files),
+        "warnings": list(warnings),
     }
     return json_text(run | found)
 

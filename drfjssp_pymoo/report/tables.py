@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Change, Front
+from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, wording
 
@@ -92,15 +92,18 @@ def _tasks_of(schedule: Schedule, row: Assignment) -> Iterator[list[Cell]]:
             yield [row.worker, Moment(round(start, 9)), Moment(round(end, 9)), *work]
 
 
-def changes(listed: Sequence[Change]) -> Table:
+def changes(result: Result) -> Table:
     """A row for each operation that differs from the earlier plan."""
 
     def side(row: Assignment | None) -> list[Cell]:
         return [wording.place(row), *_span(row)] if row else [None, None, None]
 
+    def title(row: Assignment, kind: str) -> str:
+        return str(row.operation) if kind == "cancelled" else operation_title(result.schedule, row)
+
     rows: list[list[Cell]] = [
-        [row.job, row.operation, change.kind, *side(change.before), *side(change.after)]
-        for change in listed
+        [row.job, title(row, change.kind), change.kind, *side(change.before), *side(change.after)]
+        for change in result.changes or ()
         if (row := change.after or change.before)
     ]
     # Running work that was hit needs a decision today, so it must not hide among the moves.

@@ -23,7 +23,7 @@ _UNDER_ITS_HEADER = Alignment(horizontal="left")
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 
 
-def schedule_xlsx(result: Result) -> bytes:
+def schedule_xlsx(result: Result, warnings: Sequence[str] = ()) -> bytes:
     schedule, instance = result.schedule, result.schedule.instance
     book = Workbook(write_only=True)
     _fill(book.create_sheet("Plan"), schedule_rows(schedule))
@@ -36,10 +36,9 @@ def schedule_xlsx(result: Result) -> bytes:
             sheet.row_breaks.append(Break(row))
         _fill(sheet, _cells(tasks, instance))
     if result.changes is not None:
-        _fill(book.create_sheet("Changes"), _cells(tables.changes(result.changes), instance))
-    _fill(
-        book.create_sheet("Summary"), [["Measure", "Value", "Remark"], *findings.headlines(result)]
-    )
+        _fill(book.create_sheet("Changes"), _cells(tables.changes(result), instance))
+    summary = [*findings.headlines(result), *(("Warning", "", text) for text in warnings)]
+    _fill(book.create_sheet("Summary"), [["Measure", "Value", "Remark"], *summary])
     buffer = BytesIO()
     book.save(buffer)
     return buffer.getvalue()

@@ -1,10 +1,12 @@
 import csv
+import html
 import json
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 
 from drfjssp_pymoo import __version__, generate, io
 from tests.report import plans
@@ -72,6 +74,17 @@ def test_a_warning_is_one_plain_line(drfjssp):
     assert err.count("\n") == 1
 
 
+def test_a_warning_reaches_those_who_only_get_the_files(drfjssp):
+    Path("odd.csv").write_text("job,duration,machines,<b>attendance\nA,1,M,\n")
+    warning = drfjssp(f"solve odd.csv {QUICK} --quiet --out plan").err.removeprefix("warning: ")[
+        :-1
+    ]
+    assert "<b>" in warning
+    assert json.loads(Path("plan/result.json").read_bytes())["warnings"] == [warning]
+    assert f"<li>{html.escape(warning)}</li>" in Path("plan/report.html").read_text("utf-8")
+    assert ("Warning", None, warning) in load_workbook("plan/schedule.xlsx")["Summary"].values
+
+
 def test_an_instance_without_a_schedule_exits_1(drfjssp, cases):
     status, out, err = drfjssp("solve --out plan", cases / "overnight_impossible")
     assert (status, out) == (1, "")
@@ -112,6 +125,29 @@ def test_replan_lists_a_rush_job(drfjssp):
     status, out, _ = drfjssp("replan lab.csv old.csv --now 1 --time-limit 0.5")
     assert status == 0
     assert "2 operations changed: 1 added, 1 moved." in out
+
+
+def test_replan_and_check_remember_the_start_and_the_objective(drfjssp):
+    drfjssp(f"solve lunch {QUICK} --objective makespan --start 2026-03-04 --out plan")
+
+    def replanned(line):
+        record = json.loads(drfjssp(f"replan lunch {line} --now 9 {QUICK} --json").out)
+        return record["objective"], record["instance"]["start"]
+
+    wednesday = "2026-03-04T00:00:00"
+    assert replanned("plan/schedule.xlsx") == ("makespan", wednesday)
+    assert replanned("plan/schedule.csv --objective energy") == ("energy", wednesday)
+    status, _, err = drfjssp("check lunch plan/schedule.csv")
+    assert (status, err) == (0, "Using --start '2026-03-04 00:00:00', as for plan/schedule.csv.\n")
+    Path("plan/schedule.csv").rename("plan/other.csv")  # which that run did not write
+    assert replanned("plan/other.csv --start 2026-03-04")[0] == "total_completion_time"
+
+
+def test_an_empty_schedule_is_called_empty(drfjssp):
+    Path("result.json").touch()
+    status, _, err = drfjssp("check lunch result.json")
+    assert status == 2
+    assert "result.json: is empty" in err
 
 
 def test_the_template_solves_as_it_is(drfjssp):

@@ -46,7 +46,11 @@ def test_nothing_of_an_earlier_run_stays_but_other_files_do(tmp_path):
     assert contents(tmp_path).keys() == {*always, "schedule.csv"}
 
 
-@pytest.mark.parametrize("earlier", ['{"files": ["../keep", "keep"]}', '{"files": 3}', "[]", "{"])
+def listing(files):
+    return json.dumps({"files": files, "instance": {"start": None}, "objective": "makespan"})
+
+
+@pytest.mark.parametrize("earlier", [listing(["../keep", "keep"]), listing(3), "{}", "[]", "{"])
 def test_a_foreign_result_json_gets_nothing_removed(tmp_path, earlier):
     (folder := tmp_path / "out").mkdir()
     (folder / "result.json").write_text(earlier)

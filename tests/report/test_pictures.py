@@ -1,9 +1,11 @@
+from itertools import pairwise
+
 import pytest
-from matplotlib.colors import to_hex
+from matplotlib.colors import rgb_to_hsv, to_hex, to_rgb
 from matplotlib.text import Text
 
 from drfjssp_pymoo import Assignment, Instance, Job, Operation, Schedule, generate, report
-from drfjssp_pymoo.report import canvas
+from drfjssp_pymoo.report import canvas, colours
 from drfjssp_pymoo.report.front_plot import plot_front
 from tests.report import plans
 
@@ -37,6 +39,19 @@ def test_a_job_has_one_colour_on_machines_above_and_workers_below():
     assert bars(workers, colour["A"]) == [(0, 8, 9), (0, 9, 10), (0, 32, 32.5)]
     assert bars(machines, colour["downtime"]) == [(2, 20, 24)]
     assert bars(workers, colour["off shift"]) == [(0, 0, 8), (0, 16, 32)]
+
+
+@pytest.mark.parametrize("count", [8, 70])
+def test_jobs_keep_their_colours_when_another_is_cancelled(count):
+    names = [f"Lot {number}" for number in range(95, 95 + count)]
+    before, after = colours.job_colours(names), colours.job_colours(names[1:])
+    assert after.items() < before.items()
+
+
+def test_a_few_jobs_differ_in_hue_whatever_their_names():
+    names = ["7", "007", "07", "28", "41", "62"]  # 21, 34 and 55 golden turns are nearly whole ones
+    hues = sorted(rgb_to_hsv(to_rgb(c))[0] for c in colours.job_colours(names).values())
+    assert min(b - a for a, b in pairwise([*hues, hues[0] + 1])) > 0.06
 
 
 def test_a_large_shop_gives_a_picture_of_bounded_size():

@@ -1,10 +1,11 @@
+from dataclasses import replace
 from datetime import datetime
 from io import BytesIO
 
 import pytest
 from openpyxl import load_workbook
 
-from drfjssp_pymoo import io
+from drfjssp_pymoo import Change, io
 from drfjssp_pymoo.report.workbook import schedule_xlsx
 from tests.report import plans
 
@@ -24,6 +25,13 @@ def test_the_sheets_hold_real_dates():
     assert list(book["Jobs"].values)[1] == ("A", start, end, due, 12.5)
     assert list(book["Analysts"].values)[3][2:] == (end, "HPLC", "A", "2. Assay", "Finish")
     assert [row[2] for row in book["Changes"].values] == ["Change", "added", "cancelled", "moved"]
+
+
+def test_a_change_names_its_operation():
+    result = plans.lab()
+    _, assay, *_ = result.schedule
+    result = replace(result, changes=[Change(kind="added", before=None, after=assay)])
+    assert list(book_of(result)["Changes"].values)[1][:3] == ("A", "2. Assay", "added")
 
 
 def test_each_analyst_prints_on_a_page_of_their_own():

@@ -45,11 +45,15 @@ def require_distinct(what: str, names: Iterable[str]) -> None:
 
 def items(what: str, values: object, kind: type[Item]) -> tuple[Item, ...]:
     """Return `values` as a tuple, if all are of the class `kind`."""
-    if isinstance(values, Iterable):
-        listed = tuple(values)
-        if all(isinstance(value, kind) for value in listed):
-            return listed
-    raise InputError(f"{what} must be a list of {kind.__name__} objects")
+    wanted = f"{what} must be a list of {kind.__name__} objects"
+    if not isinstance(values, Iterable):
+        remedy = "; give its .schedule" if hasattr(values, "schedule") else ""
+        raise InputError(f"{wanted}, not a {type(values).__name__}{remedy}")
+    listed = tuple(values)
+    for value in listed:
+        if not isinstance(value, kind):
+            raise InputError(f"{wanted}, but it holds a {type(value).__name__}")
+    return listed
 
 
 def time(what: str, value: object, *, signed: bool = False) -> float:

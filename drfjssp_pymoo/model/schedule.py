@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 
-from drfjssp_pymoo.errors import InfeasibleError, one_of
+from drfjssp_pymoo.errors import InfeasibleError, InputError, one_of
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment, interventions
 from drfjssp_pymoo.model.checker import check
@@ -84,7 +85,12 @@ class Schedule:
     def value(self, objective: "Objective" = "total_completion_time") -> float:
         """Return an objective's value. It is a name from `OBJECTIVES` or a function."""
         if callable(objective):
-            return float(objective(self))
+            value = objective(self)
+            with suppress(TypeError, ValueError):
+                if not math.isnan(value):
+                    return float(value)
+            name = objective_name(objective)
+            raise InputError(f"the objective {name} returned {value!r}; it must return one number")
         return round(float(OBJECTIVES[one_of("objective", objective, OBJECTIVES)](self)), 8)
 
 

@@ -1,5 +1,6 @@
 """First populations (the paper's section 4.1)."""
 
+import warnings
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any
@@ -7,11 +8,12 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from drfjssp_pymoo.errors import InputError, number
+from drfjssp_pymoo.errors import InputError, InputWarning, number
 from drfjssp_pymoo.kernels import mlast, moves, sampling
 from drfjssp_pymoo.kernels.chance import new_dice
 from drfjssp_pymoo.kernels.decoder import new_desk
 from drfjssp_pymoo.kernels.tables import Ints
+from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.operators.support import Random, job_buffer, mutated, one_move, shares
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
@@ -117,12 +119,21 @@ class WarmStart(_DistinctSampling):
         super().__init__()
         if not schedules:
             raise InputError("WarmStart needs at least one schedule")
-        self.schedules = [tuple(schedule) for schedule in schedules]
+        self.schedules = [fields.items("a schedule", rows, Assignment) for rows in schedules]
 
     def given(self, problem: DRFJSSP) -> Ints:
-        return np.array([problem.encode(rows) for rows in self.schedules])
+        X = np.array([problem.encode(rows) for rows in self.schedules])
+        if not problem.waits and any(map(_is_delayed, map(problem.decode, X), self.schedules)):
+            message = "parts of the warm start now end later; DRFJSSP(..., waits=True) keeps them"
+            warnings.warn(message, InputWarning, stacklevel=2)
+        return X
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
         given = problem.layers(self.given(problem))
         genes[:] = given[np.arange(len(genes)) % len(given)]
         genes[len(given) :] = _varied(problem, genes[len(given) :], random_state)
+
+
+def _is_delayed(decoded: Iterable[Assignment], given: Iterable[Assignment]) -> bool:
+    ends = {(row.job, row.operation): row.end + fields.TOLERANCE for row in given}
+    return any(row.end > ends.get((row.job, row.operation), row.end) for row in decoded)

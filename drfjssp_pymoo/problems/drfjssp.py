@@ -121,6 +121,8 @@ class DRFJSSP(Problem):
         rows = np.atleast_2d(X)
         if rows.ndim != 2 or rows.shape[1] != self.n_var:
             raise InputError(f"a chromosome has {self.n_var} genes; got the shape {np.shape(X)}")
+        if rows.dtype.kind == "O" and None in rows:
+            raise InputError("a chromosome is None; an operator's _do must return its rows")
         if rows.dtype.kind not in "iu":
             whole = rows.dtype.kind == "f" and np.all((rows == rows.round()) & (abs(rows) < 2**53))
             if not whole:
@@ -176,7 +178,7 @@ class DRFJSSP(Problem):
         return self  # nothing changes it, and pymoo's history would copy it every generation
 
 
-_REMEDY = "use the operators of pymoo_operators(), or add repair=FeasibilityRepair()"
+_REMEDY = "use pymoo_operators(), or give the operator that made it repair=FeasibilityRepair()"
 
 
 def listed(objectives: Objective | Sequence[Objective]) -> tuple[Objective, ...]:

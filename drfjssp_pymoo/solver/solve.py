@@ -10,6 +10,7 @@ from typing import Any, TypedDict, Unpack, overload
 from pymoo.core.algorithm import Algorithm
 
 from drfjssp_pymoo.errors import InputError, InputWarning, number, one_of, whole_number
+from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result, meets
@@ -28,7 +29,7 @@ class Options(TypedDict, total=False):
 
     method: Any
     time_limit: float | None
-    seed: int
+    seed: int | None
     threads: int | None
     generations: int | None
     warm_start: Iterable[Assignment] | None
@@ -51,7 +52,7 @@ def solve(
     method: Any = "auto",
     objective: Objective | Sequence[Objective] = "total_completion_time",
     time_limit: float | None = None,
-    seed: int = 0,
+    seed: int | None = None,
     threads: int | None = None,
     generations: int | None = None,
     warm_start: Iterable[Assignment] | None = None,
@@ -66,6 +67,7 @@ def solve(
         objective: A name, a function of a `Schedule`, or a list. Two or more give a `Front`.
         time_limit: In seconds, without compiling. With no limit of either kind, `auto` and fronts
             take 10, exact methods 60, and other methods follow their own stopping rule.
+        seed: By default that of the Algorithm given, or else 0.
         threads: By default all cores.
         generations: A limit on work in place of time, which makes a run repeatable.
         warm_start: A schedule to start from. It may stem from an earlier version of the instance.
@@ -84,8 +86,9 @@ def solve(
         search = search_for(method)
     else:  # pymoo's algorithms for fronts take long to import
         search = import_module("drfjssp_pymoo.solver.fronts").search_for(method)
-    rows = None if warm_start is None else tuple(warm_start)
-    run = Run(time_limit, generations, whole_number("seed", seed), rows)
+    rows = None if warm_start is None else fields.items("warm_start", warm_start, Assignment)
+    seed = getattr(method, "seed", None) if seed is None else seed
+    run = Run(time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows)
     waits = waits or name in _METHODS_THAT_WAIT or rows is not None
     problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
     run.reserve_for(instance.n_operations)
@@ -112,6 +115,8 @@ def limits(
 def _method_name(method: Any, n_objectives: int) -> str:
     if isinstance(method, Algorithm):
         return type(method).__name__
+    if isinstance(method, type):
+        raise InputError(f"the method is a class; give an object, such as {method.__name__}()")
     name = one_of("method", method, dict.fromkeys(METHODS + FRONT_METHODS))
     if n_objectives == 1 and name not in METHODS:
         raise InputError(f"{name} needs two or more objectives; for one, use {', '.join(METHODS)}")
@@ -128,6 +133,10 @@ def _warn_of_missing_data(instance: Instance, objectives: Sequence[Objective]) -
     }
     for name in ("total_tardiness", "max_lateness", "tardy_jobs"):
         needs[name] = (has_dues, "the jobs due dates")
+    unhurried = [job.name for job in instance.jobs if job.due is None and job.weight > 1]
+    if has_dues and unhurried and "total_tardiness" in objectives:
+        message = f"job {unhurried[0]} has a weight but no due date, so total_tardiness ignores it"
+        warnings.warn(f"{message}; give it one", InputWarning, stacklevel=3)
     for objective in objectives:
         is_given, remedy = needs.get(objective, (True, ""))
         if not is_given:

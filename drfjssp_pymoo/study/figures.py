@@ -16,7 +16,6 @@ from drfjssp_pymoo.report.canvas import as_typed
 from drfjssp_pymoo.report.colours import GRID, INK
 from drfjssp_pymoo.report.wording import shortened
 
-GAP = "Gap to the instance's best run (%)"
 _DASHES = ("-", "--", ":", "-.")
 _MARKERS = "os^Dv<>PX*"
 
@@ -47,7 +46,7 @@ def critical_difference(
     return figure
 
 
-def box(gaps: Mapping[str, Sequence[float]]) -> Figure:
+def box(gaps: Mapping[str, Sequence[float]], measure: str) -> Figure:
     """Show the spread of each method's gaps over all its runs."""
     figure = Figure(figsize=(8, 1.3 + 0.4 * len(gaps)), layout="constrained")
     axes = figure.subplots()
@@ -62,7 +61,7 @@ def box(gaps: Mapping[str, Sequence[float]]) -> Figure:
         patch.set_facecolor(_colour(index))
     axes.set_yticks(range(1, len(gaps) + 1), _labels(gaps), **as_typed())
     axes.invert_yaxis()
-    _dress(axes, GAP, "", grid="x")
+    _dress(axes, f"{measure}: gap to the instance's best run (%)", "", grid="x")
     return figure
 
 

@@ -62,13 +62,13 @@ def _figures(analysis: Analysis) -> Iterator[tuple[str, Figure]]:
     if done.empty:
         return
     gaps = {method: done.loc[done["method"] == method, "gap_percent"] for method in methods}
-    yield "box.png", figures.box(gaps)
+    titles = [objective_title(name) for name in analysis.config.objectives]
+    yield "box.png", figures.box(gaps, "Hypervolume" if analysis.of_fronts else titles[0])
     if analysis.comparison:
         yield "critical-difference.png", analysis.comparison.diagram()
     if analysis.of_fronts:
         shown = done[done["instance"].isin(done["instance"].unique()[:_MAX_FRONT_PANELS])]
         first_seeds = shown.drop_duplicates(["instance", "method"])
-        titles = [objective_title(name) for name in analysis.config.objectives]
         yield "fronts.png", figures.fronts(first_seeds, methods, titles)
     else:
         yield "convergence.png", figures.convergence(analysis.convergence())

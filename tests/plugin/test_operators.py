@@ -6,9 +6,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pymoo.algorithms.soo.nonconvex.ga import GA
 from pymoo.core.population import Population
+from pymoo.operators.crossover.pntx import TwoPointCrossover
 from pymoo.optimize import minimize
 
-from drfjssp_pymoo import DRFJSSP, InputError, generate, get_problem, pymoo_operators, solve
+from drfjssp_pymoo import (
+    DRFJSSP,
+    InputError,
+    InputWarning,
+    generate,
+    get_problem,
+    pymoo_operators,
+    read,
+    solve,
+)
 from drfjssp_pymoo.operators import (
     IIJWR,
     IJPR,
@@ -170,6 +180,23 @@ def test_the_vns_counts_its_decodes():
 def test_a_warm_start_begins_with_its_schedule():
     schedule = solve(DAY.instance, generations=3).schedule
     assert DAY.decode(WarmStart(schedule)(DAY, 3)[0].X) == schedule
+
+
+def test_a_warm_start_that_needs_waits_says_so(cases):
+    instance = read(cases / "wait_to_interleave.csv")
+    result = solve(instance, method="cp-sat")
+    with pytest.warns(InputWarning, match="waits=True"):
+        WarmStart(result.schedule)(DRFJSSP(instance), 1)
+    with pytest.raises(InputError, match=r"not a Result; give its \.schedule"):
+        WarmStart(result)
+
+
+def test_a_stock_crossover_works_with_the_algorithms_repair():
+    operators = pymoo_operators(crossover=TwoPointCrossover())
+    result = minimize(DAY, GA(20, repair=FeasibilityRepair(), **operators), ("n_gen", 4), seed=1)
+    assert result.F[0] == pytest.approx(DAY.decode(result.X).value())
+    with pytest.raises(InputError, match="FeasibilityRepair"):
+        minimize(DAY, GA(20, **operators), ("n_gen", 4), seed=1)
 
 
 def test_duplicates_are_dropped_by_value():

@@ -16,6 +16,7 @@ from drfjssp_pymoo import (
     Instance,
     Job,
     Operation,
+    PaperGA,
     generate,
     read,
     solve,
@@ -162,3 +163,19 @@ def test_a_year_in_seconds_with_the_most_resources():
     result = solve(Instance(jobs, unit="s"), generations=2)
     assert len(result.schedule) == 20_000
     assert result.lower_bound <= result.value
+
+
+def test_an_algorithm_keeps_its_own_seed_unless_solve_gets_one():
+    def run(own, **options):
+        return solve(WEEK, method=PaperGA(20, seed=own), generations=2, **options).schedule
+
+    assert run(1) == run(2, seed=1) != run(2)
+
+
+@pytest.mark.parametrize("value", [float("nan"), None, (1, 2), "1"])
+def test_an_objective_that_returns_no_number_is_named(value):
+    def mine(_):
+        return value
+
+    with pytest.raises(InputError, match="the objective mine returned"):
+        solve(WEEK, objective=mine, generations=1)

@@ -59,7 +59,7 @@ class AutoSearch(ArrayAlgorithm):
         super()._setup(problem, **kwargs)
         self._time_limit: float | None = getattr(self.termination, "max_time", None)
         if not problem.waits:
-            message = "AutoSearch loses much without the wait layer; use DRFJSSP(..., waits=True)"
+            message = "AutoSearch loses much without the wait layer; set waits=True (in TOML: true)"
             warnings.warn(message, InputWarning, stacklevel=4)
 
     def propose(self) -> Ints:

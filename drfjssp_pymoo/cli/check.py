@@ -6,11 +6,14 @@ from dataclasses import asdict
 from pathlib import Path
 
 from drfjssp_pymoo import io
-from drfjssp_pymoo.cli import files, terminal
+from drfjssp_pymoo.cli import files, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
 from drfjssp_pymoo.model.checker import check
+from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
 from drfjssp_pymoo.report import findings, record, wording
+from drfjssp_pymoo.report.folder import require_writable, save
+from drfjssp_pymoo.solver.started import Past
 
 
 def add_parser(subparsers: files.Subparsers) -> None:
@@ -19,16 +22,25 @@ def add_parser(subparsers: files.Subparsers) -> None:
     parser.add_argument(
         "schedule", metavar="SCHEDULE", type=Path, help="schedule.csv, schedule.xlsx or result.json"
     )
+    parser.add_argument(
+        "--now", metavar="T", help="take what had finished by then as it ran, as replan does"
+    )
+    parser.add_argument(
+        "--out", metavar="DIR", type=Path, help="write the files of solve for a valid schedule"
+    )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, objective=None)
 
 
 def run(args: argparse.Namespace) -> int:
-    files.inherit(args, "start")
+    files.inherit(args, "start", *(["objective"] if args.out else []))
     instance = files.read_input(args)
     rows = io.read_schedule(args.schedule, instance)
+    if args.now is not None:
+        instance = Past(instance, rows, io.parse_time(args.now, instance)).instance()
     violations = check(instance, rows)
     schedule = None if violations else Schedule(instance, rows)
+    paths = _save(schedule, args) if schedule and args.out else []
     if args.json:
         verdict = {
             "format_version": record.FORMAT_VERSION,
@@ -39,10 +51,27 @@ def run(args: argparse.Namespace) -> int:
         terminal.write(sys.stdout, record.json_text(verdict))
     elif schedule:
         terminal.say(f"{args.schedule} is valid.", "", *terminal.aligned(_measures(schedule)))
+        terminal.say(*(["", *summary.where(paths)] if paths else []))
     else:
         count = wording.counted(len(violations), "violation")
         terminal.say(f"{args.schedule} is invalid: {count}.", "", *map(str, violations))
     return Status.INFEASIBLE if violations else Status.DONE
+
+
+def _save(schedule: Schedule, args: argparse.Namespace) -> list[Path]:
+    require_writable(args.out, inputs=[*files.with_tables(args.input), args.schedule])
+    (objective,) = args.objective or ["total_completion_time"]
+    result = Result(
+        schedule=schedule,
+        objective=objective,
+        value=schedule.value(objective),
+        lower_bound=None,
+        status="feasible",
+        method=GIVEN,
+        seed=0,
+        seconds=0,
+    )
+    return save(result, args.out, warnings=args.warnings)
 
 
 def _measures(schedule: Schedule) -> list[tuple[str, str]]:

@@ -33,7 +33,9 @@ def add_input(parser: argparse.ArgumentParser) -> None:
         "--format", help=f"of INPUT, if its content leaves a doubt: {', '.join(io.FORMATS)}"
     )
     parser.add_argument(
-        "--start", metavar="DATETIME", help='the clock time of time 0, such as "2026-03-02 06:00"'
+        "--start",
+        metavar="DATETIME",
+        help='the date of time 0, such as 2027-03-01 or "2027-03-01 06:00"',
     )
 
 

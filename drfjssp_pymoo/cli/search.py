@@ -12,6 +12,7 @@ from drfjssp_pymoo import io, report
 from drfjssp_pymoo.cli import files, signals, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
 from drfjssp_pymoo.errors import one_of
+from drfjssp_pymoo.model.checker import check
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
@@ -56,6 +57,8 @@ def keywords(args: argparse.Namespace, instance: Instance, *inputs: Path) -> dic
         "threads": args.threads,
         "warm_start": args.warm_start and io.read_schedule(args.warm_start, instance),
     }
+    if args.warm_start and not args.quiet and check(instance, options["warm_start"]):
+        terminal.notify(f"{args.warm_start} breaks some rules; the search starts from its repair.")
     if args.out is not None:
         read = [*files.with_tables(args.input), *inputs, *filter(None, [args.warm_start])]
         require_writable(args.out, inputs=read)

@@ -22,7 +22,7 @@ def lines(outcome: Result | Front, paths: Sequence[Path]) -> Iterator[str]:
         yield from _heading(outcome, outcome.schedule.instance)
         yield from _result(outcome, show_plan=not paths)
     yield ""
-    yield from _where(paths)
+    yield from where(paths)
 
 
 def _heading(outcome: Result | Front, instance: Instance) -> Iterator[str]:
@@ -39,7 +39,7 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
         yield from _table(tables.plan(result.schedule), instance)
         yield ""
     if result.changes is not None:
-        yield wording.changes_summary(result.changes)
+        yield wording.changes_summary(result)
         yield from _table(tables.changes(result), instance)
         yield ""
     yield from aligned(
@@ -64,7 +64,7 @@ def _table(table: Table, instance: Instance) -> Iterator[str]:
         yield f"and {len(table.rows) - _MOST_ROWS:,} more, which the files of --out list"
 
 
-def _where(paths: Sequence[Path]) -> Iterator[str]:
+def where(paths: Sequence[Path]) -> Iterator[str]:
     if not paths:
         yield "No file was written. Add --out DIR to get the schedule, its chart and its report."
         return
@@ -73,8 +73,5 @@ def _where(paths: Sequence[Path]) -> Iterator[str]:
     yield f"Wrote {', '.join(shown)} in {paths[0].parent}"
     if "report.html" in names:
         yield f"Open {paths[0].with_name('report.html')} in a browser."
-    elif "front.csv" in names:
-        yield "For the report of one schedule, solve with it as --warm-start and --generations 1."
-    elif "schedule.csv" in names:
-        schedule = paths[0].with_name("schedule.csv")
-        yield f"For the report, run again with --warm-start {schedule} and another --out."
+    else:
+        yield "For the report of a schedule, give it to `drfjssp check` with another --out."

@@ -21,5 +21,9 @@ def run(args: argparse.Namespace) -> int:
     files.require_new(args.file, force=args.force)
     io.write_template(args.file)
     command = f"drfjssp solve {shlex.quote(str(args.file))} --out plan"
-    terminal.say(f"Wrote {args.file}. Edit it, or try it as it is:", f"  {command}")
+    terminal.say(
+        f"Wrote {args.file}. Edit it, or try it as it is:",
+        f"  {command}",
+        "To type and to get dates, add the day on which the plan begins, as in --start 2027-03-01",
+    )
     return terminal.Status.DONE

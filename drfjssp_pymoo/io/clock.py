@@ -35,6 +35,7 @@ _TIME = re.compile(
 )
 _DATE_AND_TIME = re.compile(rf"(?P<date>.+?)(?:(?:t|,? (?:at )?)(?P<time>{_TIME.pattern}))?")
 _ZONE = re.compile(r"\d:\d\d(\.\d+)? ?(z|utc|gmt|[+-]\d\d:?\d\d)$")
+_LAST_EPOCH_YEAR = 1904  # a spreadsheet puts a bare time of day in the year that it counts from
 _EXAMPLE = "write it like 2027-03-01 08:00"
 
 
@@ -48,6 +49,10 @@ def parse_start(text: str) -> datetime:
 
 def parse_time(text: str, instance: Instance) -> float:
     """Return the time that a number in the instance's unit, a duration or a date-time names."""
+    if instance.has_weekdays and (_seconds_of_day(spoken(text)) or DAY) < DAY and ":" in text:
+        day = instance.start.date() if instance.start else None
+        remedy = f'write it like "{day} {text}"' if day else "write the hours since Monday 00:00"
+        raise InputError(f"{shown(text)} is a time of day, but of which day? {remedy.capitalize()}")
     unit = HOUR // UNITS_PER_HOUR[instance.unit]
     value = cells.as_float(elapsed(text, Notation(unit), instance.start) / unit)
     if value < 0:
@@ -71,6 +76,8 @@ def elapsed(cell: Cell, notation: Notation, start: datetime | None) -> Fraction:
             f"{shown(cell)} is neither a time nor a full date; write the time since the start, "
             "like 36 or 90 min, or a date like 2027-03-01 08:00"
         )
+    if found.year <= _LAST_EPOCH_YEAR:
+        raise InputError(f"{shown(cell)} is a time of day that has no date; {_EXAMPLE}")
     if start is None:
         raise InputError(f"{shown(cell)} is a date, which needs the date of time 0; give --start")
     return Fraction((as_datetime(found) - start) // timedelta(microseconds=1), 10**6)
@@ -157,7 +164,8 @@ def time_of_day(cell: Cell, notation: Notation) -> Fraction:
         return Fraction(on_clock)
     seconds = cells.seconds_if_duration(cell, notation)
     if seconds is None or not 0 <= seconds <= DAY:
-        raise InputError(f"{shown(cell)} is not a time of day; write it like 08:00 or 16:30")
+        typed = cell / timedelta(days=1) if isinstance(cell, timedelta) else cell
+        raise InputError(f"{shown(typed)} is not a time of day; write it like 08:00 or 16:30")
     if re.fullmatch(r"\d+[.,]\d+", text) and seconds % (HOUR // 4):  # 8.30 is no 8.3 hours
         raise InputError(f"{shown(cell)} may be hours or a clock time; write it like 08:30")
     return seconds

@@ -14,6 +14,13 @@ from drfjssp_pymoo.io.tables import csv_table_grid, has_header
 Grids = Mapping[str, CellGrid]
 """By table name."""
 
+# Too uncertain to be read as our table, but likely enough for a warning.
+_SYNONYMS = {
+    "jobs": ("sample", "lots", "batch", "order"),
+    "shifts": ("roster", "calendar", "hours"),
+    "downtime": ("leave", "holiday", "vacation", "absence", "maintenance", "breakdown"),
+}
+
 
 def workbook_grids(content: bytes, source: str, findings: Findings) -> Grids:
     from drfjssp_pymoo.io.xlsx import Workbook
@@ -67,7 +74,12 @@ def _by_table(
             findings.fault(source, f"{found[table]!r} and {name!r} both hold {table}; rename one")
     absent = [table for table in LAB_TABLES if table not in found]
     for title, name in strangers:
-        within = (table for table in absent if table.removesuffix("s") in folded(title))
+        within = (
+            table
+            for table in absent
+            for word in (table.removesuffix("s"), *_SYNONYMS.get(table, ()))
+            if word in folded(title)
+        )
         if meant := next(within, None) or closest(title, absent):
             findings.doubt(source, f"the {what} {name!r} is ignored; rename it if it is {meant!r}")
     return found

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -19,6 +19,7 @@ from drfjssp_pymoo.model.limits import MAX_RESOURCES
 from drfjssp_pymoo.model.spans import Span
 
 _RATES = {"machine": ("power", "idle_power"), "worker": ("cost",)}
+_LONGEST_NIGHT = 13 * HOUR
 
 
 @dataclass
@@ -95,6 +96,12 @@ class Resources:
             begin, end = (row.need(column, clock.time_of_day) for column in ("from", "to"))
             if found and days and begin is not None and end is not None:
                 length = (end - begin) % DAY or DAY  # it may run past midnight
+                if 0 < end < begin and end < 12 * HOUR and length > _LONGEST_NIGHT:
+                    row.doubt(
+                        "to",
+                        f"this shift runs past midnight and lasts {float(length / HOUR):g} hours; "
+                        "if it ends in the afternoon, write it like 15:30",
+                    )
                 starts = ((day * DAY + begin) % (7 * DAY) for day in days)
                 spans = [(float(at / HOUR), float((at + length) / HOUR)) for at in starts]
                 found["worker"].shifts += spans
@@ -141,7 +148,7 @@ class Resources:
 
     def warn_of_slips(self) -> None:
         for kind, entries in self._entries.items():
-            seen = Lookalikes()
+            seen, others_have_shifts = Lookalikes(), any(e.shifts for e in entries.values())
             # The best attested first, so that the warning points at the likely slip.
             for label in sorted(
                 entries, key=lambda n: (not _vouched(entries[n]), -entries[n].uses)
@@ -153,8 +160,10 @@ class Resources:
                 vouch = "or list it in the resources table"
                 if close and (entry.uses <= 2 or spelling(close) == spelling(label)):
                     doubt = f"looks like a slip of {shown(close)}; correct it, {vouch}"
-                elif re.search(r"[,;\n]", label):
+                elif re.search(r"[,;\n]", label) or _joins(label, entries):
                     doubt = f"is read as one {kind}; put | between several, {vouch}"
+                elif others_have_shifts:
+                    doubt = f"has no shifts, so is there day and night; add them, {vouch}"
                 else:
                     continue
                 entry.first_row.doubt(f"{kind}s", f"{shown(label)} {doubt}")
@@ -180,6 +189,12 @@ class Resources:
 def _vouched(entry: _Entry) -> bool:
     """Whether a second table spells the name in the same way."""
     return bool(entry.listed_in or entry.shifts or entry.downtime)
+
+
+def _joins(label: str, known: Container[str]) -> bool:
+    """Whether a label is like Ana/Ben, with a name that also stands alone."""
+    parts = re.split(r"[/&+]| and | or ", label)
+    return len(parts) > 1 and all(parts) and any(part.strip() in known for part in parts)
 
 
 def _kind(row: Row) -> str | None:

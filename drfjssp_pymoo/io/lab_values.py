@@ -13,6 +13,7 @@ from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.limits import MAX_RATE
 
 _DATE_SERIALS = (40_000, 60_000)  # 2009 to 2064, as a spreadsheet counts days
+_FAR_HOURS = 330 * 24  # a date of this month, with the wrong year
 
 
 def duration(cell: Cell, notation: Notation) -> Fraction:
@@ -47,6 +48,9 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
             if start:
                 raise InputError(f"{lost}; format it as a date, or add h if it counts hours")
             row.doubt(column, f"{lost}, but is read as hours; format it as a date if it is one")
+        if is_date and abs(hours) > _FAR_HOURS:
+            far = f"{shown(cell)} is {abs(hours) / 24:.0f} days from the start"
+            row.doubt(column, f"{far}; check its year")
         if is_date and column == "release":
             hours = max(hours, 0)  # the sample is there already
         return fields.time("a time in hours", hours, signed=column != "release")

@@ -42,10 +42,12 @@ DOWNTIME = Layout("downtime", (("resource",), ("from",), ("to",)), ("kind",))
 RESOURCES = Layout("resources", (("resource",),), ("kind", "cost", "power", "idle_power"))
 LAB_TABLES = {layout.name: layout for layout in (OPERATIONS, JOBS, SHIFTS, DOWNTIME, RESOURCES)}
 
+AS_WRITTEN = {"start": "written_start", "end": "written_end"}
+"""Hidden copies in a workbook. They tell whether a number or its clock time has been edited."""
 SCHEDULE = Layout(
     "plan",
     (("job",), ("operation",), ("machine",), ("start", "start_time"), ("end", "end_time")),
-    ("worker", "name"),
+    ("worker", "name", *AS_WRITTEN.values()),
 )
 
 

@@ -2,10 +2,13 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from datetime import datetime, timedelta
 from os import PathLike
 from pathlib import Path
+from typing import Any, NamedTuple
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io import cells, clock
@@ -14,7 +17,7 @@ from drfjssp_pymoo.io.delimited import unguarded
 from drfjssp_pymoo.io.documents import Record, array, is_json, parsed, record, require_known_version
 from drfjssp_pymoo.io.findings import Findings, reading, shown
 from drfjssp_pymoo.io.grids import Cell, CellGrid
-from drfjssp_pymoo.io.layout import SCHEDULE, spelled_as
+from drfjssp_pymoo.io.layout import AS_WRITTEN, SCHEDULE, spelled_as
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.tables import Row, Table, csv_table_grid, has_header
 from drfjssp_pymoo.model.assignment import Assignment
@@ -91,29 +94,44 @@ class _Names:
         return known[0] if len(known) == 1 and known[0].strip().endswith(label) else label
 
 
+class _Twice(NamedTuple):
+    """A time that a row gives both as a number and on the clock."""
+
+    row: Row
+    column: str
+    time: float
+    written: float | None
+    """The number before any edit, if the file still knows it."""
+    clocks: list[datetime]
+    """What the clock time may stand for: 03/04 is in March or in April."""
+
+
 class _PlanReader:
     def __init__(self, grid: CellGrid, instance: Instance, findings: Findings) -> None:
         self._instance, self._findings = instance, findings
         self._unit = HOUR // UNITS_PER_HOUR[instance.unit]
         self._table = Table(grid, SCHEDULE, findings, self._unit)
         self._table.placeholders -= {worker.name for worker in instance.workers}
-        # Where a row gives a time twice: the clock times of time 0 that would make both agree.
-        self._origins: list[tuple[Row, str, float, list[datetime]]] = []
+        self._twice: list[_Twice] = []
 
     def assignments(self) -> list[Assignment]:
         jobs = _Names(job.name for job in self._instance.jobs)
         machines = _Names(machine.name for machine in self._instance.machines)
         workers = _Names(worker.name for worker in self._instance.workers)
-        assignments = []
+        found = {}
         for row in self._table.rows(carried="job"):
             job, position = row.need("job", jobs), row.need("operation", _position)
             machine, worker = row.need("machine", machines), row.get("worker", workers)
             start, end = self._time(row, "start"), self._time(row, "end")
             if job and position and machine and start is not None and end is not None:
                 with self._findings.at(row.place()):
-                    assignments.append(Assignment(job, position, machine, worker, start, end))
-        self._compare_clocks()
-        return assignments
+                    found[row.number] = Assignment(job, position, machine, worker, start, end)
+        for row, column, time in self._edited_clocks():
+            if row.number in found:
+                with self._findings.at(row.place()):
+                    edit: dict[str, Any] = {column: time}
+                    found[row.number] = replace(found[row.number], **edit)
+        return list(found.values())
 
     def _time(self, row: Row, column: str) -> float | None:
         clock_column = f"{column}_time"
@@ -121,48 +139,68 @@ class _PlanReader:
             only_clock = clock_column in row.cells or column not in self._table
             return row.need(clock_column if only_clock else column, self._elapsed)
         time = row.get(column, self._elapsed)
-        if time is not None:
-            origins = row.get(clock_column, lambda cell, how: self._origins_of(cell, how, time))
-            if origins:
-                self._origins.append((row, column, time, origins))
+        if time is not None and (clocks := row.get(clock_column, _clocks)):
+            written = row.get(AS_WRITTEN[column], self._elapsed)
+            self._twice.append(_Twice(row, column, time, written, clocks))
         return time
 
     def _elapsed(self, cell: Cell, notation: Notation) -> float:
         return cells.as_float(clock.elapsed(cell, notation, self._instance.start) / self._unit)
 
-    def _origins_of(self, cell: Cell, notation: Notation, time: float) -> list[datetime]:
-        # The number settles whether 03/04 is March or April.
-        if not (readings := clock.readings(cell, notation)):
-            raise InputError(f"{shown(cell)} is not a date and time; correct or empty the cell")
-        try:
-            since = timedelta(seconds=round(time * self._unit))
-            return [clock.as_datetime(reading) - since for reading in readings]
-        except OverflowError:
-            raise InputError(f"{time:g} lies beyond the calendar; correct the row") from None
+    def _origins(self, twice: _Twice, time: float | None) -> list[datetime]:
+        """The clock times of time 0 under which the row's clock time is this time."""
+        if time is not None:
+            with suppress(OverflowError):
+                return [own - timedelta(seconds=round(time * self._unit)) for own in twice.clocks]
+        return []
 
-    def _compare_clocks(self) -> None:
-        if not self._origins:
-            return
+    def _origin(self) -> datetime:
+        """The clock time of time 0: the instance's start, or else what most rows say."""
         start = self._instance.start
         # Spreadsheets drop the seconds, which puts an origin up to a minute early.
-        votes = Counter(_next_minute(o) for *_, origins in self._origins for o in origins)
+        votes = Counter(
+            _next_minute(origin)
+            for twice in self._twice
+            for origin in self._origins(twice, twice.written) or self._origins(twice, twice.time)
+        )
+        if not votes:
+            raise InputError("its times lie beyond the calendar; correct them")
         origin = max(votes, key=lambda o: (votes[o], start is not None and _agree(o, start)))
-        if start and not _agree(origin, start) and votes[origin] == len(self._origins):
+        if start and not _agree(origin, start) and 2 * votes[origin] > len(self._twice):
             raise InputError(
                 f"its clock times count from {origin}, but the start is {start}; give the "
                 "schedule's own --start, or delete the columns that are out of date"
             )
-        has_shifts = any(worker.shifts for worker in self._instance.workers)
-        if not start and has_shifts and (origin.weekday(), origin.hour, origin.minute) != (0, 0, 0):
+        is_monday_midnight = (origin.weekday(), origin.hour, origin.minute) == (0, 0, 0)
+        if not start and self._instance.has_weekdays and not is_monday_midnight:
             counted = f"its clock times count from {origin}, but shifts count from Monday 00:00"
             raise InputError(f"{counted}; give --start {origin.isoformat()}")
-        for row, column, time, origins in self._origins:
-            if not any(_agree(own, start or origin) for own in origins):
+        return start or origin
+
+    def _edited_clocks(self) -> Iterator[tuple[Row, str, float]]:
+        """Yield the times that were edited on the clock alone; refuse what could be either."""
+        if not self._twice:
+            return
+        origin = self._origin()
+        for twice in self._twice:
+            row, column, time, written, clocks = twice
+            fitting = self._origins(twice, time) + self._origins(twice, written)
+            if any(_agree(own, origin) for own in fitting):
+                continue
+            if time == written and len(clocks) == 1:
+                yield row, column, (clocks[0] - origin).total_seconds() / self._unit
+            else:
                 row.fault(
                     f"{column}_time",
                     f"{shown(row.cells[f'{column}_time'])} disagrees with the {column} "
                     f"{time_text(time)}; correct one, or empty the cell that is out of date",
                 )
+
+
+def _clocks(cell: Cell, notation: Notation) -> list[datetime]:
+    if not (readings := clock.readings(cell, notation)):
+        raise InputError(f"{shown(cell)} is not a date and time; correct or empty the cell")
+    return [clock.as_datetime(reading) for reading in readings]
 
 
 def _position(cell: Cell, _: Notation) -> int:

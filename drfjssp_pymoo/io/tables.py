@@ -27,7 +27,7 @@ _SYNONYMS = {
     "machines": ("instrument", "equipment"),
     "attendance": ("intervention",),
     "job": ("sample", "batch", "order"),
-    "due": ("deadline",),
+    "due": ("deadline", "needed", "promised", "target"),
     "release": ("arrival",),
     "weight": ("priority",),
 }

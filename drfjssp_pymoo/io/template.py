@@ -68,7 +68,8 @@ _INTRODUCTION = (
     "Only operations and jobs are needed. Empty or delete the other tables if you have no use "
     "for them.",
     "Plain numbers are hours, counted from Monday 00:00: 8 is Monday 08:00, 32 is Tuesday 08:00.",
-    'To write dates instead, such as 2027-03-02 08:00, add:  --start "2027-03-01 00:00"',
+    "To write dates instead, such as 2027-03-02 08:00, add:  --start 2027-03-01",
+    "Plain numbers then count from that start, so name a Monday, or replace them all with dates.",
 )
 _MOMENT = "Hours from the start, or a date and time."
 _HELP = {

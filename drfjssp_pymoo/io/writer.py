@@ -51,8 +51,8 @@ def write(instance: Instance, path: str | PathLike[str], *, format: str | None =
     except InputError as error:
         lost = [str(error)]
     if lost:
-        tables = "a workbook, a folder or " if target == "one CSV file" else ""
-        remedy = "" if format == "native" else f". Write {tables}native JSON (.json) instead"
+        tables = "; a workbook or a folder holds more" if target == "one CSV file" else ""
+        remedy = "" if format == "native" else f". Write native JSON (.json) instead{tables}"
         raise InputError(f"{path}: {target} cannot hold {'; '.join(lost)}{remedy}")
     require_no_other_tables(path, files)
     write_files(files)

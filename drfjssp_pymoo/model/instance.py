@@ -138,6 +138,11 @@ class Instance:
         return any(job.due for job in self.jobs)
 
     @property
+    def has_weekdays(self) -> bool:
+        """Whether the day of the week means something. Otherwise times are plain numbers."""
+        return self.start is not None or any(worker.shifts for worker in self.workers)
+
+    @property
     def week(self) -> int:
         """The length of a week in the instance's unit."""
         return 168 * UNITS_PER_HOUR[self.unit]

@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.schedule import Schedule
 
+GIVEN = "given"
+"""The method of a result whose schedule came from a file."""
+
 
 def meets(value: float, bound: float) -> bool:
     """Whether a bound proves a value optimal. The two may be rounded differently."""

@@ -51,13 +51,13 @@ def why_no_shift_fits(instance: Instance, job: Job, position: int) -> str:
         )
     )
     name = f" ({operation.name})" if operation.name else ""
-    who = ", ".join(operation.workers)
+    who, unit = ", ".join(operation.workers), instance.unit or "h"
     if longest_need > longest_shift:
         cause = (
-            f"it needs a worker for {time_text(longest_need)} without a break, but the longest "
-            f"shift of {who} is {time_text(longest_shift)}"
+            f"it needs a worker for {time_text(longest_need)} {unit} without a break, but the "
+            f"longest shift of {who} is {time_text(longest_shift)} {unit}"
         )
-        remedy = "Give its attendance as shorter interventions"
+        remedy = "Check the unit of its duration, or give its attendance as shorter interventions"
     else:
         listed = ", ".join(f"{time_text(start)}-{time_text(end)}" for start, end in spans)
         cause = f"no start puts all its interventions ({listed}) within the shifts of {who}"

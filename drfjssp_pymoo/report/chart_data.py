@@ -25,7 +25,7 @@ def chart_data(result: Result) -> dict[str, Any]:
         "clock": {
             "unit": instance.unit,
             "hour": UNITS_PER_HOUR[instance.unit],
-            "hasWeekdays": wording.has_weekdays(instance),
+            "hasWeekdays": instance.has_weekdays,
             "start": instance.start.isoformat() if instance.start else None,
             "weekOffset": instance.week_offset,
             "now": instance.now,

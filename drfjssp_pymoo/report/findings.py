@@ -89,7 +89,7 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
         )
     makespan = schedule.value("makespan")
     elapsed = wording.amount(makespan, instance.unit)
-    remark = f"after {elapsed}" if wording.has_weekdays(instance) else ""
+    remark = f"after {elapsed}" if instance.has_weekdays else ""
     facts.append(("Last job ends", wording.moment(instance, makespan), remark))
     if instance.has_due_dates:
         late = late_jobs(schedule)

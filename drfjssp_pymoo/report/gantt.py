@@ -203,7 +203,7 @@ def _rectangles(
 def _time_axis(axes: Axes, instance: Instance, end: float) -> None:
     axes.set_xlim(0, end)
     axes.tick_params(axis="x", labelsize=9)
-    if not wording.has_weekdays(instance):
+    if not instance.has_weekdays:
         axes.xaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10]))
         axes.set_xlabel(wording.with_unit("Time", instance.unit))
         return

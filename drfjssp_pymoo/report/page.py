@@ -10,7 +10,7 @@ from itertools import groupby
 from string import Template
 
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Result
+from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, tables, wording
 from drfjssp_pymoo.report.chart_data import chart_data
@@ -34,7 +34,7 @@ def report_html(result: Result, warnings: Sequence[str] = ()) -> str:
         warnings_hidden="" if warnings else "hidden",
         warnings="".join(f"<li>{_text(warning)}</li>" for warning in warnings),
         changes_hidden="hidden" if result.changes is None else "",
-        changes_summary=wording.changes_summary(result.changes or ()),
+        changes_summary=wording.changes_summary(result),
         changes=_table(tables.changes(result), instance),
         jobs_summary=_jobs_summary(schedule),
         jobs=_table(tables.jobs(schedule), instance, len(findings.late_jobs(schedule))),
@@ -127,7 +127,9 @@ def _jobs_summary(schedule: Schedule) -> str:
 
 def _search_summary(result: Result) -> str:
     unit = wording.objective_unit(result.objective, result.schedule.instance)
-    found = f"{wording.search_summary(result)}. It reached {wording.amount(result.value, unit)}."
+    found = f"{wording.search_summary(result)}. Its value is {wording.amount(result.value, unit)}."
+    if result.method == GIVEN:
+        return found
     if result.status == "optimal":
         return f"{found} No better schedule exists."
     if result.lower_bound is None:

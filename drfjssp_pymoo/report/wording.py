@@ -2,12 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
 from datetime import timedelta
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
-from drfjssp_pymoo.model.result import Change, Front, Result
+from drfjssp_pymoo.model.result import GIVEN, Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
 
 # What a terminal would obey, XML cannot hold, or turns the rest of a line around.
@@ -15,6 +14,10 @@ _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
 _WITHOUT_UNIT = {"tardy_jobs", "labor_cost", "energy"}
+_CHANGES = {
+    "restarted": "Restarted work was running when new downtime hit it.",
+    "resized": "Resized work starts as before, but ends at another time.",
+}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -63,11 +66,6 @@ def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
-def has_weekdays(instance: Instance) -> bool:
-    """Whether the day of the week means something. Otherwise times are plain numbers."""
-    return instance.start is not None or any(worker.shifts for worker in instance.workers)
-
-
 def day_and_time(instance: Instance, time: float) -> tuple[str, str]:
     """Return the day on which a time falls, and the time of day to the minute."""
     if instance.start is not None:
@@ -78,7 +76,7 @@ def day_and_time(instance: Instance, time: float) -> tuple[str, str]:
 
 
 def moment(instance: Instance, time: float) -> str:
-    if has_weekdays(instance):
+    if instance.has_weekdays:
         return (" " if instance.start else ", ").join(day_and_time(instance, time))
     return amount(time, instance.unit)
 
@@ -88,14 +86,17 @@ def place(row: Assignment) -> str:
 
 
 def search_summary(outcome: Result | Front) -> str:
+    if outcome.method == GIVEN:
+        return "This schedule was checked as given, without a search"
     return f"Method {outcome.method} with seed {outcome.seed} searched for {outcome.seconds:.1f} s"
 
 
-def changes_summary(changes: Sequence[Change]) -> str:
-    if not changes:
-        return "Nothing moved."
-    kinds = sorted(Counter(change.kind for change in changes).items())
-    listed = ", ".join(f"{count:,} {kind}" for kind, count in kinds)
-    hit = any(change.kind == "restarted" for change in changes)
-    warning = " Restarted work was running when new downtime hit it." if hit else ""
-    return f"{counted(len(changes), 'operation')} changed: {listed}.{warning}"
+def changes_summary(result: Result) -> str:
+    instance = result.schedule.instance
+    since = f"Replanned from {moment(instance, instance.now)}."
+    if not result.changes:
+        return f"{since} Nothing moved."
+    kinds = Counter(change.kind for change in result.changes)
+    listed = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
+    meanings = "".join(f" {meaning}" for kind, meaning in _CHANGES.items() if kind in kinds)
+    return f"{since} {counted(len(result.changes), 'operation')} changed: {listed}.{meanings}"

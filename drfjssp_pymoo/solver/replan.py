@@ -45,10 +45,10 @@ def replan(
     earlier = {(row.job, row.operation): row for row in rows}
     if len(earlier) < len(rows):
         raise InputError("the earlier schedule lists an operation twice; `check` shows which")
-    past = Past(instance, earlier, now)
+    past = Past(instance, rows, now)
     method, progress = options.get("method", "auto"), options.get("progress")
     time_limit, generations = limits(method, options.get("time_limit"), options.get("generations"))
-    run = Run(time_limit, generations, options.get("seed", 0), rows)
+    run = Run(time_limit, generations, options.get("seed") or 0, rows)
 
     solving: Options = {**options, "time_limit": time_limit and time_limit * _SOLVING_SHARE}
     if options.get("warm_start") is None and isinstance(method, str) and method != "m-last":

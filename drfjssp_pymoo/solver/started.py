@@ -1,7 +1,7 @@
 """Fixing what has started, in an instance that has changed since it was planned."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 
 from drfjssp_pymoo.errors import InfeasibleError, InputWarning
@@ -25,7 +25,7 @@ class Past:
         restarted: The operations that had started and must start again.
     """
 
-    def __init__(self, instance: Instance, earlier: Mapping[Key, Assignment], now: float) -> None:
+    def __init__(self, instance: Instance, earlier: Iterable[Assignment], now: float) -> None:
         self._given, self._now = instance, now
         self._operations = {
             (job.name, position): operation
@@ -34,8 +34,8 @@ class Past:
         }
         self._rows = {
             key: row
-            for key, row in earlier.items()
-            if key in self._operations and row.start < now - TOLERANCE
+            for row in earlier
+            if (key := (row.job, row.operation)) in self._operations and row.start < now - TOLERANCE
         }
         self.restarted: set[Key] = set()
         self._kept: set[Key] = set()
@@ -87,7 +87,7 @@ class Past:
         row, operation = self._rows[key], self._operations[key]
         _warn(
             f"job {key[0]}, operation {key[1]} has started and stays as it ran, although it no "
-            "longer fits the input; `check` will list it"
+            "longer fits the input; `check` lists it unless given --now"
         )
         self._kept.add(key)
         ahead = [
@@ -108,12 +108,15 @@ class Past:
         """Remove the cause of at least one fault, or raise."""
         for fault in faults:
             key = (fault.job, fault.operation)
-            if self._put_off_last_intervention(key, len(faults)):
+            if self._put_off_last_intervention(fault, len(faults)):
                 return
             if fault.kind == "downtime" or (
                 fault.kind == "shift" and (fault.time or 0) >= self._now
             ):
-                _warn(f"{fault}. It had started, so it is planned again from its beginning")
+                _warn(
+                    f"{fault}. It had started, so it is planned again from its beginning; if it "
+                    "was finished after all, let the absence begin when it ended"
+                )
                 again = {(job, at) for job, at in self._rows if job == key[0] and at >= key[1]}
                 self._rows = {key: row for key, row in self._rows.items() if key not in again}
                 self.restarted |= again
@@ -133,12 +136,15 @@ class Past:
             )
         )
 
-    def _put_off_last_intervention(self, key: Key, n_faults: int) -> bool:
+    def _put_off_last_intervention(self, fault: Violation, n_faults: int) -> bool:
+        key = (fault.job, fault.operation)
         row, operation = self._rows[key], self._operations[key]
         spans = interventions(operation, row)
-        if not (operation.can_wait and spans and spans[-1][0] >= self._now):
+        if not (operation.can_wait and spans):
             return False
         planned = spans[-1][0]
+        if planned < self._now and fault.kind != "downtime":  # who was away cannot have done it
+            return False
         for time in sorted(time for time in self._openings(row, planned) if time > planned):
             self._rows[key] = replace(row, end=row.end + time - planned)
             if len(self._faults()) < n_faults:

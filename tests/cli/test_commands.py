@@ -124,7 +124,7 @@ def test_replan_lists_a_rush_job(drfjssp):
     Path("old.csv").write_text("job,operation,machine,worker,start,end\nA,1,M,,0,2\nB,1,M,,2,5\n")
     status, out, _ = drfjssp("replan lab.csv old.csv --now 1 --time-limit 0.5")
     assert status == 0
-    assert "2 operations changed: 1 added, 1 moved." in out
+    assert "Replanned from 1 h. 2 operations changed: 1 added, 1 moved." in out
 
 
 def test_replan_and_check_remember_the_start_and_the_objective(drfjssp):
@@ -141,6 +141,33 @@ def test_replan_and_check_remember_the_start_and_the_objective(drfjssp):
     assert (status, err) == (0, "Using --start '2026-03-04 00:00:00', as for plan/schedule.csv.\n")
     Path("plan/schedule.csv").rename("plan/other.csv")  # which that run did not write
     assert replanned("plan/other.csv --start 2026-03-04")[0] == "total_completion_time"
+
+
+def test_check_can_take_the_past_as_it_ran_but_not_the_future(drfjssp):
+    Path("old.csv").write_text("job,operation,machine,worker,start,end\nA,1,M,,0,2\nB,1,M,,2,5\n")
+    Path("lab.csv").write_text("job,duration,machines\nA,1,M\nB,3,M\n")
+    assert drfjssp("check lab.csv old.csv").status == 1
+    assert drfjssp("check lab.csv old.csv --now 3").status == 0
+    Path("lab.csv").write_text("job,duration,machines\nA,2,M\nB,4,M\n")
+    assert [drfjssp(f"check lab.csv old.csv --now {now}").status for now in (1, 3)] == [1, 1]
+
+
+def test_check_writes_the_report_of_a_valid_schedule_only(drfjssp):
+    drfjssp(f"solve lunch {QUICK} --objective makespan --out plan")
+    assert "Open again/report.html" in drfjssp("check lunch plan/schedule.xlsx --out again").out
+    assert Path("again/schedule.csv").read_bytes() == Path("plan/schedule.csv").read_bytes()
+    assert json.loads(Path("again/result.json").read_bytes())["objective"] == "makespan"
+    assert drfjssp("check lunch plan/schedule.xlsx --out plan").status == 2
+    Path("none.csv").write_text("job,operation,machine,worker,start,end\n")
+    assert drfjssp("check lunch none.csv --out never").status == 1
+    assert not Path("never").exists()
+
+
+def test_a_weight_without_a_due_date_is_pointed_out(drfjssp):
+    Path("lab.csv").write_text("job,duration,machines,due,weight\nA,2,M,3,\nrush,1,M,,10\n")
+    assert (
+        "job rush has a weight" in drfjssp(f"solve lab.csv {QUICK} --objective total_tardiness").err
+    )
 
 
 def test_an_empty_schedule_is_called_empty(drfjssp):

@@ -134,7 +134,7 @@ def test_a_full_disk_leaves_the_earlier_files_whole(drfjssp, room):
     [(MemoryError(), "out of memory"), (OSError(5, "Input/output error", "x"), "x: Input/output")],
 )
 def test_a_system_error_is_one_line(drfjssp, monkeypatch, error, message):
-    def fail(_):
+    def fail(*_):
         raise error
 
     monkeypatch.setattr(page, "report_html", fail)

@@ -239,12 +239,13 @@ def test_a_release_before_the_start_has_passed():
     ],
 )
 def test_shifts(row, shifts):
-    path = folder(operations=CLEAN, Shifts=f"worker,days,from,to\nNA,{row}")
+    path = folder(operations=CLEAN, Shifts=f"worker,days,from,to\nNA,{row}\nZoë,Mon,8,9")
     assert read(path).workers[0] == Worker("NA", shifts=shifts)
 
 
 def test_time_cells_in_shifts():
     shifts = [["worker", "days", "from", "to"], ["NA", "Mon", time(8, 20), timedelta(days=1)]]
+    shifts.append(["Zoë", "Mon", 8, 9])
     assert read(workbook(operations=rows(), shifts=shifts)).workers[0].shifts == ((25 / 3, 24),)
 
 

@@ -32,6 +32,7 @@ ONE = HEADER + "J1,2,HPLC-1,Anna,,,\n"
         ("J,1,M,,,,03/04/2027", "is ambiguous; write 2027-04-03 or 2027-03-04"),
         ("J,1,M,,,,2027-02-30", "is neither a time nor a full date"),
         ("J,1,M,,,,2027-03-02T08:00Z", "has a time zone"),
+        ("J,1,M,,,,1899-12-30 16:00", "is a time of day that has no date"),
         ("J,1,M,,,,46449.5", "looks like a date that has lost its format"),
         ("J,1,M,,,,8\nJ,1,M,,,,9", "cell G3 (due): job 'J' has the due 8 in an earlier row"),
         ("J,1,M,,,,,late", "row 2: the row has 8 cells but the header has 7"),
@@ -140,6 +141,15 @@ def test_faulty_folder(tables, expected):
         ({"downtime": "resource,from,to\nAnna,1,1"}, "blocks nothing"),
         ({"downtime": "resource,from,to\nAnna,1,2027-03-02"}, "without a time means 00:00"),
         ({"resources": "resource,cost\nHPLC-1,5"}, "a machine has no cost"),
+        ({"downtime": "resource,from,to\nAnna,2026-03-02 08:00,9"}, "days from the start; check"),
+        ({"shifts": "worker,days,from,to\nAnna,Mon,12:15,3:30"}, "lasts 15.25 hours"),
+        (
+            {"operations": ONE + "J2,1,M,Bob", "shifts": "worker,days,from,to\nAnna,Mon,22,6"},
+            "'Bob' has no shifts",
+        ),
+        ({"operations": ONE + "J2,1,M,Anna/Bob"}, "'Anna/Bob' is read as one worker"),
+        ({"operations": ONE.replace("due", "Needed by")}, "if it is 'due'"),
+        ({"Leave": ""}, "rename it if it is 'downtime'"),
         ({"shfits": ""}, "'shfits.csv' is ignored; rename it if it is 'shifts'"),
         ({"Book1 - downtime": ""}, "rename it if it is 'downtime'"),
         ({"operations": ONE.replace("attendance", "atendance")}, "if it is 'attendance'"),
@@ -161,9 +171,9 @@ def test_a_slip_is_named_with_its_cell(slip):
 
 
 def test_names_that_differ_on_purpose_raise_no_alarm():
-    names = "HPLC-1|HPLC-2|HPLC-11|HPLC-1-1|UHPLC-1|GC-MS|LC-MS|Bench A|Bench B|Bench|007"
+    names = "HPLC-1|HPLC-2|HPLC-11|HPLC-1-1|UHPLC-1|GC-MS|LC-MS|Bench A|Bench B|Bench|007|UV/Vis"
     text = f"job,duration,machines,notes,date,customer\n7,1,{names}\n007,1,HPLC-1\nA+,1,M\nA,1,M"
-    assert len(read(saved(text)).machines) == 12
+    assert len(read(saved(text)).machines) == 13
 
 
 def test_the_resources_table_vouches_for_a_name():

@@ -147,6 +147,13 @@ def test_parse_time_refuses(text):
         parse_time(text, LAB)
 
 
+def test_a_time_of_day_is_not_taken_for_the_first_day():
+    lab = replace(LAB, start=datetime(2027, 3, 1))
+    with pytest.raises(InputError, match='of which day\\? Write it like "2027-03-01 10:00"'):
+        parse_time("10:00", lab)
+    assert parse_time("34:00", lab) == 34
+
+
 def test_parse_start():
     assert parse_start("2027-03-04") == datetime(2027, 3, 4)
     assert parse_start("4 March 2027, 8 am") == datetime(2027, 3, 4, 8)

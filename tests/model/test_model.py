@@ -106,7 +106,7 @@ def test_clashing_fixed_operations_are_named():
 def test_work_longer_than_any_shift_is_explained():
     instance = Instance([Job("J", [Operation(9, "M", "W")])], [], [Worker("W", shifts=[(8, 16)])])
     with pytest.raises(
-        InfeasibleError, match="for 9 without a break, but the longest shift of W is 8"
+        InfeasibleError, match="for 9 h without a break, but the longest shift of W is 8 h"
     ):
         TickedInstance(instance)
 

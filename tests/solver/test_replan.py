@@ -79,6 +79,12 @@ def test_a_teardown_waits_for_a_worker_who_is_now_away():
     assert kinds(result) == {("A", 2): "resized", ("B", 1): "moved"}
 
 
+@pytest.mark.parametrize("now", [6.25, 7])
+def test_a_finished_run_is_not_repeated_because_its_worker_did_not_come(now):
+    result = replan(with_downtime(SMALL, "W", (6, 9)), PLAN, now, generations=3)
+    assert list(result.schedule)[1] == replace(PLAN[1], end=10)
+
+
 def test_running_work_takes_its_new_duration_and_cancelled_jobs_go():
     longer = Operation(8, "M", "W", [(0, 1), (7, 8)])
     edited = Instance([Job("A", [SMALL.jobs[0].operations[0], longer]), Job("C", [RUN])])

@@ -45,6 +45,7 @@ function drawUtilisation() {
 }
 
 function drawSearch() {
+  if (search.steps.length < 2) return null; // there was none
   const seconds = search.steps.map(([time]) => time);
   const traces = [
     {

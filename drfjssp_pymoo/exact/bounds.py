@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from drfjssp_pymoo.errors import one_of
 from drfjssp_pymoo.exact.costs import JOB_SUMS, terms
-from drfjssp_pymoo.exact.market import Shop
+from drfjssp_pymoo.exact.market import Customers
 from drfjssp_pymoo.exact.pools import busiest_load, completion_bound
 from drfjssp_pymoo.exact.pricing import PriceList, is_too_varied, rising_bounds
 from drfjssp_pymoo.exact.relaxed import Demand, Route, routes
@@ -45,11 +45,13 @@ def price_steps(
     """
     if objective not in JOB_SUMS or is_too_varied(jobs := routes(ticked)):
         return
-    shop = Shop(ticked, jobs, objective)
+    customers = Customers(ticked, jobs, objective)
     last = None
-    for bound, prices in rising_bounds(shop, int(makespan)) if shop.buyers else [(0.0, None)]:
+    for bound, prices in (
+        rising_bounds(customers, int(makespan)) if customers.buyers else [(0.0, None)]
+    ):
         if bound != last:
-            last, in_unit = bound, _in_unit(ticked, objective, shop.settled + max(0.0, bound))
+            last, in_unit = bound, _in_unit(ticked, objective, customers.settled + max(0.0, bound))
         yield in_unit, prices
 
 

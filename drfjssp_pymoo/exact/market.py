@@ -1,30 +1,45 @@
-"""Cut time into cells, and describe the jobs as buyers of them."""
+"""The jobs as buyers of machine and worker time."""
 
+import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
 
+from drfjssp_pymoo.exact.cells import Cells, capacity, stencil, stencils
 from drfjssp_pymoo.exact.costs import job_cost, terms
 from drfjssp_pymoo.exact.relaxed import Demand, Route
-from drfjssp_pymoo.kernels.prices import Market
+from drfjssp_pymoo.kernels.prices import CREW_ROW, VISIT_ROW, Market
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
 from drfjssp_pymoo.model.ticked import TickedInstance
 
-_Group = tuple[tuple[int, tuple[TickSpan, ...]], ...]
-"""Resources to choose from, each with when it would be held. Workers follow the machines."""
+
+class Group(NamedTuple):
+    """Resources to choose from, each with when it would be held. Workers follow the machines.
+
+    The spans count from any tick of a cell, or if `is_pinned` from its first.
+    """
+
+    choices: tuple[tuple[int, tuple[TickSpan, ...]], ...] = ()
+    is_pinned: bool = False
 
 
 class Stage(NamedTuple):
-    """An operation, or its part before or after a wait. The wait itself goes unpriced."""
+    """An operation. If it can wait after `pause` ticks, it has `crews` in place of `workers`.
 
-    machines: _Group
-    workers: _Group
+    A crew is the workers who have the same shifts, as a group before the wait and one after it.
+    """
+
+    machines: Group
+    workers: Group
     duration: int
+    pause: int = 0
+    crews: tuple[tuple[Group, Group], ...] = ()
 
 
 class Buyer(NamedTuple):
@@ -34,78 +49,80 @@ class Buyer(NamedTuple):
     date: int
 
 
-class Cells(NamedTuple):
-    """`number` cells of `width` ticks each, from `origin` on."""
-
-    origin: int
-    width: int
-    number: int
-
-    def edges(self) -> Ints:
-        return self.origin + self.width * np.arange(self.number + 1)
-
-
-class Shop:
+class Customers:
     """The distinct jobs that have a cost and work left, and their distinct stages.
 
     Attributes:
         settled: The cost of the jobs that have no work left.
+        shift_grain: The most ticks that divide every start and end of a shift; 0 without shifts.
     """
 
     def __init__(self, ticked: TickedInstance, jobs: list[Route], objective: str) -> None:
         self._ticked, self._objective = ticked, objective
         self.settled = 0.0
+        edges = [edge for windows in ticked.shifts for window in windows for edge in window]
+        self.shift_grain = math.gcd(ticked.week, *edges) if edges else 0
         self.buyers: Counter[Buyer] = Counter()
         numbers: dict[Stage, int] = {}
-        known: dict[Demand, list[int]] = {}
+        number_of = cache(lambda demand: numbers.setdefault(_stage(demand, ticked), len(numbers)))
         for job in jobs:
             weight, date = terms(objective, job)
             if not job.free:
                 self.settled += float(job_cost(objective, weight, date, job.ready))
             elif weight:
-                for demand in job.free:
-                    if demand not in known:
-                        parts = _stages(demand, len(ticked.instance.machines))
-                        known[demand] = [numbers.setdefault(part, len(numbers)) for part in parts]
-                stages = tuple(number for demand in job.free for number in known[demand])
-                self.buyers[Buyer(stages, job.ready, weight, date)] += 1
+                self.buyers[Buyer(tuple(map(number_of, job.free)), job.ready, weight, date)] += 1
         self.stages = list(numbers)
-        self._groups = [group for stage in self.stages for group in stage[:2]]
 
     def work_per_cell(self, coarse: bool) -> int:
         """Estimate the kernel's work and memory for each cell, in table rows."""
-        options = sum(
-            2 * len(spans) + 1 if coarse else 1 for group in self._groups for _, spans in group
-        )
+        groups = {g for stage in self.stages for g in (*stage[:2], *sum(stage.crews, ()))}
+        options = sum(2 * len(spans) + 1 if coarse else 1 for g in groups for _, spans in g.choices)
+        visits = sum(1 + len(self.stages[s].crews) for buyer in self.buyers for s in buyer.stages)
         resources = len(self._ticked.machine_blocked) + len(self._ticked.worker_blocked)
-        return options + 2 * sum(len(buyer.stages) for buyer in self.buyers) + 4 * resources
+        return options + 2 * visits + 4 * resources
 
     def market(self, cells: Cells) -> Market:
-        stencils = {
-            spans: _stencils(spans, cells)
-            for spans in {spans for group in self._groups for _, spans in group}
-        }
-        groups = [[(r, s) for r, spans in group for s in stencils[spans]] for group in self._groups]
-        options = [stencil for group in groups for _, stencil in group]
-        lengths = [[self.stages[s].duration for s in buyer.stages] for buyer in self.buyers]
-        edges = cells.edges()
-        late_cost, end_cost = [], []
-        for buyer, own in zip(self.buyers, lengths, strict=True):
-            remaining = np.cumsum(own[::-1])[::-1]
-            late_cost.append(self._cost(buyer, edges[-1] + remaining, sum(own)))
-            end_cost.append(self._cost(buyer, edges[:-1] + own[-1], sum(own)))
-        ready = _ints((buyer.ready - cells.origin) // cells.width for buyer in self.buyers)
+        groups: dict[Group, int] = {}
+        edges, width = cells.edges(), cells.width
+        visits, end_cost = [], []
+        crews: list[tuple[int, ...]] = []
+
+        def numbered(*own: Group) -> tuple[int, ...]:
+            return tuple(groups.setdefault(group, len(groups)) for group in own)
+
+        for buyer in self.buyers:
+            stages = [self.stages[number] for number in buyer.stages]
+            left = length = sum(stage.duration for stage in stages)
+            for stage in stages:
+                first, held, last, workers = numbered(*_machine_parts(stage, width), stage.workers)
+                lags = (stage.duration - stage.pause) // width, stage.pause // width
+                own_crews = len(crews), len(crews) + len(stage.crews)
+                late = self._cost(buyer, edges[-1] + np.array([left, left - stage.pause]), length)
+                visits.append((first, workers, *lags, held, last, *own_crews, *late))
+                crews += [numbered(*crew) for crew in stage.crews]
+                left -= stage.duration
+            end_cost.append(self._cost(buyer, edges[:-1] + stage.duration - stage.pause, length))
+        starts = cache(lambda spans: stencils(spans, cells))
+        choices = [
+            [
+                (resource, own)
+                for resource, spans in group.choices
+                for own in ([stencil(spans, cells)] if group.is_pinned else starts(spans))
+            ]
+            for group in groups
+        ]
+        options = [own for group in choices for _, own in group]
+        ready = _ints((buyer.ready - cells.origin) // width for buyer in self.buyers)
         return Market(
-            capacity=_capacity(self._ticked, cells),
-            first_option=_firsts(groups),
-            resource=_ints(resource for group in groups for resource, _ in group),
+            capacity=capacity(self._ticked, cells),
+            first_option=_firsts(choices),
+            resource=_ints(resource for group in choices for resource, _ in group),
             first_term=_firsts(options),
             shift=_ints(shift for option in options for shift, _ in option),
             factor=np.array([factor for option in options for _, factor in option], dtype=float),
-            first_visit=_firsts(lengths),
-            stage=_ints(stage for buyer in self.buyers for stage in buyer.stages),
-            lag=_ints(length // cells.width for own in lengths for length in own),
-            late_cost=np.concatenate(late_cost, dtype=float),
+            first_visit=_firsts(buyer.stages for buyer in self.buyers),
+            visits=np.array(visits, VISIT_ROW),
+            crews=np.array(crews, CREW_ROW),
             end_cost=np.array(end_cost, dtype=float),
             ready=np.minimum(ready, cells.number),
             copies=np.array(list(self.buyers.values()), dtype=float),
@@ -116,87 +133,45 @@ class Shop:
         return np.asarray(job_cost(self._objective, buyer.weight, buyer.date, ends))
 
 
+def _machine_parts(stage: Stage, width: int) -> tuple[Group, Group, Group]:
+    """What a stage buys of its machines at its start, for a cell of waiting, and at its last part.
+
+    The machine is held without a gap, so the parts may meet at the edges of cells.
+    """
+    if not stage.crews or stage.pause < width:
+        return stage.machines, Group(), Group()
+    ends = [(machine, spans[-1][1]) for machine, spans in stage.machines.choices]
+    first = ((m, ((width - 1, stage.pause // width * width),)) for m, _ in ends)
+    held = ((m, ((0, width),)) for m, _ in ends)
+    last = ((m, ((0, end - stage.pause),)) for m, end in ends)
+    return Group(tuple(first), True), Group(tuple(held), True), Group(tuple(last), True)
+
+
+def _stage(demand: Demand, ticked: TickedInstance) -> Stage:
+    def group(spans: Iterable[tuple[int, Iterable[TickSpan]]]) -> Group:
+        return Group(tuple((resource, tuple(merged(own))) for resource, own in spans))
+
+    machines = group((m, [(0, time)]) for m, time in demand.machines.items())
+    first_worker, attendance = len(ticked.instance.machines), demand.attendance
+    if not (demand.can_wait and len(attendance) > 1):
+        workers = ((first_worker + w, attendance or [(0, t)]) for w, t in demand.workers.items())
+        return Stage(machines, group(workers), demand.duration)
+    by_shifts = defaultdict(list)
+    for worker in demand.workers:
+        by_shifts[tuple(ticked.shifts[worker])].append(first_worker + worker)
+    *before, (begin, end) = attendance
+    pause = min(begin, demand.duration)
+    last = [(begin - pause, end - pause)]
+    crews = tuple(
+        (group((w, before) for w in crew), group((w, last) for w in crew))
+        for crew in by_shifts.values()
+    )
+    return Stage(machines, Group(), demand.duration, pause, crews)
+
+
 def _ints(values: Iterable[int]) -> Ints:
     return np.fromiter(values, dtype=np.int64)
 
 
 def _firsts(lists: Iterable[Sequence[object]]) -> Ints:
     return _ints(accumulate(map(len, lists), initial=0))
-
-
-def _stages(demand: Demand, n_machines: int) -> Iterator[Stage]:
-    def stage(begin: int, end: int | None, attendance: tuple[TickSpan, ...]) -> Stage:
-        def held(spans: Iterable[TickSpan]) -> tuple[TickSpan, ...]:
-            return tuple(merged((a - begin, b - begin) for a, b in spans))
-
-        def until(duration: int) -> int:
-            return max(begin, duration) if end is None else end
-
-        return Stage(
-            tuple((m, held([(begin, until(time))])) for m, time in demand.machines.items()),
-            tuple(
-                (n_machines + worker, held(attendance or [(0, time)]))
-                for worker, time in demand.workers.items()
-            ),
-            until(demand.duration) - begin,
-        )
-
-    if demand.can_wait and len(demand.attendance) > 1:
-        pause = demand.attendance[-1][0]
-        yield stage(0, pause, demand.attendance[:-1])
-        yield stage(pause, None, demand.attendance[-1:])
-    else:
-        yield stage(0, None, demand.attendance)
-
-
-def _stencils(spans: tuple[TickSpan, ...], cells: Cells) -> list[list[tuple[int, float]]]:
-    """Return the (shift, factor) terms of each start within a cell that could be its cheapest.
-
-    The cost is linear in the start until the edge of a span crosses the edge of a cell. Trying
-    those starts and the cell's own ends is therefore as good as trying every tick.
-    """
-    width = cells.width
-    stencils = []
-    for offset in sorted({0, width - 1, *(-edge % width for span in spans for edge in span)}):
-        factors: dict[int, float] = defaultdict(float)
-        for span in spans:
-            for sign, edge in zip((-1, 1), span, strict=True):
-                shift, rest = divmod(offset + edge, width)
-                factors[min(shift, cells.number)] += sign * (1 - rest / width)
-                factors[min(shift + 1, cells.number)] += sign * rest / width
-        stencils.append([(shift, factor) for shift, factor in factors.items() if factor])
-    return stencils
-
-
-def _capacity(ticked: TickedInstance, cells: Cells) -> Floats:
-    edges = cells.edges()
-    shifts = [()] * len(ticked.machine_blocked) + ticked.shifts
-    rows = []
-    for blocked, windows in zip(
-        ticked.machine_blocked + ticked.worker_blocked, shifts, strict=True
-    ):
-        # The usable time before t is the time on shift before t, less that within blocked spans.
-        spans = np.array([(0, 0), *blocked]).clip(0)
-        on_shift = _on_shift(windows, ticked.week, spans.ravel()).reshape(-1, 2)
-        rows.append(np.diff(_outside(on_shift, _on_shift(windows, ticked.week, edges))))
-        if not ticked.grid.exact:  # each edge of a span or a shift may have been rounded inward
-            n_edges = 2 * (len(blocked) + len(windows) * (cells.width // max(1, ticked.week) + 2))
-            rows[-1] = np.minimum(rows[-1] + n_edges, cells.width)
-    return np.asarray(np.array(rows) / cells.width)
-
-
-def _on_shift(windows: Sequence[TickSpan], week: int, times: Ints) -> Ints:
-    """Return how much of the time from 0 to each of `times` is on shift."""
-    if not windows:
-        return times
-    spans = np.array([(a - k * week, b - k * week) for k in (1, 0) for a, b in windows])
-    spans = spans.clip(0, week)
-    weeks, rest = np.divmod(times, week)
-    return np.asarray(weeks * np.diff(spans).sum() + rest - _outside(spans, rest))
-
-
-def _outside(spans: Ints, times: Ints) -> Ints:
-    """Return how much of the time from 0 to each of `times` lies outside the sorted `spans`."""
-    index = np.searchsorted(spans[:, 0], times, side="right") - 1
-    covered = np.diff(spans).cumsum()[index] - np.maximum(spans[index, 1] - times, 0)
-    return np.asarray(times - covered)

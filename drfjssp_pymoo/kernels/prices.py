@@ -1,28 +1,38 @@
-"""The price bound's inner loops: every job's cheapest way through priced time, and the climb."""
+"""The price bound's inner loops: every job's cheapest way through priced time."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.jit import kernel, routine
-from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.kernels.jit import ZERO, kernel, routine
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Table, record
 
 _NEGLIGIBLE = 18.0  # temperatures above the minimum: such a choice has a share of 1e-8
+
+VISIT_ROW = record(
+    "machines workers lag pause held last_machines first_crew end_crew", "late later"
+)
+"""An operation of a job. It buys from the groups `machines` and `workers` when it starts, and the
+next may start `lag` cells on. If it starts after the last cell, the job costs `late`.
+
+One that can wait has crews to choose from. Its last part may begin after `pause` cells; it buys
+from `held` for each cell that it waits longer, and then from `last_machines`. `lag` then counts
+from that part, and `later` is `late` for it."""
+CREW_ROW = record("workers last_workers")
+"""The groups to buy from at the start, and for the last part."""
 
 
 class Market(NamedTuple):
     """Jobs that buy cells of time on resources. Each `first_*` array ends with the total count.
 
-    A job visits stages in order. Stage s takes one option from group 2s, its machines, and one
-    from group 2s + 1, its workers; an empty group is free. Started in cell k, an option costs the
-    sum over its terms of `factor` times the resource's total price of the cells before k + `shift`.
+    To buy from a group is to take one of its options; an empty group is free. Taken in cell k, an
+    option costs the sum over its terms of `factor` times the resource's total price of the cells
+    before k + `shift`.
 
     Attributes:
         capacity: Per resource and cell, the usable share. Later cells are free.
-        lag: Per visit, the cells from its start to the earliest start of the next.
-        late_cost: Per visit, what the job costs if the visit starts after the last cell.
-        end_cost: Per job and cell, what the job costs if its last visit starts there.
+        end_cost: Per job and cell, what the job costs if its last part starts there.
         copies: Per job, how many identical ones it stands for.
     """
 
@@ -33,35 +43,45 @@ class Market(NamedTuple):
     shift: Ints
     factor: Floats
     first_visit: Ints
-    stage: Ints
-    lag: Ints
-    late_cost: Floats
+    visits: Table
+    crews: Table
     end_cost: Floats
     ready: Ints
     copies: Floats
 
 
 class Scratch(NamedTuple):
-    """Working memory. Each array has a column per cell; `totals` and `route` have one more."""
+    """Working memory. Each array has a column per cell; `totals` and `route` have one more.
+
+    Attributes:
+        costs, takers: Per group, its price and how many buy from it.
+        starts: Per visit of one job, the share of those waiting that start.
+        picks, finishes: Per crew of one job, its share of the starts, and as `starts`.
+    """
 
     totals: Floats
     options: Floats
     costs: Floats
+    takers: Floats
     starts: Floats
-    visits: Floats
+    picks: Floats
+    finishes: Floats
     route: Floats
 
     @classmethod
     def fitting(cls, market: Market) -> "Scratch":
         n_resources, n_cells = market.capacity.shape
-        n_stages = len(market.first_option) // 2
+        n_groups, first_visit = len(market.first_option) - 1, market.first_visit
+        n_crews = np.diff(market.visits["end_crew"][first_visit[1:] - 1], prepend=0).max()
         return cls(
             totals=np.empty((n_resources, n_cells + 1)),
             options=np.empty((len(market.resource), n_cells)),
-            costs=np.empty((n_stages, n_cells)),
-            starts=np.empty((n_stages, n_cells)),
-            visits=np.empty((np.diff(market.first_visit).max(), n_cells)),
-            route=np.empty((2, n_cells + 1)),
+            costs=np.empty((n_groups, n_cells)),
+            takers=np.empty((n_groups, n_cells)),
+            starts=np.empty((np.diff(first_visit).max(), n_cells)),
+            picks=np.empty((n_crews, n_cells)),
+            finishes=np.empty((n_crews, n_cells)),
+            route=np.empty((3, n_cells + 1)),
         )
 
 
@@ -75,7 +95,7 @@ def dual_value(
     demand for each cell less its capacity, is written to `excess`.
     """
     n_resources, n_cells = prices.shape
-    totals, options, costs, starts, _, route = scratch
+    totals, options, first_option = scratch.totals, scratch.options, market.first_option
     value = 0.0
     for r in range(n_resources):
         totals[r, 0] = 0.0
@@ -83,9 +103,16 @@ def dual_value(
             totals[r, k + 1] = totals[r, k] + prices[r, k]
             value -= prices[r, k] * market.capacity[r, k]
     _price_options(market, totals, options)
-    _choose_options(market.first_option, temperature, options, costs, route)
-    value += _route_jobs(market, scratch, temperature)
-    _add_up_demand(market, options, starts, totals, excess)
+    _clear(scratch.costs)
+    for group in range(len(scratch.costs)):
+        rows = options[first_option[group] : first_option[group + 1]]
+        if len(rows):
+            _choose(rows, ZERO, temperature, scratch.costs[group], scratch.route[-1])
+    _clear(scratch.takers)
+    for job in range(len(market.ready)):
+        value += market.copies[job] * _plan(market, scratch, job, temperature)
+        _follow_plan(market, scratch, job)
+    _add_up_demand(market, options, scratch.takers, totals, excess)
     return value
 
 
@@ -112,69 +139,74 @@ def _price_options(market: Market, totals: Floats, costs: Floats) -> None:
 
 
 @routine
-def _choose_options(
-    first_option: Ints, temperature: float, options: Floats, costs: Floats, spare: Floats
-) -> None:
-    """Add each group's soft minimum to its stage, and turn the options' costs into shares."""
-    n_cells, coldness = costs.shape[1], 1 / temperature
-    least, total = spare[0], spare[1]
-    _clear(costs)
-    for group in range(len(first_option) - 1):
-        rows = options[first_option[group] : first_option[group + 1]]
-        if len(rows) == 0:
-            continue
-        for k in range(n_cells):
-            least[k], total[k] = np.inf, 0.0
-        for i in range(len(rows)):
-            for k in range(n_cells):
-                least[k] = min(least[k], rows[i, k])
-        for i in range(len(rows)):
-            for k in range(n_cells):
-                above = (rows[i, k] - least[k]) * coldness
-                rows[i, k] = 0.0 if above > _NEGLIGIBLE else math.exp(-above) if above else 1.0
-                total[k] += rows[i, k]
-        for k in range(n_cells):
-            spread = math.log(total[k]) if total[k] > 1 else 0.0
-            costs[group // 2, k] += least[k] - temperature * spread
-        for i in range(len(rows)):
-            for k in range(n_cells):
-                rows[i, k] /= total[k]
+def _choose(rows: Floats, first: int, temperature: float, least: Floats, total: Floats) -> None:
+    """From the cell `first` on, find the rows' soft minimum, and turn their costs into shares."""
+    coldness, least, total = 1 / temperature, least[first : rows.shape[1]], total[first:]
+    for k in range(len(least)):
+        least[k], total[k] = np.inf, 0.0
+    for i in range(len(rows)):
+        row = rows[i, first:]
+        for k in range(len(least)):
+            least[k] = min(least[k], row[k])
+    for i in range(len(rows)):
+        row = rows[i, first:]
+        for k in range(len(least)):
+            above = (row[k] - least[k]) * coldness
+            row[k] = 0.0 if above > _NEGLIGIBLE else math.exp(-above) if above else 1.0
+            total[k] += row[k]
+    for k in range(len(least)):
+        if total[k] > 1:
+            least[k] -= temperature * math.log(total[k])
+    for i in range(len(rows)):
+        row = rows[i, first:]
+        for k in range(len(least)):
+            row[k] /= total[k]
 
 
 @routine
-def _route_jobs(market: Market, scratch: Scratch, temperature: float) -> float:
-    """Return the jobs' least costs, and count how many start each stage in each cell."""
-    _, _, costs, starts, starts_now, route = scratch
-    n_cells, coldness = costs.shape[1], 1 / temperature
-    to_go, arriving = route[0], route[1]
-    _clear(starts)
-    paid = 0.0
-    for job in range(len(market.ready)):
-        first, after = market.first_visit[job], market.first_visit[job + 1]
-        ready = market.ready[job]
-        _clear(starts_now[: after - first])
-        for visit in range(after - 1, first - 1, -1):
-            cost, lag = costs[market.stage[visit]], market.lag[visit]
-            for k in range(ready, n_cells):
-                last = visit == after - 1
-                rest = market.end_cost[job, k] if last else to_go[min(k + lag, n_cells)]
-                to_go[k] = cost[k] + rest
-            to_go[n_cells] = market.late_cost[visit]
-            _start_or_wait(to_go[ready:], coldness, starts_now[visit - first, ready:])
-        paid += market.copies[job] * to_go[ready]
-        for k in range(n_cells + 1):
-            arriving[k] = market.copies[job] * (k == ready)
-        for visit in range(first, after):
-            waiting, lag = 0.0, market.lag[visit]
-            started = starts_now[visit - first]
-            for k in range(ready, n_cells):
-                waiting = waiting + arriving[k] if waiting > 1e-12 else arriving[k]
-                started[k] *= waiting
-                waiting -= started[k]
-                starts[market.stage[visit], k] += started[k]
-            for k in range(n_cells):
-                arriving[k] = started[k - lag] if k >= lag else 0.0
-    return paid
+def _plan(market: Market, scratch: Scratch, job: int, temperature: float) -> float:
+    """Return a job's least cost, working back from its end. Its choices go to `scratch`."""
+    visits = market.visits[market.first_visit[job] : market.first_visit[job + 1]]
+    to_go, ready, n_cells = scratch.route[0], market.ready[job], scratch.costs.shape[1]
+    for position in range(len(visits) - 1, -1, -1):
+        visit, is_last = visits[position], position == len(visits) - 1
+        for k in range(ready, n_cells):
+            to_go[k] = market.end_cost[job, k] if is_last else to_go[min(k + visit.lag, n_cells)]
+        if visit.end_crew > visit.first_crew:
+            _plan_wait(market, scratch, visit, visits[0].first_crew, ready, temperature)
+        machines, workers = scratch.costs[visit.machines], scratch.costs[visit.workers]
+        for k in range(ready, n_cells):
+            to_go[k] += machines[k] + workers[k]
+        to_go[n_cells] = visit.late
+        _start_or_wait(to_go[ready:], 1 / temperature, scratch.starts[position, ready:])
+    return float(to_go[ready])
+
+
+@routine
+def _plan_wait(
+    market: Market, scratch: Scratch, visit: Any, base: int, ready: int, temperature: float
+) -> None:
+    """Turn the cost to go after a visit's last part into that after its start, crew included."""
+    costs, n_cells = scratch.costs, scratch.costs.shape[1]
+    to_go, own, held = scratch.route[0], scratch.route[1], scratch.route[2]
+    # A soft minimum is lower for each option that it has, which would reward waiting cell by cell.
+    n_machines = market.first_option[visit.held + 1] - market.first_option[visit.held]
+    held[ready], reward = 0.0, temperature * math.log(max(1, n_machines))
+    for k in range(ready, n_cells):
+        held[k + 1] = held[k] + costs[visit.held, k] + reward
+    for index in range(visit.first_crew, visit.end_crew):
+        crew, pick = market.crews[index], scratch.picks[index - base]
+        for k in range(ready, n_cells):
+            own[k] = (
+                held[k] + costs[visit.last_machines, k] + costs[crew.last_workers, k] + to_go[k]
+            )
+        own[n_cells] = held[n_cells] + visit.later
+        _start_or_wait(own[ready:], 1 / temperature, scratch.finishes[index - base, ready:])
+        for k in range(ready, n_cells):
+            paused = min(k + visit.pause, n_cells)
+            pick[k] = costs[crew.workers, k] + own[paused] - held[paused]
+    picks = scratch.picks[visit.first_crew - base : visit.end_crew - base]
+    _choose(picks, ready, temperature, to_go, own)
 
 
 @routine
@@ -185,7 +217,7 @@ def _start_or_wait(to_go: Floats, coldness: float, starts_now: Floats) -> None:
     for k in range(len(starts_now) - 1, -1, -1):
         above = (to_go[k] - least) * coldness
         if above > _NEGLIGIBLE:
-            to_go[k] = to_go[k + 1]
+            to_go[k], starts_now[k] = to_go[k + 1], 0.0
             continue
         if above < 0:
             total *= math.exp(above) if above > -2 * _NEGLIGIBLE else 0.0
@@ -198,8 +230,56 @@ def _start_or_wait(to_go: Floats, coldness: float, starts_now: Floats) -> None:
 
 
 @routine
+def _follow_plan(market: Market, scratch: Scratch, job: int) -> None:
+    """Count how many of a job's copies buy from each group in each cell."""
+    visits = market.visits[market.first_visit[job] : market.first_visit[job + 1]]
+    takers, ready, base = scratch.takers, market.ready[job], visits[0].first_crew
+    queue, paused, done, n_cells = (
+        scratch.route[0],
+        scratch.route[1],
+        scratch.route[2],
+        takers.shape[1],
+    )
+    for k in range(ready, n_cells):
+        queue[k] = market.copies[job] * (k == ready)
+    for position in range(len(visits)):
+        visit, started = visits[position], scratch.starts[position]
+        _serve(queue[ready:n_cells], started[ready:])
+        for k in range(ready, n_cells):
+            takers[visit.machines, k] += started[k]
+            takers[visit.workers, k] += started[k]
+            done[k] = 0.0 if visit.end_crew > visit.first_crew else started[k]
+        for index in range(visit.first_crew, visit.end_crew):
+            crew = market.crews[index]
+            picked, finished = scratch.picks[index - base], scratch.finishes[index - base]
+            for k in range(ready, n_cells):
+                picked[k] *= started[k]
+                paused[k] = picked[k - visit.pause] if k - visit.pause >= ready else 0.0
+            _serve(paused[ready:n_cells], finished[ready:])
+            for k in range(ready, n_cells):
+                takers[crew.workers, k] += picked[k]
+                takers[visit.held, k] += paused[k]
+                takers[visit.last_machines, k] += finished[k]
+                takers[crew.last_workers, k] += finished[k]
+                done[k] += finished[k]
+        for k in range(ready, n_cells):
+            queue[k] = done[k - visit.lag] if k - visit.lag >= ready else 0.0
+
+
+@routine
+def _serve(queue: Floats, starts_now: Floats) -> None:
+    """Turn arrivals into how many go on waiting, and the shares that start into how many do."""
+    waiting = 0.0
+    for k in range(len(queue)):
+        waiting = waiting + queue[k] if waiting > 1e-12 else queue[k]
+        starts_now[k] *= waiting
+        waiting -= starts_now[k]
+        queue[k] = waiting
+
+
+@routine
 def _add_up_demand(
-    market: Market, shares: Floats, starts: Floats, by_total: Floats, excess: Floats
+    market: Market, shares: Floats, takers: Floats, by_total: Floats, excess: Floats
 ) -> None:
     n_resources, n_cells = excess.shape
     _clear(by_total)
@@ -207,7 +287,7 @@ def _add_up_demand(
         for option in range(market.first_option[group], market.first_option[group + 1]):
             taken, own = shares[option], by_total[market.resource[option]]
             for k in range(n_cells):
-                taken[k] *= starts[group // 2, k]
+                taken[k] *= takers[group, k]
             for term in range(market.first_term[option], market.first_term[option + 1]):
                 factor, shifted = market.factor[term], own[market.shift[term] :]
                 inside = len(shifted) - 1
@@ -220,54 +300,3 @@ def _add_up_demand(
         for k in range(n_cells - 1, -1, -1):
             demand += by_total[r, k + 1]
             excess[r, k] = demand - market.capacity[r, k]
-
-
-class Ascent(NamedTuple):
-    """The state of Nesterov's method with restarts.
-
-    `current` stacks the prices, a point ahead of them, and the excess demand at that point.
-    `trial` holds the same for the step being tried.
-    """
-
-    current: Floats
-    trial: Floats
-    momentum: float
-    curvature: float
-
-
-@kernel
-def climb(
-    market: Market, scratch: Scratch, ascent: Ascent, temperature: float, steps: int
-) -> tuple[float, float]:
-    """Raise the price of what is in excess demand, and lower the rest.
-
-    Updates the arrays of `ascent`, and returns its new momentum and curvature.
-    """
-    current, trial, momentum, curvature = ascent
-    prices, ahead, excess = current[0], current[1], current[2]
-    new_prices, new_ahead, new_excess = trial[0], trial[1], trial[2]
-    shape = prices.shape
-    value = dual_value(market, scratch, ahead, temperature, excess)
-    for _ in range(steps):
-        progress = 0.0
-        for r, k in np.ndindex(shape):
-            new_prices[r, k] = max(0.0, ahead[r, k] + excess[r, k] / curvature)
-            progress += excess[r, k] * (new_prices[r, k] - prices[r, k])
-        if progress < 0:
-            momentum = 0.0
-        expected, length = value, 0.0
-        for r, k in np.ndindex(shape):
-            move = new_prices[r, k] - prices[r, k]
-            new_ahead[r, k] = new_prices[r, k] + move * momentum / (momentum + 3)
-            expected += excess[r, k] * (new_ahead[r, k] - ahead[r, k])
-            length += (new_ahead[r, k] - ahead[r, k]) ** 2
-        new_value = dual_value(market, scratch, new_ahead, temperature, new_excess)
-        if expected - new_value > curvature * length / 2 + 1e-12 * abs(value):
-            curvature *= 2
-            momentum *= 0.9
-            continue
-        for r, k in np.ndindex(shape):
-            prices[r, k], ahead[r, k] = new_prices[r, k], new_ahead[r, k]
-            excess[r, k] = new_excess[r, k]
-        value, momentum, curvature = new_value, momentum + 1, curvature * 0.97
-    return momentum, curvature

@@ -77,6 +77,17 @@ def test_prices_see_what_loads_do_not():
     assert (quick + best) / 2 < priced(ticked, makespan=600) <= best
 
 
+def test_prices_see_that_a_run_blocks_its_machine_until_its_own_worker_is_back():
+    run = Operation(6, "M", ["early", "late"], [(0, 1), (5, 6)], can_wait=True)
+    workers = [
+        Worker(name, shifts=[(day + start, day + start + 4) for day in range(0, 168, 24)])
+        for name, start in (("early", 6), ("late", 11))
+    ]
+    instance = Instance([Job(n, [run]) for n in range(4)], workers=workers)
+    best = proven(instance)
+    assert 0.9 * best < priced(TickedInstance(instance), makespan=110) <= best
+
+
 def test_the_price_bound_is_repeatable_and_can_be_cut_short():
     ticked = TickedInstance(generate(6, machines=2))
     full = priced(ticked, makespan=400)

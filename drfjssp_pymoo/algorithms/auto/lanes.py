@@ -26,6 +26,7 @@ _BOUND_ENDS = 0.16
 _PROBE_ENDS = 0.26
 _VERDICT = 0.3
 _PROOF_ENDS = 0.4
+_LONG_BOUND_ENDS = 0.45
 _BEAM_ENDS = 0.93
 
 # Up to how many free operations CP-SAT has a fair chance of a proof.
@@ -49,6 +50,7 @@ class Plan:
         # For a makespan the beam pays only where it has interventions to pack.
         is_packing = self.objective == "makespan" and self.shop.kinds["attended"].any()
         self._suits_the_beam = self._is_sum or (is_packing and not self._is_small)
+        self._has_company = may_use_clock and team.problem.threads > 1
         self._annealed = math.inf
 
     def lane(self, number: int, random_state: np.random.Generator) -> Steps:
@@ -61,8 +63,9 @@ class Plan:
         if not isinstance(self.objective, str):
             yield from self._climb(random_state)
             return
+        pricing = self._price(grower, self.objective)
         if number == 0:
-            yield from team.until(_BOUND_ENDS, self._price(grower, self.objective))
+            yield from team.until(_BOUND_ENDS, pricing)
         if number == 0 and self._is_small:
             yield from self._anneal(team.progress() + 0.02, random_state)
             yield from self._prove(self.objective, random_state)
@@ -70,6 +73,9 @@ class Plan:
             yield from self._alternate(grower, random_state)
         elif self._suits_the_beam and grower.is_affordable:
             yield from self._race(grower, number, random_state)
+            # Shifts slow the bound's climb, and a second annealing walk adds little to the first.
+            if number == 0 and self.shop.week and self._has_company:
+                yield from team.until(_LONG_BOUND_ENDS, pricing)
         while team.progress() < 1:
             yield from self._anneal(1, random_state)
 

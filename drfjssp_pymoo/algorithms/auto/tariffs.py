@@ -28,7 +28,7 @@ def tariff(shop: Shop, stages: Stages, prices: PriceList) -> Tariff:
         return np.asarray(np.take(table, rows, axis=-1, mode="clip"))
 
     def cheapest_later(costs: Floats) -> Floats:
-        return np.minimum.accumulate(costs[::-1])[::-1]
+        return np.minimum.accumulate(costs[..., ::-1], axis=-1)[..., ::-1]
 
     to_go = np.empty((len(stages), len(times)))
     for index in reversed(range(len(stages))):
@@ -40,11 +40,12 @@ def tariff(shop: Shop, stages: Stages, prices: PriceList) -> Tariff:
         workers = paid[eligible_workers(shop, stage.kind)]
         spans = shop.spans[kind.first_span : kind.end_span].tolist() or [(0, duration)]
         fees = [ahead(workers, end) - ahead(workers, start) for start, end in spans]
-        if kind.can_wait and len(fees) > 1:
-            onward = cheapest_later(fees.pop().min(axis=0) + onward)
-        costs = (ahead(machines, duration) - machines).min(axis=0) + onward
+        if kind.can_wait and len(fees) > 1:  # the same worker comes back, and the machine is held
+            held = ahead(np.r_[0, np.diff(machines).min(axis=0).cumsum()], duration)
+            onward = cheapest_later(held + fees.pop() + onward) - held
         if len(workers):
-            costs += np.sum(fees, axis=0).min(axis=0)
+            onward = (np.sum(fees, axis=0) + onward).min(axis=0)
+        costs = (ahead(machines, duration) - machines).min(axis=0) + onward
         costs[times < min(stage.ready, times[-1])] = np.inf
         to_go[index] = cheapest_later(costs)
     return Tariff(origin, shift, to_go.T.copy(), paid.T.copy())

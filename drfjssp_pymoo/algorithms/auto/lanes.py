@@ -8,6 +8,7 @@ from importlib import import_module
 import numpy as np
 
 from drfjssp_pymoo.algorithms.auto.annealer import cool, landscape
+from drfjssp_pymoo.algorithms.auto.breeder import breed
 from drfjssp_pymoo.algorithms.auto.grower import Grower
 from drfjssp_pymoo.algorithms.auto.stages import Stages
 from drfjssp_pymoo.algorithms.auto.tariffs import tariff
@@ -17,6 +18,7 @@ from drfjssp_pymoo.exact.bounds import price_steps
 from drfjssp_pymoo.exact.costs import JOB_SUMS
 from drfjssp_pymoo.exact.outcome import Placements
 from drfjssp_pymoo.kernels import objectives as codes
+from drfjssp_pymoo.kernels.graph import is_graph
 from drfjssp_pymoo.kernels.tables import Table
 from drfjssp_pymoo.operators.vns import VNS
 from drfjssp_pymoo.problems.drfjssp import code_of
@@ -27,6 +29,7 @@ _PROBE_ENDS = 0.26
 _VERDICT = 0.3
 _PROOF_ENDS = 0.4
 _LONG_BOUND_ENDS = 0.45
+_TABU_ENDS = 0.75
 _BEAM_ENDS = 0.93
 
 # Up to how many free operations CP-SAT has a fair chance of a proof.
@@ -71,6 +74,11 @@ class Plan:
             yield from self._prove(self.objective, random_state)
         if self._is_sum and self._is_small:
             yield from self._alternate(grower, random_state)
+        elif self.objective == "makespan" and is_graph(self.shop):
+            # Annealing is better at saving work, which counts where every machine is full.
+            saves_work = (self.shop.kinds["shortest"] < self.shop.kinds["longest"]).any()
+            ends = _TABU_ENDS if number == 0 and saves_work else 1
+            yield from team.until(ends, breed(team, random_state))
         elif self._suits_the_beam and grower.is_affordable:
             yield from self._race(grower, number, random_state)
             # Shifts slow the bound's climb, and a second annealing walk adds little to the first.

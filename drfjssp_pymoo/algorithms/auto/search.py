@@ -26,7 +26,7 @@ STEPS_PER_GENERATION = 20
 
 
 class AutoSearch(ArrayAlgorithm):
-    """Beam search, annealing, a lower bound and, on small instances, CP-SAT, for one objective.
+    """Beam and local searches, a lower bound and, on small instances, CP-SAT, for one objective.
 
     Give it a problem with `waits=True`. It spreads its phases over the termination, and stops
     early at a proof. Under a time limit it uses the problem's threads, and a generation is a tenth

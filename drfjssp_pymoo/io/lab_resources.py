@@ -149,6 +149,9 @@ class Resources:
     def warn_of_slips(self) -> None:
         for kind, entries in self._entries.items():
             seen, others_have_shifts = Lookalikes(), any(e.shifts for e in entries.values())
+            most_are_listed = sum(bool(e.listed_in) for e in entries.values()) >= 0.75 * len(
+                entries
+            )
             # The best attested first, so that the warning points at the likely slip.
             for label in sorted(
                 entries, key=lambda n: (not _vouched(entries[n]), -entries[n].uses)
@@ -164,6 +167,8 @@ class Resources:
                     doubt = f"is read as one {kind}; put | between several, {vouch}"
                 elif others_have_shifts:
                     doubt = f"has no shifts, so is there day and night; add them, {vouch}"
+                elif most_are_listed:
+                    doubt = f"is read as a further {kind}; correct it, {vouch} like the others"
                 else:
                     continue
                 entry.first_row.doubt(f"{kind}s", f"{shown(label)} {doubt}")

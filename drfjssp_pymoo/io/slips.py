@@ -10,6 +10,7 @@ from drfjssp_pymoo.io.cells import DASHES
 from drfjssp_pymoo.io.layout import folded
 
 _WORD = re.compile(rf"\d+|[^\W\d_]+|[^{DASHES}\w\s.]")
+_DIGIT_LIKE, _AS_DIGITS = re.compile("o?[il]|o"), str.maketrans("oil", "011")
 _LONGEST = 60  # characters; longer labels are compared by their spelling alone
 
 
@@ -44,7 +45,11 @@ def _keys(label: str) -> Iterator[str]:
     Digits, short words and first letters tell real things apart (HPLC-1 and HPLC-2, Bench A and
     Bench B, HPLC and UPLC), so they must agree.
     """
-    words = [word.lstrip("0") or "0" for word in _words(label)]
+    words = [
+        word.translate(_AS_DIGITS) if _DIGIT_LIKE.fullmatch(word) else word
+        for word in _words(label)
+    ]
+    words = [word.lstrip("0") or "0" for word in words]
     yield _joined(words)
     for index, word in enumerate(words if len(label) <= _LONGEST else ()):
         for gap in range(1, len(word)) if word.isalpha() and len(word) > 3 else ():

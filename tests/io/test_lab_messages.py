@@ -164,7 +164,9 @@ def test_doubt(tables, expected):
     assert expected in doubts(folder(**{"operations": ONE} | tables), start=START)
 
 
-@pytest.mark.parametrize("slip", ["HPLC1", "hplc-1", "HPLC 1", "HLPC-1", "HPL-1", "HPLC-01"])
+@pytest.mark.parametrize(
+    "slip", ["HPLC1", "hplc-1", "HPLC 1", "HLPC-1", "HPL-1", "HPLC-01", "HPLC-l", "HPLC-I"]
+)
 def test_a_slip_is_named_with_its_cell(slip):
     message = doubts(saved(f"{ONE}J2,1,{slip}\nJ3,1,HPLC-1"))
     assert f"cell C3 (machines): {slip!r} looks like a slip of 'HPLC-1'" in message
@@ -179,6 +181,12 @@ def test_names_that_differ_on_purpose_raise_no_alarm():
 def test_the_resources_table_vouches_for_a_name():
     lab = folder(operations=ONE + "J2,1,M,Anne", resources="resource\nAnna\nAnne")
     assert len(read(lab).workers) == 2
+
+
+def test_a_name_that_alone_is_missing_from_the_resources_is_doubted():
+    operations = "job,duration,machines\nJ1,1,GC-1|GC-2|GC-3\nJ2,1,GC-22"
+    lab = folder(operations=operations, resources="resource\nGC-1\nGC-2\nGC-3")
+    assert "cell C3 (machines): 'GC-22' is read as a further machine" in doubts(lab)
 
 
 def test_one_table_of_a_folder_mentions_the_others():

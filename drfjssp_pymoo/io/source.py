@@ -68,6 +68,11 @@ def decoded(content: bytes) -> str:
     if control := re.search(r"[\0-\x08\x0e-\x19]" if encoding == "cp1252" else r"\0", text):
         line = text.count("\n", 0, control.start()) + 1
         raise InputError(f"line {line} holds the character {control[0]!r}, so it {_NOT_TEXT}")
+    # So do whole words of different accents, which is what other alphabets turn into.
+    for word in re.finditer(r"[\xa1-\xff]{4,12}", text) if encoding == "cp1252" else ():
+        if len(set(word[0])) > 2:
+            line = text.count("\n", 0, word.start()) + 1
+            raise InputError(f"line {line} reads as {word[0]!r}, so it {_NOT_TEXT}")
     return text.lstrip("\ufeff").rstrip("\x1a")  # DOS marks the end of a file
 
 

@@ -189,6 +189,15 @@ def test_a_name_that_alone_is_missing_from_the_resources_is_doubted():
     assert "cell C3 (machines): 'GC-22' is read as a further machine" in doubts(lab)
 
 
+@pytest.mark.parametrize(("label", "encoding"), [("Проба", "cp1251"), ("样品一号", "gbk")])
+def test_another_code_page_is_refused(label, encoding):
+    assert "line 3 reads as" in refusal(saved(f"{ONE}{label},1,M".encode(encoding)))
+
+
+def test_a_run_of_western_accents_is_read():
+    assert read(saved(f"{ONE}Jäääär ação,1,M".encode("cp1252"))).jobs[1].name == "Jäääär ação"
+
+
 def test_one_table_of_a_folder_mentions_the_others():
     lab = folder(operations=ONE, shifts="worker,days,from,to\nAnna,Mon,8,16")
     assert "(shifts.csv) are not read; name the folder" in doubts(lab / "operations.csv")

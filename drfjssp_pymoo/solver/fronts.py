@@ -20,7 +20,7 @@ from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.walks import walk_together
 
 # Shares of the time. NSGA-II gets the rest.
-_ENDS, _BETWEEN = 0.6, 0.3
+_ENDS, _BETWEEN = 0.75, 0.2
 _COMPROMISES = 12
 _POP_SIZE = 100
 
@@ -64,7 +64,7 @@ def _from_the_ends(problem: DRFJSSP, run: Run) -> None:
     front = _keep(problem, run, first.get("X"))
     codes = [code_of(objective) for objective in problem.objectives]
     # Loads depend on the choice of resources alone, and settle much sooner than an order does.
-    efforts = np.array([1 if code >= WORKER_IMBALANCE else 5 for code in codes])
+    efforts = np.array([1 if code >= WORKER_IMBALANCE else 8 for code in codes])
     for index in np.argsort(-efforts, kind="stable"):
         share = _ENDS * efforts[index] / efforts.sum()
         front = _one_end(problem, run, index, share, front)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from drfjssp_pymoo.version import __version__
 
 if TYPE_CHECKING:
-    from drfjssp_pymoo.algorithms.auto import AutoSearch
+    from drfjssp_pymoo.algorithms.auto_search import AutoSearch
     from drfjssp_pymoo.algorithms.paper_ga import PaperGA
     from drfjssp_pymoo.algorithms.tabu import TabuSearch
     from drfjssp_pymoo.errors import DrfjsspError, InfeasibleError, InputError, InputWarning
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.operators.presets import pymoo_operators
     from drfjssp_pymoo.problems.drfjssp import DRFJSSP, get_problem
     from drfjssp_pymoo.report import plot_gantt, save
-    from drfjssp_pymoo.solver.replan import replan
+    from drfjssp_pymoo.solver.replan.replan import replan
     from drfjssp_pymoo.solver.solve import solve
     from drfjssp_pymoo.study import compare, run_experiment
 
@@ -83,9 +83,9 @@ _HOMES = {
     "operators.presets": ["pymoo_operators"],
     "algorithms.paper_ga": ["PaperGA"],
     "algorithms.tabu": ["TabuSearch"],
-    "algorithms.auto": ["AutoSearch"],
+    "algorithms.auto_search": ["AutoSearch"],
     "solver.solve": ["solve"],
-    "solver.replan": ["replan"],
+    "solver.replan.replan": ["replan"],
     "report": ["plot_gantt", "save"],
     "study": ["compare", "run_experiment"],
 }

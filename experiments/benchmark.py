@@ -15,8 +15,8 @@ from matplotlib.figure import Figure
 
 from drfjssp_pymoo import Instance, Result, generate, solve, write_schedule
 from drfjssp_pymoo.exact.cp_sat import solve_cp_sat
+from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.ticked import TickedInstance
-from drfjssp_pymoo.problems.threads import thread_count
 from experiments.reporting import RESULTS, publish
 from experiments.suites import Suite, suites
 

@@ -60,8 +60,8 @@ def decode(ticked, layers):
     shop, placed = NaiveShop(ticked), defaultdict(list)
     for job, machine, worker, *more in zip(*layers, strict=True):
         wait, hold = [*more, 0, 0][:2]
-        chain, done = ticked.chains[job], placed[job]
-        step = chain.steps[len(done)]
+        chain, done = ticked.jobs[job], placed[job]
+        step = chain.operations[len(done)]
         ready = max([chain.ready] + [row[3] for row in done])
         start, end, needed = shop.earliest(step, machine, worker, ready, hold)
         if wait:
@@ -74,8 +74,8 @@ def decode(ticked, layers):
 def m_last(ticked):
     """Return the job, machine and worker layers."""
     shop, columns = NaiveShop(ticked), []
-    left = [list(chain.steps) for chain in ticked.chains]
-    ready = [chain.ready for chain in ticked.chains]
+    left = [list(chain.operations) for chain in ticked.jobs]
+    ready = [chain.ready for chain in ticked.jobs]
     free, runs, served = defaultdict(int), defaultdict(int), defaultdict(int)
 
     def outstanding(machine):

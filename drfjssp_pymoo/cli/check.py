@@ -13,7 +13,7 @@ from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
 from drfjssp_pymoo.report import findings, record, wording
 from drfjssp_pymoo.report.folder import require_writable, save
-from drfjssp_pymoo.solver.started import Past
+from drfjssp_pymoo.solver.replan.frozen import Past
 
 
 def add_parser(subparsers: files.Subparsers) -> None:

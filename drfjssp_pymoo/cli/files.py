@@ -8,8 +8,8 @@ from typing import TypeAlias
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.layout import table_of
 from drfjssp_pymoo.io.source import table_files
+from drfjssp_pymoo.io.spreadsheet.columns import table_of
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.report.folder import earlier_run
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli import files, terminal
-from drfjssp_pymoo.io.native_json import native_bytes
+from drfjssp_pymoo.io.formats.native_json import native_bytes
 from drfjssp_pymoo.model.generate import generate
 from drfjssp_pymoo.report import wording
 

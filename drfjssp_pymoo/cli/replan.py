@@ -35,6 +35,6 @@ def run(args: argparse.Namespace) -> int:
     earlier, now = io.read_schedule(args.schedule, instance), io.parse_time(args.now, instance)
     keywords = search.keywords(args, instance, args.schedule) | {"tolerance": args.tolerance}
 
-    from drfjssp_pymoo.solver.replan import replan
+    from drfjssp_pymoo.solver.replan.replan import replan
 
     return search.run_and_deliver(args, partial(replan, instance, earlier, now, **keywords))

@@ -7,14 +7,14 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
+from drfjssp_pymoo.bounds.job_costs import JOB_SUMS
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.exact.costs import JOB_SUMS
+from drfjssp_pymoo.exact.cp_sat_resources import add_resources
 from drfjssp_pymoo.exact.formulation import Formulation
-from drfjssp_pymoo.exact.goal import goal
 from drfjssp_pymoo.exact.incumbent import POLL_SECONDS, Incumbent
-from drfjssp_pymoo.exact.intervals import add_resources
+from drfjssp_pymoo.exact.objective import goal
 from drfjssp_pymoo.exact.outcome import Deadline, Outcome, OutOfTime, Placements
-from drfjssp_pymoo.exact.tasks import horizon
+from drfjssp_pymoo.exact.time_windows import horizon
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 MAX_INTERVALS = 300_000
@@ -62,14 +62,14 @@ def solve_cp_sat(
 def _require_buildable(ticked: TickedInstance) -> None:
     intervals = sum(
         len(step.machines) + sum(map(len, step.crews)) * max(1, len(step.attendance))
-        for step in ticked.steps
+        for step in ticked.operations
     )
     if intervals > MAX_INTERVALS:
         raise InputError(
             f"cp-sat would need {intervals:,} intervals, and its limit is {MAX_INTERVALS:,}; "
             "use the method auto"
         )
-    if horizon(ticked) * len(ticked.steps) > _MAX_TIME_SUM // 8:
+    if horizon(ticked) * len(ticked.operations) > _MAX_TIME_SUM // 8:
         raise InputError(
             "the times are too long and too finely divided for cp-sat; round them, "
             "or use the method auto"

@@ -9,9 +9,15 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import FlatIntExpr
 
-from drfjssp_pymoo.exact import tasks
+from drfjssp_pymoo.exact import time_windows as tasks
 from drfjssp_pymoo.exact.outcome import Deadline, Placements
-from drfjssp_pymoo.model.ticked import UNATTENDED, Chain, Placement, Step, TickedInstance
+from drfjssp_pymoo.model.ticked import (
+    UNATTENDED,
+    Placement,
+    TickedInstance,
+    TickedJob,
+    TickedOperation,
+)
 
 Linear = Any
 """A whole number, a variable or a linear expression."""
@@ -35,7 +41,7 @@ class Interval(NamedTuple):
 class Task:
     """The variables of one step. `resumed` is its start plus any wait for the worker."""
 
-    step: Step
+    step: TickedOperation
     machines: list[Option]
     workers: list[Option]
     run: Interval
@@ -77,7 +83,7 @@ class Formulation:
         latest = tasks.latest_ends(ticked, objective, by_job)
         self.jobs = [
             list(self._job(chain, latest[number], by_job[number] if by_job else None))
-            for number, chain in enumerate(ticked.chains)
+            for number, chain in enumerate(ticked.jobs)
         ]
         self.tasks = [task for job in self.jobs for task in job]
         self.free = [task for task in self.tasks if not task.step.fixed]
@@ -157,10 +163,10 @@ class Formulation:
         self.model.add(sum(literals) == 1)
         return literals
 
-    def _job(self, chain: Chain, latest: int, hint: list[Placement] | None) -> Iterator[Task]:
+    def _job(self, chain: TickedJob, latest: int, hint: list[Placement] | None) -> Iterator[Task]:
         earliest, previous = chain.ready, None
-        latest -= sum(step.shortest for step in chain.steps if not step.fixed)
-        for position, step in enumerate(chain.steps):
+        latest -= sum(step.shortest for step in chain.operations if not step.fixed)
+        for position, step in enumerate(chain.operations):
             if fixed := step.fixed:
                 machines, workers, _ = self._choices(step, fixed)
                 run = Interval(fixed.start, fixed.end - fixed.start, fixed.end)
@@ -174,7 +180,7 @@ class Formulation:
             earliest, latest, previous = earliest + step.shortest, latest + step.shortest, task
             yield task
 
-    def _task(self, step: Step, earliest: int, latest: int, hint: Placement) -> Task:
+    def _task(self, step: TickedOperation, earliest: int, latest: int, hint: Placement) -> Task:
         machines, workers, duration = self._choices(step, hint)
         start = resumed = self.integer(earliest, latest, hint.start)
         size = duration
@@ -191,7 +197,9 @@ class Formulation:
             self.model.add(end == resumed + duration)
         return Task(step, machines, workers, Interval(start, size, end), resumed, duration)
 
-    def _choices(self, step: Step, hint: Placement) -> tuple[list[Option], list[Option], Linear]:
+    def _choices(
+        self, step: TickedOperation, hint: Placement
+    ) -> tuple[list[Option], list[Option], Linear]:
         lengths = tasks.durations(step)
         if len(step.crews) == 1 and len(lengths) == 1:
             # Any machine goes with any worker, so their choices add up instead of multiplying.

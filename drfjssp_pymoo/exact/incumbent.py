@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 from drfjssp_pymoo.exact.formulation import Formulation
-from drfjssp_pymoo.exact.goal import Goal
+from drfjssp_pymoo.exact.objective import Goal
 from drfjssp_pymoo.exact.outcome import Outcome, Placements
 
 POLL_SECONDS = 0.02

@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 
 from drfjssp_pymoo.errors import DrfjsspError, InputError
-from drfjssp_pymoo.exact.big_m import add_resources
 from drfjssp_pymoo.exact.formulation import Formulation, flat
-from drfjssp_pymoo.exact.goal import Goal, goal
 from drfjssp_pymoo.exact.incumbent import POLL_SECONDS, Incumbent
+from drfjssp_pymoo.exact.milp_resources import add_resources
+from drfjssp_pymoo.exact.objective import Goal, goal
 from drfjssp_pymoo.exact.outcome import Deadline, Outcome, OutOfTime, Placements
-from drfjssp_pymoo.exact.tasks import horizon
+from drfjssp_pymoo.exact.time_windows import horizon
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance
 
 MAX_ROWS = 2_000_000
@@ -74,9 +74,9 @@ def _require_buildable(ticked: TickedInstance) -> None:
             f"the times are too finely divided for milp (steps of {float(ticked.grid.tick):g}); "
             "round them, or use the method cp-sat or auto"
         )
-    on_machine = Counter(machine for step in ticked.steps for machine in step.machines)
+    on_machine = Counter(machine for step in ticked.operations for machine in step.machines)
     on_worker: Counter[int] = Counter()
-    for step in ticked.steps:
+    for step in ticked.operations:
         for worker in {worker for crew in step.crews for worker, _ in crew} - {UNATTENDED}:
             on_worker[worker] += max(1, len(step.attendance))
     rows = sum(n * (n + 2 * len(ticked.machine_blocked[m])) for m, n in on_machine.items())

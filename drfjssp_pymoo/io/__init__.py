@@ -1,11 +1,11 @@
 """Readers and writers. Needs neither numba nor pymoo, and loads openpyxl only for workbooks."""
 
-from drfjssp_pymoo.io.clock import parse_start, parse_time
-from drfjssp_pymoo.io.delimited import csv_bytes
+from drfjssp_pymoo.io.lab.template import write_template
 from drfjssp_pymoo.io.reader import FORMATS, read
 from drfjssp_pymoo.io.schedule_reader import read_schedule
-from drfjssp_pymoo.io.schedules import schedule_csv, write_schedule
-from drfjssp_pymoo.io.template import write_template
+from drfjssp_pymoo.io.schedule_writer import schedule_csv, write_schedule
+from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
+from drfjssp_pymoo.io.spreadsheet.dates import parse_start, parse_time
 from drfjssp_pymoo.io.writer import write
 
 __all__ = [

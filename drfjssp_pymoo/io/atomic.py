@@ -8,7 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.layout import table_of
+from drfjssp_pymoo.io.spreadsheet.columns import table_of
 
 _PROBE = bytes(4096)  # an empty file still fits on a full disk
 

@@ -6,15 +6,15 @@ from os import PathLike
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, one_of
-from drfjssp_pymoo.io.benchmarks import TEXT_FORMATS, is_benchmark, read_benchmark
-from drfjssp_pymoo.io.clock import parse_start
-from drfjssp_pymoo.io.documents import is_json, parsed
-from drfjssp_pymoo.io.findings import Findings, reading
-from drfjssp_pymoo.io.lab import read_lab
-from drfjssp_pymoo.io.lab_files import folder_grids, lone_grid, workbook_grids
-from drfjssp_pymoo.io.native_json import read_native
-from drfjssp_pymoo.io.qc_json import read_qc
+from drfjssp_pymoo.io.faults import Findings, reading
+from drfjssp_pymoo.io.formats.benchmarks import TEXT_FORMATS, is_benchmark, read_benchmark
+from drfjssp_pymoo.io.formats.native_json import read_native
+from drfjssp_pymoo.io.formats.qc_json import read_qc
+from drfjssp_pymoo.io.formats.strict_json import is_json, parsed
+from drfjssp_pymoo.io.lab.files import folder_grids, lone_grid, workbook_grids
+from drfjssp_pymoo.io.lab.reader import read_lab
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
+from drfjssp_pymoo.io.spreadsheet.dates import parse_start
 from drfjssp_pymoo.model.instance import Instance
 
 FORMATS = ("lab", "native", "qc", *TEXT_FORMATS)

@@ -11,15 +11,23 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io import cells, clock
-from drfjssp_pymoo.io.cells import HOUR, Notation
-from drfjssp_pymoo.io.delimited import unguarded
-from drfjssp_pymoo.io.documents import Record, array, is_json, parsed, record, require_known_version
-from drfjssp_pymoo.io.findings import Findings, reading, shown
-from drfjssp_pymoo.io.grids import Cell, CellGrid
-from drfjssp_pymoo.io.layout import AS_WRITTEN, SCHEDULE, spelled_as
+from drfjssp_pymoo.io.faults import Findings, reading, shown
+from drfjssp_pymoo.io.formats.strict_json import (
+    Record,
+    array,
+    is_json,
+    parsed,
+    record,
+    require_known_version,
+)
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
-from drfjssp_pymoo.io.tables import Row, Table, csv_table_grid, has_header
+from drfjssp_pymoo.io.spreadsheet import dates as clock
+from drfjssp_pymoo.io.spreadsheet import values as cells
+from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN, SCHEDULE, spelled_as
+from drfjssp_pymoo.io.spreadsheet.csv_files import unguarded
+from drfjssp_pymoo.io.spreadsheet.header import Row, Table, csv_table_grid, has_header
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
+from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.spans import time_text
@@ -63,7 +71,7 @@ def _from_result(document: Record, source: str, findings: Findings) -> list[Assi
 
 
 def _plan_sheet(content: bytes, source: str) -> CellGrid:
-    from drfjssp_pymoo.io.xlsx import Workbook
+    from drfjssp_pymoo.io.spreadsheet.xlsx_reader import Workbook
 
     book = Workbook(content, source)
     for title in sorted(book.titles, key=lambda title: not spelled_as(title, SCHEDULE.name)):

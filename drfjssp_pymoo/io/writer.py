@@ -7,19 +7,19 @@ from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, InputWarning, one_of
 from drfjssp_pymoo.io.atomic import write_files
-from drfjssp_pymoo.io.benchmarks import benchmark_bytes
-from drfjssp_pymoo.io.delimited import csv_bytes
-from drfjssp_pymoo.io.findings import reading
-from drfjssp_pymoo.io.lab import read_lab
-from drfjssp_pymoo.io.lab_writer import lab_tables
-from drfjssp_pymoo.io.layout import LAB_TABLES, table_of
-from drfjssp_pymoo.io.losses import losses
-from drfjssp_pymoo.io.native_json import native_bytes
-from drfjssp_pymoo.io.qc_json import qc_bytes
+from drfjssp_pymoo.io.faults import reading
+from drfjssp_pymoo.io.formats.benchmarks import benchmark_bytes
+from drfjssp_pymoo.io.formats.native_json import native_bytes
+from drfjssp_pymoo.io.formats.qc_json import qc_bytes
+from drfjssp_pymoo.io.lab.reader import read_lab
+from drfjssp_pymoo.io.lab.writer import lab_tables
 from drfjssp_pymoo.io.reader import FORMATS, parse
-from drfjssp_pymoo.io.sheets import tables_workbook, workbook_bytes
+from drfjssp_pymoo.io.round_trip import losses
 from drfjssp_pymoo.io.source import decoded, is_folder, require_readable_size, table_files
-from drfjssp_pymoo.io.tables import csv_table_grid
+from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, table_of
+from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
+from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid
+from drfjssp_pymoo.io.spreadsheet.xlsx_writer import tables_workbook, workbook_bytes
 from drfjssp_pymoo.model.instance import Instance
 
 _BY_SUFFIX = {".json": "native", ".xlsx": "lab", ".csv": "lab", "": "lab", ".jsp": "jsp"}

@@ -1,10 +1,10 @@
 """Crossover, and the repair that makes any row of integers a feasible chromosome."""
 
-from drfjssp_pymoo.kernels.chance import Dice, below
 from drfjssp_pymoo.kernels.eligibility import find_choice, find_mode, random_choice, random_worker
 from drfjssp_pymoo.kernels.genome import rewind, take, to_chromosome, to_genome
 from drfjssp_pymoo.kernels.jit import kernel, routine
 from drfjssp_pymoo.kernels.moves import exchange
+from drfjssp_pymoo.kernels.rng import Rng, below
 from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WAIT, WORKER, Ints, Shop
 
 SINGLE_POINT, DOUBLE_POINT, MULTI_POINT = range(3)
@@ -30,7 +30,7 @@ def _repair_sequence(shop: Shop, sequence: Ints, reference: Ints, next_op: Ints)
 
 
 @kernel
-def cross(shop: Shop, pairs: Ints, styles: Ints, genomes: Ints, next_op: Ints, dice: Dice) -> None:
+def cross(shop: Shop, pairs: Ints, styles: Ints, genomes: Ints, next_op: Ints, rng: Rng) -> None:
     """Turn `pairs[0, i]` and `pairs[1, i]` into their two children (the paper's section 4.5)."""
     size = len(shop.ops)
     for mating in range(len(styles)):
@@ -38,15 +38,15 @@ def cross(shop: Shop, pairs: Ints, styles: Ints, genomes: Ints, next_op: Ints, d
             to_genome(shop, pairs[side, mating], genomes[side], next_op)
         if styles[mating] == MULTI_POINT:
             for op in range(size):
-                if below(dice, 2):
+                if below(rng, 2):
                     for layer in range(MACHINE, genomes.shape[1]):
                         exchange(genomes[:, layer, op], 0, 1)
         else:
-            cut = 1 + below(dice, size - 1)
+            cut = 1 + below(rng, size - 1)
             other = (
                 size
                 if styles[mating] == SINGLE_POINT
-                else (cut + 1 + below(dice, size)) % (size + 1)
+                else (cut + 1 + below(rng, size)) % (size + 1)
             )
             for side in range(2):
                 own, donor = pairs[side, mating], pairs[1 - side, mating]
@@ -70,7 +70,7 @@ def _splice(shop: Shop, genome: Ints, donor: Ints, start: int, end: int, next_op
 
 @kernel
 def repair(
-    shop: Shop, chromosomes: Ints, reference: Ints, longest_wait: int, next_op: Ints, dice: Dice
+    shop: Shop, chromosomes: Ints, reference: Ints, longest_wait: int, next_op: Ints, rng: Rng
 ) -> None:
     """Make each chromosome feasible, and leave a feasible one as it is."""
     for row in range(len(chromosomes)):
@@ -78,12 +78,12 @@ def repair(
         _repair_sequence(shop, genes[JOB], reference, next_op)
         rewind(shop, next_op)
         for column in range(len(shop.ops)):
-            kind = shop.ops[take(next_op, genes[JOB, column])].kind
-            choice = find_choice(shop, kind, genes[MACHINE, column])
+            op_type = shop.ops[take(next_op, genes[JOB, column])].op_type
+            choice = find_choice(shop, op_type, genes[MACHINE, column])
             if choice < 0:
-                choice = random_choice(shop, kind, dice)
+                choice = random_choice(shop, op_type, rng)
                 genes[MACHINE, column] = shop.choices[choice].machine
             if find_mode(shop, choice, genes[WORKER, column]) < 0:
-                genes[WORKER, column] = random_worker(shop, choice, dice)
+                genes[WORKER, column] = random_worker(shop, choice, rng)
             for layer in range(WAIT, len(genes)):
                 genes[layer, column] = min(max(genes[layer, column], 0), longest_wait)

@@ -61,8 +61,8 @@ def first_fault(
             op = take(next_op, job)
             if op >= shop.jobs[job].end_op:
                 return SURPLUS_JOB, row, column, op - 1
-            kind = shop.ops[op].kind
-            if duration_on(shop, kind, genes[MACHINE, column], genes[WORKER, column]) < 0:
+            op_type = shop.ops[op].op_type
+            if duration_on(shop, op_type, genes[MACHINE, column], genes[WORKER, column]) < 0:
                 return INELIGIBLE, row, column, op
             for layer in range(WAIT, len(genes)):
                 if not 0 <= genes[layer, column] <= longest_wait:

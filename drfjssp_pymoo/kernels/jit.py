@@ -77,8 +77,9 @@ def _cache_folder(source: Path) -> str:
 @cache
 def _fingerprint(source: Path) -> str:
     text = source.read_bytes()
-    imported = re.findall(rb"^from drfjssp_pymoo\.kernels\.(\w+)", text, re.MULTILINE)
-    parts = [_fingerprint(source.with_name(f"{name.decode()}.py")) for name in imported]
+    imported = re.findall(rb"^from drfjssp_pymoo\.([\w.]+) import", text, re.MULTILINE)
+    files = [Path(__file__).parents[1].joinpath(*name.decode().split(".")) for name in imported]
+    parts = [_fingerprint(f.with_suffix(".py")) for f in files if f.with_suffix(".py").exists()]
     return hashlib.sha256(text + "".join(parts).encode()).hexdigest()[:12]
 
 
@@ -108,7 +109,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     said = False
 
     def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].__module__.startswith(__package__):
+        if not self.said and started.data["dispatcher"].__module__.startswith("drfjssp_pymoo."):
             self.said = True
             logging.getLogger("drfjssp_pymoo").info(
                 "Compiling for this computer. It takes up to half a minute, once, "

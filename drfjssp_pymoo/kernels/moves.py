@@ -1,7 +1,6 @@
 """The moves that mutations, the VNS and the searches share."""
 
-from drfjssp_pymoo.kernels.chance import Dice, below, uniform
-from drfjssp_pymoo.kernels.decoder import Desk
+from drfjssp_pymoo.kernels.decoder import Workspace
 from drfjssp_pymoo.kernels.eligibility import (
     duration_on,
     find_choice,
@@ -11,6 +10,7 @@ from drfjssp_pymoo.kernels.eligibility import (
 )
 from drfjssp_pymoo.kernels.genome import to_chromosome, to_genome
 from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
+from drfjssp_pymoo.kernels.rng import Rng, below, uniform
 from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WAIT, WORKER, Floats, Ints, Shop
 
 EXCHANGE, REPLACE, INTELLIGENT, CHANGE, DELAY = range(5)
@@ -32,28 +32,28 @@ def relocate(sequence: Ints, source: int, target: int) -> None:
 
 
 @inlined
-def random_pair(shop: Shop, kind: int, dice: Dice) -> tuple[int, int]:
+def random_pair(shop: Shop, op_type: int, rng: Rng) -> tuple[int, int]:
     """An eligible machine and worker."""
-    choice = random_choice(shop, kind, dice)
-    return shop.choices[choice].machine, random_worker(shop, choice, dice)
+    choice = random_choice(shop, op_type, rng)
+    return shop.choices[choice].machine, random_worker(shop, choice, rng)
 
 
 @inlined
-def random_wait(shop: Shop, kind: int, dice: Dice) -> int:
+def random_wait(shop: Shop, op_type: int, rng: Rng) -> int:
     """A wait of up to half the duration. Short ones are likelier: most useful waits are."""
-    return 1 + int(uniform(dice) ** 3 * shop.kinds[kind].shortest / 2)
+    return 1 + int(uniform(rng) ** 3 * shop.op_types[op_type].shortest / 2)
 
 
 @routine
-def _unload_busiest(shop: Shop, genome: Ints, loads: Floats, dice: Dice) -> None:
+def _unload_busiest(shop: Shop, genome: Ints, loads: Floats, rng: Rng) -> None:
     """Move a random operation of the busiest machine to the idlest, if it may go there."""
     for machine in range(shop.n_machines):
         loads[machine] = 0
     for op in range(len(shop.ops)):
-        machine, kind = genome[MACHINE, op], shop.ops[op].kind
-        duration = shop.kinds[kind].shortest
-        if duration < shop.kinds[kind].longest:
-            duration = duration_on(shop, kind, machine, genome[WORKER, op])
+        machine, op_type = genome[MACHINE, op], shop.ops[op].op_type
+        duration = shop.op_types[op_type].shortest
+        if duration < shop.op_types[op_type].longest:
+            duration = duration_on(shop, op_type, machine, genome[WORKER, op])
         loads[machine] += duration
     busiest = idlest = 0
     for machine in range(shop.n_machines):
@@ -61,14 +61,14 @@ def _unload_busiest(shop: Shop, genome: Ints, loads: Floats, dice: Dice) -> None
         idlest = machine if loads[machine] < loads[idlest] else idlest
     if busiest == idlest:
         return
-    op = below(dice, len(shop.ops))
+    op = below(rng, len(shop.ops))
     while genome[MACHINE, op] != busiest:
-        op = below(dice, len(shop.ops))
-    choice = find_choice(shop, shop.ops[op].kind, idlest)
+        op = below(rng, len(shop.ops))
+    choice = find_choice(shop, shop.ops[op].op_type, idlest)
     if choice >= 0:
         genome[MACHINE, op] = idlest
         if find_mode(shop, choice, genome[WORKER, op]) < 0:
-            genome[WORKER, op] = random_worker(shop, choice, dice)
+            genome[WORKER, op] = random_worker(shop, choice, rng)
 
 
 @routine
@@ -81,7 +81,7 @@ def _operation_at(shop: Shop, sequence: Ints, position: int) -> int:
 
 @kernel
 def mutate(
-    shop: Shop, chromosomes: Ints, rates: Floats, genome: Ints, desk: Desk, dice: Dice
+    shop: Shop, chromosomes: Ints, rates: Floats, genome: Ints, workspace: Workspace, rng: Rng
 ) -> None:
     """Apply to each chromosome each move with the probability `rates[row, move]`.
 
@@ -89,22 +89,24 @@ def mutate(
     """
     size = len(shop.ops)
     for row in range(len(chromosomes)):
-        to_genome(shop, chromosomes[row], genome, desk.next_op)
-        first = below(dice, size)
-        second = (first + 1 + below(dice, size - 1)) % size
-        if uniform(dice) < rates[row, EXCHANGE]:
+        to_genome(shop, chromosomes[row], genome, workspace.next_op)
+        first = below(rng, size)
+        second = (first + 1 + below(rng, size - 1)) % size
+        if uniform(rng) < rates[row, EXCHANGE]:
             exchange(genome[JOB], first, second)
-        if uniform(dice) < rates[row, REPLACE]:
+        if uniform(rng) < rates[row, REPLACE]:
             relocate(genome[JOB], min(first, second), max(first, second))
-        if uniform(dice) < rates[row, INTELLIGENT]:
-            _unload_busiest(shop, genome, desk.loads, dice)
-        if uniform(dice) < rates[row, CHANGE]:
+        if uniform(rng) < rates[row, INTELLIGENT]:
+            _unload_busiest(shop, genome, workspace.loads, rng)
+        if uniform(rng) < rates[row, CHANGE]:
             for column in (first, second):
                 op = _operation_at(shop, genome[JOB], column)
-                genome[MACHINE, op], genome[WORKER, op] = random_pair(shop, shop.ops[op].kind, dice)
-        if len(genome) > WAIT and uniform(dice) < rates[row, DELAY]:
-            op = below(dice, size)
-            wait = 0 if genome[WAIT, op] else random_wait(shop, shop.ops[op].kind, dice)
+                genome[MACHINE, op], genome[WORKER, op] = random_pair(
+                    shop, shop.ops[op].op_type, rng
+                )
+        if len(genome) > WAIT and uniform(rng) < rates[row, DELAY]:
+            op = below(rng, size)
+            wait = 0 if genome[WAIT, op] else random_wait(shop, shop.ops[op].op_type, rng)
             for layer in range(WAIT, len(genome)):
                 genome[layer, op] = wait if layer == WAIT else 0
-        to_chromosome(shop, genome, chromosomes[row], desk.next_op)
+        to_chromosome(shop, genome, chromosomes[row], workspace.next_op)

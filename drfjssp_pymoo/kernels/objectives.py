@@ -2,26 +2,30 @@
 
 from drfjssp_pymoo.kernels.eligibility import attended_time
 from drfjssp_pymoo.kernels.jit import routine
-from drfjssp_pymoo.kernels.tables import NEVER, Floats, Shop, Table
+from drfjssp_pymoo.kernels.tables import NEVER, Floats, Records, Shop
+from drfjssp_pymoo.model.objectives import TRAITS
 
-# In the order of `model.schedule.OBJECTIVES`.
-(
-    TOTAL_COMPLETION_TIME,
-    WEIGHTED_COMPLETION_TIME,
-    MAKESPAN,
-    TOTAL_TARDINESS,
-    MAX_LATENESS,
-    TARDY_JOBS,
-    WORKER_IMBALANCE,
-    MAX_MACHINE_LOAD,
-    LABOR_COST,
-    ENERGY,
-) = range(10)
-N_OBJECTIVES = ENERGY + 1
+CODES = {name: code for code, name in enumerate(TRAITS)}
+"""Where each objective stands in an array of values."""
+N_OBJECTIVES = len(CODES)
+
+TOTAL_COMPLETION_TIME = CODES["total_completion_time"]
+WEIGHTED_COMPLETION_TIME = CODES["weighted_completion_time"]
+MAKESPAN = CODES["makespan"]
+TOTAL_TARDINESS = CODES["total_tardiness"]
+MAX_LATENESS = CODES["max_lateness"]
+TARDY_JOBS = CODES["tardy_jobs"]
+WORKER_IMBALANCE = CODES["worker_imbalance"]
+MAX_MACHINE_LOAD = CODES["max_machine_load"]
+LABOR_COST = CODES["labor_cost"]
+ENERGY = CODES["energy"]
+TOTAL_FLOW_TIME = CODES["total_flow_time"]
+TOTAL_MACHINE_LOAD = CODES["total_machine_load"]
+TOTAL_CHANGEOVER_TIME = CODES["total_changeover_time"]
 
 
 @routine
-def measure_jobs(shop: Shop, placed: Table, values: Floats) -> None:
+def measure_jobs(shop: Shop, placed: Records, values: Floats) -> None:
     """Fill in the objectives that follow from completion times. Times are in ticks."""
     total = weighted = tardiness = tardy = 0.0
     makespan, lateness = 0, -NEVER
@@ -36,11 +40,12 @@ def measure_jobs(shop: Shop, placed: Table, values: Floats) -> None:
             tardy += end > job.due
     values[TOTAL_COMPLETION_TIME], values[WEIGHTED_COMPLETION_TIME] = total, weighted
     values[MAKESPAN], values[TOTAL_TARDINESS], values[TARDY_JOBS] = makespan, tardiness, tardy
+    values[TOTAL_FLOW_TIME] = total - shop.total_release
     values[MAX_LATENESS] = lateness if lateness > -NEVER else 0
 
 
 @routine
-def measure_resources(shop: Shop, placed: Table, loads: Floats, values: Floats) -> None:
+def measure_resources(shop: Shop, placed: Records, loads: Floats, values: Floats) -> None:
     """Fill in the objectives that follow from loads. `measure_jobs` must have run."""
     for resource in range(len(loads)):
         loads[resource] = 0
@@ -48,17 +53,18 @@ def measure_resources(shop: Shop, placed: Table, loads: Floats, values: Floats) 
         row = placed[op]
         loads[row.machine] += row.duration
         if row.worker >= 0:
-            attended = attended_time(shop, shop.ops[op].kind, row.duration)
+            attended = attended_time(shop, shop.ops[op].op_type, row.duration)
             loads[shop.n_machines + row.worker] += attended
-    heaviest = energy = most = cost = 0.0
+    heaviest = running = energy = most = cost = 0.0
     least = float(NEVER)
     for resource in range(len(loads)):
         rates, load = shop.resources[resource], loads[resource]
         if resource < shop.n_machines:
-            heaviest = max(heaviest, load)
+            heaviest, running = max(heaviest, load), running + load
             energy += rates.power * load + rates.idle_power * (values[MAKESPAN] - load)
         else:
             most, least = max(most, load), min(least, load)
             cost += rates.cost * load
     values[WORKER_IMBALANCE], values[LABOR_COST] = max(0.0, most - least), cost
     values[MAX_MACHINE_LOAD], values[ENERGY] = heaviest, energy
+    values[TOTAL_MACHINE_LOAD], values[TOTAL_CHANGEOVER_TIME] = running, 0.0

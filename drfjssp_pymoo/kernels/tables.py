@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
-Table = Any
+Records = Any
 """An array of records, whose fields no type checker can know."""
 
 NEVER = 2**62
@@ -24,8 +24,8 @@ def record(integers: str, reals: str = "") -> np.dtype[Any]:
 
 
 JOB_ROW = record("first_op end_op ready due", "weight")
-OP_ROW = record("job kind")
-KIND_ROW = record(
+OP_ROW = record("job op_type")
+OP_TYPE_ROW = record(
     "first_choice end_choice first_span end_span attended can_wait shortest longest "
     "fixed fixed_start fixed_end"
 )
@@ -39,15 +39,16 @@ PLACED_ROW = record("machine worker start end duration")
 
 
 class Shop(NamedTuple):
-    """Equal operations share a kind, which lists its machines, which list their workers."""
+    """Equal operations share a op_type, which lists its machines, which list their workers."""
 
-    jobs: Table  # `due` is NEVER if there is none
-    ops: Table
-    kinds: Table  # without spans, a kind is attended throughout; else `attended` is their sum
-    choices: Table  # by machine number within a kind
-    modes: Table  # by worker number within a choice; worker -1 is nobody
-    spans: Table  # interventions, shift windows and blocked times
-    resources: Table  # machines, then workers; rates are per tick
+    jobs: Records  # `due` is NEVER if there is none
+    ops: Records
+    op_types: Records
+    choices: Records  # by machine number within a op_type
+    modes: Records  # by worker number within a choice; worker -1 is nobody
+    spans: Records  # interventions, shift windows and blocked times
+    resources: Records  # machines, then workers; rates are per tick
     n_machines: int
     week: int
     n_slots: int  # the most spans that all timelines together can hold
+    total_release: float  # the sum of the jobs' releases

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.jit import inlined, routine
-from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Shop, Table, record
+from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Records, Shop, record
 
 # Slots are unsigned, which spares every index numba's test for a negative value.
 _LINE_ROW = np.dtype((np.record, [("first", "u8"), ("last", "u8"), ("cursor", "u8")]))
@@ -17,16 +17,16 @@ MEMO_SIZE = 256
 Slot = Any
 
 
-class Board(NamedTuple):
+class Timelines(NamedTuple):
     """One thread's timelines."""
 
-    busy: Table
-    lines: Table  # per resource: its two sentinels in `busy`, and where the last search ended
-    memo: Table  # answers of earlier searches; the epoch of the last row says which still hold
+    busy: Records
+    lines: Records  # per resource: its two sentinels in `busy`, and where the last search ended
+    memo: Records  # answers of earlier searches; the epoch of the last row says which still hold
 
 
-def new_board(shop: Shop) -> Board:
-    return Board(
+def new_timelines(shop: Shop) -> Timelines:
+    return Timelines(
         np.empty(shop.n_slots, SPAN_ROW),
         np.empty(len(shop.resources), _LINE_ROW),
         np.zeros(MEMO_SIZE + 1, _MEMO_ROW),
@@ -34,22 +34,22 @@ def new_board(shop: Shop) -> Board:
 
 
 @routine
-def clear(shop: Shop, board: Board) -> None:
+def clear(shop: Shop, timelines: Timelines) -> None:
     """Leave only downtime and fixed operations."""
-    board.memo[MEMO_SIZE].epoch += 1
+    timelines.memo[MEMO_SIZE].epoch += 1
     for index in range(len(shop.resources)):
-        resource, line = shop.resources[index], board.lines[index]
+        resource, line = shop.resources[index], timelines.lines[index]
         slot = line.first = np.uint64(resource.first_slot)
-        board.busy[slot].start = board.busy[slot].end = -NEVER
+        timelines.busy[slot].start = timelines.busy[slot].end = -NEVER
         for blocked in range(resource.first_blocked, resource.end_blocked):
             slot += _ONE
-            board.busy[slot] = shop.spans[blocked]
+            timelines.busy[slot] = shop.spans[blocked]
         line.cursor = line.last = slot + _ONE
-        board.busy[line.last].start = board.busy[line.last].end = NEVER
+        timelines.busy[line.last].start = timelines.busy[line.last].end = NEVER
 
 
 @routine
-def copy_board(source: Board, target: Board) -> None:
+def copy_timelines(source: Timelines, target: Timelines) -> None:
     target.memo[MEMO_SIZE].epoch += 1
     for resource in range(len(source.lines)):
         line = source.lines[np.uint64(resource)]
@@ -59,9 +59,9 @@ def copy_board(source: Board, target: Board) -> None:
 
 
 @inlined
-def slot_after(board: Board, resource: int, time: int) -> Slot:
+def slot_after(timelines: Timelines, resource: int, time: int) -> Slot:
     """The first span that ends after `time`. Searches cluster, so it starts from the last one."""
-    busy, line = board.busy, board.lines[np.uint64(resource)]
+    busy, line = timelines.busy, timelines.lines[np.uint64(resource)]
     slot = line.cursor
     if busy[slot].end <= time:
         if slot + _NEARBY < line.last and busy[slot + _NEARBY].end <= time:
@@ -78,7 +78,7 @@ def slot_after(board: Board, resource: int, time: int) -> Slot:
 
 
 @routine
-def _bisect(busy: Table, low: Slot, high: Slot, time: int) -> Slot:
+def _bisect(busy: Records, low: Slot, high: Slot, time: int) -> Slot:
     while high - low > _ONE:
         middle = (low + high) >> _ONE
         if busy[middle].end > time:
@@ -89,15 +89,15 @@ def _bisect(busy: Table, low: Slot, high: Slot, time: int) -> Slot:
 
 
 @inlined
-def free_from(board: Board, resource: int, time: int, length: int) -> int:
+def free_from(timelines: Timelines, resource: int, time: int, length: int) -> int:
     """The start of the first gap of this length at or after `time`."""
     if length == 0:
         return time
-    slot = slot_after(board, resource, time)
-    while board.busy[slot].start < time + length:
-        time = board.busy[slot].end
+    slot = slot_after(timelines, resource, time)
+    while timelines.busy[slot].start < time + length:
+        time = timelines.busy[slot].end
         slot += _ONE
-    board.lines[np.uint64(resource)].cursor = slot
+    timelines.lines[np.uint64(resource)].cursor = slot
     return time
 
 
@@ -117,37 +117,37 @@ def on_shift_from(shop: Shop, resource: int, time: int, length: int) -> int:
 
 
 @inlined
-def occupy(board: Board, resource: int, start: int, end: int) -> None:
+def occupy(timelines: Timelines, resource: int, start: int, end: int) -> None:
     """Mark a free span as busy."""
     if end <= start:
         return
-    busy = board.busy
-    slot = slot_after(board, resource, start)
+    busy = timelines.busy
+    slot = slot_after(timelines, resource, start)
     if busy[slot - _ONE].end == start:
         busy[slot - _ONE].end = end
         if busy[slot].start == end:
             busy[slot - _ONE].end = busy[slot].end
-            _close_slot(board, resource, slot)
+            _close_slot(timelines, resource, slot)
     elif busy[slot].start == end:
         busy[slot].start = start
     else:
-        _open_slot(board, resource, slot)
+        _open_slot(timelines, resource, slot)
         busy[slot].start, busy[slot].end = start, end
 
 
 @inlined
-def _open_slot(board: Board, resource: int, slot: Slot) -> None:
-    line = board.lines[np.uint64(resource)]
+def _open_slot(timelines: Timelines, resource: int, slot: Slot) -> None:
+    line = timelines.lines[np.uint64(resource)]
     line.last += _ONE
     later = line.last
     while later > slot:
-        board.busy[later] = board.busy[later - _ONE]
+        timelines.busy[later] = timelines.busy[later - _ONE]
         later -= _ONE
 
 
 @inlined
-def _close_slot(board: Board, resource: int, slot: Slot) -> None:
-    line = board.lines[np.uint64(resource)]
+def _close_slot(timelines: Timelines, resource: int, slot: Slot) -> None:
+    line = timelines.lines[np.uint64(resource)]
     for later in range(slot, line.last):
-        board.busy[later] = board.busy[later + _ONE]
+        timelines.busy[later] = timelines.busy[later + _ONE]
     line.last -= _ONE

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from drfjssp_pymoo.errors import InputError, number, one_of
 from drfjssp_pymoo.model import fields, limits
+from drfjssp_pymoo.model.features import Feature, Features
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.spans import Span
 
@@ -131,6 +132,20 @@ class Instance:
     @cached_property
     def n_operations(self) -> int:
         return sum(len(job.operations) for job in self.jobs)
+
+    @cached_property
+    def features(self) -> Features:
+        """The features that the instance uses."""
+        operations = [operation for job in self.jobs for operation in job.operations]
+        uses = {
+            Feature.WORKERS: any(operation.workers for operation in operations),
+            Feature.WORKER_SHIFTS: any(worker.shifts for worker in self.workers),
+            Feature.DOWNTIME: any(machine.downtime for machine in self.machines)
+            or any(worker.downtime for worker in self.workers),
+            Feature.CAN_WAIT: any(operation.can_wait for operation in operations),
+            Feature.FIXED: any(operation.fixed for operation in operations),
+        }
+        return frozenset(feature for feature, is_used in uses.items() if is_used)
 
     @property
     def has_due_dates(self) -> bool:

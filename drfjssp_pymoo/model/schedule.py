@@ -167,6 +167,22 @@ def energy(schedule: Schedule) -> float:
     return total / UNITS_PER_HOUR[instance.unit]
 
 
+def total_flow_time(schedule: Schedule) -> float:
+    """Sum over jobs of C_j - r_j, where r_j is the release. Its mean is the turnaround."""
+    ends = schedule.completion_times()
+    return math.fsum(ends[job.name] - job.release for job in schedule.instance.jobs)
+
+
+def total_machine_load(schedule: Schedule) -> float:
+    """Sum over machines of L_m."""
+    return math.fsum(schedule.machine_loads().values())
+
+
+def total_changeover_time(schedule: Schedule) -> float:
+    """Sum of all changeovers."""
+    return 0.0
+
+
 OBJECTIVES: Mapping[str, Callable[[Schedule], float]] = MappingProxyType(
     {
         formula.__name__: formula
@@ -181,6 +197,9 @@ OBJECTIVES: Mapping[str, Callable[[Schedule], float]] = MappingProxyType(
             max_machine_load,
             labor_cost,
             energy,
+            total_flow_time,
+            total_machine_load,
+            total_changeover_time,
         )
     }
 )

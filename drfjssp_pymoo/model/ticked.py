@@ -30,7 +30,7 @@ class Placement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Step:
+class TickedOperation:
     """An operation in ticks. Pairs whose worker's shifts can never cover it are left out.
 
     Attributes:
@@ -61,14 +61,14 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Chain:
+class TickedJob:
     """A job in ticks. Equal chains are interchangeable.
 
     `ready` is the earliest start of its first free step: after its release, after the instance's
     `now` and after its fixed steps.
     """
 
-    steps: tuple[Step, ...]
+    operations: tuple[TickedOperation, ...]
     ready: int
     due: int | None
     weight: float
@@ -103,8 +103,8 @@ class TickedInstance:
         self.week = grid.up(instance.week) if any(w.shifts for w in instance.workers) else 0
         self.shifts = [self._windows(worker) for worker in instance.workers]
         self._block_resources()
-        self.chains = self._chains()
-        self.steps = [step for chain in self.chains for step in chain.steps]
+        self.jobs = self._chains()
+        self.operations = [step for chain in self.jobs for step in chain.operations]
 
     def placement(self, row: Assignment) -> Placement:
         """Return a row in ticks. A time between two ticks moves to the later one."""
@@ -162,9 +162,9 @@ class TickedInstance:
             for worker in instance.workers
         ]
 
-    def _chains(self) -> list[Chain]:
-        # Equal operations share one Step, which keeps large instances of few products cheap.
-        steps: dict[Operation, Step | None] = {}
+    def _chains(self) -> list[TickedJob]:
+        # Equal operations share one object, which keeps large instances of few products cheap.
+        steps: dict[Operation, TickedOperation | None] = {}
         chains, faults = [], []
         for job in self.instance.jobs:
             own = []
@@ -178,12 +178,12 @@ class TickedInstance:
             fixed_ends = [step.fixed.end for step in own if step.fixed]
             ready = max([self.grid.up(max(job.release, self.instance.now)), *fixed_ends])
             due = None if job.due is None else self.grid.down(job.due)
-            chains.append(Chain(tuple(own), ready, due, job.weight))
+            chains.append(TickedJob(tuple(own), ready, due, job.weight))
         if faults:
             raise InfeasibleError("\n".join(["no schedule exists:", *faults]))
         return chains
 
-    def _step(self, job: Job, position: int, operation: Operation) -> Step | None:
+    def _step(self, job: Job, position: int, operation: Operation) -> TickedOperation | None:
         attendance = self._attendance(operation)
 
         def crew(pairs: Iterable[tuple[str | None, float]]) -> Crew:
@@ -217,7 +217,7 @@ class TickedInstance:
         machines, crews = zip(*choices, strict=True)
         if all(other is crews[0] or other == crews[0] for other in crews):
             crews = crews[:1]
-        return Step(machines, crews, attendance, operation.can_wait, fixed)
+        return TickedOperation(machines, crews, attendance, operation.can_wait, fixed)
 
     def _attendance(self, operation: Operation) -> tuple[TickSpan, ...]:
         if not operation.attendance:

@@ -6,7 +6,7 @@ import numpy as np
 from pymoo.core.crossover import Crossover
 
 from drfjssp_pymoo.kernels import crossing
-from drfjssp_pymoo.kernels.chance import new_dice
+from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.operators.support import Random, job_buffer, probability, shares
 from drfjssp_pymoo.problems.drfjssp import as_drfjssp
@@ -28,8 +28,8 @@ class MixedCrossover(Crossover):
         pairs = children.reshape(2, -1, *children.shape[1:])
         styles = np.asarray(random_state.choice(len(self.shares), X.shape[1], p=self.shares))
         genomes = np.empty((2, *children.shape[1:]), np.int64)
-        dice = new_dice(random_state)
-        crossing.cross(problem.shop, pairs, styles, genomes, job_buffer(problem), dice)
+        rng = new_rng(random_state)
+        crossing.cross(problem.shop, pairs, styles, genomes, job_buffer(problem), rng)
         return np.reshape(pairs, X.shape)
 
 

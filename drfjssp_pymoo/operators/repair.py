@@ -7,7 +7,7 @@ import numpy as np
 from pymoo.core.repair import Repair
 
 from drfjssp_pymoo.kernels import crossing
-from drfjssp_pymoo.kernels.chance import new_dice
+from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.operators.support import Random, job_buffer
 from drfjssp_pymoo.problems.drfjssp import LONGEST_WAIT, as_drfjssp
@@ -30,9 +30,9 @@ class FeasibilityRepair(Repair):
     def _do(self, problem: Any, X: Any, random_state: Random | None = None, **kwargs: Any) -> Ints:
         problem = as_drfjssp(problem, self)
         rows: Ints = np.nan_to_num(X).clip(-1, LONGEST_WAIT).round().astype(np.int64, order="C")
-        shop, dice = problem.shop, new_dice(repeatable(random_state, rows))
+        shop, rng = problem.shop, new_rng(repeatable(random_state, rows))
         jobs_in_order = shop.ops["job"].copy()
         crossing.repair(
-            shop, problem.layers(rows), jobs_in_order, LONGEST_WAIT, job_buffer(problem), dice
+            shop, problem.layers(rows), jobs_in_order, LONGEST_WAIT, job_buffer(problem), rng
         )
         return rows

@@ -10,8 +10,8 @@ from pymoo.core.sampling import Sampling
 
 from drfjssp_pymoo.errors import InputError, InputWarning, number
 from drfjssp_pymoo.kernels import mlast, moves, sampling
-from drfjssp_pymoo.kernels.chance import new_dice
-from drfjssp_pymoo.kernels.decoder import new_desk
+from drfjssp_pymoo.kernels.decoder import new_workspace
+from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
@@ -65,7 +65,7 @@ class IJPR(_DistinctSampling):
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
         buffers = job_buffer(problem), job_buffer(problem)
-        sampling.sample_by_job(problem.shop, genes, self.shares, *buffers, new_dice(random_state))
+        sampling.sample_by_job(problem.shop, genes, self.shares, *buffers, new_rng(random_state))
 
 
 class IIJWR(_DistinctSampling):
@@ -73,7 +73,7 @@ class IIJWR(_DistinctSampling):
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
         buffers = job_buffer(problem), job_buffer(problem)
-        sampling.sample_by_worker(problem.shop, genes, *buffers, new_dice(random_state))
+        sampling.sample_by_worker(problem.shop, genes, *buffers, new_rng(random_state))
 
 
 class MLAST(_DistinctSampling):
@@ -89,7 +89,7 @@ class MLAST(_DistinctSampling):
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
         shop = problem.shop
-        buffers = mlast.new_queues(shop), new_desk(shop), new_dice(random_state)
+        buffers = mlast.new_queues(shop), new_workspace(shop), new_rng(random_state)
         for row, chromosome in enumerate(genes):
             noise = self.noise * random_state.random() if row else 0.0
             mlast.dispatch(shop, chromosome, noise, *buffers)

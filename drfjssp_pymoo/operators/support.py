@@ -7,8 +7,8 @@ import numpy as np
 
 from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.kernels import moves
-from drfjssp_pymoo.kernels.chance import new_dice
-from drfjssp_pymoo.kernels.decoder import new_desk
+from drfjssp_pymoo.kernels.decoder import new_workspace
+from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 
@@ -45,7 +45,7 @@ def mutated(problem: DRFJSSP, genes: Ints, rates: Floats, random_state: Random) 
     per_row[:] = rates
     genome = np.empty(genes.shape[1:], np.int64)
     moves.mutate(
-        problem.shop, changed, per_row, genome, new_desk(problem.shop), new_dice(random_state)
+        problem.shop, changed, per_row, genome, new_workspace(problem.shop), new_rng(random_state)
     )
     return changed
 

@@ -2,8 +2,6 @@
 
 import copy
 from collections.abc import Iterable, Sequence
-from functools import partial
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -11,21 +9,18 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.kernels import decoder, genome, objectives
-from drfjssp_pymoo.kernels.tables import HOLD, JOB, MACHINE, WAIT, WORKER, Floats, Ints, Table
+from drfjssp_pymoo.kernels import genome
+from drfjssp_pymoo.kernels.adoption import adopt
+from drfjssp_pymoo.kernels.encoding import Encoding
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WORKER, Floats, Ints, Records
+from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.limits import MAX_TICKS
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Objective, Schedule, objective_name
 from drfjssp_pymoo.model.ticked import TickedInstance
-from drfjssp_pymoo.problems.adoption import adopt, start_order
-from drfjssp_pymoo.problems.packing import pack
-from drfjssp_pymoo.problems.threads import run_together, thread_count
 
 LONGEST_WAIT = 10 * MAX_TICKS
-
-_OPERATIONS_WORTH_A_THREAD = 1500
-_NOT_TIMES = (objectives.TARDY_JOBS, objectives.LABOR_COST, objectives.ENERGY)
 
 
 class DRFJSSP(Problem):
@@ -58,10 +53,10 @@ class DRFJSSP(Problem):
         self.waits = bool(waits)
         self.threads = thread_count(threads)
         self.ticked = TickedInstance(instance)
-        self.shop = shop = pack(self.ticked)
-        self.n_operations = instance.n_operations
-        self.n_layers = WAIT + self.waits * (1 + bool(shop.kinds["can_wait"].any()))
-        longest = int(shop.kinds["longest"].max())
+        self.encoding = Encoding(self.ticked, self.waits)
+        self.shop = shop = self.encoding.shop
+        self.n_operations, self.n_layers = instance.n_operations, self.encoding.n_layers
+        longest = int(shop.op_types["longest"].max())
         low = [0, 0, shop.modes["worker"].min(), 0, 0]
         high = [
             len(shop.jobs) - 1,
@@ -90,7 +85,7 @@ class DRFJSSP(Problem):
 
     def decode(self, x: ArrayLike) -> Schedule:
         """Return the checked schedule of one chromosome."""
-        return self.ticked.schedule(self.place(x).tolist())
+        return self.ticked.schedule(self.encoding.rows(self.place(x)))
 
     def encode(self, schedule: Iterable[Assignment]) -> Ints:
         """Return the chromosome of a schedule, with its operations in order of start.
@@ -100,21 +95,16 @@ class DRFJSSP(Problem):
         """
         return self.chromosome(adopt(self.ticked, schedule))
 
-    def place(self, x: ArrayLike) -> Table:
+    def place(self, x: ArrayLike) -> Records:
         """Decode one chromosome into a record per operation, in ticks."""
         genes = self.checked(x)
         if len(genes) != 1:
             raise InputError(f"decode takes one chromosome, not {len(genes)}; pick a row")
-        desk = decoder.new_desk(self.shop)
-        decoder.evaluate(self.shop, genes, False, desk, np.empty((1, objectives.N_OBJECTIVES)))
-        return desk.placed
+        return self.encoding.place(genes[0])
 
-    def chromosome(self, placed: Table, order: Ints | None = None) -> Ints:
+    def chromosome(self, placed: Records, order: Ints | None = None) -> Ints:
         """The inverse of `place`. Where operations clash, the first in `order` has its way."""
-        order = start_order(placed) if order is None else order
-        genes = np.zeros((HOLD + 1, self.n_operations), np.int64)
-        decoder.encode(self.shop, order, placed, decoder.new_desk(self.shop), genes)
-        return genes[: self.n_layers].flatten()
+        return self.encoding.chromosome(placed, order)
 
     def checked(self, X: ArrayLike) -> Ints:
         """Return chromosomes as kernels take them; raise if infeasible, as kernels do not check."""
@@ -152,19 +142,11 @@ class DRFJSSP(Problem):
 
     def values(self, genes: Ints) -> Floats:
         """Return F for feasible chromosomes, shaped as by `checked`."""
-        codes = [code_of(objective) for objective in self.objectives]
-        with_loads = max(codes) >= objectives.WORKER_IMBALANCE
-        measured = np.zeros((len(genes), objectives.N_OBJECTIVES))
-        parts = min(self.threads, 1 + len(genes) * self.n_operations // _OPERATIONS_WORTH_A_THREAD)
-
-        def evaluate(start: int, end: int) -> None:
-            desk = decoder.new_desk(self.shop)
-            decoder.evaluate(self.shop, genes[start:end], with_loads, desk, measured[start:end])
-
-        cuts = [len(genes) * part // parts for part in range(parts + 1)]
-        run_together([partial(evaluate, *rows) for rows in pairwise(cuts)])
-        F: Floats = (measured[:, codes] * [self.scale(code) for code in codes]).round(8)
-        if own := [column for column, code in enumerate(codes) if code < 0]:
+        built_in = [i for i, objective in enumerate(self.objectives) if isinstance(objective, str)]
+        F = np.zeros((len(genes), self.n_obj))
+        names = [str(self.objectives[column]) for column in built_in]
+        F[:, built_in], _ = self.encoding.evaluate(genes, names, self.threads)
+        if own := [column for column in range(self.n_obj) if column not in built_in]:
             for row, chromosome in enumerate(genes):
                 schedule = self.decode(chromosome.ravel())
                 F[row, own] = [schedule.value(self.objectives[column]) for column in own]
@@ -172,7 +154,7 @@ class DRFJSSP(Problem):
 
     def scale(self, code: int) -> float:
         """What turns an objective as kernels measure it into the user's unit."""
-        return 1.0 if code in _NOT_TIMES else self.ticked.grid.time(1)
+        return self.encoding.scale(list(OBJECTIVES)[max(code, 0)])
 
     def __deepcopy__(self, memo: object) -> "DRFJSSP":
         return self  # nothing changes it, and pymoo's history would copy it every generation

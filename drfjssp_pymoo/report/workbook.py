@@ -12,9 +12,9 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.pagebreak import Break
 
-from drfjssp_pymoo.io.layout import AS_WRITTEN
-from drfjssp_pymoo.io.schedules import schedule_rows
-from drfjssp_pymoo.io.sheets import set_text
+from drfjssp_pymoo.io.schedule_writer import schedule_rows
+from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
+from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule

@@ -11,7 +11,7 @@ from pymoo.core.termination import NoTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
-from drfjssp_pymoo.algorithms.auto import AutoSearch
+from drfjssp_pymoo.algorithms.auto_search import AutoSearch
 from drfjssp_pymoo.algorithms.paper_ga import PaperGA
 from drfjssp_pymoo.algorithms.tabu import TabuSearch
 from drfjssp_pymoo.errors import InputError

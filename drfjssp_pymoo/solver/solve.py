@@ -85,7 +85,7 @@ def solve(
     if len(objectives) == 1:
         search = search_for(method)
     else:  # pymoo's algorithms for fronts take long to import
-        search = import_module("drfjssp_pymoo.solver.fronts").search_for(method)
+        search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
     rows = None if warm_start is None else fields.items("warm_start", warm_start, Assignment)
     seed = getattr(method, "seed", None) if seed is None else seed
     run = Run(time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows)

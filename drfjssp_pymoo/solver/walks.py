@@ -6,20 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from drfjssp_pymoo.algorithms.auto.annealer import Landscape, cool
-from drfjssp_pymoo.algorithms.auto.search import GENERATION_SECONDS, STEPS_PER_GENERATION
-from drfjssp_pymoo.kernels.tables import Table
+from drfjssp_pymoo.algorithms.auto_search import GENERATION_SECONDS, STEPS_PER_GENERATION
+from drfjssp_pymoo.kernels.tables import Records
+from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-from drfjssp_pymoo.problems.threads import run_together
+from drfjssp_pymoo.search.annealing.cooling import Landscape, cool
 from drfjssp_pymoo.solver.run import Run
 
 
 def walk_together(
     problem: DRFJSSP,
     run: Run,
-    walks: Sequence[tuple[Landscape, Table]],
+    walks: Sequence[tuple[Landscape, Records]],
     random_state: np.random.Generator,
-) -> list[Table]:
+) -> list[Records]:
     """Anneal each landscape from its start, interleaved on the threads, and return their bests."""
     bests = [start for _, start in walks]
     steps = [0] * len(walks)

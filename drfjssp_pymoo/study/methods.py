@@ -13,7 +13,7 @@ from pymoo.algorithms.moo.sms import SMSEMOA
 from pymoo.algorithms.moo.spea2 import SPEA2
 from pymoo.core.algorithm import Algorithm
 
-from drfjssp_pymoo.algorithms.fronts import FRONT_ALGORITHMS
+from drfjssp_pymoo.algorithms.multi_objective import FRONT_ALGORITHMS
 from drfjssp_pymoo.errors import InputError, one_of, whole_number
 from drfjssp_pymoo.operators.presets import pymoo_operators
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS

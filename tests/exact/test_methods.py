@@ -20,11 +20,12 @@ from drfjssp_pymoo import (
     generate,
     read,
 )
-from drfjssp_pymoo.exact import big_m, intervals
+from drfjssp_pymoo.exact import cp_sat_resources as intervals
+from drfjssp_pymoo.exact import milp_resources as big_m
 from drfjssp_pymoo.exact.cp_sat import solve_cp_sat
 from drfjssp_pymoo.exact.formulation import Formulation
-from drfjssp_pymoo.exact.goal import goal
 from drfjssp_pymoo.exact.milp import solve_milp
+from drfjssp_pymoo.exact.objective import goal
 from drfjssp_pymoo.exact.outcome import Deadline
 from drfjssp_pymoo.model.ticked import TickedInstance
 from tests.exact.exhaustive import optimum, tiny_instance, tiny_instances

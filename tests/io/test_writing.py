@@ -155,7 +155,7 @@ def test_the_template_is_a_whole_lab_that_can_be_scheduled():
     assert lab.has_due_dates
     assert all(worker.shifts and worker.cost for worker in lab.workers)
     assert any(machine.downtime for machine in lab.machines)
-    assert len(TickedInstance(lab).steps) == 18  # raises if an operation fits no shift
+    assert len(TickedInstance(lab).operations) == 18  # raises if an operation fits no shift
 
 
 def test_the_template_explains_each_column_and_keeps_typed_ranges_as_text():
@@ -171,7 +171,7 @@ def test_the_template_explains_each_column_and_keeps_typed_ranges_as_text():
 
 @pytest.mark.parametrize(("name", "jobs"), [("qc_week", 70), ("qc_day.csv", 5), ("lab_week", 32)])
 def test_bundled_problems(name, jobs):
-    assert len(TickedInstance(read(ROOT / "problems" / name)).chains) == jobs
+    assert len(TickedInstance(read(ROOT / "problems" / name)).jobs) == jobs
 
 
 def test_stored_workbook():

@@ -57,12 +57,12 @@ def test_m_last_equals_its_twin(instance):
 @given(instances())
 def test_the_increment_is_the_least_wait_at_which_interventions_miss_each_other(instance):
     problem = DRFJSSP(instance)
-    kinds, steps = problem.shop.ops["kind"], problem.ticked.steps
+    op_types, steps = problem.shop.ops["op_type"], problem.ticked.operations
     first, second = (step.spans(step.shortest) for step in (steps[0], steps[-1]))
     least = next(
         w for w in range(999) if not any(naive.clash(first, w + a, w + b) for a, b in second)
     )
-    assert increment(problem.shop, kinds[0], kinds[-1]) == least
+    assert increment(problem.shop, op_types[0], op_types[-1]) == least
 
 
 def test_m_last_gives_the_published_values(data):
@@ -76,7 +76,10 @@ def test_m_last_gives_the_published_values(data):
 def test_the_kernels_run_as_plain_python_where_every_index_is_checked():
     script = """
 from drfjssp_pymoo import DRFJSSP, PaperGA, solve
-from drfjssp_pymoo.algorithms.auto import annealer, grower, lanes, search
+from drfjssp_pymoo.search.annealing import cooling as annealer
+from drfjssp_pymoo.search.beam import restarts as grower
+from drfjssp_pymoo.search import portfolio as lanes
+from drfjssp_pymoo.algorithms import auto_search as search
 from drfjssp_pymoo.operators import MixedSampling
 from tests.strategies import random_instance
 annealer._PLACEMENTS_PER_STEP, grower._WIDE, search.STEPS_PER_GENERATION = 300, 1e-4, 2

@@ -1,0 +1,69 @@
+"""Writing workbooks."""
+
+import io
+import re
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.spreadsheet.columns import NUMBER_COLUMNS
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+
+# What XML cannot hold, a carriage return (which XML turns into a line feed), and an underscore
+# that would otherwise begin an escape. Spreadsheets show _xHHHH_ as the character it stands for.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
+
+
+def set_text(cell: Any, text: str) -> None:
+    """Put text in an openpyxl cell so that it stays text, also when someone edits the cell."""
+    cell.value = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", text)
+    cell.data_type = "s"  # openpyxl takes "=1+1" for a formula and "#N/A" for an error
+    cell.number_format = "@"
+
+
+def workbook_bytes(book: "Workbook") -> bytes:
+    buffer = io.BytesIO()
+    try:
+        book.save(buffer)
+    except OSError as error:  # openpyxl drafts each sheet in a temporary file
+        raise InputError(f"cannot draft a workbook ({error.strerror}); free some space") from None
+    return buffer.getvalue()
+
+
+def tables_workbook(tables: Mapping[str, Sequence[Sequence[object]]]) -> "Workbook":
+    """Return a workbook with a sheet per table. A table's first row is its header."""
+    from openpyxl import Workbook
+    from openpyxl.styles import Alignment, Font, PatternFill
+
+    left = Alignment(horizontal="left")  # a column may mix 0.75 and 45 min
+    book = Workbook()
+    book.remove(book.worksheets[0])
+    for title, rows in tables.items():
+        sheet = book.create_sheet(title)
+        sheet.freeze_panes = "A2"
+        for index, values in enumerate(zip(*rows, strict=True)):
+            for row, value in enumerate(values, 1):
+                if value not in (None, ""):
+                    _set_value(cell := sheet.cell(row, index + 1), value)
+                    cell.alignment = left
+            header = sheet.cell(1, index + 1)
+            header.font = Font("Calibri", 11, bold=True, color="FFFFFF")
+            header.fill = PatternFill("solid", fgColor="1F4E79")
+            column = sheet.column_dimensions[header.column_letter]
+            column.width = min(60, max(8, *(len(str(value)) for value in values)) + 4)
+            column.alignment = left
+            if values[0] not in NUMBER_COLUMNS:  # so that 007 and 1-2 stay as they are typed
+                column.number_format = "@"
+    return book
+
+
+def _set_value(cell: Any, value: object) -> None:
+    if isinstance(value, str):
+        set_text(cell, value)
+    else:
+        cell.value = value
+        if isinstance(value, datetime):
+            cell.number_format = "yyyy-mm-dd hh:mm"

@@ -1,0 +1,44 @@
+"""The features that an instance may use.
+
+`Instance.features` says which it does use. Every search, bound and exact model lists those that
+it supports, so one that is added here switches them off, or is refused by name, until they opt in.
+"""
+
+from enum import StrEnum
+
+
+class Feature(StrEnum):
+    """A rule, or a kind of data, that a method must know about. The value is shown to users."""
+
+    WORKERS = "workers"
+    WORKER_SHIFTS = "workers' shifts"
+    DOWNTIME = "downtime"
+    CAN_WAIT = "can_wait"
+    FIXED = "fixed operations"
+    BRANCHES = "branches (after)"
+    JOB_ORDER = "after_jobs"
+    MIN_GAP = "min_gap"
+    MAX_GAP = "max_gap"
+    BATCHES = "batches (max_batch)"
+    CHANGEOVERS = "changeovers"
+    HANDOVER = "handover"
+    SAME_WORKER = "same_worker_as"
+    OTHER_WORKER = "other_worker_than"
+    PAUSES = "can_pause"
+    NO_MACHINE = "operations without a machine"
+    CAPACITY = "capacity"
+    MACHINE_SHIFTS = "machines' shifts"
+    DEADLINES = "deadline"
+
+
+Features = frozenset[Feature]
+
+PLAIN: Features = frozenset(
+    {Feature.WORKERS, Feature.WORKER_SHIFTS, Feature.DOWNTIME, Feature.CAN_WAIT, Feature.FIXED}
+)
+"""What a plain instance may use: the paper's model, with calendars and fixed work."""
+
+
+def listed_features(features: Features) -> str:
+    """Name features for a message, in the order of their declaration."""
+    return ", ".join(feature for feature in Feature if feature in features)

@@ -1,0 +1,72 @@
+"""The state of an annealing walk: a schedule, its operations in order, and a trial beside it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.decoder import Workspace, new_workspace
+from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
+from drfjssp_pymoo.kernels.tables import HOLD, PLACED_ROW, Floats, Ints, Records, Shop, record
+from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
+
+WORK, MOVED, EXCESS = range(N_OBJECTIVES, N_OBJECTIVES + 3)
+"""More measures after the objectives: the sum of durations, the operations off their anchor, and
+by how much the capped objective exceeds its ceiling."""
+N_MEASURES = EXCESS + 1
+
+_STATUS_ROW = record("cursor", "cost best_rank")
+_EDIT_ROW = record("last op machine worker start other other_machine other_worker job freedom")
+KEEP, ANY_WORKER, ANY_PAIR = range(3)
+"""What an operation may change to when it would start later than before."""
+
+
+class Goal(NamedTuple):
+    cost: Floats  # by measure: what the walk minimises
+    rank: Floats  # by measure: what decides which schedule is the best
+    anchors: Records  # by operation: where an earlier plan had it (machine -1: nowhere); or no rows
+    needs_loads: bool
+    capped: int
+    ceiling: float
+
+
+class Walk(NamedTuple):
+    """A cursor sweeps over `order`. Moves touch nothing before it, so that part is decoded once."""
+
+    status: Records
+    placed: Records
+    best: Records
+    order: Ints
+    waits: Ints  # by operation: how long after its earliest start it starts
+    prefix: Timelines  # holds the operations before the cursor
+    prefix_next: Ints
+    edit: Records  # the move under trial: up to two operations with new resources, or a new start
+    sequence: Ints  # jobs in trial order
+    trial_order: Ints
+    trial_waits: Ints
+    workspace: Workspace  # `workspace.placed` equals `placed` between trials
+    delays: Ints  # by job: how much later it runs in the trial
+    genes: Ints
+    values: Floats
+
+
+def new_walk(shop: Shop) -> Walk:
+    def per_op() -> Ints:
+        return np.zeros(len(shop.ops), np.int64)
+
+    return Walk(
+        status=np.zeros(1, _STATUS_ROW),
+        placed=np.zeros(len(shop.ops), PLACED_ROW),
+        best=np.zeros(len(shop.ops), PLACED_ROW),
+        order=per_op(),
+        waits=per_op(),
+        prefix=new_timelines(shop),
+        prefix_next=np.zeros(len(shop.jobs), np.int64),
+        edit=np.zeros(1, _EDIT_ROW),
+        sequence=per_op(),
+        trial_order=per_op(),
+        trial_waits=per_op(),
+        workspace=new_workspace(shop),
+        delays=np.zeros(len(shop.jobs), np.int64),
+        genes=np.zeros((HOLD + 1, len(shop.ops)), np.int64),
+        values=np.zeros(N_MEASURES),
+    )

@@ -1,0 +1,124 @@
+import csv
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from drfjssp_pymoo import (
+    OBJECTIVES,
+    InputWarning,
+    Instance,
+    Job,
+    Machine,
+    Operation,
+    Worker,
+    generate,
+    read,
+)
+from drfjssp_pymoo.bounds.job_costs import JOB_SUMS
+from drfjssp_pymoo.bounds.lagrangian import dual as pricing
+from drfjssp_pymoo.bounds.quick import price_steps, quick_bound
+from drfjssp_pymoo.model.grid import Grid
+from drfjssp_pymoo.model.ticked import TickedInstance
+from tests.exact.running import proven
+from tests.strategies import instances
+
+
+def priced(ticked, objective="total_completion_time", makespan=40, keep_going=lambda: True):
+    bound = None
+    for bound, _ in price_steps(ticked, objective, makespan):  # noqa: B007
+        if not keep_going():
+            break
+    return bound
+
+
+@settings(max_examples=20)
+@given(instances(max_jobs=4), st.integers(0, 200))
+def test_no_bound_exceeds_the_optimum(instance, makespan):
+    ticked = TickedInstance(instance)
+    for objective in OBJECTIVES:
+        best = proven(instance, objective) + 1e-7
+        assert quick_bound(ticked, objective) <= best
+        if objective in JOB_SUMS:
+            assert priced(ticked, objective, makespan) <= best
+            with pytest.MonkeyPatch.context() as coarse:
+                for name in ("_FIRST_WORK", "_MAX_WORK", "_CERTIFYING_WORK"):
+                    coarse.setattr(pricing, name, 1_000)
+                assert priced(ticked, objective, makespan) <= best
+
+
+@settings(max_examples=20)
+@given(instances(max_jobs=4), st.sampled_from([Fraction(1, 7), Fraction(2, 5), Fraction(3, 4)]))
+def test_no_bound_exceeds_the_optimum_on_a_rounded_grid(instance, tick):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(Grid, "fitting", lambda _: Grid(tick, exact=False))
+        with pytest.warns(InputWarning, match="rounded"):
+            ticked = TickedInstance(instance)
+    for objective in OBJECTIVES:
+        best = proven(instance, objective) + 1e-7
+        assert quick_bound(ticked, objective) <= best
+        assert objective not in JOB_SUMS or priced(ticked, objective) <= best
+
+
+@pytest.mark.parametrize("objective", OBJECTIVES)
+def test_the_quick_bound_is_exact_on_one_machine(objective):
+    jobs = [Job(f"J{n}", [Operation(n, ["M"], ["W"])], due=4, weight=2) for n in (3, 1, 4, 2)]
+    machines, workers = [Machine("M", power=3, idle_power=1)], [Worker("W", cost=2), Worker("V")]
+    instance = Instance(jobs, machines, workers)
+    assert quick_bound(TickedInstance(instance), objective) == proven(instance, objective)
+
+
+def test_prices_see_what_loads_do_not():
+    instance = generate(6, machines=3, workers=2, seed=2)
+    ticked, best = TickedInstance(instance), proven(instance)
+    quick = quick_bound(ticked, "total_completion_time")
+    assert (quick + best) / 2 < priced(ticked, makespan=600) <= best
+
+
+def test_prices_see_that_a_run_blocks_its_machine_until_its_own_worker_is_back():
+    run = Operation(6, "M", ["early", "late"], [(0, 1), (5, 6)], can_wait=True)
+    workers = [
+        Worker(name, shifts=[(day + start, day + start + 4) for day in range(0, 168, 24)])
+        for name, start in (("early", 6), ("late", 11))
+    ]
+    instance = Instance([Job(n, [run]) for n in range(4)], workers=workers)
+    best = proven(instance)
+    assert 0.9 * best < priced(TickedInstance(instance), makespan=110) <= best
+
+
+def test_the_price_bound_is_repeatable_and_can_be_cut_short():
+    ticked = TickedInstance(generate(6, machines=2))
+    full = priced(ticked, makespan=400)
+    assert priced(ticked, makespan=400) == full
+    assert 0 < priced(ticked, makespan=400, keep_going=lambda: False) < full
+
+
+def test_the_steps_never_fall_and_bring_each_round_s_prices():
+    ticked = TickedInstance(generate(6, machines=2, workers=1))
+    bounds, lists = zip(*price_steps(ticked, "total_completion_time", 400), strict=True)
+    assert list(bounds) == sorted(bounds)
+    first, *_, last = filter(None, lists)
+    assert last.amounts.shape == last.capacity.shape == (3, last.cells.number)
+    assert first.amounts.sum() != last.amounts.sum()
+
+
+def test_the_price_bound_declines_what_it_cannot_do():
+    assert priced(TickedInstance(generate(3)), "makespan") is None
+    assert priced(TickedInstance(generate(1500, machines=20, job_types=1500))) is None
+
+
+def test_a_late_start_costs_the_price_bound_nothing():
+    instance = generate(6, machines=2)
+    early = priced(TickedInstance(instance), makespan=400)
+    late = TickedInstance(replace(instance, now=1000))
+    assert priced(late, makespan=late.grid.up(1000) + 400) == pytest.approx(early + 6000, abs=1)
+
+
+def test_the_price_bound_matches_the_linear_program_on_a_published_instance(data):
+    name = "ex_j70_m7_w2_s3_f0.3_r1"
+    rows = csv.DictReader((data / "qc54-reference.csv").read_text().splitlines())
+    reference = next(row for row in rows if row["instance"] == name)
+    bound = priced(TickedInstance(read(data / "qc54" / f"{name}.json")), makespan=1400)
+    assert 0.997 * float(reference["lower_bound"]) < bound < float(reference["best_known"])

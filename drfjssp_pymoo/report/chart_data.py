@@ -38,7 +38,7 @@ def chart_data(result: Result) -> dict[str, Any]:
             "title": wording.with_unit(
                 objective, wording.objective_unit(result.objective, instance)
             ),
-            "steps": [*result.convergence, (result.seconds, result.value)],
+            "values": [*result.convergence, (result.seconds, result.value)],
             "bound": result.lower_bound,
         },
     }
@@ -93,7 +93,7 @@ def _operations(schedule: Schedule) -> list[dict[str, Any]]:
             "worker": None if row.worker is None else workers[row.worker],
             "start": row.start,
             "end": row.end,
-            "visits": [(round(a, 6), round(b, 6)) for a, b in schedule.interventions(row)],
+            "interventions": [(round(a, 6), round(b, 6)) for a, b in schedule.interventions(row)],
             "waiting": findings.waiting(schedule, row),
         }
         for row in schedule

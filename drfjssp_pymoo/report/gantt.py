@@ -103,13 +103,13 @@ class GanttChart:
         spans = [_Bar(lane, *span) for lane, own in enumerate(away) for span in own]
         self._shade(axes, "off shift", spans, _OFF_SHIFT)
         lane = self._lanes(axes, "Workers", self.instance.workers)
-        visits = [
+        interventions = [
             _Bar(lane[row.worker], start, end, row.job, row.operation)
             for row in self.schedule
             if row.worker is not None
             for start, end in self.schedule.interventions(row)
         ]
-        self._work(axes, visits)
+        self._work(axes, interventions)
 
     def _lanes(
         self, axes: Axes, title: str, resources: Sequence[Machine | Worker]

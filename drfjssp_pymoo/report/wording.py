@@ -6,14 +6,13 @@ from datetime import timedelta
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import GIVEN, Front, Result
-from drfjssp_pymoo.model.schedule import OBJECTIVES
 
 # What a terminal would obey, XML cannot hold, or turns the rest of a line around.
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
-_WITHOUT_UNIT = {"tardy_jobs", "labor_cost", "energy"}
 _CHANGES = {
     "restarted": "Restarted work was running when new downtime hit it.",
     "resized": "Resized work starts as before, but ends at another time.",
@@ -55,11 +54,12 @@ def size(instance: Instance) -> str:
 
 
 def objective_title(objective: str) -> str:
-    return objective.replace("_", " ").capitalize() if objective in OBJECTIVES else objective
+    return objective.replace("_", " ").capitalize() if objective in TRAITS else objective
 
 
 def objective_unit(objective: str, instance: Instance) -> str:
-    return instance.unit if objective in OBJECTIVES.keys() - _WITHOUT_UNIT else ""
+    """Return the instance's unit for an objective that is a time, and otherwise nothing."""
+    return instance.unit if objective in TRAITS and TRAITS[objective].unit == "time" else ""
 
 
 def with_unit(title: str, unit: str) -> str:

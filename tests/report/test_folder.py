@@ -77,6 +77,7 @@ def test_result_json_keeps_every_key_of_its_stored_sample(tmp_path, sample, outc
     report.save(outcome, tmp_path, data_only=True)
     written = json.loads((tmp_path / "result.json").read_bytes())
     stored = json.loads((STORED / sample).read_bytes()) | {"version": written["version"]}
+    assert written.pop("objectives", {}).items() >= stored.pop("objectives", {}).items()
     assert {key: written[key] for key in stored} == stored
 
 

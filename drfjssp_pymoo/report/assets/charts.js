@@ -45,13 +45,13 @@ function drawUtilisation() {
 }
 
 function drawSearch() {
-  if (search.steps.length < 2) return null; // there was none
-  const seconds = search.steps.map(([time]) => time);
+  if (search.values.length < 2) return null; // there was none
+  const seconds = search.values.map(([time]) => time);
   const traces = [
     {
       name: "Best so far",
       x: seconds,
-      y: search.steps.map(([, value]) => value),
+      y: search.values.map(([, value]) => value),
       mode: "lines+markers",
       line: { shape: "hv", color: colours.accent },
       marker: { size: 5 },

@@ -10,8 +10,8 @@ const rowOf = (lane) => lane + (lane < machineCount ? 1 : 2);
 const rowCount = rowOf(lanes.length - 1) + 1;
 
 const runs = operations.map((op) => ({ lane: op.machine, start: op.start, end: op.end, op }));
-const visits = operations.flatMap((op) =>
-  op.visits.map(([start, end]) => ({ lane: op.worker, start, end, op })),
+const interventions = operations.flatMap((op) =>
+  op.interventions.map(([start, end]) => ({ lane: op.worker, start, end, op })),
 );
 const waits = operations
   .filter((op) => op.waiting)
@@ -72,7 +72,7 @@ function workTrace(bars, pixel) {
     width: bars.map((bar) => (isHighlighted(bar) ? 1.5 : 0.6)),
   };
   return barTrace("work", bars, 0.76, { color: bars.map(fill), line }, {
-    x: bars.map((bar) => Math.max(bar.end - bar.start, pixel / 2)), // a step may take no time
+    x: bars.map((bar) => Math.max(bar.end - bar.start, pixel / 2)), // an operation may take no time
     showlegend: false,
     customdata: bars.map((bar) => bar.op.job),
     hoverinfo: "text",
@@ -154,7 +154,7 @@ function drawGantt() {
   const laneHeight = view.printing
     ? Math.min(26, 740 / rowCount)
     : Math.max(14, Math.min(34, 560 / rowCount));
-  const work = [...runs, ...visits].filter(inView);
+  const work = [...runs, ...interventions].filter(inView);
   const crowded = work.length > MOST_BARS;
   const isShown = (bar) => inView(bar) && (!crowded || isHighlighted(bar));
   const isMarked = (bar) => isShown(bar) && !isFaded(bar);

@@ -1,4 +1,14 @@
-"""Readers and writers. Needs neither numba nor pymoo, and loads openpyxl only for workbooks."""
+"""Reads and writes instances and schedules. Start at `reader.read`, which picks the format.
+
+- `lab/`: the tables that planners keep, in a workbook or in CSV files.
+- `spreadsheet/`: files to cells, cells to tables, and text to durations and dates.
+- `formats/`: JSON and the text formats of the benchmarks.
+- `writer`, `round_trip`: write an instance, after reading it back to see that nothing is lost.
+- `schedule_reader`, `schedule_writer`: schedule.csv and its kin.
+- `faults`: collects what is wrong with a file. `source`, `atomic`, `limits`: the file system.
+
+Needs neither numba nor pymoo, and loads openpyxl only for workbooks.
+"""
 
 from drfjssp_pymoo.io.lab.template import write_template
 from drfjssp_pymoo.io.reader import FORMATS, read

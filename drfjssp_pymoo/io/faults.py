@@ -8,7 +8,7 @@ from drfjssp_pymoo.errors import InputError, InputWarning
 from drfjssp_pymoo.io.limits import MAX_FAULTS
 
 
-class Findings:
+class FaultLog:
     """Faults and doubts, each with its place."""
 
     def __init__(self) -> None:
@@ -38,7 +38,7 @@ class Findings:
 
 
 class _Stop(Exception):
-    """Not an InputError, so that it passes through `Findings.at`."""
+    """Not an InputError, so that it passes through `FaultLog.at`."""
 
 
 class _TooManyFaults(_Stop):
@@ -46,12 +46,12 @@ class _TooManyFaults(_Stop):
 
 
 @contextmanager
-def reading(source: object, *, warn: bool = True) -> Iterator[Findings]:
-    """Yield the findings on a file. At the end, warn of its doubts and raise its faults."""
-    findings = Findings()
+def reading(source: object, *, warn: bool = True) -> Iterator[FaultLog]:
+    """Yield the log of a file. At the end, warn of its doubts and raise its faults."""
+    log = FaultLog()
     last = []
     try:
-        yield findings
+        yield log
     except _TooManyFaults:
         last = [f"{source}: stopped after {MAX_FAULTS} faults; mend these and try again"]
     except _Stop:
@@ -63,10 +63,10 @@ def reading(source: object, *, warn: bool = True) -> Iterator[Findings]:
     except MemoryError:
         last = [f"{source}: does not fit in memory; split the instance"]
     if warn:
-        for doubt in findings.doubts:
+        for doubt in log.doubts:
             warnings.warn(doubt, InputWarning, stacklevel=4)
-    if findings.faults or last:
-        raise InputError("\n".join([*findings.faults, *last]))
+    if log.faults or last:
+        raise InputError("\n".join([*log.faults, *last]))
 
 
 def shown(value: object) -> str:

@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, one_of
-from drfjssp_pymoo.io.faults import Findings, reading
+from drfjssp_pymoo.io.faults import FaultLog, reading
 from drfjssp_pymoo.io.formats.benchmarks import TEXT_FORMATS, is_benchmark, read_benchmark
 from drfjssp_pymoo.io.formats.native_json import read_native
 from drfjssp_pymoo.io.formats.qc_json import read_qc
@@ -36,43 +36,43 @@ def read(
         one_of("format", format, FORMATS)
     start = _local(start)
     path = Path(path)
-    with reading(path) as findings:
+    with reading(path) as log:
         if is_folder(path):
             _require_lab(format, "a folder")
-            instance = read_lab(folder_grids(path, findings), start, findings)
+            instance = read_lab(folder_grids(path, log), start, log)
             name = path.resolve().name
         else:
-            instance = parse(file_bytes(path), path, format, start, findings)
+            instance = parse(file_bytes(path), path, format, start, log)
             name = path.stem
         if start and instance.start not in (None, start):
             moved = (
                 f"--start replaces the file's own start, {instance.start}, and so moves its dates"
             )
-            findings.doubt(str(path), f"{moved}; leave it out to keep them")
+            log.doubt(str(path), f"{moved}; leave it out to keep them")
         # A file name that is not valid text could not be written into a report.
         name = instance.name or name.encode(errors="replace").decode()
         return replace(instance, name=name, start=start or instance.start)
 
 
 def parse(
-    content: bytes, path: Path, format: str | None, start: datetime | None, findings: Findings
+    content: bytes, path: Path, format: str | None, start: datetime | None, log: FaultLog
 ) -> Instance:
     """Return the instance in the content of a file."""
     source = str(path)
     if is_workbook(content):
         _require_lab(format, "a workbook")
-        return read_lab(workbook_grids(content, source, findings), start, findings)
+        return read_lab(workbook_grids(content, source, log), start, log)
     text = decoded(content)
     if not text.strip():
         raise InputError("the file is empty; `drfjssp template lab.xlsx` writes an example")
     if format in ("native", "qc") or (format is None and is_json(text)):
         document = parsed(text)
         if format == "native" or (format is None and "format_version" in document):
-            return read_native(document, source, findings)
-        return read_qc(document, source, findings)
+            return read_native(document, source, log)
+        return read_qc(document, source, log)
     if format in TEXT_FORMATS or (format is None and is_benchmark(text)):
-        return read_benchmark(text, format, source, findings)
-    return read_lab(lone_grid(text, path, findings), start, findings)
+        return read_benchmark(text, format, source, log)
+    return read_lab(lone_grid(text, path, log), start, log)
 
 
 def _local(start: object) -> datetime | None:

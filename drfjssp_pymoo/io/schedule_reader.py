@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import Findings, reading, shown
+from drfjssp_pymoo.io.faults import FaultLog, reading, shown
 from drfjssp_pymoo.io.formats.strict_json import (
     Record,
     array,
@@ -21,11 +21,10 @@ from drfjssp_pymoo.io.formats.strict_json import (
     require_known_version,
 )
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
-from drfjssp_pymoo.io.spreadsheet import dates as clock
-from drfjssp_pymoo.io.spreadsheet import values as cells
+from drfjssp_pymoo.io.spreadsheet import dates, values
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN, SCHEDULE, spelled_as
 from drfjssp_pymoo.io.spreadsheet.csv_files import unguarded
-from drfjssp_pymoo.io.spreadsheet.header import Row, Table, csv_table_grid, has_header
+from drfjssp_pymoo.io.spreadsheet.header import InputTable, Row, csv_table_grid, has_header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
 from drfjssp_pymoo.model.assignment import Assignment
@@ -41,7 +40,7 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignm
     `check` lists the rules that they break; `Schedule` accepts them only if there are none.
     """
     path = Path(path)
-    with reading(path) as findings:
+    with reading(path) as log:
         if is_folder(path):
             raise InputError("is a folder; name its schedule.csv, schedule.xlsx or result.json")
         content = file_bytes(path)
@@ -50,13 +49,13 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignm
         if is_workbook(content):
             grid = _plan_sheet(content, str(path))
         elif is_json(text := decoded(content)):
-            return _from_result(parsed(text), str(path), findings)
+            return _from_result(parsed(text), str(path), log)
         else:
             grid = csv_table_grid(text, str(path), SCHEDULE)
-        return _PlanReader(grid, instance, findings).assignments()
+        return _PlanReader(grid, instance, log).assignments()
 
 
-def _from_result(document: Record, source: str, findings: Findings) -> list[Assignment]:
+def _from_result(document: Record, source: str, log: FaultLog) -> list[Assignment]:
     if "schedule" not in document:
         raise InputError(
             "holds no schedule; name a schedule.csv or the result.json of one schedule"
@@ -64,9 +63,9 @@ def _from_result(document: Record, source: str, findings: Findings) -> list[Assi
     require_known_version(document)
     rows = []
     for index, entry in enumerate(array("schedule", document["schedule"])):
-        with findings.at(f"{source}, schedule[{index}]"):
-            values = record("a row", entry, _KEYS)
-            rows.append(Assignment(*(values[key] for key in _KEYS)))
+        with log.at(f"{source}, schedule[{index}]"):
+            row = record("a row", entry, _KEYS)
+            rows.append(Assignment(*(row[key] for key in _KEYS)))
     return rows
 
 
@@ -94,7 +93,7 @@ class _Names:
         return label.lstrip("0") if label.isdigit() else label.strip()
 
     def __call__(self, cell: Cell, _: Notation) -> str:
-        label = cells.label(cell)
+        label = values.label(cell)
         if self._key(label) not in self._by_key:  # our CSV, saved as a workbook
             label = unguarded(label)
         known = self._by_key.get(self._key(label), [])
@@ -115,10 +114,10 @@ class _Twice(NamedTuple):
 
 
 class _PlanReader:
-    def __init__(self, grid: CellGrid, instance: Instance, findings: Findings) -> None:
-        self._instance, self._findings = instance, findings
+    def __init__(self, grid: CellGrid, instance: Instance, log: FaultLog) -> None:
+        self._instance, self._log = instance, log
         self._unit = HOUR // UNITS_PER_HOUR[instance.unit]
-        self._table = Table(grid, SCHEDULE, findings, self._unit)
+        self._table = InputTable(grid, SCHEDULE, log, self._unit)
         self._table.placeholders -= {worker.name for worker in instance.workers}
         self._twice: list[_Twice] = []
 
@@ -132,11 +131,11 @@ class _PlanReader:
             machine, worker = row.need("machine", machines), row.get("worker", workers)
             start, end = self._time(row, "start"), self._time(row, "end")
             if job and position and machine and start is not None and end is not None:
-                with self._findings.at(row.place()):
+                with self._log.at(row.place()):
                     found[row.number] = Assignment(job, position, machine, worker, start, end)
         for row, column, time in self._edited_clocks():
             if row.number in found:
-                with self._findings.at(row.place()):
+                with self._log.at(row.place()):
                     edit: dict[str, Any] = {column: time}
                     found[row.number] = replace(found[row.number], **edit)
         return list(found.values())
@@ -153,7 +152,7 @@ class _PlanReader:
         return time
 
     def _elapsed(self, cell: Cell, notation: Notation) -> float:
-        return cells.as_float(clock.elapsed(cell, notation, self._instance.start) / self._unit)
+        return values.as_float(dates.elapsed(cell, notation, self._instance.start) / self._unit)
 
     def _origins(self, twice: _Twice, time: float | None) -> list[datetime]:
         """The clock times of time 0 under which the row's clock time is this time."""
@@ -206,13 +205,13 @@ class _PlanReader:
 
 
 def _clocks(cell: Cell, notation: Notation) -> list[datetime]:
-    if not (readings := clock.readings(cell, notation)):
+    if not (readings := dates.readings(cell, notation)):
         raise InputError(f"{shown(cell)} is not a date and time; correct or empty the cell")
-    return [clock.as_datetime(reading) for reading in readings]
+    return [dates.as_datetime(reading) for reading in readings]
 
 
 def _position(cell: Cell, _: Notation) -> int:
-    if not (digits := re.fullmatch(r"0*([1-9][0-9]{0,8})([.,]0+)?", cells.spoken(cell))):
+    if not (digits := re.fullmatch(r"0*([1-9][0-9]{0,8})([.,]0+)?", values.spoken(cell))):
         raise InputError(f"{shown(cell)} is not a position in the job; write 1, 2, 3 and so on")
     return int(digits[1])
 

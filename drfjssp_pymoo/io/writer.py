@@ -80,16 +80,16 @@ def _read_back(
     files: Mapping[Path, bytes], path: Path, format: str, original: Instance
 ) -> Instance:
     try:
-        with reading(path.name, warn=False) as findings:
+        with reading(path.name, warn=False) as log:
             for content in files.values():
                 require_readable_size(content)
             if path in files:
-                return parse(files[path], Path(path.name), format, original.start, findings)
+                return parse(files[path], Path(path.name), format, original.start, log)
             grids = {
                 file.stem: csv_table_grid(decoded(content), file.name, LAB_TABLES[file.stem])
                 for file, content in files.items()
             }
-            return read_lab(grids, original.start, findings)
+            return read_lab(grids, original.start, log)
     except InputError as error:
         raise InputError(f"this instance ({str(error).splitlines()[0]})") from None
 

@@ -13,8 +13,8 @@ import pytest
 
 from drfjssp_pymoo import InputError, InputWarning, read, read_schedule
 from tests.io.files import ROOT, START, parts_of, saved, zipped
-from tests.io.test_json_and_text import qc
-from tests.io.test_lab_forms import CLEAN, SPELLINGS
+from tests.io.formats.test_json import qc
+from tests.io.lab.test_forms import CLEAN, SPELLINGS
 from tests.io.test_schedules import LAB, TEXT
 
 ROUNDS = int(os.environ.get("DRFJSSP_FUZZ", 200))

@@ -76,9 +76,11 @@ def test_missing_part():
     assert "is damaged" in refusal(saved(zipped(parts)))
 
 
-@pytest.mark.parametrize("limit", ["xlsx.MAX_XML_ELEMENTS", "grids.MAX_CELLS", "grids.MAX_ROWS"])
+@pytest.mark.parametrize(
+    "limit", ["xlsx_reader.MAX_XML_ELEMENTS", "sheet.MAX_CELLS", "sheet.MAX_ROWS"]
+)
 def test_too_many_cells(limit, monkeypatch):
-    monkeypatch.setattr(f"drfjssp_pymoo.io.{limit}", 1)
+    monkeypatch.setattr(f"drfjssp_pymoo.io.spreadsheet.{limit}", 1)
     assert "cells" in refusal(workbook(operations=TABLE))
 
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from drfjssp_pymoo.errors import InputError, whole_number
-from drfjssp_pymoo.io.faults import Findings, shown
+from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.formats.qc_json import require_numbered
 from drfjssp_pymoo.io.formats.strict_json import plain
 from drfjssp_pymoo.io.source import text_lines
@@ -37,7 +37,7 @@ def _lines(text: str) -> Iterator[_Line]:
             yield _Line(number, content)
 
 
-def read_benchmark(text: str, format: str | None, source: str, findings: Findings) -> Instance:
+def read_benchmark(text: str, format: str | None, source: str, log: FaultLog) -> Instance:
     """Parse the whole file in each format. The one that needs the least forgiving wins."""
     header, lines = _header_and_jobs(text)
     parses = [_Parse(name, header, lines) for name in ([format] if format else TEXT_FORMATS)]
@@ -45,15 +45,15 @@ def read_benchmark(text: str, format: str | None, source: str, findings: Finding
     if best.faults:
         guess = "" if format else f" (read as {best.format}, which fits best; see --format)"
         for line, message in best.faults:
-            findings.fault(f"{source}, line {line}", message + guess)
-        findings.stop_if_faulty()
+            log.fault(f"{source}, line {line}", message + guess)
+        log.stop_if_faulty()
     instance = best.instance()
     rivals = [p for p in parses if p is not best and p.misfit() == best.misfit()]
     if tied := [parse.format for parse in rivals if parse.instance() != instance]:
         names = " and as ".join([best.format, *tied])
         raise InputError(f"reads as {names}, with different results; say which with --format")
     for line, message in best.doubts:
-        findings.doubt(f"{source}, line {line}", message)
+        log.doubt(f"{source}, line {line}", message)
     return instance
 
 
@@ -116,7 +116,7 @@ class _Parse:
             self.doubts.append((header.number, f"the stray {shown(extra[-1])} is ignored"))
         for line in lines:
             self._add_job(line)
-        choices = [choice for route in self.routes for step in route for choice in step]
+        choices = [choice for route in self.routes for operation in route for choice in operation]
         machines = {machine for machine, _, _ in choices}
         self.first_machine = 0 if format == "jsp" or 0 in machines else 1
         if {0, self.n_machines} <= machines:

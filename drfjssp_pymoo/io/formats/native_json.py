@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import Findings, shown
+from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.formats.strict_json import (
     FORMAT_VERSION,
     Record,
@@ -26,7 +26,7 @@ _LISTS = {"jobs", "operations", "machines", "workers", "attendance", "modes", "s
 _DERIVED_FROM_MODES = ("duration", "machines", "workers")
 
 
-def read_native(document: Record, source: str, findings: Findings) -> Instance:
+def read_native(document: Record, source: str, log: FaultLog) -> Instance:
     require_known_version(document)
     values = _arguments(Instance, {k: v for k, v in document.items() if k != "format_version"})
     known: dict[str, Operation] = {}  # the jobs of a product repeat its operations
@@ -34,7 +34,7 @@ def read_native(document: Record, source: str, findings: Findings) -> Instance:
     def each(place: str, entries: list[Any], build: Callable[[str, Any], Built]) -> list[Built]:
         built = []
         for index, entry in enumerate(entries):
-            with findings.at(here := f"{place}[{index}]"):
+            with log.at(here := f"{place}[{index}]"):
                 built.append(build(here, entry))
         return built
 
@@ -59,9 +59,9 @@ def read_native(document: Record, source: str, findings: Findings) -> Instance:
     }
     for key, build in builders.items():
         values[key] = each(f"{source}, {key}", values.get(key, []), build)
-    with findings.at(source):
+    with log.at(source):
         values["start"] = _start(values.get("start"))
-    findings.stop_if_faulty()
+    log.stop_if_faulty()
     return Instance(**values)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from drfjssp_pymoo.errors import InputError, whole_number
-from drfjssp_pymoo.io.faults import Findings
+from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.strict_json import Record, array, json_bytes, plain, record
 from drfjssp_pymoo.model.instance import Instance, Machine, Worker
 from drfjssp_pymoo.model.jobs import Job, Operation
@@ -13,7 +13,7 @@ _TEST_KEYS = ("machine_time", "suitable_machines", "suitable_analysts", "analyst
 _JOB_KEYS = ("job", "product", "tests", "release_time", "due_date")
 
 
-def read_qc(document: Record, source: str, findings: Findings) -> Instance:
+def read_qc(document: Record, source: str, log: FaultLog) -> Instance:
     record(
         "QC JSON (native JSON has a 'format_version')",
         document,
@@ -24,25 +24,25 @@ def read_qc(document: Record, source: str, findings: Findings) -> Instance:
     entries = array("jobs", document["jobs"])
     if whole_number("n_jobs", document.get("n_jobs", len(entries))) != len(entries):
         claim = f"n_jobs is {document['n_jobs']:,} but the file lists {len(entries):,}"
-        findings.fault(source, f"{claim}; correct n_jobs, or add the missing jobs")
+        log.fault(source, f"{claim}; correct n_jobs, or add the missing jobs")
 
     known: dict[str, Operation] = {}  # the jobs of a product repeat its tests
     jobs = []
     for index, entry in enumerate(entries):
         place = f"{source}, jobs[{index}]"
-        with findings.at(place):
+        with log.at(place):
             tests = array("tests", record("a job", entry, ("job", "tests"))["tests"])
             if unread := [key for key in entry if key not in _JOB_KEYS]:
-                findings.doubt(source, f"the jobs' key {unread[0]!r} is not QC JSON and is ignored")
+                log.doubt(source, f"the jobs' key {unread[0]!r} is not QC JSON and is ignored")
             operations = []
             for position, test in enumerate(tests):
-                with findings.at(f"{place}.tests[{position}]"):
+                with log.at(f"{place}.tests[{position}]"):
                     if (key := repr(test)) not in known:
                         known[key] = _operation(test, n_machines, n_workers)
                     operations.append(known[key])
             if len(operations) == len(tests):
                 jobs.append(_job(entry, operations))
-    findings.stop_if_faulty()
+    log.stop_if_faulty()
     return Instance(
         jobs,
         [Machine(str(number)) for number in range(1, n_machines + 1)],

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import Findings
+from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.lab.typos import closest
 from drfjssp_pymoo.io.source import decoded, file_bytes, table_files
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, OPERATIONS, folded, table_of
@@ -22,11 +22,11 @@ _SYNONYMS = {
 }
 
 
-def workbook_grids(content: bytes, source: str, findings: Findings) -> Grids:
+def workbook_grids(content: bytes, source: str, log: FaultLog) -> Grids:
     from drfjssp_pymoo.io.spreadsheet.xlsx_reader import Workbook
 
     book = Workbook(content, source)
-    titles = _by_table(((title, title) for title in book.titles), "sheet", source, findings)
+    titles = _by_table(((title, title) for title in book.titles), "sheet", source, log)
     grids = {table: book.grid(title) for table, title in titles.items()}
     if OPERATIONS.name not in grids:  # it may still be called Sheet1
         others = (book.grid(title) for title in book.titles if title not in titles.values())
@@ -38,31 +38,31 @@ def workbook_grids(content: bytes, source: str, findings: Findings) -> Grids:
     return grids
 
 
-def folder_grids(folder: Path, findings: Findings) -> Grids:
+def folder_grids(folder: Path, log: FaultLog) -> Grids:
     named = ((path.stem, path.name) for path in table_files(folder))
-    names = _by_table(named, "file", str(folder), findings)
+    names = _by_table(named, "file", str(folder), log)
     if OPERATIONS.name not in names:
         raise InputError("the folder has no operations.csv; add it, or name a file instead")
     grids = {}
     for table, name in names.items():
-        with findings.at(source := str(folder / name)):
+        with log.at(source := str(folder / name)):
             text = decoded(file_bytes(folder / name))
             grids[table] = csv_table_grid(text, source, LAB_TABLES[table])
-    findings.stop_if_faulty()
+    log.stop_if_faulty()
     return grids
 
 
-def lone_grid(text: str, path: Path, findings: Findings) -> Grids:
+def lone_grid(text: str, path: Path, log: FaultLog) -> Grids:
     if table_of(path.stem) and path.is_file():
         beside = [p.name for p in table_files(path.parent) if table_of(p.stem) and p != path]
         if beside:
             unread = f"the tables beside it ({', '.join(beside)}) are not read"
-            findings.doubt(str(path), f"{unread}; name the folder to use them")
+            log.doubt(str(path), f"{unread}; name the folder to use them")
     return {OPERATIONS.name: csv_table_grid(text, str(path), OPERATIONS)}
 
 
 def _by_table(
-    named: Iterable[tuple[str, str]], what: str, source: str, findings: Findings
+    named: Iterable[tuple[str, str]], what: str, source: str, log: FaultLog
 ) -> dict[str, str]:
     """From (title, full name) pairs, return the full name of each table that is there."""
     found: dict[str, str] = {}
@@ -71,7 +71,7 @@ def _by_table(
         if (table := table_of(title)) is None:
             strangers.append((title, name))
         elif found.setdefault(table, name) != name:
-            findings.fault(source, f"{found[table]!r} and {name!r} both hold {table}; rename one")
+            log.fault(source, f"{found[table]!r} and {name!r} both hold {table}; rename one")
     absent = [table for table in LAB_TABLES if table not in found]
     for title, name in strangers:
         within = (
@@ -81,5 +81,5 @@ def _by_table(
             if word in folded(title)
         )
         if meant := next(within, None) or closest(title, absent):
-            findings.doubt(source, f"the {what} {name!r} is ignored; rename it if it is {meant!r}")
+            log.doubt(source, f"the {what} {name!r} is ignored; rename it if it is {meant!r}")
     return found

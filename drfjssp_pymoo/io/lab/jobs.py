@@ -7,12 +7,12 @@ from typing import Any
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import shown
-from drfjssp_pymoo.io.lab import fields as lab_values
+from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.resources import Resources
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
-from drfjssp_pymoo.io.spreadsheet import values as cells
+from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import JOB_TERMS
-from drfjssp_pymoo.io.spreadsheet.header import Row, Table, name
+from drfjssp_pymoo.io.spreadsheet.header import InputTable, Row, name
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.values import HOUR
 from drfjssp_pymoo.model.jobs import Job, Operation
@@ -31,19 +31,19 @@ class JobReader:
         self._spellings: dict[tuple[str, str], str] = {}
         self._known: dict[tuple[Cell | None, ...], Operation] = {}
 
-    def read(self, operations: Table, jobs: Table | None) -> list[Job]:
+    def read(self, operations: InputTable, jobs: InputTable | None) -> list[Job]:
         """Return the jobs. If faults were recorded, some are missing."""
         by_job = "job" in operations
         self._read_operations(operations, "job" if by_job else "product")
         if jobs is not None:
             self._read_jobs(jobs, by_job, check_names=operations.is_readable)
         elif "product" in operations and not by_job:
-            operations.findings.fault(
+            operations.log.fault(
                 operations.grid.source,
                 "the operations belong to products, but no jobs table says which jobs there "
                 "are; add one (in a workbook or a folder), or rename the column to 'job'",
             )
-        return [] if operations.findings.faults else list(self._jobs(by_job))
+        return [] if operations.log.faults else list(self._jobs(by_job))
 
     def _jobs(self, by_job: bool) -> Iterator[Job]:
         count = 0
@@ -53,7 +53,7 @@ class JobReader:
                 raise InputError(f"more than {MAX_OPERATIONS:,} operations; split the instance")
             yield Job(job, [operation for operation in route if operation], **terms)
 
-    def _read_operations(self, table: Table, key: str) -> None:
+    def _read_operations(self, table: InputTable, key: str) -> None:
         for row in table.rows(carried=key):
             owner, operation = row.need(key, name), self._operation(row)
             if owner is None:
@@ -66,10 +66,10 @@ class JobReader:
                 for term in row.cells.keys() & JOB_TERMS:
                     row.fault(term, f"a product has no {term}; move it to the jobs table")
 
-    def _read_jobs(self, table: Table, by_job: bool, *, check_names: bool) -> None:
+    def _read_jobs(self, table: InputTable, by_job: bool, *, check_names: bool) -> None:
         key = "job" if by_job else "product"
         if check_names and table.is_readable and key not in table:
-            table.findings.fault(table.grid.source, "the column 'product' is missing; add it")
+            table.log.fault(table.grid.source, "the column 'product' is missing; add it")
             return
         first_rows: dict[str, int] = {}
         lookalikes = None
@@ -92,9 +92,9 @@ class JobReader:
         terms = self._terms.setdefault(job, {})
         for term, value in (
             ("product", row.get("product", name)),
-            ("release", lab_values.moment(row, "release", self._start)),
-            ("due", lab_values.moment(row, "due", self._start)),
-            ("weight", row.get("weight", lab_values.rate)),
+            ("release", fields.moment(row, "release", self._start)),
+            ("due", fields.moment(row, "due", self._start)),
+            ("weight", row.get("weight", fields.rate)),
         ):
             if value is not None and terms.setdefault(term, value) != value:
                 row.fault(
@@ -118,20 +118,20 @@ class JobReader:
         key = tuple(map(row.cells.get, _OWN_COLUMNS))
         if key in self._known:
             return self._known[key]
-        findings = row.table.findings
-        faults_before = len(findings.faults)
+        log = row.table.log
+        faults_before = len(log.faults)
         if machines == () or "machines" not in row.cells:
             row.fault("machines", "the cell is empty; list the eligible machines, like M1|M2")
-        seconds = row.need("duration", lab_values.duration)
-        spans = row.get("attendance", lambda cell, how: cells.attendance(cell, how, seconds or 0))
+        seconds = row.need("duration", fields.duration)
+        spans = row.get("attendance", lambda cell, how: values.attendance(cell, how, seconds or 0))
         title = row.get("operation", name) or ""
-        can_wait = row.get("can_wait", lambda cell, _: cells.yes_or_no(cell)) or False
+        can_wait = row.get("can_wait", lambda cell, _: values.yes_or_no(cell)) or False
         if seconds is None or not machines or workers is None:
             return None
-        with findings.at(f"{row.place('attendance')}, counted in hours"):  # the rest is checked
+        with log.at(f"{row.place('attendance')}, counted in hours"):  # the rest is checked
             operation = Operation(
                 float(seconds / HOUR), machines, workers, spans or (), name=title, can_wait=can_wait
             )
-            if len(findings.faults) == faults_before:
+            if len(log.faults) == faults_before:
                 self._known[key] = operation
         return self._known.get(key)

@@ -2,18 +2,18 @@
 
 from datetime import datetime
 
-from drfjssp_pymoo.io.faults import Findings
+from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.lab.files import Grids
 from drfjssp_pymoo.io.lab.jobs import JobReader
 from drfjssp_pymoo.io.lab.resources import Resources
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES
-from drfjssp_pymoo.io.spreadsheet.header import Table
+from drfjssp_pymoo.io.spreadsheet.header import InputTable
 from drfjssp_pymoo.model.instance import Instance
 
 
-def read_lab(grids: Grids, start: datetime | None, findings: Findings) -> Instance:
+def read_lab(grids: Grids, start: datetime | None, log: FaultLog) -> Instance:
     tables = {
-        name: Table(grids[name], layout, findings)
+        name: InputTable(grids[name], layout, log)
         for name, layout in LAB_TABLES.items()
         if name in grids and (grids[name].rows or name == "operations")
     }
@@ -27,5 +27,5 @@ def read_lab(grids: Grids, start: datetime | None, findings: Findings) -> Instan
     if "downtime" in tables:
         resources.read_downtime(tables["downtime"], start)
     resources.warn_of_slips()
-    findings.stop_if_faulty()
+    log.stop_if_faulty()
     return Instance(jobs, resources.machines(), resources.workers(), start=start)

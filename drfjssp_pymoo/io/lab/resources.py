@@ -8,12 +8,11 @@ from datetime import datetime
 
 from drfjssp_pymoo.errors import InputError, one_of
 from drfjssp_pymoo.io.faults import shown
-from drfjssp_pymoo.io.lab import fields as lab_values
+from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
-from drfjssp_pymoo.io.spreadsheet import dates as clock
-from drfjssp_pymoo.io.spreadsheet import values as cells
+from drfjssp_pymoo.io.spreadsheet import dates, values
 from drfjssp_pymoo.io.spreadsheet.dates import DAY
-from drfjssp_pymoo.io.spreadsheet.header import Row, Table, name
+from drfjssp_pymoo.io.spreadsheet.header import InputTable, Row, name
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.values import HOUR
 from drfjssp_pymoo.model.instance import Machine, Worker
@@ -57,7 +56,7 @@ class Resources:
         if (cell := row.cells.get(column)) is None:
             return None if kind == "machine" else ()
         if (names := self._lists[kind].get(cell)) is None:
-            if (names := row.get(column, lambda cell, _: cells.labels(cell))) is None:
+            if (names := row.get(column, lambda cell, _: values.labels(cell))) is None:
                 return None
             self._lists[kind][cell] = names
         for label in names:
@@ -70,12 +69,12 @@ class Resources:
         self._lookalikes.add(label)
         return self._entries[kind].setdefault(label, _Entry(row))
 
-    def read_resources(self, table: Table) -> None:
+    def read_resources(self, table: InputTable) -> None:
         for row in table.rows():
             rates = {
                 column: value
                 for column in ("cost", "power", "idle_power")
-                if (value := row.get(column, lab_values.rate))
+                if (value := row.get(column, fields.rate))
             }
             label, stated = row.need("resource", name), _kind(row)
             if label is not None and stated and label not in self._entries[stated]:
@@ -91,11 +90,11 @@ class Resources:
                     for column in rates:
                         row.doubt(column, f"a {kind} has no {column}, so it is ignored; remove it")
 
-    def read_shifts(self, table: Table) -> None:
+    def read_shifts(self, table: InputTable) -> None:
         for row in table.rows(carried="worker"):
             found = self._find(row, "worker", "worker")
-            days = row.need("days", lambda cell, _: clock.weekdays(cell))
-            begin, end = (row.need(column, clock.time_of_day) for column in ("from", "to"))
+            days = row.need("days", lambda cell, _: dates.weekdays(cell))
+            begin, end = (row.need(column, dates.time_of_day) for column in ("from", "to"))
             if found and days and begin is not None and end is not None:
                 length = (end - begin) % DAY or DAY  # it may run past midnight
                 if 0 < end < begin and end < 12 * HOUR and length > _LONGEST_NIGHT:
@@ -108,7 +107,7 @@ class Resources:
                 spans = [(float(at / HOUR), float((at + length) / HOUR)) for at in starts]
                 found["worker"].shifts += spans
 
-    def read_downtime(self, table: Table, start: datetime | None) -> None:
+    def read_downtime(self, table: InputTable, start: datetime | None) -> None:
         for row in table.rows(carried="resource"):
             found = self._find(row, "resource", _kind(row))
             if len(found) > 1:
@@ -118,7 +117,7 @@ class Resources:
                 )
             for column in {"from", "to"} - row.cells.keys():
                 row.need(column, name)
-            begin, end = (lab_values.moment(row, column, start) for column in ("from", "to"))
+            begin, end = (fields.moment(row, column, start) for column in ("from", "to"))
             if begin is None or end is None:
                 continue
             if end < begin:
@@ -205,7 +204,7 @@ def _joins(label: str, known: Container[str]) -> bool:
 
 
 def _kind(row: Row) -> str | None:
-    return row.get("kind", lambda cell, _: one_of("kind", cells.spoken(cell)[:40], _RATES))
+    return row.get("kind", lambda cell, _: one_of("kind", values.spoken(cell)[:40], _RATES))
 
 
 def _other(kind: str) -> str:

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 from typing import TypeVar
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import Findings, shown
+from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.lab.typos import closest
 from drfjssp_pymoo.io.limits import MAX_TITLE_ROWS
-from drfjssp_pymoo.io.spreadsheet import values as cells
+from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import (
     NUMBER_COLUMNS,
     TIME_COLUMNS,
@@ -52,7 +52,7 @@ class _Heading:
 
 @dataclass(frozen=True)
 class Row:
-    table: "Table"
+    table: "InputTable"
     number: int
     cells: dict[str, Cell]
 
@@ -63,10 +63,10 @@ class Row:
         return f"{self.table.grid.place(self.number, heading.index)} ({column})"
 
     def fault(self, column: str | None, message: str) -> None:
-        self.table.findings.fault(self.place(column), message)
+        self.table.log.fault(self.place(column), message)
 
     def doubt(self, column: str | None, message: str) -> None:
-        self.table.findings.doubt(self.place(column), message)
+        self.table.log.doubt(self.place(column), message)
 
     def get(self, column: str, parse: Callable[[Cell, Notation], Value]) -> Value | None:
         """Return a cell's value; None if it is empty, or if it is faulty, which is recorded."""
@@ -88,27 +88,27 @@ class Row:
 
 
 def name(cell: Cell, _: Notation) -> str:
-    return cells.label(cell)
+    return values.label(cell)
 
 
-class Table:
-    """The columns of `layout` in a grid. Faults go to `findings`; a bad header leaves no rows."""
+class InputTable:
+    """The columns of `layout` in a grid. Faults go to `log`; a bad header leaves no rows."""
 
-    def __init__(self, grid: CellGrid, layout: Layout, findings: Findings, unit: int = HOUR):
-        self.grid, self.layout, self.findings = grid, layout, findings
+    def __init__(self, grid: CellGrid, layout: Layout, log: FaultLog, unit: int = HOUR):
+        self.grid, self.layout, self.log = grid, layout, log
         self.header_row, _ = _best_header(grid, layout)
         self.placeholders = set(DASHES)  # alone in an optional cell, these mean nothing
         self.headings: dict[str, _Heading] = {}
         self.notations: dict[str, Notation] = {}
-        faults_before = len(findings.faults)
+        faults_before = len(log.faults)
         self._read_header()
         marks = self._decimal_marks()
         for column, heading in self.headings.items():
-            with findings.at(grid.place(self.header_row, heading.index)):
+            with log.at(grid.place(self.header_row, heading.index)):
                 self.notations[column] = _notation(
                     column, heading.note, Notation(unit, False, marks)
                 )
-        self.is_readable = len(findings.faults) == faults_before
+        self.is_readable = len(log.faults) == faults_before
 
     def __contains__(self, column: str) -> bool:
         return column in self.headings
@@ -127,7 +127,7 @@ class Table:
                 continue
             for index in row.keys() - header.keys():
                 ignored = f"column {column_letters(index)} has no header and is ignored"
-                self.findings.doubt(self.grid.source, f"{ignored}; give it one")
+                self.log.doubt(self.grid.source, f"{ignored}; give it one")
             if (above := own.get(carried, above)) is not None:
                 own[carried] = above
             yield Row(self, number, {c: v for c, v in own.items() if not self._means_nothing(c, v)})
@@ -151,7 +151,7 @@ class Table:
         )
         if max(row) < header_width and not (split_number and self._has_uneven_rows):
             return False
-        self.findings.fault(
+        self.log.fault(
             self.grid.place(number),
             f"the row has {widths[number]} cells but the header has {header_width}; put quotes "
             f"around a value that holds {self.grid.delimiter!r}, or complete the header",
@@ -169,7 +169,7 @@ class Table:
             if column is None:
                 strangers[index] = str(cell)
             elif (first := self.headings.setdefault(column, _Heading(index, note))).index != index:
-                self.findings.fault(
+                self.log.fault(
                     self.grid.place(self.header_row, index),
                     f"{column!r} is in column {column_letters(first.index)} too; rename one",
                 )
@@ -178,7 +178,7 @@ class Table:
         missing = [choice for choice in self.layout.required if not any(c in self for c in choice)]
         if not self.headings:
             wanted = ", ".join(" or ".join(choice) for choice in missing)
-            self.findings.fault(
+            self.log.fault(
                 self.grid.source,
                 f"no header of the {self.layout.name} table found; add a row naming {wanted}",
             )
@@ -188,13 +188,13 @@ class Table:
             remedy = (
                 "add it" if likely is None else f"rename {shown(strangers[likely])} if it is that"
             )
-            self.findings.fault(
+            self.log.fault(
                 self.grid.place(self.header_row, likely),
                 f"the column {' or '.join(map(repr, choice))} is missing; {remedy}",
             )
         for index, column in meant.items():
             if column in self.layout.optional:
-                self.findings.doubt(
+                self.log.doubt(
                     self.grid.place(self.header_row, index),
                     f"the column {shown(strangers[index])} is ignored; "
                     f"rename it if it is {column!r}",
@@ -245,7 +245,7 @@ def _column_of(cell: Cell, layout: Layout) -> tuple[str | None, str]:
 
 
 def _name_and_note(heading: str) -> tuple[str, str]:
-    noted = _NOTED.fullmatch(cells.spoken(heading[:100]))
+    noted = _NOTED.fullmatch(values.spoken(heading[:100]))
     return (noted[1] or noted[3], noted[2] or noted[4] or "") if noted else (heading, "")
 
 

@@ -1,13 +1,15 @@
-"""The objectives that are sums over jobs, as what one job costs."""
+"""What one job adds to an objective that depends on completion times."""
 
 from typing import Any, Protocol
 
 import numpy as np
 
-JOB_SUMS = ("total_completion_time", "weighted_completion_time", "total_tardiness", "tardy_jobs")
+from drfjssp_pymoo.model.objectives import TRAITS
 
 
 class Dated(Protocol):
+    """A job with its dates in ticks."""
+
     @property
     def due(self) -> int | None: ...
 
@@ -17,15 +19,15 @@ class Dated(Protocol):
 
 def terms(objective: str, job: Dated) -> tuple[float, int]:
     """Return the weight that an objective gives a job, and the date from which it counts."""
-    weighted = objective in ("weighted_completion_time", "total_tardiness")
-    weight = job.weight if weighted else 1.0
-    if objective in ("total_tardiness", "tardy_jobs", "max_lateness"):
+    traits = TRAITS[objective]
+    weight = job.weight if traits.is_weighted else 1.0
+    if traits.counts_from == "due":
         return (0.0, 0) if job.due is None else (weight, job.due)
     return weight, 0
 
 
 def job_cost(objective: str, weight: Any, date: Any, completion: Any) -> Any:
-    """Return the cost of ending at `completion`, for numbers or arrays. It never falls."""
-    if objective == "tardy_jobs":
+    """Return a job's term in a sum over jobs, for numbers or arrays. It rises with `completion`."""
+    if TRAITS[objective].unit == "jobs":
         return weight * (completion > date)
     return weight * np.maximum(completion - date, 0)

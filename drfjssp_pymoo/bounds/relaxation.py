@@ -1,15 +1,20 @@
 """The instance as the lower bounds see it: rounded inward, so that every schedule stays one."""
 
+import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from drfjssp_pymoo.bounds.job_costs import terms
 from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance, TickedOperation
 
+_NOISE = 1e-11  # the relative error allowed for in long sums of floats
+
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Demand:
+class RelaxedOperation:
     """The least that an operation asks for, in ticks. Equal operations share one.
 
     Attributes:
@@ -26,54 +31,66 @@ class Demand:
     can_wait: bool
 
 
-class Route(NamedTuple):
+class RelaxedJob(NamedTuple):
     """A job. It ends no earlier than `ready` plus the durations of what is `free`."""
 
-    fixed: tuple[Demand, ...]
-    free: tuple[Demand, ...]
+    fixed: tuple[RelaxedOperation, ...]
+    free: tuple[RelaxedOperation, ...]
     ready: int
     due: int | None
     weight: float
 
 
-def routes(ticked: TickedInstance) -> list[Route]:
+def relaxed_jobs(ticked: TickedInstance) -> list[RelaxedJob]:
     error = 0 if ticked.grid.exact else 1
-    known: dict[int, Demand] = {}
+    known: dict[int, RelaxedOperation] = {}
     found = []
-    for job, chain in zip(ticked.instance.jobs, ticked.jobs, strict=True):
-        demands, n_fixed = [], 0
-        for operation, step in zip(job.operations, chain.operations, strict=True):
-            if id(step) not in known:
-                known[id(step)] = _demand(ticked, operation, step)
-            demands.append(known[id(step)])
-            n_fixed += step.fixed is not None
-        last = chain.operations[-1].fixed
-        ready = max(0, (last.end if last else chain.ready) - error)
-        due = None if chain.due is None else chain.due + error
-        fixed, free = tuple(demands[:n_fixed]), tuple(demands[n_fixed:])
-        found.append(Route(fixed, free, ready, due, chain.weight))
+    for job, ticked_job in zip(ticked.instance.jobs, ticked.jobs, strict=True):
+        relaxed, n_fixed = [], 0
+        for operation, ticked_operation in zip(job.operations, ticked_job.operations, strict=True):
+            if id(ticked_operation) not in known:
+                known[id(ticked_operation)] = _relaxed(ticked, operation, ticked_operation)
+            relaxed.append(known[id(ticked_operation)])
+            n_fixed += ticked_operation.fixed is not None
+        last = ticked_job.operations[-1].fixed
+        ready = max(0, (last.end if last else ticked_job.ready) - error)
+        due = None if ticked_job.due is None else ticked_job.due + error
+        fixed, free = tuple(relaxed[:n_fixed]), tuple(relaxed[n_fixed:])
+        found.append(RelaxedJob(fixed, free, ready, due, ticked_job.weight))
     return found
 
 
-def _demand(ticked: TickedInstance, operation: Operation, step: TickedOperation) -> Demand:
+def in_unit(ticked: TickedInstance, objective: str, bound: float) -> float:
+    """Convert a bound from ticks, after raising it to the next value that an optimum can have."""
+    if all(float(terms(objective, job)[0]).is_integer() for job in ticked.jobs):
+        bound = math.ceil(bound - _NOISE * max(1, abs(bound)))
+    tick = 1 if TRAITS[objective].unit == "jobs" else ticked.grid.tick
+    return round(bound * tick.numerator / tick.denominator, 8)
+
+
+def _relaxed(
+    ticked: TickedInstance, operation: Operation, ticked_operation: TickedOperation
+) -> RelaxedOperation:
     grid = ticked.grid
     if operation.modes or operation.fixed:
         machines, workers = _shortest_by_resource(ticked, operation)
         duration = min(machines.values())
     elif grid.exact:
-        workers, duration = dict(step.crews[0]), step.crews[0][0][1]
-        machines = dict.fromkeys(step.machines, duration)
-    else:  # rounding may have cost the step a worker whose shift it just fits
+        workers, duration = dict(ticked_operation.crews[0]), ticked_operation.crews[0][0][1]
+        machines = dict.fromkeys(ticked_operation.machines, duration)
+    else:  # rounding may have cost it a worker whose shift it just fits
         duration = grid.down(operation.duration)
-        machines = dict.fromkeys(step.machines, duration)
+        machines = dict.fromkeys(ticked_operation.machines, duration)
         workers = {ticked.worker_numbers[name]: duration for name in operation.workers}
     workers.pop(UNATTENDED, None)
-    attendance = step.attendance
+    attendance = ticked_operation.attendance
     if not grid.exact:
         inward = ((grid.up(start), grid.down(end)) for start, end in operation.attendance)
         attendance = tuple((min(start, end), end) for start, end in inward)
     attended = sum([end - start for start, end in attendance]) if attendance else duration
-    return Demand(machines, workers, duration, attendance, attended * bool(workers), step.can_wait)
+    return RelaxedOperation(
+        machines, workers, duration, attendance, attended * bool(workers), ticked_operation.can_wait
+    )
 
 
 def _shortest_by_resource(

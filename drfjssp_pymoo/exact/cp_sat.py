@@ -7,14 +7,14 @@ from typing import Any
 
 from ortools.sat.python import cp_model
 
-from drfjssp_pymoo.bounds.job_costs import JOB_SUMS
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.exact.cp_sat_resources import add_resources
 from drfjssp_pymoo.exact.formulation import Formulation
-from drfjssp_pymoo.exact.incumbent import POLL_SECONDS, Incumbent
-from drfjssp_pymoo.exact.objective import goal
-from drfjssp_pymoo.exact.outcome import Deadline, Outcome, OutOfTime, Placements
+from drfjssp_pymoo.exact.objective import linear_objective
+from drfjssp_pymoo.exact.outcome import Outcome, OutOfTime, Placements, TimeLimit
+from drfjssp_pymoo.exact.solutions import POLL_SECONDS, SolverReports
 from drfjssp_pymoo.exact.time_windows import horizon
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 MAX_INTERVALS = 300_000
@@ -42,27 +42,27 @@ def solve_cp_sat(
     Raises:
         InputError: The model is too large to build.
     """
-    deadline = Deadline(time_limit, stop)
+    clock = TimeLimit(time_limit, stop)
     _require_buildable(ticked)
     try:
-        formulation = Formulation(ticked, objective, hint, deadline)
+        formulation = Formulation(ticked, objective, hint, clock)
         add_resources(formulation)
-        target = goal(formulation, objective, _MAX_OBJECTIVE)
-        formulation.model.minimize(target.expression)
-        deadline.require_time()
+        minimised = linear_objective(formulation, objective, _MAX_OBJECTIVE)
+        formulation.model.minimize(minimised.expression)
+        clock.require_time()
     except OutOfTime:
         return Outcome(hint, None, False)
-    incumbent = Incumbent(formulation, target, on_solution)
-    solver = _solver(deadline.seconds_left(), seed, threads)
+    reports = SolverReports(formulation, minimised, on_solution)
+    solver = _solver(clock.seconds_left(), seed, threads)
     _tune(solver.parameters, objective, len(formulation.free))
-    _search(solver, formulation, incumbent)
-    return incumbent.outcome()
+    _search(solver, formulation, reports)
+    return reports.outcome()
 
 
 def _require_buildable(ticked: TickedInstance) -> None:
     intervals = sum(
-        len(step.machines) + sum(map(len, step.crews)) * max(1, len(step.attendance))
-        for step in ticked.operations
+        len(operation.machines) + sum(map(len, operation.crews)) * max(1, len(operation.attendance))
+        for operation in ticked.operations
     )
     if intervals > MAX_INTERVALS:
         raise InputError(
@@ -91,7 +91,7 @@ def _tune(parameters: Any, objective: str, n_operations: int) -> None:
     is_large = n_operations > _PROVABLE_OPERATIONS
     # A lone worker would otherwise never search neighbourhoods.
     parameters.interleave_search = is_large and parameters.num_workers == 1
-    if objective not in JOB_SUMS:
+    if TRAITS[objective].over_jobs != "sum":
         return
     parameters.linearization_level = 0  # the LP knows nothing of queues, and costs time
     if is_large:
@@ -103,19 +103,19 @@ def _tune(parameters: Any, objective: str, n_operations: int) -> None:
 
 
 class _Relay(cp_model.CpSolverSolutionCallback):
-    def __init__(self, incumbent: Incumbent) -> None:
+    def __init__(self, reports: SolverReports) -> None:
         super().__init__()
-        self._incumbent = incumbent
+        self._incumbent = reports
 
     def on_solution_callback(self) -> None:
         self._incumbent.offer(list(self.response_proto.solution))
 
 
-def _search(solver: Any, formulation: Formulation, incumbent: Incumbent) -> None:
+def _search(solver: Any, formulation: Formulation, reports: SolverReports) -> None:
     """Run the solver in a thread of its own: on large models it is slow to notice a stop."""
-    solver.best_bound_callback = incumbent.raise_bound
+    solver.best_bound_callback = reports.raise_bound
     executor = ThreadPoolExecutor(1, "cp-sat")
-    search = executor.submit(solver.solve, formulation.model, _Relay(incumbent))
+    search = executor.submit(solver.solve, formulation.model, _Relay(reports))
 
     def halt() -> None:
         # A request that comes before the search has begun is lost, so it is repeated.
@@ -124,17 +124,17 @@ def _search(solver: Any, formulation: Formulation, incumbent: Incumbent) -> None
             wait([search], POLL_SECONDS)
 
     try:
-        while not search.done() and formulation.deadline.seconds_left():
+        while not search.done() and formulation.clock.seconds_left():
             wait([search], POLL_SECONDS)
-            incumbent.collect()
+            reports.collect()
     finally:
         executor.shutdown(wait=False)
         if not search.done():
-            threading.Thread(target=halt, name="cp-sat halt").start()
+            threading.Thread(minimised=halt, name="cp-sat halt").start()
     if wait([search], _GRACE_SECONDS).done:
         status = search.result()
         if status in (cp_model.INFEASIBLE, cp_model.MODEL_INVALID):
             cause = formulation.model.validate() or "no schedule is as good as the hint"
             raise RuntimeError(f"CP-SAT rejected the model: {cause}")
         if status != cp_model.UNKNOWN:
-            incumbent.raise_bound(solver.best_objective_bound)
+            reports.raise_bound(solver.best_objective_bound)

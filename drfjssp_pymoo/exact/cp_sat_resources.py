@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ortools.sat.python.cp_model import Domain
 
-from drfjssp_pymoo.exact.formulation import Formulation, Interval, Linear, Task
+from drfjssp_pymoo.exact.formulation import Formulation, Interval, Linear, OperationVariables
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
 from drfjssp_pymoo.model.ticked import UNATTENDED
@@ -22,11 +22,11 @@ def add_resources(formulation: Formulation) -> None:
     """Keep each resource to one thing at a time, outside downtime and within shifts."""
     on_machines: list[_Need] = []
     on_workers: list[_Need] = []
-    for task in formulation.free:
-        certain = task.step.shortest > 0
-        on_machines.append((task.run, formulation.holders(task.machines), certain))
-        if workers := formulation.holders(task.workers):
-            on_workers += [(interval, workers, certain) for interval in task.interventions()]
+    for variables in formulation.free:
+        certain = variables.operation.shortest > 0
+        on_machines.append((variables.run, formulation.holders(variables.machines), certain))
+        if workers := formulation.holders(variables.workers):
+            on_workers += [(interval, workers, certain) for interval in variables.interventions()]
     _add_no_overlap(formulation, on_machines, formulation.ticked.machine_blocked)
     _add_no_overlap(formulation, on_workers, _add_shifts(formulation))
     _add_pools(formulation, on_machines)
@@ -39,10 +39,10 @@ def _add_no_overlap(
     model = formulation.model
     intervals = []
     for spans in blocked:
-        formulation.deadline.require_time()
+        formulation.clock.require_time()
         intervals.append([model.new_fixed_size_interval_var(a, b - a, "") for a, b in spans])
     for interval, holders, _ in needs:
-        formulation.deadline.require_time()
+        formulation.clock.require_time()
         for resource, present in holders.items():
             intervals[resource].append(model.new_optional_interval_var(*interval, present, ""))
     for own in intervals:
@@ -54,12 +54,12 @@ def _add_pools(formulation: Formulation, needs: list[_Need]) -> None:
     model = formulation.model
     by_pool = defaultdict(list)
     for interval, holders, certain in needs:
-        formulation.deadline.require_time()
+        formulation.clock.require_time()
         if certain:
             by_pool[frozenset(holders)].append(model.new_interval_var(*interval, ""))
     shared = [pool for pool in by_pool if len(pool) > 1]
     for pool in sorted(shared, key=lambda pool: -len(by_pool[pool]) / len(pool))[:_MAX_POOLS]:
-        formulation.deadline.require_time()
+        formulation.clock.require_time()
         within = [interval for own in by_pool if own <= pool for interval in by_pool[own]]
         if len(within) > len(pool):
             model.add_cumulative(within, [1] * len(within), len(pool))
@@ -75,16 +75,19 @@ def _add_shifts(formulation: Formulation) -> list[list[TickSpan]]:
     if not ticked.week or not formulation.free:
         return ticked.worker_blocked
     weeks = range(
-        min(formulation.range(task.run.start)[0] for task in formulation.free) // ticked.week,
-        max(formulation.range(task.run.end)[1] for task in formulation.free) // ticked.week + 1,
+        min(formulation.range(variables.run.start)[0] for variables in formulation.free)
+        // ticked.week,
+        max(formulation.range(variables.run.end)[1] for variables in formulation.free)
+        // ticked.week
+        + 1,
     )
     if len(weeks) <= _MAX_LISTED_WEEKS:
         return [
             merged([*blocked, *_off_shift(windows, ticked.week, weeks)])
             for blocked, windows in zip(ticked.worker_blocked, ticked.shifts, strict=True)
         ]
-    for task in formulation.free:
-        _restrict_time_of_week(formulation, task)
+    for variables in formulation.free:
+        _restrict_time_of_week(formulation, variables)
     return ticked.worker_blocked
 
 
@@ -94,14 +97,14 @@ def _off_shift(windows: Sequence[TickSpan], week: int, weeks: range) -> list[Tic
     return [(closes, opens) for (_, closes), (opens, _) in pairwise(shifts)]
 
 
-def _restrict_time_of_week(formulation: Formulation, task: Task) -> None:
+def _restrict_time_of_week(formulation: Formulation, variables: OperationVariables) -> None:
     shifts, week = formulation.ticked.shifts, formulation.ticked.week
-    on_shifts = [o for o in task.workers if o.resource != UNATTENDED and shifts[o.resource]]
+    on_shifts = [o for o in variables.workers if o.resource != UNATTENDED and shifts[o.resource]]
     if not on_shifts:
         return
-    parts = [(task.run.start, slice(None))]
-    if task.resumed is not task.run.start:
-        parts = [(task.run.start, slice(-1)), (task.resumed, slice(-1, None))]
+    parts = [(variables.run.start, slice(None))]
+    if variables.resumed is not variables.run.start:
+        parts = [(variables.run.start, slice(-1)), (variables.resumed, slice(-1, None))]
     for moment, part in parts:
         first, last = (time // week for time in formulation.range(moment))
         hinted_weeks, hinted_rest = divmod(formulation.hinted(moment), week)
@@ -110,7 +113,7 @@ def _restrict_time_of_week(formulation: Formulation, task: Task) -> None:
             moment == week * formulation.integer(first, last, hinted_weeks) + rest
         )
         for worker, duration, chosen in on_shifts:
-            allowed = _starts(shifts[worker], week, task.step.spans(duration)[part])
+            allowed = _starts(shifts[worker], week, variables.operation.spans(duration)[part])
             formulation.model.add_linear_expression_in_domain(rest, allowed).only_enforce_if(chosen)
 
 

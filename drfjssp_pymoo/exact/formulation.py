@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 from ortools.sat.python.cp_model_helper import FlatIntExpr
 
-from drfjssp_pymoo.exact import time_windows as tasks
-from drfjssp_pymoo.exact.outcome import Deadline, Placements
+from drfjssp_pymoo.exact import time_windows
+from drfjssp_pymoo.exact.outcome import Placements, TimeLimit
 from drfjssp_pymoo.model.ticked import (
     UNATTENDED,
     Placement,
@@ -24,7 +24,7 @@ Linear = Any
 
 
 class Option(NamedTuple):
-    """A step runs on `resource` for `duration` if `chosen` is 1."""
+    """A operation runs on `resource` for `duration` if `chosen` is 1."""
 
     resource: int
     duration: int
@@ -38,10 +38,10 @@ class Interval(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Task:
-    """The variables of one step. `resumed` is its start plus any wait for the worker."""
+class OperationVariables:
+    """The variables of one operation. `resumed` is its start plus any wait for the worker."""
 
-    step: TickedOperation
+    operation: TickedOperation
     machines: list[Option]
     workers: list[Option]
     run: Interval
@@ -49,10 +49,10 @@ class Task:
     duration: Linear
 
     def interventions(self) -> Iterator[Interval]:
-        if not self.step.attendance:
+        if not self.operation.attendance:
             yield self.run
-        for index, (begin, end) in enumerate(self.step.attendance, 1):
-            origin = self.resumed if index == len(self.step.attendance) else self.run.start
+        for index, (begin, end) in enumerate(self.operation.attendance, 1):
+            origin = self.resumed if index == len(self.operation.attendance) else self.run.start
             if end > begin:
                 yield Interval(origin + begin, end - begin, origin + end)
 
@@ -61,41 +61,41 @@ class Formulation:
     """A model without its resource constraints and objective. Every variable gets a hint.
 
     Attributes:
-        jobs: The tasks of each job.
-        free: The tasks that are not fixed. Fixed work already blocks its resources.
+        jobs: The operations of each job.
+        free: The operations that are not fixed. Fixed work already blocks its resources.
         hint: The given hint, rearranged to fit the model.
         ranges, hints: Per variable, its least and greatest value, and its value in the hint.
     """
 
     def __init__(
-        self, ticked: TickedInstance, objective: str, hint: Placements | None, deadline: Deadline
+        self, ticked: TickedInstance, objective: str, hint: Placements | None, clock: TimeLimit
     ) -> None:
         self.ticked = ticked
-        self.deadline = deadline
+        self.clock = clock
         self.model: Any = cp_model.CpModel()
         self.ranges: list[tuple[int, int]] = []
         self.hints: list[int] = []
-        deadline.require_time()
-        groups = tasks.identical_jobs(ticked, objective)
-        deadline.require_time()
-        by_job = None if hint is None else tasks.canonical(ticked, hint, groups)
+        clock.require_time()
+        groups = time_windows.identical_jobs(ticked, objective)
+        clock.require_time()
+        by_job = None if hint is None else time_windows.canonical(ticked, hint, groups)
         self.hint = [placed for rows in by_job for placed in rows] if by_job else None
-        latest = tasks.latest_ends(ticked, objective, by_job)
+        latest = time_windows.latest_ends(ticked, objective, by_job)
         self.jobs = [
             list(self._job(chain, latest[number], by_job[number] if by_job else None))
             for number, chain in enumerate(ticked.jobs)
         ]
-        self.tasks = [task for job in self.jobs for task in job]
-        self.free = [task for task in self.tasks if not task.step.fixed]
-        for group, ordered_steps in groups:
-            for first, second in pairwise(self.jobs[job][:ordered_steps] for job in group):
+        self.operations = [variables for job in self.jobs for variables in job]
+        self.free = [variables for variables in self.operations if not variables.operation.fixed]
+        for group, n_ordered in groups:
+            for first, second in pairwise(self.jobs[job][:n_ordered] for job in group):
                 for early, late in zip(first, second, strict=True):
-                    if not early.step.fixed:
+                    if not early.operation.fixed:
                         self.model.add(early.run.start <= late.run.start)
 
     def integer(self, low: int, high: int, hint: int) -> Linear:
         """Return a new variable. `hint` is ignored if the model has none."""
-        self.deadline.require_time()
+        self.clock.require_time()
         variable = self.model.new_int_var(low, high, "")
         self.ranges.append((low, high))
         self.hints.append(int(hint))
@@ -141,14 +141,14 @@ class Formulation:
             return next(option.resource for option in options if values[option.chosen.index])
 
         return [
-            task.step.fixed
+            variables.operation.fixed
             or Placement(
-                taken(task.machines),
-                taken(task.workers),
-                values[task.run.start.index],
-                self.value(task.run.end, values),
+                taken(variables.machines),
+                taken(variables.workers),
+                values[variables.run.start.index],
+                self.value(variables.run.end, values),
             )
-            for task in self.tasks
+            for variables in self.operations
         ]
 
     def _any_of(self, exclusive: list[Linear]) -> Linear:
@@ -163,59 +163,73 @@ class Formulation:
         self.model.add(sum(literals) == 1)
         return literals
 
-    def _job(self, chain: TickedJob, latest: int, hint: list[Placement] | None) -> Iterator[Task]:
+    def _job(
+        self, chain: TickedJob, latest: int, hint: list[Placement] | None
+    ) -> Iterator[OperationVariables]:
         earliest, previous = chain.ready, None
-        latest -= sum(step.shortest for step in chain.operations if not step.fixed)
-        for position, step in enumerate(chain.operations):
-            if fixed := step.fixed:
-                machines, workers, _ = self._choices(step, fixed)
+        latest -= sum(operation.shortest for operation in chain.operations if not operation.fixed)
+        for position, operation in enumerate(chain.operations):
+            if fixed := operation.fixed:
+                machines, workers, _ = self._choices(operation, fixed)
                 run = Interval(fixed.start, fixed.end - fixed.start, fixed.end)
-                yield Task(step, machines, workers, run, fixed.start, step.shortest)
+                yield OperationVariables(
+                    operation, machines, workers, run, fixed.start, operation.shortest
+                )
                 continue
-            worker, duration = step.crews[0][0]
-            unused = Placement(step.machines[0], worker, 0, duration)
-            task = self._task(step, earliest, latest, hint[position] if hint else unused)
+            worker, duration = operation.crews[0][0]
+            unused = Placement(operation.machines[0], worker, 0, duration)
+            variables = self._variables(
+                operation, earliest, latest, hint[position] if hint else unused
+            )
             if previous:
-                self.model.add(task.run.start >= previous.run.end)
-            earliest, latest, previous = earliest + step.shortest, latest + step.shortest, task
-            yield task
+                self.model.add(variables.run.start >= previous.run.end)
+            earliest, latest, previous = (
+                earliest + operation.shortest,
+                latest + operation.shortest,
+                variables,
+            )
+            yield variables
 
-    def _task(self, step: TickedOperation, earliest: int, latest: int, hint: Placement) -> Task:
-        machines, workers, duration = self._choices(step, hint)
+    def _variables(
+        self, operation: TickedOperation, earliest: int, latest: int, hint: Placement
+    ) -> OperationVariables:
+        machines, workers, duration = self._choices(operation, hint)
         start = resumed = self.integer(earliest, latest, hint.start)
         size = duration
-        if tasks.gains_by_waiting(step):
+        if time_windows.gains_by_waiting(operation):
             resumed = self.integer(earliest, latest, hint.end - self.hinted(duration))
-            longest = latest - earliest + step.shortest
-            size = self.integer(step.shortest, longest, hint.end - hint.start)
+            longest = latest - earliest + operation.shortest
+            size = self.integer(operation.shortest, longest, hint.end - hint.start)
             self.model.add(resumed >= start)
             self.model.add(start + size == resumed + duration)
         if isinstance(duration, int):
             end = resumed + duration
         else:
-            end = self.integer(earliest + step.shortest, latest + step.shortest, hint.end)
+            end = self.integer(earliest + operation.shortest, latest + operation.shortest, hint.end)
             self.model.add(end == resumed + duration)
-        return Task(step, machines, workers, Interval(start, size, end), resumed, duration)
+        return OperationVariables(
+            operation, machines, workers, Interval(start, size, end), resumed, duration
+        )
 
     def _choices(
-        self, step: TickedOperation, hint: Placement
+        self, operation: TickedOperation, hint: Placement
     ) -> tuple[list[Option], list[Option], Linear]:
-        lengths = tasks.durations(step)
-        if len(step.crews) == 1 and len(lengths) == 1:
+        lengths = time_windows.durations(operation)
+        if len(operation.crews) == 1 and len(lengths) == 1:
             # Any machine goes with any worker, so their choices add up instead of multiplying.
             def options(resources: Sequence[int], hinted: int) -> list[Option]:
                 literals = self._one_of([resource == hinted for resource in resources])
                 return [Option(r, lengths[0], x) for r, x in zip(resources, literals, strict=True)]
 
-            crew = [worker for worker, _ in step.crews[0]]
-            return options(step.machines, hint.machine), options(crew, hint.worker), lengths[0]
-        modes = [(machine, *pair) for machine, pairs in step.choices() for pair in pairs]
+            crew = [worker for worker, _ in operation.crews[0]]
+            return options(operation.machines, hint.machine), options(crew, hint.worker), lengths[0]
+        modes = [(machine, *pair) for machine, pairs in operation.choices() for pair in pairs]
         literals = self._one_of([mode[:2] == hint[:2] for mode in modes])
         machines = [Option(m, d, x) for (m, _, d), x in zip(modes, literals, strict=True)]
         workers = [Option(w, d, x) for (_, w, d), x in zip(modes, literals, strict=True)]
         if len(lengths) == 1:
             return machines, workers, lengths[0]
-        duration = self.integer(lengths[0], lengths[-1], tasks.duration_of(step, hint))
+        duration = self.integer(lengths[0], lengths[-1], time_windows.duration_of(operation, hint))
         self.model.add(duration == sum(option.duration * option.chosen for option in machines))
         return machines, workers, duration
 

@@ -18,7 +18,7 @@ import numpy as np
 
 def main() -> None:
     program = pickle.load(sys.stdin.buffer)
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    threading.Thread(minimised=_end_with_parent, daemon=True).start()
     highs = _loaded(program)
     reported = -math.inf
 

@@ -18,10 +18,10 @@ import numpy as np
 
 from drfjssp_pymoo.errors import DrfjsspError, InputError
 from drfjssp_pymoo.exact.formulation import Formulation, flat
-from drfjssp_pymoo.exact.incumbent import POLL_SECONDS, Incumbent
 from drfjssp_pymoo.exact.milp_resources import add_resources
-from drfjssp_pymoo.exact.objective import Goal, goal
-from drfjssp_pymoo.exact.outcome import Deadline, Outcome, OutOfTime, Placements
+from drfjssp_pymoo.exact.objective import LinearObjective, linear_objective
+from drfjssp_pymoo.exact.outcome import Outcome, OutOfTime, Placements, TimeLimit
+from drfjssp_pymoo.exact.solutions import POLL_SECONDS, SolverReports
 from drfjssp_pymoo.exact.time_windows import horizon
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance
 
@@ -47,13 +47,13 @@ def solve_milp(
     Raises:
         InputError: The model is too large, or its times are too finely divided.
     """
-    deadline = Deadline(time_limit, stop)
+    clock = TimeLimit(time_limit, stop)
     _require_buildable(ticked)
     try:
-        formulation = Formulation(ticked, objective, hint, deadline)
+        formulation = Formulation(ticked, objective, hint, clock)
         add_resources(formulation)
-        target = goal(formulation, objective, _MAX_OBJECTIVE)
-        program = _program(formulation, target)
+        minimised = linear_objective(formulation, objective, _MAX_OBJECTIVE)
+        program = _program(formulation, minimised)
     except OutOfTime:
         return Outcome(hint, None, False)
     program["options"] = {
@@ -61,9 +61,9 @@ def solve_milp(
         "threads": threads,
         "mip_feasibility_tolerance": min(1e-6, 0.1 / max(1, horizon(ticked))),
     }
-    incumbent = Incumbent(formulation, target, on_solution)
-    _search(program, incumbent, deadline)
-    return incumbent.outcome()
+    reports = SolverReports(formulation, minimised, on_solution)
+    _search(program, reports, clock)
+    return reports.outcome()
 
 
 def _require_buildable(ticked: TickedInstance) -> None:
@@ -74,11 +74,13 @@ def _require_buildable(ticked: TickedInstance) -> None:
             f"the times are too finely divided for milp (steps of {float(ticked.grid.tick):g}); "
             "round them, or use the method cp-sat or auto"
         )
-    on_machine = Counter(machine for step in ticked.operations for machine in step.machines)
+    on_machine = Counter(
+        machine for operation in ticked.operations for machine in operation.machines
+    )
     on_worker: Counter[int] = Counter()
-    for step in ticked.operations:
-        for worker in {worker for crew in step.crews for worker, _ in crew} - {UNATTENDED}:
-            on_worker[worker] += max(1, len(step.attendance))
+    for operation in ticked.operations:
+        for worker in {worker for crew in operation.crews for worker, _ in crew} - {UNATTENDED}:
+            on_worker[worker] += max(1, len(operation.attendance))
     rows = sum(n * (n + 2 * len(ticked.machine_blocked[m])) for m, n in on_machine.items())
     rows += sum(
         n * (n + 2 * len(ticked.worker_blocked[w]) + 2 * len(ticked.shifts[w]))
@@ -91,11 +93,11 @@ def _require_buildable(ticked: TickedInstance) -> None:
         )
 
 
-def _program(formulation: Formulation, target: Goal) -> dict[str, Any]:
+def _program(formulation: Formulation, minimised: LinearObjective) -> dict[str, Any]:
     """Return the model, which holds linear constraints only, as a sparse matrix."""
     starts, columns, factors, limits = [], list[int](), list[int](), list[int]()
     for constraint in formulation.model.proto.constraints:
-        formulation.deadline.require_time()
+        formulation.clock.require_time()
         row = constraint.linear
         starts.append(len(columns))
         columns += row.vars
@@ -105,7 +107,7 @@ def _program(formulation: Formulation, target: Goal) -> dict[str, Any]:
     row_limits[np.abs(row_limits) > 2**62] *= np.inf
     low, high = np.array(formulation.ranges, dtype=float).T
     costs = np.zeros(len(low))
-    offset, products = flat(target.expression)
+    offset, products = flat(minimised.expression)
     for index, factor in products:
         costs[index] = factor
     return {
@@ -122,7 +124,7 @@ def _program(formulation: Formulation, target: Goal) -> dict[str, Any]:
     }
 
 
-def _search(program: dict[str, Any], incumbent: Incumbent, deadline: Deadline) -> None:
+def _search(program: dict[str, Any], reports: SolverReports, clock: TimeLimit) -> None:
     command = [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))]
     with tempfile.TemporaryFile() as errors, ThreadPoolExecutor(1, "milp") as executor:
         # Its own session keeps Ctrl-C from it; it ends by itself if this process does.
@@ -133,11 +135,11 @@ def _search(program: dict[str, Any], incumbent: Incumbent, deadline: Deadline) -
             stderr=errors,
             start_new_session=True,
         )
-        relay = executor.submit(_relay, process, program, incumbent)
+        relay = executor.submit(_relay, process, program, reports)
         try:
-            while not (ended := relay.done()) and deadline.seconds_left():
+            while not (ended := relay.done()) and clock.seconds_left():
                 wait([relay], POLL_SECONDS)
-                incumbent.collect()
+                reports.collect()
         finally:
             process.kill()
         if relay.result() and ended:
@@ -146,7 +148,7 @@ def _search(program: dict[str, Any], incumbent: Incumbent, deadline: Deadline) -
             raise DrfjsspError(f"HiGHS failed: {cause}; use the method cp-sat or auto")
 
 
-def _relay(process: "subprocess.Popen[bytes]", program: object, incumbent: Incumbent) -> int:
+def _relay(process: "subprocess.Popen[bytes]", program: object, reports: SolverReports) -> int:
     """Send the program, pass on what comes back, and return the exit status."""
     assert process.stdin and process.stdout  # noqa: PT018
     with suppress(BrokenPipeError), process:
@@ -156,7 +158,7 @@ def _relay(process: "subprocess.Popen[bytes]", program: object, incumbent: Incum
             if line.startswith(b"{") and line.endswith(b"\n"):
                 message = json.loads(line)
                 if "solution" in message:
-                    incumbent.offer(message["solution"])
+                    reports.offer(message["solution"])
                 else:
-                    incumbent.raise_bound(message["bound"])
+                    reports.raise_bound(message["bound"])
     return process.wait()

@@ -18,12 +18,16 @@ class _Use(NamedTuple):
 def add_resources(formulation: Formulation) -> None:
     """Keep each resource to one thing at a time, outside downtime and within shifts."""
     on_machines, on_workers = [], []
-    for job, tasks in enumerate(formulation.jobs):
-        for task in tasks:
-            if not task.step.fixed:
-                on_machines.append(_Use(job, task.run, formulation.holders(task.machines)))
-                workers = formulation.holders(task.workers)
-                on_workers += [_Use(job, interval, workers) for interval in task.interventions()]
+    for job, operations in enumerate(formulation.jobs):
+        for variables in operations:
+            if not variables.operation.fixed:
+                on_machines.append(
+                    _Use(job, variables.run, formulation.holders(variables.machines))
+                )
+                workers = formulation.holders(variables.workers)
+                on_workers += [
+                    _Use(job, interval, workers) for interval in variables.interventions()
+                ]
     _add_pairs(formulation, on_machines, formulation.ticked.machine_blocked)
     _add_pairs(formulation, on_workers, formulation.ticked.worker_blocked)
     for use in on_workers:
@@ -40,7 +44,7 @@ def _add_pairs(
     orders: dict[tuple[int, int], Linear] = {}  # one per pair, whichever resource they share
     for resource, numbers in by_resource.items():
         for pair in combinations(numbers, 2):
-            formulation.deadline.require_time()
+            formulation.clock.require_time()
             first, second = uses[pair[0]], uses[pair[1]]
             if first.job != second.job:
                 if pair not in orders:

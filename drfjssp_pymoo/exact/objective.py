@@ -18,7 +18,7 @@ from drfjssp_pymoo.model.ticked import UNATTENDED
 _Term = tuple[Fraction, Linear]
 
 
-class Goal(NamedTuple):
+class LinearObjective(NamedTuple):
     """`expression` times `unit` is the objective; only roughly so, unless `faithful`."""
 
     expression: Linear
@@ -33,7 +33,7 @@ class Goal(NamedTuple):
         return Outcome(best, round(in_unit, 8), bound >= value)
 
 
-def goal(formulation: Formulation, objective: str, largest: int) -> Goal:
+def linear_objective(formulation: Formulation, objective: str, largest: int) -> LinearObjective:
     """Add what the objective needs to the model. Rates are rounded if it could pass `largest`."""
     listed = _terms(formulation, one_of("objective", objective, OBJECTIVES))
     parts = [(factor, part) for factor, part in listed if factor]
@@ -46,7 +46,7 @@ def goal(formulation: Formulation, objective: str, largest: int) -> Goal:
     if not fits:
         unit = Fraction(reach) / largest
     expression = LinearExpr.sum([round(factor / unit) * part for factor, part in parts])
-    return Goal(expression, unit, fits and formulation.ticked.grid.exact)
+    return LinearObjective(expression, unit, fits and formulation.ticked.grid.exact)
 
 
 def _terms(formulation: Formulation, objective: str) -> Iterator[_Term]:
@@ -94,17 +94,17 @@ def _completion_terms(formulation: Formulation, objective: str) -> Iterator[_Ter
 def _machine_loads(formulation: Formulation) -> list[Linear]:
     shares = (
         (machine, duration * chosen)
-        for task in formulation.tasks
-        for machine, duration, chosen in task.machines
+        for variables in formulation.operations
+        for machine, duration, chosen in variables.machines
     )
     return _totals(len(formulation.ticked.instance.machines), shares)
 
 
 def _worker_loads(formulation: Formulation) -> list[Linear]:
     shares = (
-        (worker, sum(end - start for start, end in task.step.spans(duration)) * chosen)
-        for task in formulation.tasks
-        for worker, duration, chosen in task.workers
+        (worker, sum(end - start for start, end in variables.operation.spans(duration)) * chosen)
+        for variables in formulation.operations
+        for worker, duration, chosen in variables.workers
         if worker != UNATTENDED
     )
     return _totals(len(formulation.ticked.instance.workers), shares)

@@ -21,7 +21,7 @@ class OutOfTime(Exception):
     """Abandons a model that is still being built."""
 
 
-class Deadline:
+class TimeLimit:
     """Passes when the time is up or `stop` is set."""
 
     def __init__(self, seconds: float, stop: threading.Event) -> None:

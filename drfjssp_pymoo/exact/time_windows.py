@@ -4,32 +4,35 @@ from bisect import bisect_right
 from collections import defaultdict
 from functools import partial
 
-from drfjssp_pymoo.bounds.job_costs import JOB_SUMS, job_cost, terms
+from drfjssp_pymoo.bounds.job_costs import job_cost, terms
 from drfjssp_pymoo.exact.outcome import Placements
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedJob, TickedOperation
 
 
-def durations(step: TickedOperation) -> list[int]:
-    return sorted({duration for crew in step.crews for _, duration in crew})
+def durations(operation: TickedOperation) -> list[int]:
+    return sorted({duration for crew in operation.crews for _, duration in crew})
 
 
-def duration_of(step: TickedOperation, placed: Placement) -> int:
-    return dict(dict(step.choices())[placed.machine])[placed.worker]
+def duration_of(operation: TickedOperation, placed: Placement) -> int:
+    return dict(dict(operation.choices())[placed.machine])[placed.worker]
 
 
-def gains_by_waiting(step: TickedOperation) -> bool:
+def gains_by_waiting(operation: TickedOperation) -> bool:
     """With a single intervention, starting later does all that waiting could."""
-    return step.can_wait and len(step.attendance) > 1 and _last_takes_time(step)
+    return operation.can_wait and len(operation.attendance) > 1 and _last_takes_time(operation)
 
 
-def _last_takes_time(step: TickedOperation) -> bool:
-    return all(end > start for start, end in step.attendance[-1:])
+def _last_takes_time(operation: TickedOperation) -> bool:
+    return all(end > start for start, end in operation.attendance[-1:])
 
 
 def earliest_end(chain: TickedJob) -> int:
     if last := chain.operations[-1].fixed:
         return last.end
-    return chain.ready + sum(step.shortest for step in chain.operations if not step.fixed)
+    return chain.ready + sum(
+        operation.shortest for operation in chain.operations if not operation.fixed
+    )
 
 
 def horizon(ticked: TickedInstance) -> int:
@@ -41,9 +44,9 @@ def horizon(ticked: TickedInstance) -> int:
     blocked = [*ticked.machine_blocked, *ticked.worker_blocked]
     settled = max([chain.ready for chain in ticked.jobs] + [b[-1][1] for b in blocked if b])
     return settled + sum(
-        durations(step)[-1] + ticked.week * (1 + gains_by_waiting(step))
-        for step in ticked.operations
-        if not step.fixed
+        durations(operation)[-1] + ticked.week * (1 + gains_by_waiting(operation))
+        for operation in ticked.operations
+        if not operation.fixed
     )
 
 
@@ -57,11 +60,11 @@ def latest_ends(
     ends = [rows[-1].end for rows in hint]
     limit = max(limit, *ends)
     dated = [terms(objective, chain) for chain in ticked.jobs]
-    if objective in ("makespan", "max_lateness"):
+    if TRAITS[objective].over_jobs == "max":
         lateness = [end - date for end, (weight, date) in zip(ends, dated, strict=True) if weight]
         worst = max(lateness, default=0)
         return [min(limit, date + worst) if weight else limit for weight, date in dated]
-    if objective not in JOB_SUMS:
+    if TRAITS[objective].over_jobs is None:
         return [limit] * len(ends)
     costs = [partial(job_cost, objective, *pair) for pair in dated]
     least = [cost(earliest_end(chain)) for cost, chain in zip(costs, ticked.jobs, strict=True)]
@@ -76,14 +79,16 @@ def identical_jobs(ticked: TickedInstance, objective: str) -> list[tuple[list[in
     """Return groups of interchangeable jobs, each with how many steps may start in job order.
 
     Identical jobs can trade their remaining steps. So they need never overtake each other, until
-    a step whose length varies lets the one that started later end first.
+    a operation whose length varies lets the one that started later end first.
     """
     groups = defaultdict(list)
     for number, chain in enumerate(ticked.jobs):
         groups[chain.operations, chain.ready, terms(objective, chain)].append(number)
     found = []
     for (steps, _, _), jobs in groups.items():
-        varies = [len(durations(step)) > 1 or gains_by_waiting(step) for step in steps]
+        varies = [
+            len(durations(operation)) > 1 or gains_by_waiting(operation) for operation in steps
+        ]
         if len(jobs) > 1:
             found.append((jobs, varies.index(True) + 1 if any(varies) else len(steps)))
     return found
@@ -95,20 +100,20 @@ def canonical(
     """Return the hint job by job, without idle waits and with identical jobs in order."""
     rows = iter(hint)
     jobs = [
-        [_trimmed(step, Placement(*map(int, next(rows)))) for step in chain.operations]
+        [_trimmed(operation, Placement(*map(int, next(rows)))) for operation in chain.operations]
         for chain in ticked.jobs
     ]
-    for group, ordered_steps in groups:
-        for position in range(ordered_steps):
+    for group, n_ordered in groups:
+        for position in range(n_ordered):
             tails = sorted((jobs[job][position:] for job in group), key=lambda tail: tail[0].start)
             for job, tail in zip(group, tails, strict=True):
                 jobs[job][position:] = tail
     return jobs
 
 
-def _trimmed(step: TickedOperation, placed: Placement) -> Placement:
-    if step.fixed or not step.can_wait or gains_by_waiting(step):
-        return step.fixed or placed
-    duration = duration_of(step, placed)
-    start = placed.end - duration if _last_takes_time(step) else placed.start
+def _trimmed(operation: TickedOperation, placed: Placement) -> Placement:
+    if operation.fixed or not operation.can_wait or gains_by_waiting(operation):
+        return operation.fixed or placed
+    duration = duration_of(operation, placed)
+    start = placed.end - duration if _last_takes_time(operation) else placed.start
     return placed._replace(start=start, end=start + duration)

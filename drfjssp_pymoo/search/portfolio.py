@@ -7,12 +7,12 @@ from importlib import import_module
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.job_costs import JOB_SUMS
-from drfjssp_pymoo.bounds.quick import price_steps
+from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.exact.outcome import Placements
 from drfjssp_pymoo.kernels import objectives as codes
 from drfjssp_pymoo.kernels.tables import Records
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.operators.vns import VNS
 from drfjssp_pymoo.problems.drfjssp import code_of
 from drfjssp_pymoo.search.annealing.cooling import cool, landscape
@@ -47,7 +47,7 @@ class Plan:
         self.stages = Stages(self.shop, self.code)
         self.landscape = landscape(self.shop, self.code)
         self.grower = Grower(team, self.stages) if self.stages.n_levels else None
-        self._is_sum = self.objective in JOB_SUMS
+        self._is_sum = isinstance(self.objective, str) and TRAITS[self.objective].over_jobs == "sum"
         provable = _PROVABLE_SUM if self._is_sum else _PROVABLE_OTHER
         self._is_small = self.stages.n_levels <= provable
         # For a makespan the beam pays only where it has interventions to pack.
@@ -108,7 +108,7 @@ class Plan:
     def _price(self, grower: Grower, objective: str) -> Steps:
         team = self.team
         makespan = int(team.placed["end"].max())
-        for bound, prices in price_steps(team.problem.ticked, objective, makespan):
+        for bound, prices in lagrangian_bounds(team.problem.ticked, objective, makespan):
             team.raise_bound(bound)
             if prices is not None:
                 latest = tariff(self.shop, self.stages, prices)

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.quick import price_steps
+from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.kernels.jit import compiling, needs_compiling
 from drfjssp_pymoo.kernels.objectives import TOTAL_COMPLETION_TIME
 from drfjssp_pymoo.kernels.threads import thread_count
@@ -43,7 +43,7 @@ def _use_beam_and_prices(problem: DRFJSSP) -> None:
     claims, path = Claims(shop, stages), np.zeros(stages.n_levels, RUN_ROW)
     guide = claims.guide(claims.start, None, 0.0, 0)
     grow(shop, guide, new_beam(shop, len(stages), len(path), 1), path, 0, len(path), 0)
-    list(price_steps(problem.ticked, "total_completion_time", int(path["end"].max())))
+    list(lagrangian_bounds(problem.ticked, "total_completion_time", int(path["end"].max())))
 
 
 if __name__ == "__main__":

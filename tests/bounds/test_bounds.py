@@ -17,21 +17,21 @@ from drfjssp_pymoo import (
     generate,
     read,
 )
-from drfjssp_pymoo.bounds.job_costs import JOB_SUMS
-from drfjssp_pymoo.bounds.lagrangian import dual as pricing
-from drfjssp_pymoo.bounds.quick import price_steps, quick_bound
+from drfjssp_pymoo.bounds.lagrangian.dual import DualParameters, lagrangian_bounds
+from drfjssp_pymoo.bounds.quick import quick_bound
 from drfjssp_pymoo.model.grid import Grid
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 from tests.exact.running import proven
 from tests.strategies import instances
 
+JOB_SUMS = [name for name in OBJECTIVES if TRAITS[name].over_jobs == "sum"]
+COARSE = DualParameters(first_work=1_000, max_work=1_000, certifying_work=1_000)
 
-def priced(ticked, objective="total_completion_time", makespan=40, keep_going=lambda: True):
-    bound = None
-    for bound, _ in price_steps(ticked, objective, makespan):  # noqa: B007
-        if not keep_going():
-            break
-    return bound
+
+def lagrangian(ticked, objective="total_completion_time", makespan=40, *parameters):
+    steps = lagrangian_bounds(ticked, objective, makespan, *parameters)
+    return max((bound for bound, _ in steps), default=None)
 
 
 @settings(max_examples=20)
@@ -42,11 +42,8 @@ def test_no_bound_exceeds_the_optimum(instance, makespan):
         best = proven(instance, objective) + 1e-7
         assert quick_bound(ticked, objective) <= best
         if objective in JOB_SUMS:
-            assert priced(ticked, objective, makespan) <= best
-            with pytest.MonkeyPatch.context() as coarse:
-                for name in ("_FIRST_WORK", "_MAX_WORK", "_CERTIFYING_WORK"):
-                    coarse.setattr(pricing, name, 1_000)
-                assert priced(ticked, objective, makespan) <= best
+            assert lagrangian(ticked, objective, makespan) <= best
+            assert lagrangian(ticked, objective, makespan, COARSE) <= best
 
 
 @settings(max_examples=20)
@@ -59,7 +56,7 @@ def test_no_bound_exceeds_the_optimum_on_a_rounded_grid(instance, tick):
     for objective in OBJECTIVES:
         best = proven(instance, objective) + 1e-7
         assert quick_bound(ticked, objective) <= best
-        assert objective not in JOB_SUMS or priced(ticked, objective) <= best
+        assert objective not in JOB_SUMS or lagrangian(ticked, objective) <= best
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -70,14 +67,14 @@ def test_the_quick_bound_is_exact_on_one_machine(objective):
     assert quick_bound(TickedInstance(instance), objective) == proven(instance, objective)
 
 
-def test_prices_see_what_loads_do_not():
+def test_multipliers_see_what_loads_do_not():
     instance = generate(6, machines=3, workers=2, seed=2)
     ticked, best = TickedInstance(instance), proven(instance)
     quick = quick_bound(ticked, "total_completion_time")
-    assert (quick + best) / 2 < priced(ticked, makespan=600) <= best
+    assert (quick + best) / 2 < lagrangian(ticked, makespan=600) <= best
 
 
-def test_prices_see_that_a_run_blocks_its_machine_until_its_own_worker_is_back():
+def test_multipliers_see_that_a_run_blocks_its_machine_until_its_own_worker_is_back():
     run = Operation(6, "M", ["early", "late"], [(0, 1), (5, 6)], can_wait=True)
     workers = [
         Worker(name, shifts=[(day + start, day + start + 4) for day in range(0, 168, 24)])
@@ -85,40 +82,40 @@ def test_prices_see_that_a_run_blocks_its_machine_until_its_own_worker_is_back()
     ]
     instance = Instance([Job(n, [run]) for n in range(4)], workers=workers)
     best = proven(instance)
-    assert 0.9 * best < priced(TickedInstance(instance), makespan=110) <= best
+    assert 0.9 * best < lagrangian(TickedInstance(instance), makespan=110) <= best
 
 
-def test_the_price_bound_is_repeatable_and_can_be_cut_short():
+def test_the_lagrangian_bound_is_repeatable_and_can_be_cut_short():
     ticked = TickedInstance(generate(6, machines=2))
-    full = priced(ticked, makespan=400)
-    assert priced(ticked, makespan=400) == full
-    assert 0 < priced(ticked, makespan=400, keep_going=lambda: False) < full
+    full = lagrangian(ticked, makespan=400)
+    assert lagrangian(ticked, makespan=400) == full
+    assert 0 < next(lagrangian_bounds(ticked, "total_completion_time", 400))[0] < full
 
 
-def test_the_steps_never_fall_and_bring_each_round_s_prices():
+def test_the_steps_never_fall_and_bring_each_round_s_multipliers():
     ticked = TickedInstance(generate(6, machines=2, workers=1))
-    bounds, lists = zip(*price_steps(ticked, "total_completion_time", 400), strict=True)
+    bounds, lists = zip(*lagrangian_bounds(ticked, "total_completion_time", 400), strict=True)
     assert list(bounds) == sorted(bounds)
     first, *_, last = filter(None, lists)
-    assert last.amounts.shape == last.capacity.shape == (3, last.cells.number)
-    assert first.amounts.sum() != last.amounts.sum()
+    assert last.values.shape == last.capacity.shape == (3, last.periods.number)
+    assert first.values.sum() != last.values.sum()
 
 
-def test_the_price_bound_declines_what_it_cannot_do():
-    assert priced(TickedInstance(generate(3)), "makespan") is None
-    assert priced(TickedInstance(generate(1500, machines=20, job_types=1500))) is None
+def test_the_lagrangian_bound_declines_what_it_cannot_do():
+    assert lagrangian(TickedInstance(generate(3)), "makespan") is None
+    assert lagrangian(TickedInstance(generate(1500, machines=20, job_types=1500))) is None
 
 
-def test_a_late_start_costs_the_price_bound_nothing():
+def test_a_late_start_costs_the_lagrangian_bound_nothing():
     instance = generate(6, machines=2)
-    early = priced(TickedInstance(instance), makespan=400)
+    early = lagrangian(TickedInstance(instance), makespan=400)
     late = TickedInstance(replace(instance, now=1000))
-    assert priced(late, makespan=late.grid.up(1000) + 400) == pytest.approx(early + 6000, abs=1)
+    assert lagrangian(late, makespan=late.grid.up(1000) + 400) == pytest.approx(early + 6000, abs=1)
 
 
-def test_the_price_bound_matches_the_linear_program_on_a_published_instance(data):
+def test_the_lagrangian_bound_matches_the_linear_program_on_a_published_instance(data):
     name = "ex_j70_m7_w2_s3_f0.3_r1"
     rows = csv.DictReader((data / "qc54-reference.csv").read_text().splitlines())
     reference = next(row for row in rows if row["instance"] == name)
-    bound = priced(TickedInstance(read(data / "qc54" / f"{name}.json")), makespan=1400)
+    bound = lagrangian(TickedInstance(read(data / "qc54" / f"{name}.json")), makespan=1400)
     assert 0.997 * float(reference["lower_bound"]) < bound < float(reference["best_known"])

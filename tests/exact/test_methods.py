@@ -25,8 +25,8 @@ from drfjssp_pymoo.exact import milp_resources as big_m
 from drfjssp_pymoo.exact.cp_sat import solve_cp_sat
 from drfjssp_pymoo.exact.formulation import Formulation
 from drfjssp_pymoo.exact.milp import solve_milp
-from drfjssp_pymoo.exact.objective import goal
-from drfjssp_pymoo.exact.outcome import Deadline
+from drfjssp_pymoo.exact.objective import linear_objective
+from drfjssp_pymoo.exact.outcome import TimeLimit
 from drfjssp_pymoo.model.ticked import TickedInstance
 from tests.exact.exhaustive import optimum, tiny_instance, tiny_instances
 from tests.exact.running import proven, run
@@ -76,16 +76,16 @@ def test_the_small_cases_reach_their_optima(cases, method):
 def test_the_hint_is_complete_and_satisfies_the_model(resources, instance, objective):
     ticked = TickedInstance(instance)
     hint = any_schedule(ticked)
-    formulation = Formulation(ticked, objective, hint, Deadline(60, threading.Event()))
+    formulation = Formulation(ticked, objective, hint, TimeLimit(60, threading.Event()))
     resources.add_resources(formulation)
-    target = goal(formulation, objective, 2**53)
+    minimised = linear_objective(formulation, objective, 2**53)
     proto = formulation.model.proto
     assert len(proto.solution_hint.vars) == len(proto.variables)
     solver = cp_model.CpSolver()
     solver.parameters.fix_variables_to_their_hinted_value = True
     solver.parameters.num_workers = 1
     assert solver.solve(formulation.model) == cp_model.OPTIMAL
-    value = formulation.hinted(target.expression) * target.unit
+    value = formulation.hinted(minimised.expression) * minimised.unit
     assert float(value) == pytest.approx(ticked.schedule(hint).value(objective), abs=1e-6)
 
 

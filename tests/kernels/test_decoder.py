@@ -83,7 +83,7 @@ from drfjssp_pymoo.algorithms import auto_search as search
 from drfjssp_pymoo.operators import MixedSampling
 from tests.strategies import random_instance
 annealer._PLACEMENTS_PER_STEP, grower._WIDE, search.STEPS_PER_GENERATION = 300, 1e-4, 2
-grower._MOST_BYTES, lanes.price_steps = 20_000, lambda *_: ()
+grower._MOST_BYTES, lanes.lagrangian_bounds = 20_000, lambda *_: ()
 for seed in range(12):
     instance = random_instance(seed)
     ga = PaperGA(8, sampling=MixedSampling(1, 1, 1))

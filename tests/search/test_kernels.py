@@ -6,7 +6,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Machine, Operation, generate
-from drfjssp_pymoo.bounds.quick import price_steps
+from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.kernels.adoption import start_order
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.search.annealing.cooling import landscape
@@ -52,7 +52,7 @@ def test_a_beam_gives_a_feasible_schedule_and_keeps_its_prefix(instance, seed, b
     stages = Stages(problem.shop, 0)
     assume(stages.n_levels)
     start = problem.place(random_chromosomes(problem, seed, 1)[0])
-    steps = price_steps(problem.ticked, TOTAL, int(start["end"].max()))
+    steps = lagrangian_bounds(problem.ticked, TOTAL, int(start["end"].max()))
     prices = next(prices for _, prices in steps if prices)
     claims = Claims(problem.shop, stages)
     guide = claims.guide(claims.start, tariff(problem.shop, stages, prices), blend, detours)

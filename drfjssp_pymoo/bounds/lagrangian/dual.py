@@ -1,135 +1,199 @@
-"""The search for the prices that give the highest bound."""
+"""The Lagrangian dual: the search for the multipliers that give the highest bound.
+
+The dual function has a kink wherever a job's best choice changes, which stalls gradient methods.
+So each minimum is replaced by a soft one, -T log(sum(exp(-cost / T))), with a temperature T
+(Nesterov 2005). The ascent runs in rounds, each colder, longer and on finer periods than the last.
+Bounds always come from the true minima.
+"""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.lagrangian.kernel import Scratch, dual_value
+from drfjssp_pymoo.bounds.lagrangian.kernel import DualWorkspace, dual_value
 from drfjssp_pymoo.bounds.lagrangian.nesterov import Ascent, climb
-from drfjssp_pymoo.bounds.lagrangian.periods import Cells
-from drfjssp_pymoo.bounds.lagrangian.subproblems import Customers
-from drfjssp_pymoo.bounds.relaxation import Route
+from drfjssp_pymoo.bounds.lagrangian.periods import Periods
+from drfjssp_pymoo.bounds.lagrangian.subproblems import Subproblems
+from drfjssp_pymoo.bounds.relaxation import RelaxedJob, in_unit, relaxed_jobs
 from drfjssp_pymoo.kernels.tables import Floats
+from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.ticked import TickedInstance
 
-# Work is counted in table entries: the rows of `Customers.work_per_cell` times the cells.
-_MAX_ROWS = 40_000
-_FIRST_WORK = 60_000
-_MAX_WORK = 1_000_000
-_CERTIFYING_WORK = 4_000_000
-_WORK_BETWEEN_POLLS = 5_000_000
-_BATCHES_PER_BOUND = 4
-
-_ROUNDS = 12
-_FIRST_TEMPERATURE = 0.01  # as a share of the range of a job's cost
+SUPPORTED = PLAIN
 _FROZEN = 1e-13  # a temperature at which soft minima are hard ones
-_CONVERGED = 2e-4
 
 
-class PriceList(NamedTuple):
-    """Per resource, machines first, and per cell: the whole cell's price, and its usable share."""
+@dataclass(frozen=True, kw_only=True)
+class DualParameters:
+    """How the ascent spends its time. Work is counted in table entries: rows times periods.
 
-    cells: Cells
-    amounts: Floats
+    Attributes:
+        max_rows: With more, too few periods would fit for the bound to be of use.
+        first_work, work_growth, max_work: The size of the tables, round by round. Coarse periods
+            find the rough shape of the multipliers cheaply.
+        certifying_work: The size for the one evaluation that ends a round. Finer periods give a
+            higher bound for the same multipliers.
+        work_per_yield: Keeps the caller waiting for a few tens of milliseconds at most.
+        yields_per_bound: How often the bound is evaluated within a round, which may be cut short.
+        first_steps, steps_growth: Gradient steps, round by round. Colder rounds converge slower.
+        first_temperature: As a share of the range of a job's cost. It halves each round.
+        horizon_percent: How far the periods reach, against the makespan of a good schedule.
+        tolerance: The relative gain below which further rounds are not worth their time.
+    """
+
+    max_rows: int = 40_000
+    first_work: int = 60_000
+    work_growth: float = 1.5
+    max_work: int = 1_000_000
+    certifying_work: int = 4_000_000
+    work_per_yield: int = 5_000_000
+    yields_per_bound: int = 4
+    rounds: int = 12
+    first_steps: int = 70
+    steps_growth: float = 1.3
+    first_temperature: float = 0.01
+    horizon_percent: int = 110
+    tolerance: float = 2e-4
+
+
+_DEFAULTS = DualParameters()
+
+
+class Multipliers(NamedTuple):
+    """Two tables with a row per resource, machines first, and a column per period.
+
+    Attributes:
+        values: The charge for using the resource throughout the period.
+        capacity: How much of the resource there is in the period; 1 is one resource throughout.
+    """
+
+    periods: Periods
+    values: Floats
     capacity: Floats
 
 
-class _Prices:
-    """A price for each resource and cell. The arrays are reused from step to step."""
+def lagrangian_bounds(
+    ticked: TickedInstance, objective: str, makespan: int, parameters: DualParameters = _DEFAULTS
+) -> Iterator[tuple[float, Multipliers | None]]:
+    """Yield the best bound so far, in the user's unit; after each round, its multipliers too.
+
+    `makespan`, in ticks, is that of a good schedule. It sets how far the periods reach, and any
+    value gives a valid bound. Nothing is yielded if the objective is not a sum over jobs, if the
+    instance has an unsupported feature, or if too many operations differ.
+    """
+    if TRAITS[objective].over_jobs != "sum":
+        return
+    if _rows(jobs := relaxed_jobs(ticked)) > parameters.max_rows:
+        return
+    subproblems = Subproblems(ticked, jobs, objective)
+    steps = _rounds(subproblems, int(makespan), parameters) if subproblems.jobs else [(0.0, None)]
+    last = None
+    for bound, multipliers in steps:
+        if bound != last:
+            last, total = bound, in_unit(ticked, objective, subproblems.settled + max(0.0, bound))
+        yield total, multipliers
+
+
+class _DualPoint:
+    """A multiplier for each resource and period. `state` is `Ascent.current`."""
 
     def __init__(
-        self, customers: Customers, cells: Cells, coarser: "_Prices | None" = None
+        self, subproblems: Subproblems, periods: Periods, coarser: "_DualPoint | None" = None
     ) -> None:
-        self.customers, self.cells = customers, cells
-        self.market = customers.market(cells)
-        self.scratch = Scratch.fitting(self.market)
-        self.state: Floats = np.zeros((3, *self.market.capacity.shape))
+        self.subproblems, self.periods = subproblems, periods
+        self.tables = subproblems.tables(periods)
+        self.workspace = DualWorkspace.fitting(self.tables)
+        self.state: Floats = np.zeros((3, *self.tables.capacity.shape))
         if coarser:
-            parts = cells.number // coarser.cells.number
+            parts = periods.number // coarser.periods.number
             self.state[0] = np.repeat(coarser.state[0] / parts, parts, axis=1)
-        # What has no capacity can be priced out for nothing, and climbing there would take long.
-        self.state[0][self.market.capacity == 0] = self.market.visits["late"].max()
+        # Without capacity a high multiplier costs nothing, and climbing to it would take long.
+        self.state[0][self.tables.capacity == 0] = self.tables.operations["late"].max()
 
-    def refined(self, work: float) -> "_Prices":
-        """Return the same prices on the finest cells within `work`."""
-        origin, width, count = self.cells
-        cells = _cells(self.customers, origin, width * count, work)
-        return _Prices(self.customers, cells, self) if cells.width < width else self
+    def refined(self, work: float) -> "_DualPoint":
+        """Return the same multipliers on the finest periods within `work`."""
+        origin, width, count = self.periods
+        periods = _periods(self.subproblems, origin, width * count, work)
+        return _DualPoint(self.subproblems, periods, self) if periods.width < width else self
 
     def bound(self, temperature: float = _FROZEN) -> float:
-        """Return the bound that the prices give, less what rounding could have added."""
-        prices, market = self.state[0], self.market
-        noise = 1e-13 * prices.sum(axis=1).max() * (market.copies @ np.diff(market.first_visit))
-        return float(dual_value(market, self.scratch, prices, temperature, self.state[2]) - noise)
+        """Return the dual function's value, less what rounding could have added."""
+        multipliers, _, gradient = self.state
+        n_operations = self.tables.copies @ np.diff(self.tables.first_operation)
+        noise = 1e-13 * multipliers.sum(axis=1).max() * n_operations
+        value = dual_value(self.tables, self.workspace, multipliers, temperature, gradient)
+        return float(value - noise)
 
-    def improve(self, temperature: float, steps: int) -> Iterator[None]:
-        """Climb at one temperature, pausing after each batch of steps."""
+    def improve(self, temperature: float, steps: int, work_per_yield: int) -> Iterator[None]:
+        """Take gradient steps at one temperature, a few at a time."""
         self.state[1] = self.state[0]
         trial = np.empty_like(self.state)
         momentum, curvature = 0.0, 1 / temperature
-        batch = max(1, _WORK_BETWEEN_POLLS // _work(self.customers, self.cells))
-        for done in range(0, steps, batch):
+        at_once = max(1, work_per_yield // _work(self.subproblems, self.periods))
+        for done in range(0, steps, at_once):
             ascent = Ascent(self.state, trial, momentum, curvature)
             momentum, curvature = climb(
-                self.market, self.scratch, ascent, temperature, min(batch, steps - done)
+                self.tables, self.workspace, ascent, temperature, min(at_once, steps - done)
             )
             yield
 
 
-def is_too_varied(jobs: list[Route]) -> bool:
-    """Whether the tables would leave room for too few cells. Identical jobs count once."""
-    distinct = set(jobs)
-    rows = sum(2 * len(job.free) for job in distinct) + sum(
-        3 * len(demand.machines) + (2 * max(1, len(demand.attendance)) + 1) * len(demand.workers)
-        for demand in {demand for job in distinct for demand in job.free}
-    )
-    return rows > _MAX_ROWS
-
-
-def rising_bounds(customers: Customers, makespan: int) -> Iterator[tuple[float, PriceList | None]]:
-    """Yield the best bound so far on the buyers' cost, in ticks; after a round, its prices too.
-
-    Each round climbs at half the temperature of the one before, for longer, and on finer cells.
-    """
-    origin = min(buyer.ready for buyer in customers.buyers)
-    origin -= origin % (grain := customers.shift_grain or 1)
-    length = max(1, (makespan - origin) * 11 // 10)
-    prices = _Prices(customers, _cells(customers, origin, length, _FIRST_WORK))
-    market = prices.market
-    cost_ranges = market.visits["late"][market.first_visit[:-1]] - market.end_cost[:, 0]
-    scale = float(np.average(cost_ranges, weights=market.copies)) or 1.0
-    # A cell that a shift covers in part is usable in full, which costs the bound a lot.
-    by_shifts = Cells(origin, grain, prices.cells.number * prices.cells.width // grain)
-    work_for_shifts = _work(customers, by_shifts) if customers.shift_grain else 0
-    best, gain = prices.bound(), np.inf
+def _rounds(
+    subproblems: Subproblems, makespan: int, parameters: DualParameters
+) -> Iterator[tuple[float, Multipliers | None]]:
+    """Yield what `lagrangian_bounds` does, in ticks and without the jobs that have no work left."""
+    origin = min(job.ready for job in subproblems.jobs)
+    origin -= origin % (grain := subproblems.shift_grain or 1)
+    length = max(1, (makespan - origin) * parameters.horizon_percent // 100)
+    point = _DualPoint(subproblems, _periods(subproblems, origin, length, parameters.first_work))
+    tables = point.tables
+    cost_ranges = tables.operations["late"][tables.first_operation[:-1]] - tables.end_cost[:, 0]
+    scale = float(np.average(cost_ranges, weights=tables.copies)) or 1.0
+    # A period that a shift covers in part is usable in full, which costs the bound a lot.
+    by_shifts = Periods(origin, grain, point.periods.number * point.periods.width // grain)
+    work_for_shifts = _work(subproblems, by_shifts) if subproblems.shift_grain else 0
+    best, gain = point.bound(), np.inf
     yield best, None
-    for number in range(_ROUNDS):
-        temperature = _FIRST_TEMPERATURE * scale / 2**number
-        work = max(_FIRST_WORK * 1.5**number, work_for_shifts if number else 0)
-        prices = prices.refined(min(_MAX_WORK, work))
+    for number in range(parameters.rounds):
+        temperature = parameters.first_temperature * scale / 2**number
+        work = parameters.first_work * parameters.work_growth**number
+        point = point.refined(min(parameters.max_work, max(work, work_for_shifts if number else 0)))
+        steps = int(parameters.first_steps * parameters.steps_growth**number)
         before = best
-        for batch, _ in enumerate(prices.improve(temperature, int(70 * 1.3**number)), 1):
-            if batch % _BATCHES_PER_BOUND == 0:  # the time may run out within a round
-                best = max(best, prices.bound())
+        for count, _ in enumerate(point.improve(temperature, steps, parameters.work_per_yield), 1):
+            if count % parameters.yields_per_bound == 0:
+                best = max(best, point.bound())
             yield best, None
-        best = max(best, prices.refined(_CERTIFYING_WORK).bound())
+        best = max(best, point.refined(parameters.certifying_work).bound())
         last_gain, gain = gain, best - before
-        yield best, PriceList(prices.cells, prices.state[0].copy(), prices.market.capacity)
+        yield best, Multipliers(point.periods, point.state[0].copy(), point.tables.capacity)
         # While smoothing costs much, a round without gain does not mean that none will come.
-        smoothing = prices.bound() - prices.bound(temperature)
-        if max(gain, last_gain / 2, smoothing / 10) <= _CONVERGED * best:
+        smoothing = point.bound() - point.bound(temperature)
+        if max(gain, last_gain / 2, smoothing / 10) <= parameters.tolerance * best:
             return
 
 
-def _work(customers: Customers, cells: Cells) -> int:
-    return cells.number * customers.work_per_cell(coarse=cells.width > 1)
+def _rows(jobs: list[RelaxedJob]) -> int:
+    """Estimate the rows of the tables before building them. Identical jobs count once."""
+    distinct = set(jobs)
+    return sum(2 * len(job.free) for job in distinct) + sum(
+        3 * len(op_type.machines) + (2 * max(1, len(op_type.attendance)) + 1) * len(op_type.workers)
+        for op_type in {op_type for job in distinct for op_type in job.free}
+    )
 
 
-def _cells(customers: Customers, origin: int, length: int, work: float) -> Cells:
-    """Return the finest cells within `work`. Each width divides the next, so cells can split."""
-    cells = Cells(origin, 1, length)
-    while cells.number > 4 and _work(customers, cells) > work:
-        to_grain = max(1, customers.shift_grain // cells.width)
+def _work(subproblems: Subproblems, periods: Periods) -> int:
+    return periods.number * subproblems.work_per_period(coarse=periods.width > 1)
+
+
+def _periods(subproblems: Subproblems, origin: int, length: int, work: float) -> Periods:
+    """Return the finest periods within `work`. Each width divides the next, so they can split."""
+    periods = Periods(origin, 1, length)
+    while periods.number > 4 and _work(subproblems, periods) > work:
+        to_grain = max(1, subproblems.shift_grain // periods.width)
         factor = next((f for f in (2, 3, 5) if to_grain % f == 0), max(2, to_grain))
-        cells = Cells(origin, cells.width * factor, -(-cells.number // factor))
-    return cells
+        periods = Periods(origin, periods.width * factor, -(-periods.number // factor))
+    return periods

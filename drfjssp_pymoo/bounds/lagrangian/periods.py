@@ -1,4 +1,4 @@
-"""Time cut into cells: what a span costs in them, and how much of each is usable."""
+"""Time cut into periods: what a span costs in them, and how much of each is usable."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,11 +11,11 @@ from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 Stencil = list[tuple[int, float]]
-"""The (shift, factor) terms of an option in a `Market`."""
+"""The (shift, factor) terms of an option in a `DualTables`."""
 
 
-class Cells(NamedTuple):
-    """`number` cells of `width` ticks each, from `origin` on."""
+class Periods(NamedTuple):
+    """`number` periods of `width` ticks each, from `origin` on."""
 
     origin: int
     width: int
@@ -25,31 +25,31 @@ class Cells(NamedTuple):
         return self.origin + self.width * np.arange(self.number + 1)
 
 
-def stencils(spans: tuple[TickSpan, ...], cells: Cells) -> list[Stencil]:
-    """Return the terms of each start within a cell that could be its cheapest.
+def stencils(spans: tuple[TickSpan, ...], periods: Periods) -> list[Stencil]:
+    """Return the terms of each start within a period that could be its cheapest.
 
-    The cost is linear in the start until the edge of a span crosses the edge of a cell. Trying
-    those starts and the cell's own ends is therefore as good as trying every tick.
+    The cost is linear in the start until the edge of a span crosses the edge of a period. Trying
+    those starts and the period's own ends is therefore as good as trying every tick.
     """
-    width = cells.width
+    width = periods.width
     offsets = {0, width - 1, *(-edge % width for span in spans for edge in span)}
-    return [stencil([(a + at, b + at) for a, b in spans], cells) for at in sorted(offsets)]
+    return [stencil([(a + at, b + at) for a, b in spans], periods) for at in sorted(offsets)]
 
 
-def stencil(spans: Sequence[TickSpan], cells: Cells) -> Stencil:
-    """Return the terms of spans that count from the beginning of a cell."""
+def stencil(spans: Sequence[TickSpan], periods: Periods) -> Stencil:
+    """Return the terms of spans that count from the beginning of a period."""
     factors: dict[int, float] = defaultdict(float)
     for span in spans:
         for sign, edge in zip((-1, 1), span, strict=True):
-            shift, rest = divmod(edge, cells.width)
-            factors[min(shift, cells.number)] += sign * (1 - rest / cells.width)
-            factors[min(shift + 1, cells.number)] += sign * rest / cells.width
+            shift, rest = divmod(edge, periods.width)
+            factors[min(shift, periods.number)] += sign * (1 - rest / periods.width)
+            factors[min(shift + 1, periods.number)] += sign * rest / periods.width
     return [(shift, factor) for shift, factor in factors.items() if factor]
 
 
-def capacity(ticked: TickedInstance, cells: Cells) -> Floats:
-    """Return the usable share of each cell, for machines and then for workers."""
-    edges = cells.edges()
+def capacity(ticked: TickedInstance, periods: Periods) -> Floats:
+    """Return the usable share of each period, for machines and then for workers."""
+    edges = periods.edges()
     shifts = [()] * len(ticked.machine_blocked) + ticked.shifts
     rows = []
     for blocked, windows in zip(
@@ -60,9 +60,9 @@ def capacity(ticked: TickedInstance, cells: Cells) -> Floats:
         on_shift = _on_shift(windows, ticked.week, spans.ravel()).reshape(-1, 2)
         rows.append(np.diff(_outside(on_shift, _on_shift(windows, ticked.week, edges))))
         if not ticked.grid.exact:  # each edge of a span or a shift may have been rounded inward
-            n_edges = 2 * (len(blocked) + len(windows) * (cells.width // max(1, ticked.week) + 2))
-            rows[-1] = np.minimum(rows[-1] + n_edges, cells.width)
-    return np.asarray(np.array(rows) / cells.width)
+            n_edges = 2 * (len(blocked) + len(windows) * (periods.width // max(1, ticked.week) + 2))
+            rows[-1] = np.minimum(rows[-1] + n_edges, periods.width)
+    return np.asarray(np.array(rows) / periods.width)
 
 
 def _on_shift(windows: Sequence[TickSpan], week: int, times: Ints) -> Ints:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.lagrangian.dual import PriceList
+from drfjssp_pymoo.bounds.lagrangian.dual import Multipliers
 from drfjssp_pymoo.kernels.tables import Floats, Shop
 from drfjssp_pymoo.search.beam.job_types import Stages
 from drfjssp_pymoo.search.beam.load_estimate import eligible_workers
@@ -12,14 +12,14 @@ _MOST_ENTRIES = 1_000_000
 _MOST_ROWS = 16_384
 
 
-def tariff(shop: Shop, stages: Stages, prices: PriceList) -> Tariff:
-    origin, width, count = prices.cells
+def tariff(shop: Shop, stages: Stages, prices: Multipliers) -> Tariff:
+    origin, width, count = prices.periods
     length = width * count * 3 // 2  # prices end with the cells, but the jobs' own costs go on
     most_rows = min(_MOST_ROWS, max(64, _MOST_ENTRIES // (len(stages) + len(shop.resources))))
     shift = (length // most_rows).bit_length()
     times = origin + (np.arange((length >> shift) + 2) << shift)
-    amounts = np.vstack([prices.amounts, (prices.amounts * prices.capacity).sum(axis=0)])
-    edges = prices.cells.edges()
+    amounts = np.vstack([prices.values, (prices.values * prices.capacity).sum(axis=0)])
+    edges = prices.periods.edges()
     paid = np.array([np.interp(times, edges, np.r_[0, np.cumsum(row)]) for row in amounts])
 
     def ahead(table: Floats, ticks: int) -> Floats:

@@ -7,7 +7,7 @@ from drfjssp_pymoo.cli.terminal import aligned
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.report import findings, tables, wording
-from drfjssp_pymoo.report.tables import Table
+from drfjssp_pymoo.report.tables import Listing
 
 _MOST_ROWS = 30
 
@@ -54,7 +54,7 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
         yield "This aim ignores due dates and weights; --objective total_tardiness heeds them."
 
 
-def _table(table: Table, instance: Instance) -> Iterator[str]:
+def _table(table: Listing, instance: Instance) -> Iterator[str]:
     if table.rows:
         rows = [
             [tables.cell_text(cell, instance) for cell in row] for row in table.rows[:_MOST_ROWS]

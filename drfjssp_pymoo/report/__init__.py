@@ -1,4 +1,9 @@
-"""Pictures, pages and files of a result. The drawing libraries load only when they are needed."""
+"""Pictures, pages and files of a result or a front.
+
+Start at `folder.save`, which writes them all. `findings` and `tables` work out what a planner asks
+of a schedule, and `wording` spells it. `page`, `gantt`, `workbook` and `record` then write
+report.html, gantt.png, schedule.xlsx and result.json. The drawing libraries load only when needed.
+"""
 
 from typing import TYPE_CHECKING
 
@@ -14,7 +19,7 @@ __all__ = ["plot_gantt", "save"]
 def plot_gantt(schedule: Schedule) -> "Figure":
     """Return a Gantt chart: machines above, workers' interventions below, one colour a job.
 
-    The matplotlib figure belongs to no window; call its `savefig` to keep it.
+    The matplotlib figure belongs to no window; call its `savefig` to keep it. A notebook shows it.
     """
     from drfjssp_pymoo.report.gantt import GanttChart
 

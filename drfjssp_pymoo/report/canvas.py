@@ -17,6 +17,13 @@ _FALLBACK_FONTS = (
 )
 
 
+class Picture(Figure):
+    """A figure that a notebook shows even if nothing there has imported pyplot yet."""
+
+    def _repr_png_(self) -> bytes:
+        return png(self)
+
+
 @cache
 def as_typed() -> dict[str, Any]:
     """Return the text properties for a user's label: never TeX, and in a font that has it."""
@@ -26,6 +33,7 @@ def as_typed() -> dict[str, Any]:
 
 
 def png(figure: Figure) -> bytes:
+    """Return the figure as the content of a PNG file."""
     buffer = BytesIO()
     with warnings.catch_warnings():
         # A letter that no installed font has shows as a box; a warning for each adds nothing.

@@ -52,7 +52,7 @@ def _jobs(schedule: Schedule) -> list[dict[str, Any]]:
             "name": wording.visible(job.name),
             "product": wording.visible(job.product),
             "colour": colour[job.name],
-            "due": job.due if instance.has_due_dates else None,
+            "due": job.due,
             "lateBy": late.get(job.name, 0),
         }
         for job in instance.jobs

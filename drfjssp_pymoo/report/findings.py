@@ -4,11 +4,13 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import absence, wording
 
 LATE_JOBS = "Late jobs"
+_LARGEST_TELLING_GAP = 0.5
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,6 @@ class Usage:
 
 def late_jobs(schedule: Schedule) -> dict[str, float]:
     """Return by how much each late job is late, the worst first."""
-    if not schedule.instance.has_due_dates:
-        return {}
     late = [(job, time) for job, time in schedule.lateness().items() if time > 0]
     return dict(sorted(late, key=lambda entry: -entry[1]))
 
@@ -75,6 +75,22 @@ def usage(schedule: Schedule) -> list[Usage]:
     ]
 
 
+def possible_gain(result: Result) -> str:
+    """Spell the most that a longer search could gain. The result must have a lower bound.
+
+    A share of the value misleads where the value may be near 0, so there it is an amount.
+    """
+    assert result.lower_bound is not None
+    assert result.gap is not None
+    traits = TRAITS.get(result.objective)
+    if result.gap < _LARGEST_TELLING_GAP and not (traits and traits.counts_from == "due"):
+        return f"{result.gap:.1%}"
+    gain = result.value - result.lower_bound
+    if traits and traits.unit == "jobs":
+        return wording.counted(int(gain + 1e-6), "job")
+    return wording.amount(gain, wording.objective_unit(result.objective, result.schedule.instance))
+
+
 def headlines(result: Result) -> list[tuple[str, str, str]]:
     """Return the few facts to read first, each as (title, figure, remark)."""
     schedule, instance = result.schedule, result.schedule.instance
@@ -84,17 +100,18 @@ def headlines(result: Result) -> list[tuple[str, str, str]]:
         (wording.objective_title(result.objective), wording.amount(result.value, unit), status)
     ]
     if result.lower_bound is not None:
-        facts.append(
-            ("Lower bound", wording.amount(result.lower_bound, unit), f"gap {result.gap:.1%}")
-        )
+        gain = possible_gain(result)
+        remark = f"gap {gain}" if gain.endswith("%") else f"at most {gain} to gain"
+        facts.append(("Lower bound", wording.amount(result.lower_bound, unit), remark))
     makespan = schedule.value("makespan")
     elapsed = wording.amount(makespan, instance.unit)
     remark = f"after {elapsed}" if instance.has_weekdays else ""
     facts.append(("Last job ends", wording.moment(instance, makespan), remark))
-    if instance.has_due_dates:
+    if any(job.due is not None for job in instance.jobs):
         late = late_jobs(schedule)
         worst = next(iter(late), None)
         remark = f"worst: {worst}, by {wording.amount(late[worst], instance.unit)}" if worst else ""
+        remark = remark if instance.has_due_dates else "every due date is 0"
         facts.append((LATE_JOBS, f"{len(late):,} of {len(instance.jobs):,}", remark))
     busiest = max(usage(schedule), key=lambda use: use.occupied)
     remark = f"occupied {busiest.occupied:.0%} of the time"

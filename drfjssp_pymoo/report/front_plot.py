@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from drfjssp_pymoo.model.result import Front
 from drfjssp_pymoo.report import colours, wording
-from drfjssp_pymoo.report.canvas import as_typed
+from drfjssp_pymoo.report.canvas import Picture, as_typed
 
 _MOST_NUMBERED = 25
 
@@ -19,7 +19,7 @@ def plot_front(front: Front) -> Figure:
         for name in front.objectives
     ]
     side = len(titles) - 1
-    figure = Figure((min(5 + 3 * side, 24), min(3 + 2.6 * side, 22)), layout="constrained")
+    figure = Picture((min(5 + 3 * side, 24), min(3 + 2.6 * side, 22)), layout="constrained")
     grid = figure.add_gridspec(side, side)
     columns = list(zip(*front.values, strict=True))
     every = -(-len(front.values) // _MOST_NUMBERED)

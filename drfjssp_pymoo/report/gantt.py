@@ -9,7 +9,6 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
-from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
@@ -18,7 +17,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance, Machine, Worker
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import absence, colours, findings, wording
-from drfjssp_pymoo.report.canvas import as_typed
+from drfjssp_pymoo.report.canvas import Picture, as_typed
 
 _WIDTH = 14  # inches, as are the next four
 _PLOT_WIDTH = 12.5  # about what the lanes' names leave
@@ -65,7 +64,7 @@ class GanttChart:
         lanes = [len(group) for group in (instance.machines, instance.workers) if group]
         self.lane_inches = min(_LANE, _ALL_LANES / sum(lanes))
         heights = [max(_LANE, count * self.lane_inches) for count in lanes]
-        self.figure = Figure(
+        self.figure = Picture(
             (_WIDTH, sum(heights) + 1.7), layout=ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.12)
         )
         panels = self.figure.subplots(len(lanes), sharex=True, squeeze=False, height_ratios=heights)

@@ -14,7 +14,7 @@ from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, tables, wording
 from drfjssp_pymoo.report.chart_data import chart_data
-from drfjssp_pymoo.report.tables import Cell, Moment, Table
+from drfjssp_pymoo.report.tables import Cell, Moment, Listing
 from drfjssp_pymoo.version import __version__
 
 _SCRIPTS = ("common.js", "gantt.js", "charts.js", "page.js")
@@ -70,7 +70,7 @@ def _tile(title: str, figure: str, remark: str) -> str:
     )
 
 
-def _table(table: Table, instance: Instance, alarming_rows: int = 0, heading: str = "") -> str:
+def _table(table: Listing, instance: Instance, alarming_rows: int = 0, heading: str = "") -> str:
     """A table in which each job's name is a button that finds the job in the chart."""
     if not table.rows:
         return ""
@@ -96,7 +96,7 @@ def _table(table: Table, instance: Instance, alarming_rows: int = 0, heading: st
     return f"<table>{columns}<thead>{heading}<tr>{head}</tr></thead><tbody>{body}</tbody></table>"
 
 
-def _task_lists(tasks: Table, instance: Instance) -> Iterable[str]:
+def _task_lists(tasks: Listing, instance: Instance) -> Iterable[str]:
     def day_and_time(time: Cell) -> tuple[str, str]:
         assert isinstance(time, Moment)
         if instance.unit or instance.start:
@@ -113,13 +113,13 @@ def _task_lists(tasks: Table, instance: Instance) -> Iterable[str]:
             listed = list(of_day)
             rows = [[period(start, end), *work] for _, start, end, *work in listed]
             heading = f"Tasks for {worker} <span>{day}</span>"
-            table = _table(Table(["Time", *tasks.header[3:]], rows), instance, heading=heading)
+            table = _table(Listing(["Time", *tasks.header[3:]], rows), instance, heading=heading)
             yield f'<div class="day" data-day="{day}" data-time="{listed[0][1]}">{table}</div>'
         yield "</article>"
 
 
 def _jobs_summary(schedule: Schedule) -> str:
-    if not schedule.instance.has_due_dates:
+    if all(job.due is None for job in schedule.instance.jobs):
         return "No job has a due date."
     late = len(findings.late_jobs(schedule))
     return f"{wording.counted(late, 'late job')}, the worst first." if late else "No job is late."
@@ -136,5 +136,5 @@ def _search_summary(result: Result) -> str:
         return f"{found} This method does not say how much better a schedule could be."
     return (
         f"{found} No schedule can go below {wording.amount(result.lower_bound, unit)}, "
-        f"so a longer search would gain at most {result.gap:.1%}."
+        f"so a longer search would gain at most {findings.possible_gain(result)}."
     )

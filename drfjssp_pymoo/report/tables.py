@@ -17,13 +17,17 @@ class Moment(float):
 Cell = str | float | None
 
 
-class Table(NamedTuple):
+class Listing(NamedTuple):
+    """A table for people to read: a title and a cell for each column of each row."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[Cell]]
 
-    def without_empty_columns(self) -> "Table":
+    def without_empty_columns(self) -> "Listing":
         kept = [i for i in range(len(self.header)) if any(row[i] is not None for row in self.rows)]
-        return Table([self.header[i] for i in kept], [[row[i] for i in kept] for row in self.rows])
+        return Listing(
+            [self.header[i] for i in kept], [[row[i] for i in kept] for row in self.rows]
+        )
 
 
 def cell_text(cell: Cell, instance: Instance) -> str:
@@ -39,21 +43,21 @@ def operation_title(schedule: Schedule, row: Assignment) -> str:
     return f"{row.operation}. {name}" if name else str(row.operation)
 
 
-def plan(schedule: Schedule) -> Table:
+def plan(schedule: Schedule) -> Listing:
     """A row an operation, in order of time."""
     rows: list[list[Cell]] = [
         [row.job, operation_title(schedule, row), row.machine, row.worker, *_span(row)]
         for row in sorted(schedule, key=lambda row: row.start)
     ]
     header = ["Job", "Operation", "Machine", "Worker", "Start", "End"]
-    return Table(header, rows).without_empty_columns()
+    return Listing(header, rows).without_empty_columns()
 
 
-def jobs(schedule: Schedule) -> Table:
+def jobs(schedule: Schedule) -> Listing:
     """A row a job: the late ones first, then the others as in the input."""
     instance, late = schedule.instance, findings.late_jobs(schedule)
     starts = {row.job: row.start for row in schedule if row.operation == 1}
-    ends, dated = schedule.completion_times(), instance.has_due_dates
+    ends = schedule.completion_times()
     weighted = any(job.weight != 1 for job in instance.jobs)
     released = any(job.release for job in instance.jobs)
     rows: list[list[Cell]] = [
@@ -64,22 +68,22 @@ def jobs(schedule: Schedule) -> Table:
             Moment(job.release) if released else None,
             Moment(starts[job.name]),
             Moment(ends[job.name]),
-            Moment(job.due) if dated and job.due is not None else None,
+            None if job.due is None else Moment(job.due),
             late.get(job.name),
         ]
         for job in sorted(instance.jobs, key=lambda job: -late.get(job.name, 0))
     ]
     late_by = wording.with_unit("Late by", instance.unit)
     header = ["Job", "Product", "Weight", "Release", "Start", "End", "Due", late_by]
-    return Table(header, rows).without_empty_columns()
+    return Listing(header, rows).without_empty_columns()
 
 
-def tasks(schedule: Schedule) -> Table:
+def tasks(schedule: Schedule) -> Listing:
     """A row an intervention, by worker and then by time."""
     rank = {worker.name: index for index, worker in enumerate(schedule.instance.workers)}
     rows = [task for row in schedule for task in _tasks_of(schedule, row)]
     rows.sort(key=lambda task: (rank[str(task[0])], task[1], task[2]))
-    return Table(["Worker", "From", "To", "Machine", "Job", "Operation", "Task"], rows)
+    return Listing(["Worker", "From", "To", "Machine", "Job", "Operation", "Task"], rows)
 
 
 def _tasks_of(schedule: Schedule, row: Assignment) -> Iterator[list[Cell]]:
@@ -92,7 +96,7 @@ def _tasks_of(schedule: Schedule, row: Assignment) -> Iterator[list[Cell]]:
             yield [row.worker, Moment(round(start, 9)), Moment(round(end, 9)), *work]
 
 
-def changes(result: Result) -> Table:
+def changes(result: Result) -> Listing:
     """A row for each operation that differs from the earlier plan."""
 
     def side(row: Assignment | None) -> list[Cell]:
@@ -109,13 +113,13 @@ def changes(result: Result) -> Table:
     # Running work that was hit needs a decision today, so it must not hide among the moves.
     rows.sort(key=lambda cells: (cells[2] != "restarted", cells[2] == "moved"))
     sides = ["Was on", "Old start", "Old end", "Now on", "New start", "New end"]
-    return Table(["Job", "Operation", "Change", *sides], rows)
+    return Listing(["Job", "Operation", "Change", *sides], rows)
 
 
-def points(front: Front) -> Table:
+def points(front: Front) -> Listing:
     """A row for each schedule of a front."""
     rows = [[number, *values] for number, values in enumerate(front.values, 1)]
-    return Table(["point", *front.objectives], rows)
+    return Listing(["point", *front.objectives], rows)
 
 
 def _span(row: Assignment) -> list[Cell]:

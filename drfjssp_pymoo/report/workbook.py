@@ -19,7 +19,7 @@ from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import colours, findings, tables, wording
-from drfjssp_pymoo.report.tables import Moment, Table
+from drfjssp_pymoo.report.tables import Moment, Listing
 
 _PLAN = "Plan"
 _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
@@ -56,7 +56,7 @@ def _plan(schedule: Schedule) -> list[list[object]]:
     return [[*header, *AS_WRITTEN.values()], *([*row, *(row[i] for i in copied)] for row in rows)]
 
 
-def _cells(table: Table, instance: Instance) -> list[Sequence[object]]:
+def _cells(table: Listing, instance: Instance) -> list[Sequence[object]]:
     """Moments become dates where there is a clock, and weekdays where there are only shifts."""
 
     def value(cell: tables.Cell) -> object:

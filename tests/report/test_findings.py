@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -24,9 +26,29 @@ def test_headlines_name_the_late_job_and_the_bottleneck():
     ]
 
 
-def test_a_due_date_of_zero_everywhere_makes_no_job_late():
+def test_the_late_jobs_are_those_that_tardy_jobs_counts_even_if_every_due_date_is_zero():
     instance = Instance([Job("A", [Operation(1, "M")], due=0)])
-    assert findings.late_jobs(Schedule(instance, [Assignment("A", 1, "M", None, 0, 1)])) == {}
+    schedule = Schedule(instance, [Assignment("A", 1, "M", None, 0, 1)])
+    assert schedule.value("tardy_jobs") == 1
+    assert findings.late_jobs(schedule) == {"A": 1}
+    headline = ("Late jobs", "1 of 1", "every due date is 0")
+    assert headline in findings.headlines(plans.result_of(schedule))
+
+
+@pytest.mark.parametrize(
+    ("objective", "value", "bound", "remark"),
+    [
+        ("total_tardiness", 1.25, 0, "at most 1.25 h to gain"),
+        ("total_tardiness", 1.25, 1, "at most 0.25 h to gain"),
+        ("max_lateness", -0.5, -2, "at most 1.5 h to gain"),
+        ("tardy_jobs", 1, 0, "at most 1 job to gain"),
+        ("worker_imbalance", 0.5, 0, "at most 0.5 h to gain"),
+        ("makespan", 10, 9, "gap 10.0%"),
+    ],
+)
+def test_a_value_near_zero_has_its_gap_as_an_amount(objective, value, bound, remark):
+    result = replace(plans.lab(), objective=objective, value=value, lower_bound=bound)
+    assert {title: said for title, _, said in findings.headlines(result)}["Lower bound"] == remark
 
 
 def test_a_teardown_that_waits_is_listed_when_it_happens():

@@ -41,6 +41,10 @@ def test_a_job_has_one_colour_on_machines_above_and_workers_below():
     assert bars(workers, colour["off shift"]) == [(0, 0, 8), (0, 16, 32)]
 
 
+def test_a_notebook_finds_the_picture_without_pyplot():
+    assert report.plot_gantt(plans.lab().schedule)._repr_png_().startswith(b"\x89PNG")
+
+
 @pytest.mark.parametrize("count", [8, 70])
 def test_jobs_keep_their_colours_when_another_is_cancelled(count):
     names = [f"Lot {number}" for number in range(95, 95 + count)]

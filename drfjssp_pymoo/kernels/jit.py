@@ -1,101 +1,110 @@
-"""How kernels are compiled and cached, and how long that took.
+"""How kernels are compiled, how long that took, and how to do without it.
 
 Kernels run without numba's reference counting, whose atomic updates on shared arrays cost more
 than the work itself and stall other threads. So they cannot allocate: callers pass every buffer.
+
+Only our own functions are hooked. No setting or listener of numba's is touched, since the user's
+code shares them.
 """
 
-import hashlib
 import logging
-import os
-import re
-import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
-from pathlib import Path
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import is_jitted
+
+from drfjssp_pymoo.kernels.jit_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-
-def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
-    shared_setting = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = _cache_folder(Path(function.__code__.co_filename))
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder is writable
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = shared_setting
-
-
-def routine(function: Function) -> Function:
-    """Compile a function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
-
-
-def inlined(function: Function) -> Function:
-    """Compile a routine into its callers: passing a tuple of arrays costs more than it does."""
-    options = {"no_cpython_wrapper": True, "forceinline": True, **_OPTIONS}
-    return cast(Function, numba.njit(**options)(function))
-
-
 ZERO = cast(int, np.int64(0))
 """For a literal 0 as an argument, numba would compile the callee once more."""
 
 
-def needs_compiling(function: Any) -> bool:
-    """Whether a kernel is neither loaded nor in the cache that it could be stored in."""
-    if numba.config.DISABLE_JIT or function.signatures or not function.stats.cache_path:
-        return False
-    stored = f"*.{function.__name__}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbc"
-    return not any(Path(function.stats.cache_path).glob(stored))
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It is cached on disk and releases the GIL."""
+    dispatcher = _dispatcher(function, nogil=True)
+    if is_jitted(dispatcher):
+        dispatcher._cache = KernelCache(function)
+        compile_for = dispatcher._compile_for_args
+        dispatcher._compile_for_args = lambda *arguments: (
+            _in_python(dispatcher) if _interpreting.get() else compile_for(*arguments)
+        )
+    return cast(Function, dispatcher)
 
 
-def compiling() -> AbstractContextManager[object]:
-    """A block whose time counts as compiling, and in which no other thread compiles."""
-    return cast(AbstractContextManager[object], global_compiler_lock)
+def routine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
 
 
-def _cache_folder(source: Path) -> str:
-    """A folder of its own per version of the code: numba notices changes in one file only."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    root = numba.config.CACHE_DIR or home
-    return str(Path(root, "drfjssp_pymoo", _fingerprint(source)))
+def inlined(function: Function) -> Function:
+    """Compile a routine into its callers: passing a tuple of arrays costs more than it does."""
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
+
+
+def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+    """A numba function whose compiling is announced, kept off the clock, and can be abandoned."""
+    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    if not is_jitted(dispatcher):  # NUMBA_DISABLE_JIT
+        return dispatcher
+    load_or_compile, compile_anew = dispatcher.compile, dispatcher._compiler.compile
+
+    def off_the_clock(signature: Any) -> Any:
+        with compiling():
+            return load_or_compile(signature)
+
+    def unless_abandoned(*types: Any) -> Any:
+        raise_if_abandoned()
+        _announce()
+        compiled = compile_anew(*types)
+        if "no_cpython_wrapper" in options:  # a finished kernel is worth keeping
+            raise_if_abandoned()
+        return compiled
+
+    dispatcher.compile, dispatcher._compiler.compile = off_the_clock, unless_abandoned
+    return dispatcher
 
 
 @cache
-def _fingerprint(source: Path) -> str:
-    text = source.read_bytes()
-    imported = re.findall(rb"^from drfjssp_pymoo\.([\w.]+) import", text, re.MULTILINE)
-    files = [Path(__file__).parents[1].joinpath(*name.decode().split(".")) for name in imported]
-    parts = [_fingerprint(f.with_suffix(".py")) for f in files if f.with_suffix(".py").exists()]
-    return hashlib.sha256(text + "".join(parts).encode()).hexdigest()[:12]
+def _announce() -> None:
+    logging.getLogger("drfjssp_pymoo").info(
+        "Compiling for this computer. It takes up to a minute, once, "
+        "and does not count against the time limit."
+    )
 
 
-class _CompileClock(event.Listener):  # type: ignore[misc]
+def needs_compiling(function: Any) -> bool:
+    """Whether a kernel is neither loaded nor in the cache that it could be stored in."""
+    if not is_jitted(function) or function.signatures:
+        return False
+    return bool(function._cache.awaits(function.__name__))
+
+
+class _CompileClock:
     """Adds up the time in which any thread compiles or loads kernels."""
 
     def __init__(self) -> None:
         self.state = (0, 0.0, 0.0)  # depth, seconds until the outermost start, time of that start
         self.lock = threading.Lock()
 
-    def on_start(self, _: object) -> None:
+    def start(self) -> None:
         with self.lock:
             depth, seconds, since = self.state
             self.state = (depth + 1, seconds, since if depth else time.perf_counter())
 
-    def on_end(self, _: object) -> None:
+    def stop(self) -> None:
         with self.lock:
             depth, seconds, since = self.state
             self.state = (depth - 1, self.seconds() if depth == 1 else seconds, since)
@@ -105,26 +114,70 @@ class _CompileClock(event.Listener):  # type: ignore[misc]
         return seconds + (time.perf_counter() - since if depth else 0)
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    said = False
-
-    def on_start(self, started: event.Event) -> None:
-        if not self.said and started.data["dispatcher"].__module__.startswith("drfjssp_pymoo."):
-            self.said = True
-            logging.getLogger("drfjssp_pymoo").info(
-                "Compiling for this computer. It takes up to half a minute, once, "
-                "and does not count against the time limit."
-            )
-
-    def on_end(self, _: object) -> None:
-        pass
-
-
 _compile_clock = _CompileClock()
-event.register("numba:compiler_lock", _compile_clock)
-event.register("numba:compile", _CompileNotice())
 
 
 def working_clock() -> float:
     """Seconds on a clock that stands still while kernels compile."""
     return time.perf_counter() - _compile_clock.seconds()
+
+
+@contextmanager
+def compiling() -> Iterator[None]:
+    """A block whose time counts as compiling, and in which no other thread compiles."""
+    _compile_clock.start()
+    try:
+        with global_compiler_lock:
+            yield
+    finally:
+        _compile_clock.stop()
+
+
+class Abandoned(BaseException):
+    """The caller no longer wants the work. Like Ctrl-C, this passes `except Exception`."""
+
+
+_is_abandoned: ContextVar[Callable[[], bool]] = ContextVar("is_abandoned", default=lambda: False)
+_interpreting = ContextVar("interpreting", default=False)
+
+
+@contextmanager
+def abandoned_when(condition: Callable[[], bool]) -> Iterator[None]:
+    """In this block, once the condition holds, compiling raises `Abandoned` at the next routine."""
+    token = _is_abandoned.set(condition)
+    try:
+        yield
+    finally:
+        _is_abandoned.reset(token)
+
+
+def raise_if_abandoned() -> None:
+    """Raise `Abandoned` if the condition of the enclosing `abandoned_when` holds."""
+    if _is_abandoned.get()():
+        raise Abandoned
+
+
+@contextmanager
+def without_compiling() -> Iterator[None]:
+    """In this block, kernels that are not loaded run as Python: slowly, but at once."""
+    token = _interpreting.set(True)
+    try:
+        with np.errstate(all="ignore"):  # compiled arithmetic wraps round silently
+            yield
+    finally:
+        _interpreting.reset(token)
+
+
+class _PythonGlobals(dict[str, Any]):
+    """A module's globals, with each numba function replaced by its Python original."""
+
+    def __getitem__(self, name: str) -> Any:
+        value = super().__getitem__(name)
+        return _in_python(value) if is_jitted(value) else value
+
+
+@cache
+def _in_python(dispatcher: Any) -> Callable[..., Any]:
+    original = dispatcher.py_func
+    names = _PythonGlobals(original.__globals__)
+    return FunctionType(original.__code__, names, None, original.__defaults__, original.__closure__)

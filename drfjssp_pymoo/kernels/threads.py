@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextvars import copy_context
 from functools import cache
 
 from drfjssp_pymoo.errors import whole_number
@@ -26,7 +27,10 @@ def _pool(process: int) -> ThreadPoolExecutor:
 
 def run_together(tasks: Sequence[Callable[[], object]]) -> None:
     """Run the first task on this thread and the others beside it, and wait for all."""
-    others = [_pool(os.getpid()).submit(task) for task in tasks[1:]]
-    tasks[0]()
+    others = [_pool(os.getpid()).submit(copy_context().run, task) for task in tasks[1:]]
+    try:
+        tasks[0]()
+    finally:
+        wait(others)
     for future in others:
         future.result()

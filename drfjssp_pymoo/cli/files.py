@@ -2,11 +2,11 @@
 
 import argparse
 import logging
-import shlex
 from pathlib import Path
 from typing import TypeAlias
 
 from drfjssp_pymoo import io
+from drfjssp_pymoo.cli.terminal import quoted
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.source import table_files
 from drfjssp_pymoo.io.spreadsheet.columns import table_of
@@ -50,7 +50,7 @@ def inherit(args: argparse.Namespace, *flags: str) -> None:
     for flag in flags if args.schedule in run.files else ():
         if getattr(args, flag) is None and (value := getattr(run, flag)):
             setattr(args, flag, [value] if flag == "objective" else value)
-            _log.info("Using --%s %s, as for %s.", flag, shlex.quote(value), args.schedule)
+            _log.info("Using --%s %s, as for %s.", flag, quoted(value), args.schedule)
 
 
 def with_tables(path: Path) -> list[Path]:

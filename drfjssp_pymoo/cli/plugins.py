@@ -18,10 +18,12 @@ def run(args: argparse.Namespace) -> int:
 
     rows = [["kind", "name", "from"]]
     rows += [["method", name, "built in"] for name in dict.fromkeys([*METHODS, *FRONT_METHODS])]
-    parts = available().values()
+    components = available().values()
     for kind in ("algorithm", *OPERATOR_KINDS):
         rows += [
-            [kind, part.name, part.package or "built in"] for part in parts if part.kind == kind
+            [kind, component.name, component.package or "built in"]
+            for component in components
+            if component.kind == kind
         ]
     terminal.say(*terminal.aligned(rows))
     return terminal.Status.DONE

@@ -1,7 +1,6 @@
 """`drfjssp template`"""
 
 import argparse
-import shlex
 from pathlib import Path
 
 from drfjssp_pymoo import io
@@ -20,7 +19,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 def run(args: argparse.Namespace) -> int:
     files.require_new(args.file, force=args.force)
     io.write_template(args.file)
-    command = f"drfjssp solve {shlex.quote(str(args.file))} --out plan"
+    command = f"drfjssp solve {terminal.quoted(args.file)} --out plan"
     terminal.say(
         f"Wrote {args.file}. Edit it, or try it as it is:",
         f"  {command}",

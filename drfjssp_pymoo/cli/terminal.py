@@ -1,8 +1,9 @@
 """Writing to the terminal: results to standard output, all else to standard error."""
 
-import errno
 import logging
 import os
+import re
+import shlex
 import sys
 import unicodedata
 import warnings
@@ -11,11 +12,14 @@ from contextlib import contextmanager, suppress
 from enum import IntEnum
 from typing import TextIO
 
+from drfjssp_pymoo.child_process import is_dead_pipe
 from drfjssp_pymoo.errors import InputWarning
 from drfjssp_pymoo.report.wording import visible
 
 
 class Status(IntEnum):
+    """The exit status of a command."""
+
     DONE = 0
     INFEASIBLE = 1
     BAD_INPUT = 2
@@ -45,13 +49,27 @@ def write(stream: TextIO | None, text: str) -> None:
         # Python would report the same fault again when it flushes the stream at exit.
         with open(os.devnull, "wb") as nowhere:  # noqa: PTH123
             os.dup2(nowhere.fileno(), stream.fileno())
-        if stream is sys.stdout and error.errno not in (errno.EPIPE, errno.EINVAL):
+        if stream is sys.stdout and not is_dead_pipe(error):
             raise OSError(error.errno, error.strerror, "standard output") from None
 
 
 def flush() -> None:
+    """Write out what standard output still holds."""
     with suppress(OSError):
         write(sys.stdout, "")
+
+
+def quoted(argument: object) -> str:
+    """Return a command's argument as it must be typed in the user's shell."""
+    text = str(argument)
+    if sys.platform != "win32" or "MSYSTEM" in os.environ:  # Git Bash sets it
+        return shlex.quote(text)
+    if re.fullmatch(r"[\w+:./\\-]+", text):
+        return text
+    # Double quotes suit both cmd and PowerShell, but PowerShell expands $ and ` within them.
+    if re.search("[$`]", text) and "PROMPT" not in os.environ:  # cmd sets it
+        return "'" + text.replace("'", "''") + "'"
+    return '"' + text.replace('"', '""') + '"'
 
 
 def aligned(rows: Iterable[Sequence[str]]) -> list[str]:
@@ -67,11 +85,12 @@ def aligned(rows: Iterable[Sequence[str]]) -> list[str]:
 
 
 def _width(text: str) -> int:
+    """Return how many columns of a terminal the text takes."""
     wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in text)
     return len(text) + wide - sum(unicodedata.combining(letter) > 0 for letter in text)
 
 
-class _Notices(logging.Handler):
+class _NoticeHandler(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         prefix = "warning: " if record.levelno >= logging.WARNING else ""
         notify(prefix + record.getMessage())
@@ -83,7 +102,7 @@ def notices(*, quiet: bool) -> Iterator[list[str]]:
 
     The list that is yielded grows by each warning about the input.
     """
-    logger, handler = logging.getLogger("drfjssp_pymoo"), _Notices()
+    logger, handler = logging.getLogger("drfjssp_pymoo"), _NoticeHandler()
     level = logger.level
     logger.addHandler(handler)
     logger.setLevel(logging.WARNING if quiet else logging.INFO)

@@ -10,7 +10,7 @@ from drfjssp_pymoo.study.comparison import Comparison, compare
 from drfjssp_pymoo.study.config import Config
 from drfjssp_pymoo.study.instances import natural_order
 from drfjssp_pymoo.study.rank_tests import Floats
-from drfjssp_pymoo.study.run import Outcome, Run
+from drfjssp_pymoo.study.run import ExperimentRun, RunOutcome
 
 _REFERENCE = 1.1  # beyond the worst point, so that the ends of a front count too
 _COLUMNS = [
@@ -28,7 +28,9 @@ class Analysis:
         mean, deviation, gap: Over the seeds that did not fail; instances by methods.
     """
 
-    def __init__(self, config: Config, outcomes: Sequence[tuple[Run, Outcome]]) -> None:
+    def __init__(
+        self, config: Config, outcomes: Sequence[tuple[ExperimentRun, RunOutcome]]
+    ) -> None:
         self.config = config
         self.of_fronts = len(config.objectives) > 1
         rows = [

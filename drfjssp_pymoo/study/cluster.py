@@ -16,7 +16,7 @@ from urllib.request import url2pathname
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.study.processes import Children, Finish
-from drfjssp_pymoo.study.run import Outcome, Run, failure
+from drfjssp_pymoo.study.run import ExperimentRun, RunOutcome, failure
 
 _CONNECT_SECONDS = 10
 
@@ -24,7 +24,7 @@ _CONNECT_SECONDS = 10
 _CHILDREN: dict[str, Children] = {}
 
 
-def run_on_cluster(runs: Sequence[Run], finish: Finish, scheduler: str) -> None:
+def run_on_cluster(runs: Sequence[ExperimentRun], finish: Finish, scheduler: str) -> None:
     """Call `finish` with each outcome as it arrives. Dask reassigns the runs of a lost worker."""
     distributed = _distributed()
     try:
@@ -35,7 +35,7 @@ def run_on_cluster(runs: Sequence[Run], finish: Finish, scheduler: str) -> None:
             "start one with `dask scheduler` and give the address that it prints"
         ) from None
     experiment = uuid.uuid4().hex
-    waiting: dict[Any, Run] = {}
+    waiting: dict[Any, ExperimentRun] = {}
 
     def collect(future: Any) -> None:
         try:
@@ -85,7 +85,7 @@ def _install_command() -> str:
     return f'pip install {editable}"{url2pathname(urlparse(origin["url"]).path)}[dask]"'
 
 
-def _perform(experiment: str, run: Run) -> Outcome:
+def _perform(experiment: str, run: ExperimentRun) -> RunOutcome:
     return _CHILDREN.setdefault(experiment, Children()).perform(run) or failure("it was cancelled")
 
 

@@ -12,8 +12,8 @@ from drfjssp_pymoo import io
 from drfjssp_pymoo.errors import InputError, number, one_of, whole_number
 from drfjssp_pymoo.model.schedule import OBJECTIVES
 from drfjssp_pymoo.study import methods
-from drfjssp_pymoo.study.instances import Source, read_instances
-from drfjssp_pymoo.study.run import Run, Settings
+from drfjssp_pymoo.study.instances import LabelledInstance, read_instances
+from drfjssp_pymoo.study.run import ExperimentRun, RunSettings
 
 _LIMITS = ("time_limit", "generations", "threads", "waits")
 _KEYS = ("instances", "methods", "seeds", "objectives", *_LIMITS, "format", "control", "groups")
@@ -26,16 +26,18 @@ _MAX_RUNS = 1_000_000
 class Config:
     """`groups` maps the name of each grouping to every instance's value in it."""
 
-    sources: list[Source]
-    methods: dict[str, Settings]
+    sources: list[LabelledInstance]
+    methods: dict[str, RunSettings]
     seeds: list[int]
     objectives: tuple[str, ...]
     control: str | None
     groups: dict[str, dict[str, str]]
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[ExperimentRun]:
         return [
-            Run(label=label, instance=instance, digest=digest, method=name, settings=how, seed=seed)
+            ExperimentRun(
+                label=label, instance=instance, digest=digest, method=name, settings=how, seed=seed
+            )
             for label, instance, digest in self.sources
             for name, how in self.methods.items()
             for seed in self.seeds
@@ -132,9 +134,9 @@ def _limits(table: dict[str, Any]) -> dict[str, Any]:
     return limits
 
 
-def _methods(table: dict[str, Any], objectives: tuple[str, ...]) -> dict[str, Settings]:
+def _methods(table: dict[str, Any], objectives: tuple[str, ...]) -> dict[str, RunSettings]:
     shared = _limits(table)
-    named: dict[str, Settings] = {}
+    named: dict[str, RunSettings] = {}
     for position, listed in enumerate(_listed(table, "methods"), 1):
         entry = listed if isinstance(listed, dict) else {"name": listed}
         name = entry.get("name", entry.get("algorithm"))
@@ -152,7 +154,7 @@ def _methods(table: dict[str, Any], objectives: tuple[str, ...]) -> dict[str, Se
 
 def _settings(
     entry: dict[str, Any], objectives: tuple[str, ...], shared: dict[str, Any]
-) -> Settings:
+) -> RunSettings:
     own_keys = ("name", "algorithm", *_LIMITS)
     algorithm: Any = entry.get("algorithm", entry.get("name"))
     parameters = {key: value for key, value in entry.items() if key not in own_keys}
@@ -162,7 +164,7 @@ def _settings(
         if entry.get("generations"):
             raise InputError(f"{algorithm} has no generations; give it a time_limit")
         shared = shared | {"generations": None}
-    return Settings(
+    return RunSettings(
         algorithm=algorithm,
         parameters=parameters,
         objectives=objectives,
@@ -171,7 +173,7 @@ def _settings(
     )
 
 
-def _groups(pattern: Any, sources: list[Source]) -> dict[str, dict[str, str]]:
+def _groups(pattern: Any, sources: list[LabelledInstance]) -> dict[str, dict[str, str]]:
     try:
         expression = re.compile(pattern)
     except (TypeError, re.error) as error:

@@ -18,7 +18,7 @@ from drfjssp_pymoo.study.comparison import Comparison
 from drfjssp_pymoo.study.config import read_config
 from drfjssp_pymoo.study.outputs import write_outputs
 from drfjssp_pymoo.study.processes import run_locally
-from drfjssp_pymoo.study.run import Outcome, Run
+from drfjssp_pymoo.study.run import ExperimentRun, RunOutcome
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -83,7 +83,7 @@ def run_experiment(
         bar_format="{n}/{total} runs |{bar}| {elapsed} so far, {remaining} left",
     ) as bar:
 
-        def finish(run: Run, outcome: Outcome) -> None:
+        def finish(run: ExperimentRun, outcome: RunOutcome) -> None:
             store.save(folder, run, outcome)
             outcomes[run.key] = store.load(folder, run)
             with counting:

@@ -13,13 +13,15 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.model.instance import Instance
 
 
-class Source(NamedTuple):
+class LabelledInstance(NamedTuple):
     label: str
     instance: Instance
     digest: str
 
 
-def read_instances(patterns: Sequence[str], folder: Path, format: str | None) -> list[Source]:
+def read_instances(
+    patterns: Sequence[str], folder: Path, format: str | None
+) -> list[LabelledInstance]:
     """Return what the patterns match in `folder`. Every fault is reported at once."""
     paths: dict[Path, None] = {}
     faults = []
@@ -34,7 +36,7 @@ def read_instances(patterns: Sequence[str], folder: Path, format: str | None) ->
     sources = []
     for path, label in zip(paths, _labels(list(paths)), strict=True):
         try:
-            sources.append(Source(label, io.read(path, format=format), _digest(path)))
+            sources.append(LabelledInstance(label, io.read(path, format=format), _digest(path)))
         except InputError as error:
             faults.append(str(error))
         except OSError as error:

@@ -9,7 +9,7 @@ import pandas as pd
 from drfjssp_pymoo.report.wording import amount, counted, visible
 from drfjssp_pymoo.study.analysis import Analysis
 from drfjssp_pymoo.study.comparison import Comparison
-from drfjssp_pymoo.study.run import Settings
+from drfjssp_pymoo.study.run import RunSettings
 
 # An underscore between letters or digits is no markup, and instance names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
@@ -56,7 +56,7 @@ def _tests(comparison: Comparison) -> Iterator[str]:
         yield _table(comparison.post_hoc.loc[test], 4)
 
 
-def _described(settings: Settings) -> str:
+def _described(settings: RunSettings) -> str:
     limits = {"time_limit": settings.time_limit, "generations": settings.generations}
     given = {name: value for name, value in limits.items() if value}
     given |= {"threads": settings.threads} | ({"waits": True} if settings.waits else {})

@@ -17,7 +17,7 @@ from drfjssp_pymoo.algorithms.multi_objective import FRONT_ALGORITHMS
 from drfjssp_pymoo.errors import InputError, one_of, whole_number
 from drfjssp_pymoo.operators.presets import pymoo_operators
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
-from drfjssp_pymoo.study.plugins import OPERATOR_KINDS, Part, available
+from drfjssp_pymoo.study.plugins import OPERATOR_KINDS, Component, available
 
 _FRONT_CLASSES = {
     "nsga2": NSGA2,
@@ -31,41 +31,41 @@ _SWITCHED_OFF = {"vns": None, "repair": None, "eliminate_duplicates": False}  # 
 
 def build(algorithm: str, parameters: dict[str, Any], n_objectives: int) -> Any:
     """Return the name of one of `solve`'s methods, or a new pymoo Algorithm."""
-    return _Builder().method(algorithm, parameters, n_objectives, ())
+    return _MethodBuilder().method(algorithm, parameters, n_objectives, ())
 
 
 def verify(
     algorithm: Any, parameters: dict[str, Any], n_objectives: int, other_keys: Sequence[str]
 ) -> dict[str, str]:
     """Build the method once, to raise what its runs would. Return the digests of its plugins."""
-    builder = _Builder()
+    builder = _MethodBuilder()
     builder.method(algorithm, parameters, n_objectives, other_keys)
     try:
         json.dumps(parameters, allow_nan=False)
     except (TypeError, ValueError):
         raise InputError("a parameter is a date or no finite number; correct it") from None
-    return {part.name: part.digest() for part in builder.used if part.package}
+    return {component.name: component.digest() for component in builder.used if component.package}
 
 
-class _Builder:
+class _MethodBuilder:
     def __init__(self) -> None:
-        self.parts = available()
-        self.used: list[Part] = []
+        self.components = available()
+        self.used: list[Component] = []
 
     def method(
         self, name: Any, parameters: dict[str, Any], n_objectives: int, other_keys: Sequence[str]
     ) -> Any:
         one_of("method", name, dict.fromkeys([*METHODS, *FRONT_METHODS, *self._named("algorithm")]))
-        part = self.parts.get(name)
+        component = self.components.get(name)
         suited = METHODS if n_objectives == 1 else FRONT_METHODS
         # Our own classes take one objective; what a plugin takes is for it to say.
-        if not (name in suited or (part and (part.package or n_objectives == 1))):
+        if not (name in suited or (component and (component.package or n_objectives == 1))):
             needs = "two or more objectives" if n_objectives == 1 else "a single objective"
             raise InputError(f"{name} needs {needs}; change the method or the objectives")
-        if part:
-            self.used.append(part)
-            make = partial(part.cls, **pymoo_operators()) if name == "GA" else part.cls
-            return self._made(name, make, parameters, _keywords(part.cls), other_keys)
+        if component:
+            self.used.append(component)
+            make = partial(component.cls, **pymoo_operators()) if name == "GA" else component.cls
+            return self._made(name, make, parameters, _keywords(component.cls), other_keys)
         if not parameters:
             return name
         if name not in _FRONT_CLASSES:
@@ -82,9 +82,9 @@ class _Builder:
         return self._made(name, make, parameters, list(keywords), other_keys)
 
     def _named(self, kind: str | None) -> list[str]:
-        """The parts of a kind; every operator if it is None."""
+        """The components of a kind; every operator if it is None."""
         kinds = [kind] if kind else OPERATOR_KINDS
-        return [part.name for part in self.parts.values() if part.kind in kinds]
+        return [component.name for component in self.components.values() if component.kind in kinds]
 
     def _made(
         self,
@@ -118,9 +118,9 @@ class _Builder:
         return self._operator(kind, value, {}) if kind else value
 
     def _operator(self, kind: str | None, name: Any, parameters: dict[str, Any]) -> Any:
-        part = self.parts[one_of(kind or "operator", name, self._named(kind))]
-        self.used.append(part)
-        return self._made(name, part.cls, parameters, _keywords(part.cls), ["operator"])
+        component = self.components[one_of(kind or "operator", name, self._named(kind))]
+        self.used.append(component)
+        return self._made(name, component.cls, parameters, _keywords(component.cls), ["operator"])
 
 
 def _keywords(cls: type) -> list[str]:

@@ -45,7 +45,7 @@ _GROUPS = {
 
 
 @dataclass(frozen=True)
-class Part:
+class Component:
     """An operator or an algorithm. `package` is empty unless it comes from a plugin."""
 
     name: str
@@ -62,40 +62,40 @@ class Part:
         return f"{self.package} {hashlib.sha256(source).hexdigest()[:16]}"
 
 
-def available() -> dict[str, Part]:
-    """Return every part by name. A plugin that cannot be used gets a warning and is left out."""
-    parts = {part.name: part for part in _built_in()}
+def available() -> dict[str, Component]:
+    """Return every component by name. A plugin that cannot be used gets a warning and is left out."""
+    components = {component.name: component for component in _built_in()}
     for group, kinds in _GROUPS.items():
         for entry in sorted(entry_points(group=group), key=lambda entry: (entry.name, entry.value)):
             package = f"{entry.dist.name} {entry.dist.version}" if entry.dist else entry.module
             try:
-                if entry.name in (*parts, *METHODS, *FRONT_METHODS):
+                if entry.name in (*components, *METHODS, *FRONT_METHODS):
                     raise ValueError("its name is taken; give it another")
-                parts[entry.name] = _loaded(entry, kinds, package)
+                components[entry.name] = _loaded(entry, kinds, package)
             except (Exception, SystemExit) as error:
                 cause = f"{type(error).__name__}: {error}"
                 message = f"plugin {entry.name!r} of {package} is left out: {cause}"
                 warnings.warn(message, InputWarning, stacklevel=2)
-    return parts
+    return components
 
 
-def _built_in() -> Iterator[Part]:
+def _built_in() -> Iterator[Component]:
     for name in ("AutoSearch", "PaperGA", "TabuSearch"):
-        yield Part(name, "algorithm", getattr(drfjssp_pymoo, name))
-    yield Part("GA", "algorithm", GA)
+        yield Component(name, "algorithm", getattr(drfjssp_pymoo, name))
+    yield Component("GA", "algorithm", GA)
     for name in operators.__all__:
         cls = getattr(operators, name)
         # WarmStart takes schedules of one instance, which a configuration cannot give.
         if cls is not operators.WarmStart and (kind := _kind_of(cls, OPERATOR_KINDS)):
-            yield Part(name, kind, cls)
+            yield Component(name, kind, cls)
 
 
-def _loaded(entry: EntryPoint, kinds: dict[str, type], package: str) -> Part:
+def _loaded(entry: EntryPoint, kinds: dict[str, type], package: str) -> Component:
     cls = entry.load()
     if not (kind := _kind_of(cls, kinds)):
         bases = ", ".join(base.__name__ for base in kinds.values())
         raise TypeError(f"{entry.value} must be a subclass of one of: {bases}")
-    return Part(entry.name, kind, cls, package)
+    return Component(entry.name, kind, cls, package)
 
 
 def _kind_of(cls: object, kinds: dict[str, type]) -> str | None:

@@ -1,21 +1,25 @@
-"""Run tasks in child processes, so that a run that crashes takes nothing else with it.
+"""Make runs in child processes, so that a run that crashes takes nothing else with it.
 
-`concurrent.futures` would not do: one death breaks its whole pool without saying whose it was,
-its workers outlive a killed parent, and it imports the user's script again in each of them.
+A process pool would not do: one death breaks the whole pool without saying whose it was, its
+workers outlive a killed parent, and it imports the user's script again in each of them.
 """
 
-import contextlib
-import os
 import pickle
 import subprocess
-import sys
 import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
+from queue import Empty, SimpleQueue
 
-from drfjssp_pymoo.study.run import Outcome, Run, failure
+from drfjssp_pymoo.child_process import end_child, send, start_child
+from drfjssp_pymoo.study.run import ExperimentRun, RunOutcome, failure
 
-Finish = Callable[[Run, Outcome], None]
+Finish = Callable[[ExperimentRun, RunOutcome], None]
+"""Takes each run's outcome as it arrives."""
+
+_CHILD = "drfjssp_pymoo.study.child"
+_WAKE_SECONDS = 0.2  # on Windows, Ctrl-C does not interrupt a wait
 
 
 class Children:
@@ -26,71 +30,64 @@ class Children:
         self._lock = threading.Lock()
         self._closed = False
 
-    def perform(self, run: Run) -> Outcome | None:
+    def perform(self, run: ExperimentRun) -> RunOutcome | None:
         """Return the run's outcome, or None if `close` cut it short."""
+        if (child := self._own_child()) is None:
+            return None
+        assert child.stdout is not None
+        with suppress(EOFError, OSError, ValueError, pickle.UnpicklingError):
+            if send(child, run):
+                outcome, is_reusable = pickle.load(child.stdout)
+                if not is_reusable:
+                    end_child(child)
+                return dict(outcome)
+        end_child(child)
+        return None if self._closed else failure(_cause_of_death(child.returncode))
+
+    def close(self) -> None:
+        """End every child, and start no other."""
+        with self._lock:
+            self._closed = True
+            for child in self._by_thread.values():
+                end_child(child)
+
+    def _own_child(self) -> subprocess.Popen[bytes] | None:
+        """Return the calling thread's child, a new one if it has ended; None after `close`."""
         thread = threading.get_ident()
         with self._lock:
             if self._closed:
                 return None
-            child = self._by_thread.pop(thread, None) or _start()
-            if child.poll() is not None:  # it ended before this run
-                _end(child)
-                child = _start()
-            self._by_thread[thread] = child
-        assert child.stdin is not None and child.stdout is not None  # noqa: PT018
-        try:
-            pickle.dump(run, child.stdin)
-            child.stdin.flush()
-            outcome, is_reusable = pickle.load(child.stdout)
-        except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            _end(child)
-            return None if self._closed else failure(_cause_of_death(child.returncode))
-        if not is_reusable:
-            _end(child)
-        return dict(outcome)
-
-    def close(self) -> None:
-        with self._lock:
-            self._closed = True
-            for child in self._by_thread.values():
-                _end(child)
+            if (child := self._by_thread.get(thread)) and child.poll() is not None:
+                end_child(self._by_thread.pop(thread))
+            if thread not in self._by_thread:
+                self._by_thread[thread] = start_child(_CHILD)
+            return self._by_thread[thread]
 
 
-def run_locally(runs: Sequence[Run], finish: Finish, processes: int) -> None:
-    """Call `finish` with each outcome as it arrives."""
+def run_locally(runs: Sequence[ExperimentRun], finish: Finish, processes: int) -> None:
+    """Make the runs, `processes` at a time, and call `finish` with each outcome as it arrives."""
     children = Children()
+    ended: SimpleQueue[Future[None]] = SimpleQueue()
 
     # Outcomes are stored in these threads, where Ctrl-C cannot interrupt the writing.
-    def attend(run: Run) -> None:
+    def attend(run: ExperimentRun) -> None:
         if outcome := children.perform(run):
             finish(run, outcome)
 
     with ThreadPoolExecutor(processes) as threads:
         try:
-            for future in as_completed([threads.submit(attend, run) for run in runs]):
-                future.result()
+            for run in runs:
+                threads.submit(attend, run).add_done_callback(ended.put)
+            for _ in runs:
+                _next_of(ended).result()
         finally:
             children.close()
 
 
-def _start() -> subprocess.Popen[bytes]:
-    return subprocess.Popen(
-        [sys.executable, "-P", "-m", "drfjssp_pymoo.study.child"],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},  # the same plugins as here
-        start_new_session=True,  # Ctrl-C is for the parent alone
-    )
-
-
-def _end(child: subprocess.Popen[bytes]) -> None:
-    with contextlib.suppress(OSError):
-        child.kill()
-    child.wait()
-    for pipe in (child.stdin, child.stdout):
-        with contextlib.suppress(OSError):
-            if pipe:
-                pipe.close()
+def _next_of(ended: SimpleQueue[Future[None]]) -> Future[None]:
+    while True:
+        with suppress(Empty):
+            return ended.get(timeout=_WAKE_SECONDS)
 
 
 def _cause_of_death(status: int) -> str:

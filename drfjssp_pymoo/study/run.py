@@ -15,12 +15,12 @@ from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.version import __version__
 
-Outcome = dict[str, Any]
+RunOutcome = dict[str, Any]
 """What a run gave, as it is stored. Its "status" is "optimal", "feasible" or "failed"."""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class RunSettings:
     """Everything but the instance and the seed that decides a run's result.
 
     `plugins` holds a digest of the source file of each plugin in use, so that editing an operator
@@ -38,14 +38,14 @@ class Settings:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Run:
+class ExperimentRun:
     """`label` and `method` are the names in the tables; `digest` is that of the instance's file."""
 
     label: str
     instance: Instance
     digest: str
     method: str
-    settings: Settings
+    settings: RunSettings
     seed: int
 
     @property
@@ -60,11 +60,11 @@ class Run:
         return hashlib.sha256(json.dumps(given, sort_keys=True).encode()).hexdigest()[:20]
 
 
-def failure(error: str) -> Outcome:
+def failure(error: str) -> RunOutcome:
     return {"status": "failed", "error": error}
 
 
-def perform(run: Run) -> Outcome:
+def perform(run: ExperimentRun) -> RunOutcome:
     """Carry out a run. Whatever goes wrong becomes its outcome."""
     try:
         with warnings.catch_warnings(record=True) as caught:
@@ -82,7 +82,7 @@ def perform(run: Run) -> Outcome:
     return outcome | {"versions": _versions()}
 
 
-def _solved(run: Run) -> Result | Front:
+def _solved(run: ExperimentRun) -> Result | Front:
     from drfjssp_pymoo.solver.solve import solve
     from drfjssp_pymoo.study.methods import build
 
@@ -99,7 +99,7 @@ def _solved(run: Run) -> Result | Front:
     )
 
 
-def _result(result: Result) -> Outcome:
+def _result(result: Result) -> RunOutcome:
     return {
         "status": result.status,
         "value": result.value,
@@ -111,7 +111,7 @@ def _result(result: Result) -> Outcome:
     }
 
 
-def _front(front: Front) -> Outcome:
+def _front(front: Front) -> RunOutcome:
     points = [
         {"value": list(values), "schedule": [asdict(row) for row in schedule]}
         for values, schedule in zip(front.values, front.schedules, strict=True)

@@ -7,16 +7,16 @@ from typing import Any
 
 from drfjssp_pymoo.errors import InputError, InputWarning
 from drfjssp_pymoo.io.atomic import write_files
-from drfjssp_pymoo.study.run import Outcome, Run
+from drfjssp_pymoo.study.run import ExperimentRun, RunOutcome
 
 FORMAT_VERSION = 1
 
 
-def run_path(out: Path, run: Run) -> Path:
+def run_path(out: Path, run: ExperimentRun) -> Path:
     return out / "runs" / f"{run.key}.json"
 
 
-def save(out: Path, run: Run, outcome: Outcome) -> None:
+def save(out: Path, run: ExperimentRun, outcome: RunOutcome) -> None:
     record = {
         "format_version": FORMAT_VERSION,
         "instance": run.label,
@@ -27,7 +27,7 @@ def save(out: Path, run: Run, outcome: Outcome) -> None:
     write_files({run_path(out, run): json.dumps(record).encode() + b"\n"})
 
 
-def load(out: Path, run: Run) -> Outcome | None:
+def load(out: Path, run: ExperimentRun) -> RunOutcome | None:
     """Return the stored outcome without its schedules, or None if the run has yet to be made."""
     path = run_path(out, run)
     try:
@@ -51,9 +51,9 @@ def load(out: Path, run: Run) -> Outcome | None:
     return outcome
 
 
-def _digested(record: dict[str, Any]) -> Outcome:
+def _digested(record: dict[str, Any]) -> RunOutcome:
     """Keep what the analysis needs. Raises KeyError, TypeError or ValueError if it is not there."""
-    outcome: Outcome = {"status": str(record["status"])}
+    outcome: RunOutcome = {"status": str(record["status"])}
     if record["status"] == "failed":
         return outcome | {"error": str(record["error"])}
     outcome |= {

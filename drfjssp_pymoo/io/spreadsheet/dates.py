@@ -15,6 +15,7 @@ from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 
 DAY = 24 * HOUR
+_ZERO = timedelta()
 # Spelt out, because the calendar module's names follow the locale.
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _MONTHS = (
@@ -80,7 +81,21 @@ def elapsed(cell: Cell, notation: Notation, start: datetime | None) -> Fraction:
         raise InputError(f"{shown(cell)} is a time of day that has no date; {_EXAMPLE}")
     if start is None:
         raise InputError(f"{shown(cell)} is a date, which needs the date of time 0; give --start")
-    return Fraction((as_datetime(found) - start) // timedelta(microseconds=1), 10**6)
+    return seconds_since(start, as_datetime(found))
+
+
+def seconds_since(start: datetime, local: datetime) -> Fraction:
+    """Return the real seconds from `start` to a local time in the zone of `start`, if it has one."""
+    # Python subtracts two times of one zone by their clocks, so their offsets are taken off here.
+    shift = (local.replace(tzinfo=start.tzinfo).utcoffset() or _ZERO) - (start.utcoffset() or _ZERO)
+    return Fraction(
+        (local - start.replace(tzinfo=None) - shift) // timedelta(microseconds=1), 10**6
+    )
+
+
+def origin(instance: Instance) -> datetime | None:
+    """Return the instance's start as the readers take it: with its time zone, if it has one."""
+    return instance.start
 
 
 def as_datetime(day: date) -> datetime:

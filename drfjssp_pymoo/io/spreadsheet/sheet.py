@@ -25,12 +25,14 @@ class CellGrid:
         source: The file, and the sheet if there is one, as messages name them.
         delimiter: Of a CSV file; empty for a sheet.
         widths: Of a CSV file's rows, empty cells included.
+        totals_rows: The rows of totals of a sheet's Excel tables, whose cells are left out.
     """
 
     source: str
     delimiter: str = ""
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
     widths: dict[int, int] = field(default_factory=dict)
+    totals_rows: list[int] = field(default_factory=list)
     _count: int = 0
 
     def put(self, row: int, column: int, cell: Cell) -> None:

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.errors import DrfjsspError, InfeasibleError, InputError, InputWarning
     from drfjssp_pymoo.io import read, read_schedule, write, write_schedule
     from drfjssp_pymoo.model.assignment import Assignment
+    from drfjssp_pymoo.model.changeovers import Changeover
     from drfjssp_pymoo.model.checker import Violation, check
     from drfjssp_pymoo.model.generate import generate
     from drfjssp_pymoo.model.instance import Instance, Machine, Worker
@@ -35,6 +36,7 @@ __all__ = [
     "Assignment",
     "AutoSearch",
     "Change",
+    "Changeover",
     "DrfjsspError",
     "Fixed",
     "Front",
@@ -73,6 +75,7 @@ _HOMES = {
     "errors": ["DrfjsspError", "InfeasibleError", "InputError", "InputWarning"],
     "model.jobs": ["Fixed", "Job", "Mode", "Operation"],
     "model.instance": ["Instance", "Machine", "Worker"],
+    "model.changeovers": ["Changeover"],
     "model.assignment": ["Assignment"],
     "model.schedule": ["OBJECTIVES", "Schedule"],
     "model.checker": ["Violation", "check"],

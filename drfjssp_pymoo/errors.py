@@ -14,6 +14,36 @@ class InputError(DrfjsspError, ValueError):
     """A file, an instance or a parameter is wrong. The message has one fault a line."""
 
 
+class FieldError(InputError):
+    """A fault that shows only when parts of the model are put together, with its place.
+
+    A reader finds the cell from the attributes, and reports `cause` there.
+
+    Attributes:
+        cause: What is wrong and what would help, without the place.
+        field: The field at fault, by the name of its column.
+        job, operation, changeover: Whose field it is, where known. Both numbers count from 1.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        field: str,
+        *,
+        job: str | None = None,
+        operation: int | None = None,
+        changeover: int | None = None,
+    ) -> None:
+        super().__init__(cause, field)
+        self.cause, self.field = cause, field
+        self.job, self.operation, self.changeover = job, operation, changeover
+
+    def __str__(self) -> str:
+        owners = {"job": self.job, "operation": self.operation, "changeover": self.changeover}
+        place = [f"{what} {which!r}" for what, which in owners.items() if which is not None]
+        return f"{', '.join([*place, self.field])}: {self.cause}" if place else self.cause
+
+
 class InfeasibleError(DrfjsspError):
     """No schedule exists, or the given one breaks the rules."""
 
@@ -22,13 +52,18 @@ class InputWarning(UserWarning):
     """The input was accepted, but may not be what its author meant."""
 
 
+def suggestion(name: str, valid: Iterable[str]) -> str:
+    """Return " Did you mean 'x'?" if a valid name is close to `name`, or else ""."""
+    close = difflib.get_close_matches(name, list(valid), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
 def one_of(what: str, value: object, valid: Iterable[str]) -> str:
     """Return `value` if it is a valid name; otherwise raise, listing the valid ones."""
     names = list(valid)
     if isinstance(value, str) and value in names:
         return value
-    close = difflib.get_close_matches(str(value), names, n=1)
-    hint = f" Did you mean {close[0]!r}?" if close else ""
+    hint = suggestion(str(value), names)
     raise InputError(f"unknown {what} {value!r}.{hint} Choose from: {', '.join(names)}")
 
 

@@ -1,38 +1,53 @@
 """One row of a schedule."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
 
 from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.pickling import pickled_by_field
 from drfjssp_pymoo.model.spans import Span
 
 _LATEST = 1e15  # many long operations in a row end far beyond the limit on a single time
 
 
+@pickled_by_field
 @dataclass(frozen=True, slots=True)
 class Assignment:
     """Where and when an operation runs. `operation` is its position in the job, from 1.
 
     Times are kept to nine decimals, so that a schedule read from a file equals the one written.
+    They leave out the changeover.
+
+    Attributes:
+        machine: None for desk work or a wait.
+        worker: Who starts the operation; None if it runs unattended.
+        batch: A label that the members of one batch share; None for an operation alone.
+        attendants: The worker of each intervention; empty if one worker does all.
     """
 
     job: str
     operation: int
-    machine: str
+    machine: str | None
     worker: str | None
     start: float
     end: float
+    _: KW_ONLY
+    batch: str | None = None
+    attendants: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         fields.assign(
             self,
             job=fields.label("job", self.job),
             operation=whole_number("operation", self.operation, 1),
-            machine=fields.label("machine", self.machine),
-            worker=None if self.worker is None else fields.label("worker", self.worker),
+            machine=fields.label_or_none("machine", self.machine),
+            worker=fields.label_or_none("worker", self.worker),
             start=round(number("start", self.start, -_LATEST, _LATEST), 9),
             end=round(number("end", self.end, -_LATEST, _LATEST), 9),
+            batch=fields.label_or_empty("batch", self.batch) or None,
+            attendants=fields.attendants(self.attendants),
         )
 
 

@@ -2,7 +2,7 @@
 
 import numbers
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any, TypeVar
 
 from drfjssp_pymoo.errors import InputError, number
@@ -28,6 +28,34 @@ def label(what: str, value: object) -> str:
     if not isinstance(value, str) or not value.strip():
         raise InputError(f"the name of a {what} must be text or a whole number, not {value!r}")
     return value
+
+
+def label_or_none(what: str, value: object) -> str | None:
+    return None if value is None else label(what, value)
+
+
+def label_or_empty(what: str, value: object) -> str:
+    return "" if value is None or value == "" else label(what, value)
+
+
+def attendants(values: object) -> tuple[str, ...]:
+    """Return the worker of each intervention. Unlike in `labels`, a name may be repeated."""
+    if isinstance(values, tuple) and not values:  # the usual case, once for every row
+        return values
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"attendants must be a list of workers, not {values!r}")
+    return tuple(label("worker", value) for value in values)
+
+
+def flag(what: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{what} must be true or false, not {value!r}")
+    return value
+
+
+def path_text(names: Sequence[str], most: int = 8) -> str:
+    """Spell a path or a cycle for a message, without the middle of a long one."""
+    return " > ".join(names if len(names) <= most else [*names[: most - 1], "...", names[-1]])
 
 
 def labels(what: str, values: object) -> tuple[str, ...]:

@@ -1,73 +1,31 @@
-"""The shop: machines, workers, and the instance that joins them with the jobs."""
+"""The instance, which joins the jobs with the machines and workers."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
-from datetime import datetime, timedelta
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
+from zoneinfo import ZoneInfo, available_timezones
 
-from drfjssp_pymoo.errors import InputError, number, one_of
-from drfjssp_pymoo.model import fields, limits
+from drfjssp_pymoo.errors import InputError, one_of, suggestion
+from drfjssp_pymoo.model import consistency, fields, limits
+from drfjssp_pymoo.model.changeovers import Changeover, ChangeoverIndex
 from drfjssp_pymoo.model.features import Feature, Features
-from drfjssp_pymoo.model.jobs import Job
-from drfjssp_pymoo.model.spans import Span
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.pickling import pickled_by_field
+from drfjssp_pymoo.model.resources import Machine, Resource, Worker, has_shifts, resource_text
+
+# Pickles of the first release look for `Machine` and `Worker` in this module.
+__all__ = ["UNITS_PER_HOUR", "Instance", "Machine", "Worker", "zone_named"]
 
 UNITS_PER_HOUR = {"h": 1, "min": 60, "s": 3600, "": 1}
 """The empty unit is abstract time. It counts as hours where a clock is needed."""
 
 
-@dataclass(frozen=True)
-class Machine:
-    """An instrument. It draws `power` while it runs and `idle_power` otherwise."""
-
-    name: str
-    _: KW_ONLY
-    downtime: Sequence[Span] = ()
-    power: float = 0
-    idle_power: float = 0
-
-    def __post_init__(self) -> None:
-        fields.assign(self, name=fields.label("machine", self.name))
-        who = f"machine {self.name!r}"
-        fields.assign(
-            self,
-            downtime=fields.spans(f"{who}: downtime", self.downtime, signed=True),
-            power=number(f"{who}: power", self.power, 0, limits.MAX_RATE),
-            idle_power=number(f"{who}: idle_power", self.idle_power, 0, limits.MAX_RATE),
-        )
+Kind = TypeVar("Kind", Machine, Worker)
 
 
-@dataclass(frozen=True)
-class Worker:
-    """An analyst. Shifts and downtime bind only the interventions.
-
-    Attributes:
-        shifts: Weekly (from, to) spans, counted from Monday 00:00; none means always present.
-            A span may run past the end of the week.
-        downtime: Absences, counted from time 0.
-        cost: Per attended hour.
-    """
-
-    name: str
-    _: KW_ONLY
-    shifts: Sequence[Span] = ()
-    downtime: Sequence[Span] = ()
-    cost: float = 0
-
-    def __post_init__(self) -> None:
-        fields.assign(self, name=fields.label("worker", self.name))
-        who = f"worker {self.name!r}"
-        fields.assign(
-            self,
-            shifts=fields.spans(f"{who}: shift", self.shifts),
-            downtime=fields.spans(f"{who}: downtime", self.downtime, signed=True),
-            cost=number(f"{who}: cost", self.cost, 0, limits.MAX_RATE),
-        )
-
-
-Resource = TypeVar("Resource", Machine, Worker)
-
-
+@pickled_by_field
 @dataclass(frozen=True, repr=False)
 class Instance:
     """Everything that there is to schedule.
@@ -79,6 +37,9 @@ class Instance:
         unit: Of every time: "h", "min", "s", or "" for abstract time.
         start: The clock time of time 0. Without it, time 0 is a Monday at 00:00.
         now: No operation starts earlier, unless it is fixed.
+        timezone: A name such as "Europe/Lisbon". Shifts and clock times then follow its changes
+            to and from summer time, while all other times are real time since `start`.
+        unread: What its file held and the reader did not use, one phrase each.
     """
 
     jobs: Sequence[Job]
@@ -89,6 +50,9 @@ class Instance:
     unit: str = "h"
     start: datetime | None = None
     now: float = 0
+    changeovers: Sequence[Changeover] = ()
+    timezone: str | None = None
+    unread: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         fields.assign(
@@ -96,6 +60,8 @@ class Instance:
             jobs=fields.items("jobs", self.jobs, Job),
             unit=one_of("time unit", self.unit, UNITS_PER_HOUR),
             now=fields.time("now", self.now),
+            changeovers=fields.items("changeovers", self.changeovers, Changeover),
+            unread=fields.items("unread", self.unread, str),
         )
         if not self.jobs:
             raise InputError("there are no jobs; add at least one")
@@ -103,23 +69,45 @@ class Instance:
             raise InputError(f"an instance's name must be text, not {self.name!r}")
         if self.start is not None and (not isinstance(self.start, datetime) or self.start.tzinfo):
             raise InputError(f"start must be a local datetime without a zone, not {self.start!r}")
+        self._check_timezone()
         fields.require_distinct("job", (job.name for job in self.jobs))
         _require_at_most("operations", self.n_operations, limits.MAX_OPERATIONS)
         operations = [operation for job in self.jobs for operation in job.operations]
-        choices = sum(
-            len(op.machines) + len(op.workers) * max(1, len(op.attendance)) for op in operations
-        )
-        _require_at_most("choices of machine and worker", choices, limits.MAX_CHOICES)
+        self._check_size(operations)
         fields.assign(
             self,
             machines=_completed(Machine, self.machines, (op.machines for op in operations)),
             workers=_completed(Worker, self.workers, (op.workers for op in operations)),
         )
-        for worker in self.workers:
-            for start, end in worker.shifts:
+        self._check_shifts()
+        consistency.check_job_order(self.jobs)
+        consistency.check_batches(self.jobs)
+        consistency.check_changeovers(self.changeovers, self.jobs, self.machines)
+
+    def _check_timezone(self) -> None:
+        name = self.timezone.key if isinstance(self.timezone, ZoneInfo) else self.timezone
+        fields.assign(self, timezone=fields.label_or_empty("time zone", name) or None)
+        if self.timezone:
+            zone_named(self.timezone)
+            if self.start is None:
+                raise InputError("a time zone needs the clock time of time 0; give --start")
+
+    def _check_size(self, operations: Sequence[Operation]) -> None:
+        choices, links = 0, sum(len(job.after_jobs) for job in self.jobs)
+        for op in operations:
+            choices += len(op.machines) + len(op.workers) * (len(op.attendance) or 1)
+            links += len(op.after or ()) + len(op.same_worker_as) + len(op.other_worker_than)
+        changeovers = sum(len(changeover.machines) or 1 for changeover in self.changeovers)
+        _require_at_most("choices of machine and worker", choices, limits.MAX_CHOICES)
+        _require_at_most("links between operations or jobs", links, limits.MAX_LINKS)
+        _require_at_most("changeovers", changeovers, limits.MAX_CHANGEOVERS)
+
+    def _check_shifts(self) -> None:
+        for resource in self.resources:
+            for start, end in resource.shifts:
                 if start >= self.week or not 0 < end - start <= self.week:
                     raise InputError(
-                        f"worker {worker.name!r}: shift {start:g}-{end:g} must start within the "
+                        f"{resource_text(resource)}: shift {start:g}-{end:g} must start within the "
                         f"week (0 to {self.week}), and last more than nothing and at most a week"
                     )
 
@@ -137,15 +125,41 @@ class Instance:
     def features(self) -> Features:
         """The features that the instance uses."""
         operations = [operation for job in self.jobs for operation in job.operations]
+        # Jobs of one product usually share their operations.
+        ops = {id(operation): operation for operation in operations}.values()
+        jobs, machines, index = self.jobs, self.machines, self.changeover_index
         uses = {
-            Feature.WORKERS: any(operation.workers for operation in operations),
-            Feature.WORKER_SHIFTS: any(worker.shifts for worker in self.workers),
-            Feature.DOWNTIME: any(machine.downtime for machine in self.machines)
-            or any(worker.downtime for worker in self.workers),
-            Feature.CAN_WAIT: any(operation.can_wait for operation in operations),
-            Feature.FIXED: any(operation.fixed for operation in operations),
+            Feature.WORKERS: any(op.workers for op in ops),
+            Feature.WORKER_SHIFTS: any(map(has_shifts, self.workers)),
+            Feature.DOWNTIME: any(resource.downtime for resource in self.resources),
+            Feature.CAN_WAIT: any(op.can_wait for op in ops),
+            Feature.FIXED: any(op.fixed for op in ops),
+            Feature.BRANCHES: not all(job.is_chain for job in jobs),
+            Feature.JOB_ORDER: any(job.after_jobs for job in jobs),
+            Feature.MIN_GAP: any(op.min_gap for op in ops),
+            Feature.MAX_GAP: any(op.max_gap is not None for op in ops),
+            Feature.BATCHES: any(op.max_batch > 1 for op in ops),
+            Feature.CHANGEOVERS: any(index.takes_time(machine.name) for machine in machines),
+            Feature.HANDOVER: any(op.handover and len(op.attendance) > 1 for op in ops),
+            Feature.SAME_WORKER: any(op.same_worker_as for op in ops),
+            Feature.OTHER_WORKER: any(op.other_worker_than for op in ops),
+            Feature.PAUSES: any(op.can_pause for op in ops),
+            Feature.NO_MACHINE: not all(op.machines for op in ops),
+            Feature.CAPACITY: any(machine.capacity > 1 for machine in machines),
+            Feature.MACHINE_SHIFTS: any(map(has_shifts, machines)),
+            Feature.DEADLINES: any(job.deadline is not None for job in jobs),
         }
         return frozenset(feature for feature, is_used in uses.items() if is_used)
+
+    @cached_property
+    def changeover_index(self) -> ChangeoverIndex:
+        """Looks up the changeover between two families on a machine."""
+        return ChangeoverIndex(self.changeovers, (m.name for m in self.machines if m.capacity > 1))
+
+    @property
+    def resources(self) -> tuple[Resource, ...]:
+        """The machines, then the workers."""
+        return (*self.machines, *self.workers)
 
     @property
     def has_due_dates(self) -> bool:
@@ -155,7 +169,7 @@ class Instance:
     @property
     def has_weekdays(self) -> bool:
         """Whether the day of the week means something. Otherwise times are plain numbers."""
-        return self.start is not None or any(worker.shifts for worker in self.workers)
+        return self.start is not None or any(map(has_shifts, self.resources))
 
     @property
     def week(self) -> int:
@@ -171,17 +185,24 @@ class Instance:
         return self._in_unit(self.start - midnight + timedelta(days=self.start.weekday()))
 
     def to_clock(self, time: float) -> datetime:
-        """Return the clock time of `time`, to the second."""
+        """Return the local clock time of `time`, to the second and without a zone."""
         try:
-            return self._origin() + timedelta(
-                seconds=round(time * 3600 / UNITS_PER_HOUR[self.unit])
-            )
+            elapsed = timedelta(seconds=round(time * 3600 / UNITS_PER_HOUR[self.unit]))
+            if not self.timezone:
+                return self._origin() + elapsed
+            moment = _in_utc(self._origin(), self.timezone) + elapsed
+            return moment.astimezone(ZoneInfo(self.timezone)).replace(tzinfo=None)
         except OverflowError:
             raise InputError(f"time {time:g} lies beyond the calendar; drop the start") from None
 
     def from_clock(self, clock: datetime) -> float:
-        """Return the time that a clock time stands for."""
-        return self._in_unit(clock - self._origin())
+        """Return the time that a clock time stands for.
+
+        Of an hour that the clock shows twice it is the first, unless `clock.fold` is 1.
+        """
+        if not self.timezone:
+            return self._in_unit(clock - self._origin())
+        return self._in_unit(_in_utc(clock, self.timezone) - _in_utc(self._origin(), self.timezone))
 
     def _origin(self) -> datetime:
         if self.start is None:
@@ -192,14 +213,32 @@ class Instance:
         return elapsed.total_seconds() * UNITS_PER_HOUR[self.unit] / 3600
 
 
+def zone_named(name: str) -> ZoneInfo:
+    """Return the time zone of a name in the IANA database."""
+    try:
+        return ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        hint = suggestion(name, available_timezones())
+        raise InputError(
+            f"unknown time zone {name!r}.{hint} Give a name such as 'Europe/Lisbon'"
+        ) from None
+
+
+def _in_utc(clock: datetime, timezone: str) -> datetime:
+    try:
+        return clock.replace(tzinfo=clock.tzinfo or ZoneInfo(timezone)).astimezone(UTC)
+    except OverflowError:
+        raise InputError(f"{clock} lies at the edge of the calendar; check its year") from None
+
+
 def _require_at_most(what: str, count: int, limit: int) -> None:
     if count > limit:
         raise InputError(f"{count:,} {what} exceed the limit of {limit:,}; split the instance")
 
 
 def _completed(
-    kind: type[Resource], listed: Iterable[Resource], used: Iterable[Sequence[str]]
-) -> tuple[Resource, ...]:
+    kind: type[Kind], listed: Iterable[Kind], used: Iterable[Sequence[str]]
+) -> tuple[Kind, ...]:
     what = kind.__name__.lower()
     resources = fields.items(f"{what}s", listed, kind)
     fields.require_distinct(what, (resource.name for resource in resources))

@@ -1,66 +1,97 @@
 """The work: jobs and their operations."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
 
-from drfjssp_pymoo.errors import InputError, number
+from drfjssp_pymoo.errors import FieldError, InputError, number, whole_number
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.limits import MAX_INTERVENTIONS, MAX_RATE
+from drfjssp_pymoo.model.limits import MAX_BATCH, MAX_INTERVENTIONS, MAX_RATE
+from drfjssp_pymoo.model.pickling import pickled_by_field
+from drfjssp_pymoo.model.precedence import Links, Names, Reference, chain, find_cycle, references
 from drfjssp_pymoo.model.spans import Span
 
+START = "start"
+"""In `after`, no predecessor."""
 
+
+@pickled_by_field
 @dataclass(frozen=True, slots=True)
 class Mode:
-    """One way to run an operation. `worker` is None if it runs unattended."""
+    """One way to run an operation. `machine` or `worker` is None if it needs none."""
 
-    machine: str
+    machine: str | None
     worker: str | None
     duration: float
 
     def __post_init__(self) -> None:
         fields.assign(
             self,
-            machine=fields.label("machine", self.machine),
-            worker=None if self.worker is None else fields.label("worker", self.worker),
+            machine=fields.label_or_none("machine", self.machine),
+            worker=fields.label_or_none("worker", self.worker),
             duration=fields.time("duration", self.duration),
         )
 
 
+@pickled_by_field
 @dataclass(frozen=True, slots=True)
 class Fixed:
-    """Where and when an operation must run. `end` is needed only if it waits for its worker."""
+    """Where and when an operation must run. `end` is needed only if it waits for its worker.
 
-    machine: str
+    `batch` and `attendants` are as in `Assignment`. No free operation joins a fixed run.
+    """
+
+    machine: str | None
     worker: str | None
     start: float
     end: float | None = None
+    _: KW_ONLY
+    batch: str | None = None
+    attendants: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         fields.assign(
             self,
-            machine=fields.label("machine", self.machine),
-            worker=None if self.worker is None else fields.label("worker", self.worker),
+            machine=fields.label_or_none("machine", self.machine),
+            worker=fields.label_or_none("worker", self.worker),
             start=fields.time("a fixed start", self.start),
             end=None if self.end is None else fields.time("a fixed end", self.end),
+            batch=fields.label_or_empty("batch", self.batch) or None,
+            attendants=fields.attendants(self.attendants),
         )
 
 
+@pickled_by_field
 @dataclass(frozen=True)
 class Operation:
-    """A step of a job. It holds one machine throughout and one worker during its interventions.
+    """A part of a job. It holds one machine throughout and one worker during its interventions.
 
     Give `duration`, `machines` and `workers`, where any machine goes with any worker. Or give
     `modes`, where only some pairs are eligible or the duration depends on the pair; the first
     three fields then hold the shortest duration and every resource that a mode names.
 
+    Other operations of the job are referred to by name, or by position from 1.
+
     Attributes:
+        machines: The eligible machines; none for desk work or, without workers too, a wait.
         workers: The eligible workers; none if the operation runs unattended.
         attendance: The interventions, as (from, to) after the start; none means throughout.
         can_wait: The last intervention may be put off. The machine stays blocked, and the
             operation ends that much later.
-        fixed: Pins the operation. Fixed operations come first in their job.
+        fixed: Pins the operation. Its predecessors must be fixed too.
+        after: Its predecessors. None means the operation before it; () or "start" means none.
+        min_gap, max_gap: The least and most time from the end of each predecessor to its start.
+            Without predecessors, from when the job is ready.
+        family: What the machine is set up for. It decides changeovers and who may share a batch.
+        max_batch: How many operations may share one run. They are of one family or, without a
+            family, have the same product and position.
+        extra_time: What each further member adds to the run.
+        handover: Each intervention may be done by any eligible worker.
+        same_worker_as: Operations that the same worker must start.
+        other_worker_than: Operations none of whose workers may attend this one.
+        can_pause: It runs only while its machine and its worker are both on shift, and holds
+            both in between. It does not pause for downtime.
     """
 
     duration: float = None  # type: ignore[assignment]  # derived where modes are given
@@ -72,27 +103,48 @@ class Operation:
     can_wait: bool = False
     modes: Sequence[Mode] = ()
     fixed: Fixed | None = None
+    after: Sequence[Reference] | None = None
+    min_gap: float = 0
+    max_gap: float | None = None
+    family: str = ""
+    max_batch: int = 1
+    extra_time: float = 0
+    handover: bool = False
+    same_worker_as: Sequence[Reference] = ()
+    other_worker_than: Sequence[Reference] = ()
+    can_pause: bool = False
 
     def __post_init__(self) -> None:
         fields.assign(
             self,
-            machines=fields.labels("machine", self.machines),
+            machines=() if self.machines is None else fields.labels("machine", self.machines),
             workers=fields.labels("worker", self.workers),
             attendance=fields.spans("attendance", self.attendance),
             modes=fields.items("modes", self.modes, Mode),
         )
         if self.modes:
             self._derive_from_modes()
-        fields.assign(self, duration=fields.time("duration", self.duration))
-        if not self.machines:
-            raise InputError("an operation needs a machine; list at least one")
         if not isinstance(self.name, str):
             raise InputError(f"an operation's name must be text, not {self.name!r}")
-        if not isinstance(self.can_wait, bool):
-            raise InputError(f"can_wait must be true or false, not {self.can_wait!r}")
-        # With nobody to wait for, nothing can be put off.
-        fields.assign(self, can_wait=self.can_wait and bool(self.workers))
+        fields.assign(
+            self,
+            duration=fields.time("duration", self.duration),
+            # Without a worker there is nobody to wait for, and nothing to hand over.
+            can_wait=fields.flag("can_wait", self.can_wait) and bool(self.workers),
+            handover=fields.flag("handover", self.handover) and bool(self.workers),
+            can_pause=fields.flag("can_pause", self.can_pause),
+            min_gap=fields.time("min_gap", self.min_gap),
+            max_gap=None if self.max_gap is None else fields.time("max_gap", self.max_gap),
+            family=fields.label_or_empty("family", self.family),
+            max_batch=whole_number("max_batch", self.max_batch, 1, MAX_BATCH),
+            extra_time=fields.time("extra_time", self.extra_time),
+            same_worker_as=references(self.same_worker_as),
+            other_worker_than=references(self.other_worker_than),
+        )
+        if self.after is not None:
+            fields.assign(self, after=tuple(r for r in references(self.after) if r != START))
         self._check_attendance()
+        self._check_rules()
         self._check_fixed()
 
     def _derive_from_modes(self) -> None:
@@ -100,9 +152,13 @@ class Operation:
             raise InputError("two modes name the same machine and worker; keep one")
         if len({mode.worker is None for mode in self.modes}) > 1:
             raise InputError("some modes have a worker and some have none; give all or none one")
+        if len({mode.machine is None for mode in self.modes}) > 1:
+            raise InputError("some modes have a machine and some have none; give all or none one")
         derived = {
             "duration": min(mode.duration for mode in self.modes),
-            "machines": tuple(dict.fromkeys(mode.machine for mode in self.modes)),
+            "machines": tuple(
+                dict.fromkeys(m.machine for m in self.modes if m.machine is not None)
+            ),
             "workers": tuple(dict.fromkeys(m.worker for m in self.modes if m.worker is not None)),
         }
         for name, value in derived.items():
@@ -130,6 +186,16 @@ class Operation:
                 f"{self.duration:g}; shorten it or raise the duration"
             )
 
+    def _check_rules(self) -> None:
+        if self.max_gap is not None and self.min_gap > self.max_gap:
+            cause = f"min_gap {self.min_gap:g} is above max_gap {self.max_gap:g}"
+            raise FieldError(f"{cause}; lower the one or raise the other", "min_gap")
+        if self.can_pause and not self.is_attended_throughout and self.workers:
+            cause = "can_pause is only for work that is unattended or attended throughout"
+            raise FieldError(f"{cause}; remove it or the attendance", "can_pause")
+        if self.can_pause and self.can_wait:
+            raise FieldError("can_pause does not go with can_wait; keep one", "can_pause")
+
     def _check_fixed(self) -> None:
         if self.fixed is None:
             return
@@ -142,35 +208,50 @@ class Operation:
                 f"the operation is fixed to machine {machine!r} with worker {worker!r}, "
                 "which is not eligible; choose an eligible pair"
             )
-        if self.fixed.end is None:
-            fields.assign(self, fixed=Fixed(machine, worker, start, round(start + duration, 9)))
+        # The end of a batch depends on its other members, and that of a pause on the shifts.
+        if self.fixed.end is None and not self.fixed.batch and not self.can_pause:
+            fields.assign(self, fixed=replace(self.fixed, end=round(start + duration, 9)))
 
     @cached_property
-    def _durations(self) -> dict[tuple[str, str | None], float]:
+    def is_attended_throughout(self) -> bool:
+        """Whether it has a worker from start to end, in every mode."""
+        if len(self.attendance) != 1:
+            return bool(self.workers) and not self.attendance
+        longest = max((mode.duration for mode in self.modes), default=self.duration)
+        start, end = self.attendance[0]
+        return start == 0 and end >= longest - fields.TOLERANCE / 1000
+
+    @cached_property
+    def _durations(self) -> dict[tuple[str | None, str | None], float]:
         return {(mode.machine, mode.worker): mode.duration for mode in self.modes}
 
-    def duration_on(self, machine: str, worker: str | None) -> float | None:
+    def duration_on(self, machine: str | None, worker: str | None) -> float | None:
         """Return the duration with this machine and worker, or None if they are not eligible."""
         if self.modes:
             return self._durations.get((machine, worker))
-        eligible = worker in self.workers if self.workers else worker is None
-        return self.duration if eligible and machine in self.machines else None
+        is_eligible = worker in (self.workers or (None,)) and machine in (self.machines or (None,))
+        return self.duration if is_eligible else None
 
     def all_modes(self) -> Iterator[Mode]:
         """Yield every eligible pair, however the operation was given."""
         if self.modes:
             yield from self.modes
         else:
+            machines: Sequence[str | None] = self.machines or (None,)
             workers: Sequence[str | None] = self.workers or (None,)
-            for machine, worker in product(self.machines, workers):
+            for machine, worker in product(machines, workers):
                 yield Mode(machine, worker, self.duration)
 
 
+@pickled_by_field
 @dataclass(frozen=True)
 class Job:
-    """A chain of operations that starts no earlier than `release`.
+    """Operations that start no earlier than `release`: a chain, unless they give `after`.
 
-    `product` only labels the job; jobs count as identical when their data are.
+    Attributes:
+        product: Labels the job, and stands in for the family of a batch that has none.
+        deadline: It must be complete by then. Unlike `due`, this is hard.
+        after_jobs: It is ready no earlier than these jobs are complete.
     """
 
     name: str
@@ -180,6 +261,8 @@ class Job:
     due: float | None = None
     weight: float = 1
     product: str = ""
+    deadline: float | None = None
+    after_jobs: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         fields.assign(self, name=fields.label("job", self.name))
@@ -191,12 +274,90 @@ class Job:
             due=None if self.due is None else fields.time(f"{who}: due", self.due, signed=True),
             weight=number(f"{who}: weight", self.weight, 0, MAX_RATE),
             product=self.product if self.product == "" else fields.label("product", self.product),
+            after_jobs=fields.labels("job", self.after_jobs),
         )
+        if self.deadline is not None:
+            fields.assign(
+                self, deadline=fields.time(f"{who}: deadline", self.deadline, signed=True)
+            )
         if not self.operations:
             raise InputError(f"{who} has no operations; add one or remove the job")
-        for position, (first, second) in enumerate(pairwise(self.operations), 2):
-            if second.fixed and not first.fixed:
-                raise InputError(
-                    f"{who}: operation {position} is fixed but the one before it is not; "
-                    "fix that one too"
-                )
+        self._check_order()
+        self._check_partners()
+
+    @cached_property
+    def predecessors(self) -> Links:
+        """For each operation, the indices in `operations` of those that must end first."""
+        return self._resolved("after")
+
+    @cached_property
+    def same_worker(self) -> Links:
+        """For each operation, the indices in `operations` that its `same_worker_as` names."""
+        return self._resolved("same_worker_as")
+
+    @cached_property
+    def other_worker(self) -> Links:
+        """For each operation, the indices in `operations` that its `other_worker_than` names."""
+        return self._resolved("other_worker_than")
+
+    @property
+    def is_chain(self) -> bool:
+        """Whether each operation follows the one before it, and no other."""
+        return self.predecessors == chain(len(self.operations))
+
+    def batch_key(self, index: int) -> Hashable | None:
+        """Return what `operations[index]` has in common with its possible batch mates, if any."""
+        operation = self.operations[index]
+        if operation.max_batch == 1:
+            return None
+        return operation.family or ((self.product, index) if self.product else None)
+
+    def _resolved(self, field: str) -> Links:
+        given = [getattr(operation, field) for operation in self.operations]
+        default, count = (None if field == "after" else ()), len(given)
+        links = chain(count) if field == "after" else ((),) * count
+        if given.count(default) == count:
+            return links
+        names = Names([operation.name for operation in self.operations])
+        resolved = list(links)
+        for index, named in enumerate(given):
+            if named == default:
+                continue
+            try:
+                resolved[index] = tuple(sorted({names.index(reference) for reference in named}))
+            except InputError as error:
+                raise self._fault(index, field, str(error)) from None
+            if index in resolved[index]:
+                raise self._fault(index, field, "it names the operation itself; name another")
+        return tuple(resolved)
+
+    def _fault(self, index: int, field: str, cause: str) -> FieldError:
+        return FieldError(cause, field, job=self.name, operation=index + 1)
+
+    def _check_order(self) -> None:
+        operations = self.operations
+        if not self.is_chain and (cycle := find_cycle(self.predecessors)):
+            path = fields.path_text([operations[i].name or f"operation {i + 1}" for i in cycle])
+            cause = f"the operations wait for each other in a cycle ({path}); remove one of these"
+            hint = "links. An empty `after` means the operation before, and `start` means none"
+            # A cycle has a link that points down the list, and only `after` can make one.
+            raise self._fault(min(cycle), "after", f"{cause} {hint}")
+        for index, before in enumerate(self.predecessors):
+            if operations[index].fixed and (free := [i for i in before if not operations[i].fixed]):
+                cause = f"it is fixed but the one before it, operation {free[0] + 1}, is not"
+                raise self._fault(index, "fixed", f"{cause}; fix that one too")
+
+    def _check_partners(self) -> None:
+        operations = self.operations
+        if not any(op.same_worker_as or op.other_worker_than for op in operations):
+            return
+        for index, (same, other) in enumerate(
+            zip(self.same_worker, self.other_worker, strict=True)
+        ):
+            for partner in same:
+                if bool(operations[index].workers) != bool(operations[partner].workers):
+                    cause = f"only one of this and operation {partner + 1} has workers"
+                    raise self._fault(index, "same_worker_as", f"{cause}; list workers for both")
+                if partner in other or index in self.other_worker[partner]:
+                    cause = f"operation {partner + 1} needs both the same worker and another"
+                    raise self._fault(index, "same_worker_as", f"{cause}; remove one of the two")

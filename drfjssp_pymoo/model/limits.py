@@ -13,3 +13,11 @@ MAX_RATE = 1e9
 """Any weight, cost or power."""
 MAX_TICKS = 10**12
 """Any duration or date, in ticks. A few of these per operation still sum far below 2**63."""
+MAX_BATCH = 1_000
+"""Members of one batch."""
+MAX_CAPACITY = 1_000
+"""Runs that one machine holds at once."""
+MAX_CHANGEOVERS = 2_000_000
+"""Changeovers, where one that names several machines counts once for each."""
+MAX_LINKS = 500_000
+"""Entries of `after`, `same_worker_as`, `other_worker_than` and `after_jobs`, all together."""

@@ -13,9 +13,11 @@ from drfjssp_pymoo.model.assignment import Assignment, interventions
 from drfjssp_pymoo.model.checker import check
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.pickling import pickled_by_field
 from drfjssp_pymoo.model.spans import Span
 
 
+@pickled_by_field
 @dataclass(frozen=True, repr=False)
 class Schedule:
     """Assignments that have passed the checker, in the order of jobs and operations.

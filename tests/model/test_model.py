@@ -34,7 +34,6 @@ STEP = Operation(1, ["M"], ["W"])
         (lambda: Operation(-1, ["M"]), "duration must be a number from 0"),
         (lambda: Operation(math.nan, ["M"]), "duration"),
         (lambda: Operation(1e300, ["M"]), "duration"),
-        (lambda: Operation(1, []), "needs a machine"),
         (lambda: Operation(1, ["M"], ["W"], [(0.5, 2)]), "ends after the operation"),
         (lambda: Operation(2, ["M"], ["W"], [(0, 1), (0.5, 2)]), "overlap"),
         (lambda: Operation(2, ["M"], [], [(0, 1)]), "no worker"),

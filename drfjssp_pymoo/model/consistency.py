@@ -1,0 +1,112 @@
+"""Checks of an instance that span several jobs, or jobs and machines."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterator, Sequence
+from typing import NamedTuple
+
+from drfjssp_pymoo.errors import FieldError, suggestion
+from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.model.changeovers import ANY, Changeover
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.precedence import find_cycle
+from drfjssp_pymoo.model.resources import Machine
+
+_SHARED_BY_A_BATCH = ("max_batch", "extra_time", "attendance", "can_wait", "handover", "can_pause")
+
+
+def check_job_order(jobs: Sequence[Job]) -> None:
+    """Require that `after_jobs` names known jobs, has no cycle, and agrees with fixed work."""
+    if not any(job.after_jobs for job in jobs):
+        return
+    numbers = {job.name: number for number, job in enumerate(jobs)}
+    is_fixed = [all(operation.fixed for operation in job.operations) for job in jobs]
+    for job in jobs:
+        has_fixed = any(operation.fixed for operation in job.operations)
+        for name in job.after_jobs:
+            if name not in numbers:
+                cause = f"there is no job {name!r}.{suggestion(name, numbers)}"
+                raise FieldError(f"{cause} Add it, or remove it here", "after_jobs", job=job.name)
+            if has_fixed and not is_fixed[numbers[name]]:
+                cause = f"it has fixed operations but follows job {name!r}, which is not all fixed"
+                raise FieldError(f"{cause}; fix that job too", "after_jobs", job=job.name)
+    links = tuple(tuple(sorted(numbers[name] for name in job.after_jobs)) for job in jobs)
+    if cycle := [jobs[number].name for number in find_cycle(links)]:
+        cause = f"the jobs wait for each other in a cycle ({fields.path_text(cycle)})"
+        raise FieldError(f"{cause}; remove one of these links", "after_jobs", job=cycle[0])
+
+
+def check_changeovers(
+    changeovers: Sequence[Changeover], jobs: Sequence[Job], machines: Sequence[Machine]
+) -> None:
+    """Require that changeovers name known families, and known machines without capacity."""
+    if not changeovers:
+        return
+    capacity = {machine.name: machine.capacity for machine in machines}
+    families = {ANY, *(machine.set_up_for for machine in machines)}
+    families |= {operation.family for job in jobs for operation in job.operations}
+    for number, changeover in enumerate(changeovers, 1):
+        for name in changeover.machines:
+            if name not in capacity:
+                cause = f"there is no machine {name!r}.{suggestion(name, capacity)}"
+                raise FieldError(
+                    f"{cause} Add it, or remove it here", "machines", changeover=number
+                )
+            if capacity[name] > 1:
+                cause = f"machine {name!r} has capacity {capacity[name]}, so it has no changeovers"
+                remedy = "remove it here, or set its capacity to 1"
+                raise FieldError(f"{cause}; {remedy}", "machines", changeover=number)
+        for column, family in (("from", changeover.from_), ("to", changeover.to)):
+            if family not in families:
+                cause = f"no operation has the family {family!r}.{suggestion(family, families)}"
+                remedy = "Give an operation that family, or remove this changeover"
+                raise FieldError(f"{cause} {remedy}", column, changeover=number)
+
+
+class _Member(NamedTuple):
+    job: str
+    position: int
+    operation: Operation
+
+
+def check_batches(jobs: Sequence[Job]) -> None:
+    """Require that operations agree if they may share a batch: same key, and a mode in common."""
+    groups: dict[Hashable, dict[Hashable, _Member]] = defaultdict(dict)
+    for job in jobs:
+        for index, op in enumerate(job.operations):
+            if op.max_batch > 1 and (key := job.batch_key(index)) is not None:
+                variant = (_terms(op), op.duration, op.machines, op.workers, op.modes)
+                groups[key].setdefault(variant, _Member(job.name, index + 1, op))
+    for group in groups.values():
+        for first, second, field in _disagreements(list(group.values())):
+            family = second.operation.family
+            reason = f"both are of family {family!r}" if family else "both are of one product"
+            raise FieldError(
+                f"{field} differs from that of job {first.job!r}, operation {first.position}, with "
+                f"which it may share a batch ({reason}); make the two agree, or give them "
+                "different families",
+                field,
+                job=second.job,
+                operation=second.position,
+            )
+
+
+def _terms(operation: Operation) -> tuple[Hashable, ...]:
+    """The values of `_SHARED_BY_A_BATCH`, in a form that ignores spelling and float noise."""
+    spans = () if operation.is_attended_throughout else operation.attendance
+    attendance = tuple((round(start, 9), round(end, 9)) for start, end in spans)
+    flags = (operation.can_wait, operation.handover, operation.can_pause)
+    return operation.max_batch, round(operation.extra_time, 9), attendance, *flags
+
+
+def _disagreements(members: Sequence[_Member]) -> Iterator[tuple[_Member, _Member, str]]:
+    if len(members) == 1:
+        return
+    first_with: dict[tuple[str | None, str | None], tuple[_Member, tuple[Hashable, ...]]] = {}
+    for member in members:
+        terms = _terms(member.operation)
+        for mode in member.operation.all_modes():
+            own = (round(mode.duration, 9), *terms)
+            first, theirs = first_with.setdefault((mode.machine, mode.worker), (member, own))
+            if theirs != own:
+                compared = zip(("duration", *_SHARED_BY_A_BATCH), own, theirs, strict=True)
+                yield first, member, next(field for field, a, b in compared if a != b)

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -17,12 +17,16 @@ from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.operators.sampling import MLAST
-from drfjssp_pymoo.search.incumbent import Steps, Team
-from drfjssp_pymoo.search.portfolio import Plan
+from drfjssp_pymoo.operators.vns import VNS
+from drfjssp_pymoo.search.budget import Budget, Steps
+from drfjssp_pymoo.search.incumbent import Ceiling, Incumbent
+from drfjssp_pymoo.search.portfolio import Portfolio
 from drfjssp_pymoo.search.precompile import precompile
 
 GENERATION_SECONDS = 0.1
 STEPS_PER_GENERATION = 20
+_USUAL_GENERATIONS, _MOST_GENERATIONS = 100, 10_000  # size the work where there is no time limit
+_VNS_TRIES = 5  # between two looks at the clock
 
 
 class AutoSearch(ArrayAlgorithm):
@@ -41,6 +45,10 @@ class AutoSearch(ArrayAlgorithm):
         lower_bound: No schedule has a smaller value; None for a user's function.
     """
 
+    # `solve` sets these for fronts and for `then=`. They are not part of the public interface.
+    observe: Callable[[Ints], object] | None = None
+    ceiling: Ceiling | None = None
+
     def __init__(
         self,
         time_limit: float = 10,
@@ -52,8 +60,8 @@ class AutoSearch(ArrayAlgorithm):
         super().__init__(**{"termination": termination, **pymoo_keywords})
         self.warm_start = None if warm_start is None else tuple(warm_start)
         self.lower_bound: float | None = None
-        self._team: Team | None = None
-        self._lanes: list[Steps] = []
+        self._incumbent: Incumbent | None = None
+        self._threads: list[Steps] = []
 
     def _setup(self, problem: Any, **kwargs: Any) -> None:
         super()._setup(problem, **kwargs)
@@ -65,46 +73,74 @@ class AutoSearch(ArrayAlgorithm):
     def propose(self) -> Ints:
         if not self.is_initialized:
             precompile()
-            if isinstance(objective := self.problem.objectives[0], str):
+            if objective := self._built_in():
                 self.lower_bound = quick_bound(self.problem.ticked, objective)
             first = MLAST()(self.problem, 1, random_state=self.random_state).get("X")
             warm = [] if self.warm_start is None else [self.problem.encode(self.warm_start)]
             return np.array([*warm, *first])
-        team = self._team or self._assemble()
+        incumbent = self._incumbent or self._start()
         ends = min(self.elapsed() + GENERATION_SECONDS, self._time_limit or math.inf)
-        run_together([partial(self._follow, team, lane, ends) for lane in self._lanes])
-        if team.lower_bound > -math.inf:
-            self.lower_bound = team.lower_bound
-        if team.is_proven:
+        run_together([partial(self._follow, incumbent, steps, ends) for steps in self._threads])
+        if incumbent.lower_bound > -math.inf:
+            self.lower_bound = incumbent.lower_bound
+        if incumbent.is_proven:
             self.termination.terminate()
-        return team.x[None]
+        return incumbent.x[None]
 
     def receive(self, X: Ints, F: Floats) -> None:
         self.X, self.F = self.best_x[None], np.array([[self.best_value]])
 
-    def _assemble(self) -> Team:
-        generations = min(getattr(self.termination, "n_max_gen", None) or 100, 10_000)
-        seconds = self._time_limit or generations * GENERATION_SECONDS
-        team = self._team = Team(self.problem, self.best_x, seconds, self._progress)
-        team.raise_bound(self.lower_bound)
-        plan = Plan(team, may_use_clock=bool(self._time_limit))
-        streams = self.random_state.spawn(self.problem.threads if self._time_limit else 1)
-        self._lanes = [plan.lane(number, stream) for number, stream in enumerate(streams)]
-        return team
+    def _built_in(self) -> str | None:
+        """The objective's name, if the compiled searches and the bounds are true to it."""
+        objective = self.problem.objectives[0]
+        return objective if isinstance(objective, str) else None
+
+    def _evaluate(self, x: Ints) -> tuple[float, float]:
+        """The value and the excess of one chromosome."""
+        return float(self.problem.evaluate(x)[0]), 0.0
+
+    def _start(self) -> Incumbent:
+        """Give each thread its share of the portfolio, starting from the best chromosome."""
+        generations = getattr(self.termination, "n_max_gen", None) or _USUAL_GENERATIONS
+        seconds = self._time_limit or min(generations, _MOST_GENERATIONS) * GENERATION_SECONDS
+        threads = self.problem.threads if self._time_limit else 1
+        budget = Budget(seconds, self._progress, threads, is_timed=bool(self._time_limit))
+        incumbent = Incumbent(self.problem.encoding, self.best_x, self._evaluate, self.observe)
+        incumbent.raise_bound(self.lower_bound)
+        portfolio = Portfolio(incumbent, budget, self._built_in() or self._descend)
+        streams = enumerate(self.random_state.spawn(threads))
+        self._incumbent, self._threads = incumbent, [portfolio.steps(*each) for each in streams]
+        return incumbent
+
+    def _descend(self, incumbent: Incumbent, random_state: np.random.Generator) -> Steps:
+        """A user's function runs in Python, so the VNS takes the place of the compiled searches."""
+        vns = VNS(budget=_VNS_TRIES)
+        X, F = incumbent.x[None], np.array([[incumbent.value]])
+        while True:
+            X, F = vns.improve(self.problem, X, F, random_state)
+            if F[0, 0] < incumbent.value:
+                incumbent.offer(self.problem.place(X[0]))
+            elif incumbent.value < F[0, 0]:
+                X, F = incumbent.x[None], np.array([[incumbent.value]])
+            yield
 
     def _progress(self) -> float:
         return (
             self.elapsed() / self._time_limit if self._time_limit else float(self.termination.perc)
         )
 
-    def _follow(self, team: Team, lane: Steps, ends: float) -> None:
-        for _ in islice(lane, None if self._time_limit else STEPS_PER_GENERATION):
-            if team.is_proven or (self._time_limit and self.elapsed() >= ends):
+    def _follow(self, incumbent: Incumbent, steps: Steps, ends: float) -> None:
+        """One thread's part of a generation."""
+        for _ in islice(steps, None if self._time_limit else STEPS_PER_GENERATION):
+            if incumbent.is_proven or (self._time_limit and self.elapsed() >= ends):
                 return
 
     def _finalize(self) -> None:
-        self._team, self._lanes = None, []  # closing the lanes stops CP-SAT
+        self._incumbent, self._threads = None, []  # closing the steps stops CP-SAT
 
     def __getstate__(self) -> dict[str, Any]:
         """Searches under way cannot be copied; a checkpoint starts them anew from its best."""
-        return self.__dict__ | {"_team": None, "_lanes": []}
+        return self.__dict__ | {"_incumbent": None, "_threads": []}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state | {"_incumbent": None, "_threads": []})  # older ones lack these

@@ -1,58 +1,72 @@
-"""What the threads of one search share."""
+"""The best schedule and the best lower bound, which the threads of one search share."""
 
 import math
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import NamedTuple
 
+import numpy as np
+
+from drfjssp_pymoo.kernels.encoding import Encoding
 from drfjssp_pymoo.kernels.tables import Ints, Records
 from drfjssp_pymoo.model.result import meets
-from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-
-Steps = Iterator[None]
-"""Work that pauses every few milliseconds, so that it can be stopped or interleaved."""
 
 
-class Team:
-    """The best schedule so far, the best bound, and how far the search has come.
+class Ceiling(NamedTuple):
+    """A built-in objective that must not rise above a value, in the user's unit."""
 
-    Attributes:
-        seconds: Roughly how long each thread will have in all. It sizes the pieces of work.
-        progress: Returns the share of that which has passed.
+    objective: str
+    value: float
+
+
+class Incumbent:
+    """Keeps the schedule with the least excess, then the least value, then the earliest ends.
+
+    Args:
+        x: The chromosome to start from.
+        evaluate: Returns the value and the excess of a chromosome. It alone decides what is
+            best, whatever a search believes of its own schedule.
+        observe: Is called with each chromosome that is offered, from any thread.
     """
 
     def __init__(
-        self, problem: DRFJSSP, x: Ints, seconds: float, progress: Callable[[], float]
+        self,
+        encoding: Encoding,
+        x: Ints,
+        evaluate: Callable[[Ints], tuple[float, float]],
+        observe: Callable[[Ints], object] | None = None,
     ) -> None:
-        self.problem, self.seconds, self.progress = problem, seconds, progress
-        self.x, self.placed = x, problem.place(x)
-        self.value = float(problem.evaluate(x)[0])
+        self.encoding, self._evaluate, self._observe = encoding, evaluate, observe
+        self.x, self.placed = x, encoding.place(x)
+        self.value, self.excess = evaluate(x)
         self.lower_bound = -math.inf
-        self._last_ops = problem.shop.jobs["end_op"] - 1
+        self._first_ops = np.cumsum([0, *(len(j.operations) for j in encoding.ticked.jobs)])[:-1]
         self._lock = threading.Lock()
 
     @property
     def is_proven(self) -> bool:
-        return meets(self.value, self.lower_bound)
+        """Whether the schedule is feasible and meets the lower bound."""
+        return not self.excess and meets(self.value, self.lower_bound)
 
     def offer(self, placed: Records) -> float:
-        """Keep a schedule if it is better, or as good with earlier ends. Return its value."""
-        x = self.problem.chromosome(placed)
-        value, placed = float(self.problem.evaluate(x)[0]), self.problem.place(x)
+        """Keep a schedule if it is the best so far. Return its value, or infinity on an excess."""
+        return self.offer_chromosome(self.encoding.chromosome(placed))
+
+    def offer_chromosome(self, x: Ints) -> float:
+        """As `offer`."""
+        (value, excess), placed = self._evaluate(x), self.encoding.place(x)
+        if self._observe:
+            self._observe(x)
         with self._lock:
-            if (value, self._ends(placed)) < (self.value, self._ends(self.placed)):
-                self.x, self.placed, self.value = x, placed, value
-        return value
+            best = self.excess, self.value, self._total_completion_time(self.placed)
+            if (excess, value, self._total_completion_time(placed)) < best:
+                self.x, self.placed, self.value, self.excess = x, placed, value, excess
+        return math.inf if excess else value
 
     def raise_bound(self, bound: float | None) -> None:
+        """Keep a lower bound if it is the highest so far."""
         with self._lock:
             self.lower_bound = max(self.lower_bound, -math.inf if bound is None else bound)
 
-    def until(self, progress: float, steps: Steps) -> Steps:
-        """Follow `steps` until they end or the search has come this far."""
-        for step in steps if self.progress() < progress else ():
-            yield step
-            if self.progress() >= progress:
-                return
-
-    def _ends(self, placed: Records) -> float:
-        return float(placed["end"][self._last_ops].sum(dtype=float))
+    def _total_completion_time(self, placed: Records) -> float:
+        return float(np.maximum.reduceat(placed["end"], self._first_ops).sum(dtype=float))

@@ -14,7 +14,7 @@ from drfjssp_pymoo.kernels.objectives import WORKER_IMBALANCE
 from drfjssp_pymoo.kernels.tables import Ints, Records
 from drfjssp_pymoo.operators.sampling import IJPR, MLAST, MixedSampling, WarmStart
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, code_of
-from drfjssp_pymoo.search.annealing.cooling import compromise
+from drfjssp_pymoo.search.annealing.landscapes import compromise
 from drfjssp_pymoo.solver.methods import Search, drive, refuse_warm_start, warm_or
 from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.walks import walk_together
@@ -101,7 +101,7 @@ def _compromises(
     scales = np.array([problem.scale(code) for code in codes])
     walks = []
     for shares in random_state.dirichlet(np.ones(len(codes)), 2):
-        land = compromise(problem.shop, codes, shares / spans * scales)
+        land = compromise(problem.shop, [*map(str, problem.objectives)], shares / spans * scales)
         walks.append((land, problem.place(front[(F @ (shares / spans)).argmin()])))
     return walk_together(problem, run.part(_BETWEEN / _COMPROMISES), walks, random_state)
 

@@ -10,7 +10,8 @@ from drfjssp_pymoo.algorithms.auto_search import GENERATION_SECONDS, STEPS_PER_G
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-from drfjssp_pymoo.search.annealing.cooling import Landscape, cool
+from drfjssp_pymoo.search.annealing.cooling import cool
+from drfjssp_pymoo.search.annealing.landscapes import Landscape
 from drfjssp_pymoo.solver.run import Run
 
 

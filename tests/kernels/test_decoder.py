@@ -1,7 +1,4 @@
 import csv
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -71,31 +68,3 @@ def test_m_last_gives_the_published_values(data):
     ours = {n: solve(read(data / f"qc54/{n}.json"), method="m-last").value for n in published}
     assert len(ours) == 54
     assert ours == pytest.approx(published)
-
-
-def test_the_kernels_run_as_plain_python_where_every_index_is_checked():
-    script = """
-from drfjssp_pymoo import DRFJSSP, PaperGA, solve
-from drfjssp_pymoo.search.annealing import cooling as annealer
-from drfjssp_pymoo.search.beam import restarts as grower
-from drfjssp_pymoo.search import portfolio as lanes
-from drfjssp_pymoo.algorithms import auto_search as search
-from drfjssp_pymoo.operators import MixedSampling
-from tests.strategies import random_instance
-annealer._PLACEMENTS_PER_STEP, grower._WIDE, search.STEPS_PER_GENERATION = 300, 1e-4, 2
-grower._MOST_BYTES, lanes.lagrangian_bounds = 20_000, lambda *_: ()
-for seed in range(12):
-    instance = random_instance(seed)
-    ga = PaperGA(8, sampling=MixedSampling(1, 1, 1))
-    print(solve(instance, method=ga, waits=True, generations=3).value)
-    print(solve(instance, generations=3).value)
-"""
-
-    def values(jit):
-        environment = os.environ | {"NUMBA_DISABLE_JIT": "0" if jit else "1"}
-        command = [sys.executable, "-W", "ignore", "-c", script]
-        return subprocess.check_output(command, env=environment, text=True).split()
-
-    plain = values(jit=False)
-    assert len(plain) == 24
-    assert plain == values(jit=True)

@@ -10,8 +10,9 @@ from hypothesis import given
 from drfjssp_pymoo import DRFJSSP, Fixed, Instance, Job, Machine, Mode, Operation, solve
 from drfjssp_pymoo.kernels.adoption import start_order
 from drfjssp_pymoo.kernels.rng import new_rng
-from drfjssp_pymoo.search.graph_tabu.disjunctive_graph import NOBODY, is_graph, may_lead, new_graph
+from drfjssp_pymoo.search.graph_tabu.disjunctive_graph import NOBODY, may_lead, new_graph
 from drfjssp_pymoo.search.graph_tabu.kernel import new_memory, search
+from drfjssp_pymoo.search.graph_tabu.memetic import SUPPORTED
 from tests.strategies import random_chromosomes, seeds
 
 
@@ -103,4 +104,4 @@ def test_tabu_search_alone_reaches_a_proven_optimum(seed):
 )
 def test_only_plain_shops_are_graphs(operation, downtime, expected):
     instance = Instance([Job(1, [operation])], [Machine("A", downtime=downtime)])
-    assert is_graph(DRFJSSP(instance).shop) == expected
+    assert (instance.features <= SUPPORTED) == expected

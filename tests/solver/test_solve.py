@@ -35,9 +35,9 @@ def test_auto_reaches_each_known_optimum(cases, case):
     instance = read(cases / case)
     if OPTIMA[case] == "none":
         with pytest.raises(InfeasibleError, match=r"job J1, operation 1 \(Stability\).*can_wait"):
-            solve(instance, time_limit=2)
+            solve(instance, generations=1)
     else:
-        assert solve(instance, time_limit=2).value == pytest.approx(float(OPTIMA[case]))
+        assert solve(instance, generations=20).value == pytest.approx(float(OPTIMA[case]))
 
 
 @pytest.mark.filterwarnings("ignore::drfjssp_pymoo.InputWarning")

@@ -17,28 +17,48 @@ from drfjssp_pymoo.kernels.rng import Rng, below, uniform
 from drfjssp_pymoo.kernels.tables import WAIT, Shop
 from drfjssp_pymoo.kernels.timeline import Timelines, clear, copy_timelines, free_from
 from drfjssp_pymoo.search.annealing.moves import propose
-from drfjssp_pymoo.search.annealing.state import ANY_PAIR, EXCESS, KEEP, MOVED, WORK, Goal, Walk
+from drfjssp_pymoo.search.annealing.state import (
+    ANY_PAIR,
+    EXCESS,
+    KEEP,
+    MOVED,
+    WORK,
+    CostFunction,
+    Walk,
+)
 
-_TRIALS_PER_POSITION = 6
+_TRIALS_PER_POSITION = 6  # on average, before the cursor moves on
+_TRIAL_OVERHEAD = 4  # what proposing and judging cost, in placements
+_KEEP_WAITS_ONE_IN = 3  # the other trials drop the waits whose reason has moved
 
 
 @kernel
 def anneal(
-    shop: Shop, goal: Goal, walk: Walk, temperature: float, slack: float, work: int, rng: Rng
+    shop: Shop,
+    function: CostFunction,
+    walk: Walk,
+    temperature: float,
+    slack: float,
+    work: int,
+    rng: Rng,
 ) -> None:
-    """Walk on for about `work` placements. A cursor past the end begins from `walk.placed`.
+    """Try moves for about `work` placements, and accept them by the Metropolis rule.
 
+    `walk` is updated in place; a cursor past the end begins a sweep from `walk.placed`. The rise
+    in cost that a trial may bring is drawn first, so that a hopeless one need not be finished.
     A trial is given up once it delays the jobs by about `slack` ticks more than it could afford.
     """
     status = walk.status[0]
     while work > 0:
         if status.cursor >= len(walk.order):
-            _begin_sweep(shop, goal, walk)
-        propose(shop, goal, walk, rng)
+            _begin_sweep(shop, function, walk)
+        propose(shop, function, walk, rng)
         allowance = -temperature * math.log(1 - uniform(rng))
-        end, is_whole = _decode_trial(shop, goal, walk, allowance + slack / (1 - uniform(rng)), rng)
-        work -= 4 + end - status.cursor
-        accepted = is_whole and _judge(shop, goal, walk, status.cost + allowance)
+        end, is_whole = _decode_trial(
+            shop, function, walk, allowance + slack / (1 - uniform(rng)), rng
+        )
+        work -= _TRIAL_OVERHEAD + end - status.cursor
+        accepted = is_whole and _judge(shop, function, walk, status.cost + allowance)
         _settle(shop, walk, end, accepted)
         if below(rng, _TRIALS_PER_POSITION) == 0:
             op = take(walk.prefix_next, walk.sequence[status.cursor])
@@ -47,7 +67,7 @@ def anneal(
 
 
 @routine
-def _begin_sweep(shop: Shop, goal: Goal, walk: Walk) -> None:
+def _begin_sweep(shop: Shop, function: CostFunction, walk: Walk) -> None:
     """Sort by start, so that near in the order is near in time, and find the waits that implies."""
     order, placed = walk.order, walk.placed
     for position in range(1, len(order)):
@@ -61,7 +81,7 @@ def _begin_sweep(shop: Shop, goal: Goal, walk: Walk) -> None:
         op = order[position]
         placed[op] = walk.workspace.placed[op]
         walk.sequence[position], walk.waits[op] = shop.ops[op].job, walk.genes[WAIT, position]
-    _judge(shop, goal, walk, np.inf)
+    _judge(shop, function, walk, np.inf)
     clear(shop, walk.prefix)
     rewind(shop, walk.prefix_next)
     walk.status[0].cursor = 0
@@ -69,18 +89,18 @@ def _begin_sweep(shop: Shop, goal: Goal, walk: Walk) -> None:
 
 @inlined
 def _decode_trial(
-    shop: Shop, goal: Goal, walk: Walk, most_delay: float, rng: Rng
+    shop: Shop, function: CostFunction, walk: Walk, most_delay: float, rng: Rng
 ) -> tuple[int, bool]:
     """Place the trial from the cursor on. Return where it stopped, and whether it is whole."""
     workspace, edit = walk.workspace, walk.edit[0]
     copy_timelines(walk.prefix, workspace.timelines)
     for job in range(len(shop.jobs)):
         workspace.next_op[job], walk.delays[job] = walk.prefix_next[job], 0
-    keeps_waits, has_changed, delay = below(rng, 3) == 0, False, 0
+    keeps_waits, has_changed, delay = below(rng, _KEEP_WAITS_ONE_IN) == 0, False, 0
     for position in range(walk.status[0].cursor, len(walk.order)):
         job = walk.sequence[position]
         op = walk.trial_order[position] = take(workspace.next_op, job)
-        _place(shop, goal, walk, op, keeps_waits)
+        _place(shop, function, walk, op, keeps_waits)
         new, old = workspace.placed[op], walk.placed[op]
         has_changed |= _differ(new, old) or new.end != old.end
         delay += new.end - old.end - walk.delays[job]
@@ -92,7 +112,8 @@ def _decode_trial(
 
 
 @inlined
-def _place(shop: Shop, goal: Goal, walk: Walk, op: int, keeps_waits: bool) -> None:
+def _place(shop: Shop, function: CostFunction, walk: Walk, op: int, keeps_waits: bool) -> None:
+    """Find an operation's resources and times in the trial, without booking them."""
     timelines, edit, op_type = walk.workspace.timelines, walk.edit[0], shop.ops[op].op_type
     new, old = walk.workspace.placed[op], walk.placed[op]
     is_edited = op == edit.op or op == edit.other
@@ -111,7 +132,7 @@ def _place(shop: Shop, goal: Goal, walk: Walk, op: int, keeps_waits: bool) -> No
     earliest, wanted = new.start, -1
     if is_edited:
         wanted = edit.start
-    elif len(goal.anchors) and not _differ(old, goal.anchors[op]):
+    elif len(function.anchors) and not _differ(old, function.anchors[op]):
         wanted = old.start
     elif keeps_waits or earliest == old.start - walk.waits[op]:
         # Otherwise the reason for the wait has moved, and the wait lapses.
@@ -163,23 +184,23 @@ def _differ(first: Placed, second: Placed) -> bool:
 
 
 @routine
-def _judge(shop: Shop, goal: Goal, walk: Walk, most: float) -> bool:
+def _judge(shop: Shop, function: CostFunction, walk: Walk, most: float) -> bool:
     """Record the trial if it is the best so far, and return whether its cost is acceptable."""
     trial, values, status = walk.workspace.placed, walk.values, walk.status[0]
     measure_jobs(shop, trial, values)
-    if goal.needs_loads:
+    if function.needs_loads:
         measure_resources(shop, trial, walk.workspace.loads, values)
     work = moved = 0
-    for op in range(len(trial) if goal.cost[WORK] else 0):
+    for op in range(len(trial) if function.cost[WORK] else 0):
         work += trial[op].duration
-    for op in range(len(goal.anchors)):
-        moved += goal.anchors[op].machine >= 0 and _differ(trial[op], goal.anchors[op])
+    for op in range(len(function.anchors)):
+        moved += function.anchors[op].machine >= 0 and _differ(trial[op], function.anchors[op])
     values[WORK], values[MOVED] = work, moved
-    values[EXCESS] = max(0.0, values[goal.capped] - goal.ceiling)
+    values[EXCESS] = max(0.0, values[function.capped] - function.ceiling)
     cost = rank = 0.0
     for measure in range(len(values)):
-        cost += goal.cost[measure] * values[measure]
-        rank += goal.rank[measure] * values[measure]
+        cost += function.cost[measure] * values[measure]
+        rank += function.rank[measure] * values[measure]
     if rank < status.best_rank:
         status.best_rank = rank
         for op in range(len(trial)):

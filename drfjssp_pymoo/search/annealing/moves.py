@@ -1,33 +1,54 @@
 """The annealing's moves. Each concerns the operation at the cursor, and edits only what follows."""
 
+from typing import NamedTuple
+
 from drfjssp_pymoo.kernels.eligibility import duration_on
 from drfjssp_pymoo.kernels.jit import inlined, routine
 from drfjssp_pymoo.kernels.moves import exchange, random_pair, random_wait, relocate
 from drfjssp_pymoo.kernels.rng import Rng, below, uniform
 from drfjssp_pymoo.kernels.tables import Ints, Shop
-from drfjssp_pymoo.search.annealing.state import ANY_PAIR, ANY_WORKER, KEEP, Goal, Walk
+from drfjssp_pymoo.search.annealing.state import ANY_PAIR, ANY_WORKER, KEEP, CostFunction, Walk
+
+
+class MoveShares(NamedTuple):
+    """How often each move is drawn. What the first four leave goes to moving whole jobs."""
+
+    wait: float = 0.05
+    reassign: float = 0.2
+    trade: float = 0.1
+    reorder: float = 0.45
+    anchor: float = 0.2  # drawn before all others: an operation goes back to its anchor
+    rival: float = 0.6  # of taking each next user of the same resource as the partner
+    reassign_too: float = 0.25  # a reordered operation often suits other resources
+
+
+_SHARES = MoveShares()
 
 
 @routine
-def propose(shop: Shop, goal: Goal, walk: Walk, rng: Rng) -> None:
+def propose(shop: Shop, function: CostFunction, walk: Walk, rng: Rng) -> None:
     """Describe a random move in `walk.edit` and `walk.sequence`."""
     edit, here = walk.edit[0], walk.status[0].cursor
     op = walk.order[here]
     edit.last, edit.op, edit.other, edit.job, edit.start = here, -1, -1, -1, -1
     edit.freedom = (KEEP, ANY_WORKER, ANY_PAIR, ANY_PAIR)[below(rng, 4)]
-    if len(goal.anchors) and goal.anchors[op].machine >= 0 and uniform(rng) < 0.2:
-        edit.op, edit.start = op, goal.anchors[op].start
-        edit.machine, edit.worker = goal.anchors[op].machine, goal.anchors[op].worker
+    if (
+        len(function.anchors)
+        and function.anchors[op].machine >= 0
+        and uniform(rng) < _SHARES.anchor
+    ):
+        edit.op, edit.start = op, function.anchors[op].start
+        edit.machine, edit.worker = function.anchors[op].machine, function.anchors[op].worker
         return
     draw = uniform(rng)
-    if draw < 0.05:
+    if draw < _SHARES.wait:
         _change_wait(shop, walk, op, rng)
-    elif draw < 0.25 or here + 1 == len(walk.order):
+    elif draw < _SHARES.wait + _SHARES.reassign or here + 1 == len(walk.order):
         _reassign(shop, walk, op, rng)
-    elif draw < 0.35:
+    elif draw < _SHARES.wait + _SHARES.reassign + _SHARES.trade:
         edit.last = _somewhere_later(walk, rng)
         _trade(shop, walk, op, walk.order[edit.last], rng)
-    elif draw < 0.8:
+    elif draw < _SHARES.wait + _SHARES.reassign + _SHARES.trade + _SHARES.reorder:
         _reorder(shop, walk, rng)
     else:
         _reorder_jobs(shop, walk, rng)
@@ -49,13 +70,14 @@ def _next_rival(walk: Walk, rng: Rng) -> int:
     for position in range(here + 1, len(walk.order)):
         other = walk.placed[walk.order[position]]
         shares = other.machine == own.machine or other.worker == own.worker >= 0
-        if shares and uniform(rng) < 0.6:
+        if shares and uniform(rng) < _SHARES.rival:
             return position
     return _somewhere_later(walk, rng)
 
 
 @inlined
 def _reassign(shop: Shop, walk: Walk, op: int, rng: Rng) -> None:
+    """Give an operation the quickest of one to three random modes."""
     edit, op_type = walk.edit[0], shop.ops[op].op_type
     edit.op = op
     edit.machine, edit.worker = random_pair(shop, op_type, rng)
@@ -69,6 +91,7 @@ def _reassign(shop: Shop, walk: Walk, op: int, rng: Rng) -> None:
 
 @inlined
 def _change_wait(shop: Shop, walk: Walk, op: int, rng: Rng) -> None:
+    """Draw a new wait for an operation, or drop the one that it has."""
     edit, placed = walk.edit[0], walk.placed[op]
     edit.op, edit.machine, edit.worker = op, placed.machine, placed.worker
     if walk.waits[op] == 0 or below(rng, 2):
@@ -94,6 +117,7 @@ def _trade(shop: Shop, walk: Walk, op: int, other: int, rng: Rng) -> None:
 
 @inlined
 def _reorder(shop: Shop, walk: Walk, rng: Rng) -> None:
+    """Exchange the operation at the cursor with a later one, or move either to the other."""
     edit, here = walk.edit[0], walk.status[0].cursor
     there = edit.last = _next_rival(walk, rng) if below(rng, 2) else _somewhere_later(walk, rng)
     how = below(rng, 3)
@@ -101,7 +125,7 @@ def _reorder(shop: Shop, walk: Walk, rng: Rng) -> None:
         exchange(walk.sequence, here, there)
     else:
         relocate(walk.sequence, here if how == 1 else there, there if how == 1 else here)
-    if uniform(rng) < 0.25:
+    if uniform(rng) < _SHARES.reassign_too:
         _reassign(shop, walk, walk.order[here if how == 1 else there], rng)
 
 

@@ -15,17 +15,23 @@ by how much the capped objective exceeds its ceiling."""
 N_MEASURES = EXCESS + 1
 
 _STATUS_ROW = record("cursor", "cost best_rank")
+"""The position that moves concern, the current schedule's cost, and the best one's rank."""
 _EDIT_ROW = record("last op machine worker start other other_machine other_worker job freedom")
+"""A move. It reorders nothing after the position `last`. It gives `op` a `machine`, a `worker` and
+perhaps a `start`, and `other` its own two. The operations of `job` may take other resources even if
+they are not delayed. -1 is none."""
 KEEP, ANY_WORKER, ANY_PAIR = range(3)
 """What an operation may change to when it would start later than before."""
 
 
-class Goal(NamedTuple):
+class CostFunction(NamedTuple):
+    """Weights on the measures, and what the last two measures refer to."""
+
     cost: Floats  # by measure: what the walk minimises
     rank: Floats  # by measure: what decides which schedule is the best
     anchors: Records  # by operation: where an earlier plan had it (machine -1: nowhere); or no rows
     needs_loads: bool
-    capped: int
+    capped: int  # the objective whose value above `ceiling` is the excess
     ceiling: float
 
 
@@ -33,12 +39,12 @@ class Walk(NamedTuple):
     """A cursor sweeps over `order`. Moves touch nothing before it, so that part is decoded once."""
 
     status: Records
-    placed: Records
+    placed: Records  # by operation: the current schedule
     best: Records
-    order: Ints
+    order: Ints  # the operations in the order of placing
     waits: Ints  # by operation: how long after its earliest start it starts
     prefix: Timelines  # holds the operations before the cursor
-    prefix_next: Ints
+    prefix_next: Ints  # by job: its first operation at or after the cursor
     edit: Records  # the move under trial: up to two operations with new resources, or a new start
     sequence: Ints  # jobs in trial order
     trial_order: Ints
@@ -46,15 +52,19 @@ class Walk(NamedTuple):
     workspace: Workspace  # `workspace.placed` equals `placed` between trials
     delays: Ints  # by job: how much later it runs in the trial
     genes: Ints
-    values: Floats
+    values: Floats  # by measure
 
 
 def new_walk(shop: Shop) -> Walk:
+    """Return buffers for a walk, which will begin from the `placed` and `order` written there."""
+    status = np.zeros(1, _STATUS_ROW)
+    status["cursor"], status["cost"], status["best_rank"] = len(shop.ops), np.inf, np.inf
+
     def per_op() -> Ints:
         return np.zeros(len(shop.ops), np.int64)
 
     return Walk(
-        status=np.zeros(1, _STATUS_ROW),
+        status=status,
         placed=np.zeros(len(shop.ops), PLACED_ROW),
         best=np.zeros(len(shop.ops), PLACED_ROW),
         order=per_op(),

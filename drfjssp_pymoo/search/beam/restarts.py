@@ -1,157 +1,225 @@
-"""Beam runs: narrow ones tune the guide, wide ones regrow the best schedule from a prefix."""
+"""The beam's passes: narrow ones tune the ranking, wide ones complete the best path's prefix."""
 
 import math
 import threading
 from collections import defaultdict, deque
 from collections.abc import Generator
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
+from drfjssp_pymoo.bounds.lagrangian.dual import Multipliers
 from drfjssp_pymoo.kernels.tables import Records
-from drfjssp_pymoo.search.beam.job_types import Stages
-from drfjssp_pymoo.search.beam.kernel import RUN_ROW, grow, new_beam
-from drfjssp_pymoo.search.beam.load_estimate import Claims, Tuner
-from drfjssp_pymoo.search.beam.ranking import Guide, Tariff
-from drfjssp_pymoo.search.incumbent import Steps, Team
+from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.search.beam.dual_estimate import dual_tables
+from drfjssp_pymoo.search.beam.job_types import JobTypes
+from drfjssp_pymoo.search.beam.kernel import RUN_ROW, advance, new_beam
+from drfjssp_pymoo.search.beam.load_estimate import CrossEntropyTuner, LoadEstimate
+from drfjssp_pymoo.search.beam.ranking import DualTables, Ranking
+from drfjssp_pymoo.search.budget import Budget, Steps
+from drfjssp_pymoo.search.incumbent import Incumbent
 
-_STEP_SECONDS = 0.01
-_MOST_BYTES = 80_000_000
-_TUNING_ENDS = 0.3  # the progress until which every run starts from scratch
-_LONGEST_PREFIX = 0.8
-# Shares of a thread's time that one run may take.
-_NARROW, _EARLY_WIDE, _WIDE = 0.0004, 0.005, 0.015
+SUPPORTED = PLAIN
 
 
-class Style(NamedTuple):
-    blend: float
-    detours: int
+class Variant(NamedTuple):
+    """The two fields of `Ranking` that differ in kind from pass to pass."""
+
+    dual_share: float
+    later_starts: int
 
 
-_POOLED = Style(0.0, 0)
-_STYLES = (_POOLED, Style(1.0, 2), Style(0.6, 1), Style(0.0, 1), Style(1.0, 0))
+_BY_LOAD = Variant(0.0, 0)
+_VARIANTS = (_BY_LOAD, Variant(1.0, 2), Variant(0.6, 1), Variant(0.0, 1), Variant(1.0, 0))
 
 
-class Grower:
-    """The beam search's shared state. Every thread may run `steps` on it."""
+@dataclass(frozen=True)
+class BeamParameters:
+    """How the beam's time is split into passes. A pair is (while tuning, afterwards)."""
 
-    def __init__(self, team: Team, stages: Stages) -> None:
-        self.team, self.stages, self.shop = team, stages, team.problem.shop
-        self.claims = Claims(self.shop, stages)
-        self.tuner = Tuner(self.claims)
-        self.tariffs: list[Tariff] = []
-        self.best = (math.inf, np.zeros(stages.n_levels, RUN_ROW))
+    tuning_ends: float = 0.3  # the progress until which every pass starts from nothing
+    # The prefix then grows, slowly at first: early decisions bear on the most jobs.
+    longest_prefix: float = 0.8
+    prefix_growth: float = 1.5
+    # Shares of a thread's time that one pass may take. Many passes beat a single very wide one.
+    first: float = 0.01
+    narrow: float = 0.0004
+    wide: tuple[float, float] = (0.005, 0.015)
+    wide_exponents: tuple[float, float] = (-1.5, 0.5)  # times 2 ** these, so that passes differ
+    tuning_per_wide: tuple[float, float] = (3, 0.5)  # the time of narrow passes per wide one
+    most_narrow_passes: int = 100
+    least_tuning_width: int = 4  # what suits a narrower beam says little about a wide one
+    wide_reach: float = 0.5  # a wide pass stays within this share of the tuner's spread
+    exploration: float = 0.15  # how often a variant is chosen at random
+    results_kept: int = 3  # per variant; older ones had other prefixes
+    duals_kept: int = 8  # rough multipliers rank as well as converged ones, and differently
+    # Restarts, on small instances: short prefixes, and a close look at starts.
+    restart_prefix: float = 0.5
+    restart_dual_shares: tuple[float, ...] = (1, 1, 0.8)
+    restart_later_starts: int = 4
+    most_bytes: int = 80_000_000
+    step_seconds: float = 0.01
+
+
+@dataclass(frozen=True)
+class BeamSpeed:
+    """A typical core's microseconds. They size the passes; the clock ends the search."""
+
+    state_per_machine: float = 0.1
+    start: float = 0.04
+    start_per_machine: float = 0.004
+    dual_factor: float = 1.5
+
+
+PARAMETERS, _SPEED = BeamParameters(), BeamSpeed()
+
+
+class BeamSearch:
+    """What the passes of all threads share.
+
+    Attributes:
+        value: The objective's best value among the beam's own schedules.
+    """
+
+    def __init__(self, incumbent: Incumbent, budget: Budget, job_types: JobTypes) -> None:
+        self._incumbent, self._budget, self._job_types = incumbent, budget, job_types
+        self._shop = shop = incumbent.encoding.shop
+        self._loads = LoadEstimate(shop, job_types)
+        self._tuner = CrossEntropyTuner(self._loads)
+        self._duals: list[DualTables] = []
+        self._best = (math.inf, np.zeros(job_types.n_levels, RUN_ROW))  # a cost and its path
         self.value = math.inf
-        self._shortfalls = defaultdict[Style, deque[float]](lambda: deque(maxlen=3))
+        self._shortfalls = defaultdict[Variant, deque[float]](
+            lambda: deque(maxlen=PARAMETERS.results_kept)
+        )
         self._lock = threading.Lock()
-        self._adopted = team.placed
-        op_types = self.shop.op_types[stages.rows["op_type"]]
-        first = self.shop.choices[op_types["first_choice"]]
-        last = self.shop.choices[op_types["end_choice"] - 1]
-        self._n_options = int((last["end_mode"] - first["first_mode"]).sum())
-        self._is_dated = bool(stages.rows["date"].any())
-
-    def _seconds_per_state(self, style: Style) -> float:
-        """A typical core's time to expand one state. It only sizes the work."""
-        per_start = 0.04 + 0.004 * self.shop.n_machines
-        per_option = per_start * (1 + style.detours) * (1.5 if style.blend else 1)
-        return 1e-6 * (0.1 * self.shop.n_machines + per_option * self._n_options)
+        self._adopted = incumbent.placed
+        op_types = shop.op_types[job_types.rows["op_type"]]
+        first, last = (
+            shop.choices[op_types["first_choice"]],
+            shop.choices[op_types["end_choice"] - 1],
+        )
+        self._n_modes = int((last["end_mode"] - first["first_mode"]).sum())
+        self._is_dated = bool(job_types.rows["date"].any())
 
     @property
     def is_affordable(self) -> bool:
-        """Whether even the narrowest run leaves time for anything else."""
-        return self.stages.n_levels * self._seconds_per_state(_POOLED) < self.team.seconds / 2
+        """Whether even the narrowest pass leaves time for anything else."""
+        seconds = self._job_types.n_levels * self._seconds_per_state(_BY_LOAD)
+        return seconds < self._budget.seconds / 2
 
-    def first(self) -> Steps:
-        """One quick run with the untuned guide."""
-        guide = self.claims.guide(self.claims.start, None, *_POOLED)
-        yield from self._run(guide, 0, self._width(_POOLED, 0, min(0.01, self.team.seconds / 100)))
+    def add_multipliers(self, multipliers: Multipliers) -> None:
+        """Let later passes rank by these multipliers too."""
+        latest = dual_tables(self._shop, self._job_types, multipliers)
+        self._duals = [*self._duals, latest][-PARAMETERS.duals_kept :]
+
+    def first_pass(self) -> Steps:
+        """One quick pass with the untuned load estimate."""
+        seconds = min(PARAMETERS.step_seconds, self._budget.seconds * PARAMETERS.first)
+        ranking = self._loads.ranking(self._loads.start, None, *_BY_LOAD)
+        yield from self._pass(ranking, 0, self._width(_BY_LOAD, 0, seconds))
 
     def steps(self, random_state: np.random.Generator, ends: float) -> Steps:
-        """Alternate tuning and regrowing, from ever later prefixes until the progress `ends`."""
-        team = self.team
+        """Alternate narrow and wide passes, from ever longer prefixes until the progress `ends`."""
+        p, n_levels = PARAMETERS, self._job_types.n_levels
         while True:
-            late = max(0.0, (team.progress() - _TUNING_ENDS) / (ends - _TUNING_ENDS))
-            level = int(self.stages.n_levels * _LONGEST_PREFIX * min(1, late) ** 1.5)
-            level = level if self.best[0] < math.inf else 0
+            late = max(0.0, (self._budget.progress() - p.tuning_ends) / (ends - p.tuning_ends))
+            level = int(n_levels * p.longest_prefix * min(1, late) ** p.prefix_growth)
+            level = level if self._best[0] < math.inf else 0
             if late:
-                self._adopt_the_teams_best()
-            wide = team.seconds * (_WIDE if late else _EARLY_WIDE)
-            if not (self._is_dated and self.tariffs):
-                yield from self._tune(level, wide * (0.5 if late else 3), random_state)
-            yield from self._regrow(self._choose_style(random_state), level, wide, random_state)
+                self._adopt_incumbent()
+            wide = self._budget.seconds * p.wide[bool(late)]
+            if not (self._is_dated and self._duals):
+                yield from self._tune(level, wide * p.tuning_per_wide[bool(late)], random_state)
+            yield from self._wide_pass(self._choose(random_state), level, wide, random_state)
 
-    def revisit(self, random_state: np.random.Generator) -> Steps:
-        """One wide run with many detours, from a random prefix of the team's best schedule."""
-        self._adopt_the_teams_best()
-        level = int(self.stages.n_levels * 0.5 * random_state.random() ** 2)
-        style = Style(float(random_state.choice([1, 1, 0.8])) if self.tariffs else 0.0, 4)
-        level = level if self.best[0] < math.inf else 0
-        yield from self._regrow(style, level, self.team.seconds * _WIDE, random_state)
+    def restart(self, random_state: np.random.Generator) -> Steps:
+        """One wide pass with many later starts, from a random prefix of the incumbent."""
+        p = PARAMETERS
+        self._adopt_incumbent()
+        level = int(self._job_types.n_levels * p.restart_prefix * random_state.random() ** 2)
+        level = level if self._best[0] < math.inf else 0
+        dual_share = float(random_state.choice(p.restart_dual_shares)) if self._duals else 0.0
+        variant, seconds = Variant(dual_share, p.restart_later_starts), self._budget.seconds
+        yield from self._wide_pass(variant, level, seconds * p.wide[1], random_state)
 
-    def _adopt_the_teams_best(self) -> None:
-        placed = self.team.placed
+    def _adopt_incumbent(self) -> None:
+        placed = self._incumbent.placed
         # An operation without length may lie inside another, which no state can hold.
         if placed is not self._adopted and placed["duration"].all():
-            self._adopted, path = placed, self.stages.path(placed)
-            self._consider(self.stages.cost(path), path)
+            self._adopted, path = placed, self._job_types.path(placed)
+            self._consider(self._job_types.cost(path), path)
 
     def _consider(self, cost: float, path: Records) -> None:
         with self._lock:
-            self.best = min(self.best, (cost, path), key=lambda found: found[0])
+            self._best = min(self._best, (cost, path), key=lambda found: found[0])
 
     def _tune(self, level: int, seconds: float, random_state: np.random.Generator) -> Steps:
-        width = self._width(_POOLED, 0, self.team.seconds * _NARROW)
-        width = max(width, min(4, self._width(_POOLED, 0, self.team.seconds * _EARLY_WIDE)))
-        each = width * (self.stages.n_levels - level) * self._seconds_per_state(_POOLED)
-        for _ in range(min(100, math.ceil(seconds / each))):
-            vector = self.tuner.sample(random_state)
-            cost = yield from self._run(self.claims.guide(vector, None, *_POOLED), level, width)
-            self.tuner.report(vector, cost)
+        """Make narrow passes for about `seconds`, each with a vector from the tuner."""
+        p, total = PARAMETERS, self._budget.seconds
+        least = min(p.least_tuning_width, self._width(_BY_LOAD, 0, total * p.wide[0]))
+        width = max(least, self._width(_BY_LOAD, 0, total * p.narrow))
+        each = width * (self._job_types.n_levels - level) * self._seconds_per_state(_BY_LOAD)
+        for _ in range(min(p.most_narrow_passes, math.ceil(seconds / each))):
+            vector = self._tuner.sample(random_state)
+            cost = yield from self._pass(self._loads.ranking(vector, None, *_BY_LOAD), level, width)
+            self._tuner.report(vector, cost)
 
-    def _regrow(
-        self, style: Style, level: int, seconds: float, random_state: np.random.Generator
+    def _wide_pass(
+        self, variant: Variant, level: int, seconds: float, random_state: np.random.Generator
     ) -> Steps:
-        tariff = self.tariffs[random_state.integers(len(self.tariffs))] if style.blend else None
-        vector = self.tuner.sample(random_state, reach=0.5 * random_state.random())
-        width = self._width(style, level, seconds * 2 ** random_state.uniform(-1.5, 0.5))
-        reference = self.best[0]
-        cost = yield from self._run(self.claims.guide(vector, tariff, *style), level, width)
+        """Make one pass of about `seconds`, and note how far it fell short of the best path."""
+        p = PARAMETERS
+        duals = self._duals[random_state.integers(len(self._duals))] if variant.dual_share else None
+        vector = self._tuner.sample(random_state, reach=p.wide_reach * random_state.random())
+        width = self._width(variant, level, seconds * 2 ** random_state.uniform(*p.wide_exponents))
+        reference = self._best[0]
+        cost = yield from self._pass(self._loads.ranking(vector, duals, *variant), level, width)
         if reference < math.inf:
-            # What is at stake shrinks with the square of the share that is regrown.
-            stake = (1 - level / self.stages.n_levels) ** 2
-            self._shortfalls[style].append((cost - reference) / stake)
+            # What is at stake shrinks with the square of the share that is rebuilt.
+            stake = (1 - level / self._job_types.n_levels) ** 2
+            self._shortfalls[variant].append((cost - reference) / stake)
 
-    def _choose_style(self, random_state: np.random.Generator) -> Style:
-        """Mostly the style with the best of one recent result each; an untried one first."""
-        styles = [style for style in _STYLES if self.tariffs or not style.blend]
-        if self._is_dated and self.tariffs:  # the pooled estimate knows nothing of due dates
-            styles = [style for style in styles if style.blend == 1]
-        if random_state.random() < 0.15:
-            return styles[random_state.integers(len(styles))]
-        return min(styles, key=lambda s: random_state.choice([*self._shortfalls[s]] or [-math.inf]))
+    def _choose(self, random_state: np.random.Generator) -> Variant:
+        """Mostly the variant with the best of one recent result each; an untried one first."""
+        variants = [variant for variant in _VARIANTS if self._duals or not variant.dual_share]
+        if self._is_dated and self._duals:  # the load estimate knows nothing of due dates
+            variants = [variant for variant in variants if variant.dual_share == 1]
+        if random_state.random() < PARAMETERS.exploration:
+            return variants[random_state.integers(len(variants))]
+        return min(
+            variants, key=lambda v: random_state.choice([*self._shortfalls[v]] or [-math.inf])
+        )
 
-    def _width(self, style: Style, level: int, seconds: float) -> int:
-        levels = self.stages.n_levels - level
-        bytes_each = RUN_ROW.itemsize * (levels + 2 * self.shop.n_machines) + 16 * len(self.stages)
-        affordable = seconds / (levels * self._seconds_per_state(style))
-        return max(1, int(min(affordable, _MOST_BYTES / bytes_each)))
+    def _seconds_per_state(self, variant: Variant) -> float:
+        n_machines = self._shop.n_machines
+        per_start = _SPEED.start + _SPEED.start_per_machine * n_machines
+        per_mode = per_start * (1 + variant.later_starts)
+        per_mode *= _SPEED.dual_factor if variant.dual_share else 1
+        return 1e-6 * (_SPEED.state_per_machine * n_machines + per_mode * self._n_modes)
 
-    def _run(self, guide: Guide, level: int, width: int) -> Generator[None, None, float]:
+    def _width(self, variant: Variant, level: int, seconds: float) -> int:
+        """The most states per level that fit the time and the memory."""
+        levels, counts = self._job_types.n_levels - level, self._job_types.copies
+        bytes_each = RUN_ROW.itemsize * (levels + 2 * self._shop.n_machines) + 2 * counts.nbytes
+        affordable = seconds / (levels * self._seconds_per_state(variant))
+        return max(1, int(min(affordable, PARAMETERS.most_bytes / bytes_each)))
+
+    def _pass(self, ranking: Ranking, level: int, width: int) -> Generator[None, None, float]:
         """Complete the first `level` runs of the best path. Return the cost."""
-        path, end = self.best[1].copy(), self.stages.n_levels
-        beam = new_beam(self.shop, len(self.stages), end - level, width)
-        per_level = width * self._seconds_per_state(Style(guide.blend, guide.detours))
-        stride, size = math.ceil(_STEP_SECONDS / per_level), 0
+        job_types = self._job_types
+        path, end = self._best[1].copy(), job_types.n_levels
+        beam = new_beam(self._shop, len(job_types), end - level, width)
+        variant = Variant(ranking.dual_share, ranking.later_starts)
+        stride = math.ceil(PARAMETERS.step_seconds / (width * self._seconds_per_state(variant)))
+        size = 0
         for first in range(level, end, stride):
             yield
-            size = grow(self.shop, guide, beam, path, first, min(first + stride, end), size)
-        cost = self.stages.cost(path)
-        if cost < self.best[0]:
-            self._keep(cost, path)
+            size = advance(self._shop, ranking, beam, path, first, min(first + stride, end), size)
+        cost = job_types.cost(path)
+        if cost < self._best[0]:
+            self._consider(cost, path)
+            placed = job_types.placed(path, self._incumbent.placed)
+            self.value = min(self.value, self._incumbent.offer(placed))
         return cost
-
-    def _keep(self, cost: float, path: Records) -> None:
-        self._consider(cost, path)
-        value = self.team.offer(self.stages.placed(path, self.team.placed))
-        self.value = min(self.value, value)

@@ -22,14 +22,8 @@ class Graph(NamedTuple):
     spare: Ints
 
 
-def is_graph(shop: Shop) -> bool:
-    """Whether longest paths give the times: nobody attends, and nothing is blocked or fixed."""
-    has_downtime = (shop.resources["first_blocked"] < shop.resources["end_blocked"]).any()
-    return not (has_downtime or (shop.modes["worker"] >= 0).any() or shop.op_types["fixed"].any())
-
-
 def new_graph(shop: Shop, placed: Records, order: Ints) -> Graph:
-    """TickedJob the operations in this order, on the machines where they are placed."""
+    """Chain the operations in this order, on the machines where they are placed."""
     nodes, first = np.zeros(len(order) + 1, NODE_ROW), np.full(shop.n_machines, NOBODY)
     ops, jobs, machines = nodes[:-1], shop.ops["job"], placed["machine"]
     ops["machine"], ops["duration"] = machines, placed["duration"]

@@ -8,9 +8,10 @@ import numpy as np
 from drfjssp_pymoo.kernels.adoption import adopt, start_order
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, code_of
-from drfjssp_pymoo.search.annealing.cooling import steadying
+from drfjssp_pymoo.search.annealing.landscapes import anchored
 from drfjssp_pymoo.search.annealing.state import MOVED
 from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.walks import walk_together
@@ -28,9 +29,10 @@ def steady(problem: DRFJSSP, run: Run, solved: Result, tolerance: float, share: 
     repaired, anchors = _earlier_plan(problem, run.warm_start or (), solved)
     plans = [repaired, problem.place(problem.encode(solved.schedule))]
     ceiling = solved.value + tolerance * abs(solved.value) + 1e-7
-    land = steadying(problem.shop, max(code, 0), anchors, ceiling / problem.scale(code))
+    name = list(TRAITS)[max(code, 0)]
+    land = anchored(problem.shop, name, anchors, ceiling / problem.scale(code))
     # A user's function has no scale on which a move could be priced, so moves alone count.
-    rank = land.goal.rank
+    rank = land.function.rank
     per_move = rank[MOVED] / rank[code] * problem.scale(code) if code >= 0 else math.inf
 
     def judged(placed: Records) -> tuple[bool, float, float]:

@@ -1,0 +1,146 @@
+"""What an annealing walk minimises for each objective, and between which temperatures."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.objectives import CODES, TOTAL_COMPLETION_TIME
+from drfjssp_pymoo.kernels.tables import PLACED_ROW, Floats, Records, Shop
+from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.search.annealing.state import EXCESS, MOVED, N_MEASURES, WORK, CostFunction
+
+
+@dataclass(frozen=True)
+class LandscapeParameters:
+    """Temperatures and slacks are in mean durations; a pair of temperatures is (hot, cold).
+
+    A slope is the weight of the total completion time beside an objective with wide plateaus,
+    on which the walk would otherwise have no direction.
+    """
+
+    # Sums over jobs. A move delays a queue, so both figures are per root of the number of jobs.
+    sum_heat: float = 0.25
+    sum_slack: float = 0.4
+    sum_cooling: float = 12  # hot over cold
+    tardiness_cooling: float = 50  # few jobs are late in the end, so differences are small
+    tardiness_slope: float = 0.05
+    # The number of tardy jobs.
+    tardy_job_cost: float = 5
+    tardy_jobs_heat: tuple[float, float] = (1.5, 0.03)
+    tardy_jobs_slope: float = 0.03
+    # Maxima over jobs. The slope is per job, and the weight of the work per machine.
+    maximum_heat: tuple[float, float] = (0.15, 0.01)
+    maximum_slack: float = 30
+    maximum_slope: float = 0.1
+    maximum_work: float = 0.7
+    # Loads. A delay costs next to nothing, so no trial is given up early. The slope is per job.
+    load_heat: tuple[float, float] = (0.1, 0.0001)
+    load_slope: float = 0.02
+    # With shifts, a small change can cost a night, so the walk must climb higher and look further.
+    shift_heat: float = 2.5
+    shift_slack: float = 4
+    least_cooling: float = 4  # hot over cold, for walks that start cool
+    tie_break: float = 1e-5  # the most ticks that earlier ends can be worth to the best schedule
+    # Weighted sums start from a good schedule, so they stay near the objectives' cold ends.
+    compromise_heat: float = 2
+    compromise_slack: float = 10
+    # Anchored walks. They may pass above the ceiling, but their best schedule may not.
+    anchored_heat: tuple[float, float] = (0.6, 0.1)
+    anchored_slack: float = 30
+    excess_cost: float = 10
+    excess_rank: float = 1e6
+
+
+PARAMETERS = LandscapeParameters()
+
+
+class Landscape(NamedTuple):
+    """What a walk minimises. Costs are scaled to ticks, and so are temperatures."""
+
+    function: CostFunction
+    hot: float
+    cold: float
+    slack: float  # a trial is given up once it delays the jobs by about this much too much
+
+    def heated(self, factor: float) -> "Landscape":
+        """The same with its first temperature multiplied, and its last one still well below."""
+        hot = self.hot * factor
+        return self._replace(hot=hot, cold=min(self.cold, hot / PARAMETERS.least_cooling))
+
+
+def mean_duration(shop: Shop) -> float:
+    """The mean of the operations' shortest durations, in ticks; never 0."""
+    return float(shop.op_types["shortest"][shop.ops["op_type"]].mean()) or 1.0
+
+
+def weights(by_measure: Mapping[int, float]) -> Floats:
+    """A vector with a weight for each measure; 0 for those not given."""
+    vector = np.zeros(N_MEASURES)
+    vector[list(by_measure)] = list(by_measure.values())
+    return vector
+
+
+def landscape(shop: Shop, objective: str) -> Landscape:
+    """The landscape of one built-in objective, chosen by its traits."""
+    p, traits, code, total = PARAMETERS, TRAITS[objective], CODES[objective], TOTAL_COMPLETION_TIME
+    duration, jobs = mean_duration(shop), len(shop.jobs)
+    slack = p.sum_slack * math.sqrt(jobs) * duration * (p.shift_slack if shop.week else 1)
+    if traits.unit == "jobs":
+        cost = {code: p.tardy_job_cost * duration, total: p.tardy_jobs_slope}
+        hot, cold = p.tardy_jobs_heat
+    elif traits.over_jobs == "sum":
+        cost = {code: 1 / (float(shop.jobs["weight"].mean()) or 1) if traits.is_weighted else 1.0}
+        hot = p.sum_heat * math.sqrt(jobs)
+        cold = hot / p.sum_cooling
+        if traits.counts_from == "due":
+            cost[total], cold = p.tardiness_slope, hot / p.tardiness_cooling
+    elif traits.over_jobs == "max":
+        cost = {code: 1, total: p.maximum_slope / jobs, WORK: p.maximum_work / shop.n_machines}
+        (hot, cold), slack = p.maximum_heat, p.maximum_slack * duration
+    else:
+        column = {"money": "cost", "energy": "power"}.get(traits.unit)
+        rate = float(shop.resources[column].max()) if column else 1
+        cost = {code: 1 / (rate or 1), total: p.load_slope / jobs}
+        (hot, cold), slack = p.load_heat, math.inf
+    rank = weights({total: p.tie_break / (duration * jobs * len(shop.ops))})
+    rank[code] = cost[code]
+    no_anchors = np.zeros(0, PLACED_ROW)
+    function = CostFunction(weights(cost), rank, no_anchors, traits.needs_loads, code, math.inf)
+    hot *= p.shift_heat if shop.week else 1
+    return Landscape(function, hot * duration, cold * duration, slack)
+
+
+def compromise(shop: Shop, objectives: Sequence[str], importance: Floats) -> Landscape:
+    """A weighted sum of objectives, for short, cool walks from a good schedule.
+
+    `importance` has a weight per objective, for its value as kernels measure it.
+    """
+    lands, codes = [landscape(shop, name) for name in objectives], [CODES[n] for n in objectives]
+    in_ticks = [land.function.cost[code] for land, code in zip(lands, codes, strict=True)]
+    # The objective that weighs least keeps its own scale, so that none is too hot.
+    scaled = importance / max(1e-12, (importance / in_ticks).min())
+    cost = weights(dict(zip(codes, scaled, strict=True)))
+    needs_loads = any(land.function.needs_loads for land in lands)
+    function = lands[0].function._replace(cost=cost, rank=cost, needs_loads=needs_loads)
+    hot = PARAMETERS.compromise_heat * max(land.cold for land in lands)
+    slack = PARAMETERS.compromise_slack * mean_duration(shop)
+    return Landscape(function, hot, hot / PARAMETERS.least_cooling, slack)
+
+
+def anchored(shop: Shop, objective: str, anchors: Records, ceiling: float) -> Landscape:
+    """An objective with a ceiling; each operation off its anchor costs a mean duration."""
+    p, code, per_move = PARAMETERS, CODES[objective], mean_duration(shop)
+    function = landscape(shop, objective).function
+    own = function.cost[code]
+    function = function._replace(
+        cost=weights({code: own, MOVED: per_move, EXCESS: p.excess_cost * own}),
+        rank=weights({code: own, MOVED: per_move, EXCESS: p.excess_rank * own}),
+        anchors=anchors,
+        capped=code,
+        ceiling=ceiling,
+    )
+    hot, cold = p.anchored_heat
+    return Landscape(function, hot * per_move, cold * per_move, p.anchored_slack * per_move)

@@ -1,0 +1,54 @@
+"""Compiled kernels do not check their indices, so they are also run as plain Python, which does."""
+
+import os
+import subprocess
+import sys
+from dataclasses import replace
+from itertools import islice
+
+from drfjssp_pymoo import PaperGA, solve
+from drfjssp_pymoo.algorithms import auto_search
+from drfjssp_pymoo.bounds.lagrangian.dual import DualParameters, lagrangian_bounds
+from drfjssp_pymoo.operators import MixedSampling
+from drfjssp_pymoo.search import portfolio
+from drfjssp_pymoo.search.annealing import cooling
+from drfjssp_pymoo.search.beam import restarts
+from tests.search.test_graph_tabu import walk
+from tests.strategies import random_instance
+
+
+def shrink_the_work():
+    """Plain Python is a hundred times slower."""
+    cooling.PARAMETERS = replace(cooling.PARAMETERS, work_per_step=300)
+    restarts.PARAMETERS = replace(restarts.PARAMETERS, wide=(1e-4, 1e-4), most_bytes=20_000)
+    auto_search.STEPS_PER_GENERATION = 2
+    small = DualParameters(first_work=300, max_work=300, certifying_work=600, first_steps=2)
+    portfolio.lagrangian_bounds = lambda *given: islice(lagrangian_bounds(*given, small), 3)
+
+
+def values():
+    shrink_the_work()
+    for seed in range(10):
+        instance = random_instance(seed)
+        ga = PaperGA(8, sampling=MixedSampling(1, 1, 1))
+        yield solve(instance, method=ga, waits=True, generations=3).value
+        result = solve(instance, generations=6)
+        yield result.value
+        yield round(result.lower_bound, 4)
+        *_, (_, _, memory) = walk(seed, 30)
+        yield memory.status[0].best
+
+
+def test_the_kernels_give_the_same_values_as_plain_python():
+    def run(jit):
+        environment = os.environ | {"NUMBA_DISABLE_JIT": "0" if jit else "1"}
+        command = [sys.executable, "-W", "ignore", "-m", "tests.search.test_indices"]
+        return subprocess.check_output(command, env=environment, text=True).split()
+
+    plain = run(jit=False)
+    assert len(plain) == 40
+    assert plain == run(jit=True)
+
+
+if __name__ == "__main__":
+    print(*values())

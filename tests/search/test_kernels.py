@@ -74,7 +74,7 @@ def test_the_load_estimate_equals_a_server_simulated_job_by_job():
     loads = LoadEstimate(problem.shop, job_types)
     ranking = loads.ranking(loads.start, None, 0.0, 1)
     _, path = beam_run(problem, job_types, ranking, 3)
-    rows, counts = ranking.positions, ranking.job_types["jobs"].copy()
+    rows, counts = ranking.positions, ranking.positions["jobs"].copy()
     for level, run in enumerate(path):
         counts[run.position] -= 1
         counts[run.position + 1 : run.position + 2] += 1 - rows[run.position].is_last

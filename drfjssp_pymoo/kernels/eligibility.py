@@ -1,4 +1,4 @@
-"""Which machine and worker may run a op_type of operation, and for how long."""
+"""Which machine and worker may run a type of operation, and for how long."""
 
 from drfjssp_pymoo.kernels.jit import inlined
 from drfjssp_pymoo.kernels.rng import Rng, below
@@ -7,7 +7,7 @@ from drfjssp_pymoo.kernels.tables import Shop
 
 @inlined
 def find_choice(shop: Shop, op_type: int, machine: int) -> int:
-    """The op_type's row in `shop.choices` for this machine, or -1."""
+    """The type's row in `shop.choices` for this machine, or -1."""
     for choice in range(shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice):
         if shop.choices[choice].machine == machine:
             return choice

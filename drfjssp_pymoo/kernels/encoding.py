@@ -27,7 +27,7 @@ class Encoding:
 
     def __init__(self, ticked: TickedInstance, waits: bool) -> None:
         self.ticked, self.waits = ticked, waits
-        self.shop = pack(ticked)
+        self.shop = pack(ticked)._replace(has_waits=waits)
         self.n_operations = len(ticked.operations)
         self.n_layers = WAIT + waits * (1 + bool(self.shop.op_types["can_wait"].any()))
         self.can_violate = False

@@ -10,20 +10,29 @@ from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel, routine
 from drfjssp_pymoo.kernels.placement import book, fit_called
 from drfjssp_pymoo.kernels.rng import Rng, uniform
-from drfjssp_pymoo.kernels.tables import JOB, MACHINE, NEVER, WORKER, Ints, Records, Shop, record
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, NEVER, WORKER, Ints, Records, Shop, zeros
 from drfjssp_pymoo.kernels.timeline import clear
 
-_QUEUE_ROW = record("offset leaves share")
-_TALLY_ROW = record("free placed outstanding")
+
+class _QueueRow(NamedTuple):
+    offset: int  # where the type's tree begins
+    leaves: int
+    share: int  # 1 / the number of eligible machines, scaled to a whole number
+
+
+class _TallyRow(NamedTuple):
+    free: int  # when a machine's last operation ends
+    placed: int  # operations of a machine, or interventions of a worker
+    outstanding: int  # the shares of the operations that a machine may still get
 
 
 class Queues(NamedTuple):
-    """Per op_type, a tournament tree over its operations in job order, holding their ready times.
+    """Per type, a tournament tree over its operations in job order, holding their ready times.
 
     It finds the first job that is ready by some time without a scan of all jobs.
     """
 
-    of_type: Records  # `share` is 1 / the number of eligible machines, scaled to a whole number
+    of_type: Records
     ready: Ints  # the trees; NEVER where an operation is placed or not yet its job's next
     leaf_of: Ints  # by operation
     op_at: Ints  # by node
@@ -33,7 +42,7 @@ class Queues(NamedTuple):
 def new_queues(shop: Shop) -> Queues:
     op_types = shop.ops["op_type"]
     counts = np.bincount(op_types)
-    of_type = np.zeros(len(counts), _QUEUE_ROW)
+    of_type = zeros(_QueueRow, len(counts))
     leaves = of_type["leaves"] = 1 << np.ceil(np.log2(counts)).astype(np.int64)
     of_type["offset"] = np.cumsum(2 * leaves) - 2 * leaves
     flexibility = shop.op_types["end_choice"] - shop.op_types["first_choice"]
@@ -45,7 +54,7 @@ def new_queues(shop: Shop) -> Queues:
     )
     op_at = np.zeros(2 * leaves.sum(), np.int64)
     op_at[of_type["offset"][op_types] + leaf_of] = np.arange(len(op_types))
-    return Queues(of_type, op_at.copy(), leaf_of, op_at, np.zeros(len(shop.resources), _TALLY_ROW))
+    return Queues(of_type, op_at.copy(), leaf_of, op_at, zeros(_TallyRow, len(shop.resources)))
 
 
 @inlined

@@ -51,6 +51,8 @@ def _unload_busiest(shop: Shop, genome: Ints, loads: Floats, rng: Rng) -> None:
         loads[machine] = 0
     for op in range(len(shop.ops)):
         machine, op_type = genome[MACHINE, op], shop.ops[op].op_type
+        if machine < 0:
+            continue
         duration = shop.op_types[op_type].shortest
         if duration < shop.op_types[op_type].longest:
             duration = duration_on(shop, op_type, machine, genome[WORKER, op])
@@ -104,9 +106,11 @@ def mutate(
                 genome[MACHINE, op], genome[WORKER, op] = random_pair(
                     shop, shop.ops[op].op_type, rng
                 )
-        if len(genome) > WAIT and uniform(rng) < rates[row, DELAY]:
+                if shop.split_layer:
+                    genome[shop.split_layer, op] = below(rng, 2)
+        if shop.has_waits and uniform(rng) < rates[row, DELAY]:
             op = below(rng, size)
             wait = 0 if genome[WAIT, op] else random_wait(shop, shop.ops[op].op_type, rng)
-            for layer in range(WAIT, len(genome)):
+            for layer in range(WAIT, shop.split_layer or len(genome)):
                 genome[layer, op] = wait if layer == WAIT else 0
         to_chromosome(shop, genome, chromosomes[row], workspace.next_op)

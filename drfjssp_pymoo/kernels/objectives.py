@@ -1,7 +1,7 @@
 """The built-in objectives of a placed schedule. `model.schedule` has their formulas."""
 
 from drfjssp_pymoo.kernels.eligibility import attended_time
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import inlined, routine
 from drfjssp_pymoo.kernels.tables import NEVER, Floats, Records, Shop
 from drfjssp_pymoo.model.objectives import TRAITS
 
@@ -26,11 +26,20 @@ TOTAL_CHANGEOVER_TIME = CODES["total_changeover_time"]
 
 @routine
 def measure_jobs(shop: Shop, placed: Records, values: Floats) -> None:
-    """Fill in the objectives that follow from completion times. Times are in ticks."""
+    """Fill in the objectives that follow from the completion times of chains, in ticks."""
+    measure_completions(shop.jobs, placed, False, shop.total_release, values)
+
+
+@inlined
+def measure_completions(
+    jobs: Records, ends: Records, is_by_job: bool, total_release: float, values: Floats
+) -> None:
+    """`ends` has a row for each job or, if each job is a chain, for each operation."""
     total = weighted = tardiness = tardy = 0.0
     makespan, lateness = 0, -NEVER
-    for job in shop.jobs:
-        end = placed[job.end_op - 1].end
+    for number in range(len(jobs)):
+        job = jobs[number]
+        end = ends[number if is_by_job else job.end_op - 1].end
         total += end
         weighted += job.weight * end
         makespan = max(makespan, end)
@@ -40,7 +49,7 @@ def measure_jobs(shop: Shop, placed: Records, values: Floats) -> None:
             tardy += end > job.due
     values[TOTAL_COMPLETION_TIME], values[WEIGHTED_COMPLETION_TIME] = total, weighted
     values[MAKESPAN], values[TOTAL_TARDINESS], values[TARDY_JOBS] = makespan, tardiness, tardy
-    values[TOTAL_FLOW_TIME] = total - shop.total_release
+    values[TOTAL_FLOW_TIME] = total - total_release
     values[MAX_LATENESS] = lateness if lateness > -NEVER else 0
 
 
@@ -55,6 +64,13 @@ def measure_resources(shop: Shop, placed: Records, loads: Floats, values: Floats
         if row.worker >= 0:
             attended = attended_time(shop, shop.ops[op].op_type, row.duration)
             loads[shop.n_machines + row.worker] += attended
+    measure_loads(shop, loads, values)
+    values[TOTAL_CHANGEOVER_TIME] = 0.0  # a plain instance has none
+
+
+@inlined
+def measure_loads(shop: Shop, loads: Floats, values: Floats) -> None:
+    """`loads` are the ticks that each machine runs and each worker attends."""
     heaviest = running = energy = most = cost = 0.0
     least = float(NEVER)
     for resource in range(len(loads)):
@@ -67,4 +83,4 @@ def measure_resources(shop: Shop, placed: Records, loads: Floats, values: Floats
             cost += rates.cost * load
     values[WORKER_IMBALANCE], values[LABOR_COST] = max(0.0, most - least), cost
     values[MAX_MACHINE_LOAD], values[ENERGY] = heaviest, energy
-    values[TOTAL_MACHINE_LOAD], values[TOTAL_CHANGEOVER_TIME] = running, 0.0
+    values[TOTAL_MACHINE_LOAD] = running

@@ -1,91 +1,147 @@
 """From a ticked instance to the kernels' tables."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
 
-from drfjssp_pymoo.kernels import tables
-from drfjssp_pymoo.kernels.tables import NEVER, Shop
+from drfjssp_pymoo.kernels.tables import (
+    NEVER,
+    ChoiceRow,
+    JobRow,
+    ModeRow,
+    OpRow,
+    OpTypeRow,
+    ResourceRow,
+    Shop,
+    SpanRow,
+    table,
+)
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.model.shifts import TickSpan
-from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance, TickedOperation
+from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance, TickedJob, TickedOperation
 
-_Row = tuple[float, ...]
+_Row = TypeVar("_Row")
 
 
 def pack(ticked: TickedInstance) -> Shop:
-    return _Packer(ticked).shop()
+    return Packer(ticked).shop()
 
 
-def _append(table: list[_Row], rows: Sequence[_Row]) -> tuple[int, int]:
+def extend(rows: list[_Row], more: Sequence[_Row]) -> tuple[int, int]:
     """Add rows to a table and return their range."""
-    table.extend(rows)
-    return len(table) - len(rows), len(table)
+    rows.extend(more)
+    return len(rows) - len(more), len(rows)
 
 
-class _Packer:
+def job_row(job: TickedJob, first_op: int, end_op: int) -> JobRow:
+    due = NEVER if job.due is None else job.due
+    return JobRow(first_op=first_op, end_op=end_op, ready=job.ready, due=due, weight=job.weight)
+
+
+class Packer:
+    """Fills a `Shop`. The methods without an underscore are what wide instances change."""
+
     def __init__(self, ticked: TickedInstance) -> None:
         self.ticked = ticked
         self.n_machines = len(ticked.instance.machines)
-        self.choices: list[_Row] = []
-        self.modes: list[_Row] = []
-        self.spans: list[_Row] = []
+        self._choices: list[ChoiceRow] = []
+        self._modes: list[ModeRow] = []
+        self._spans: list[TickSpan] = []
         # Per resource, how many spans operations could add to its timeline.
-        self.demand = np.zeros(self.n_machines + len(ticked.instance.workers), np.int64)
+        self._demand = np.zeros(self.n_machines + len(ticked.instance.workers), np.int64)
+
+    def type_keys(self) -> Sequence[Hashable]:
+        """Per operation, a value that is equal for operations of one type."""
+        return self.ticked.operations
+
+    def chain_lengths(self, job: TickedJob) -> list[int]:
+        """How many operations each of the job's rows in `Shop.jobs` has."""
+        return [len(job.operations)]
+
+    def blocked(self) -> list[list[TickSpan]]:
+        """Per resource, what its timeline holds from the start."""
+        return self.ticked.machine_blocked + self.ticked.worker_blocked
 
     def shop(self) -> Shop:
-        counts = Counter(self.ticked.operations)
-        type_of = {step: op_type for op_type, step in enumerate(counts)}
-        op_types = [self._op_type(step, count) for step, count in counts.items()]
-        jobs: list[_Row] = []
-        ops: list[_Row] = []
-        for job, chain in enumerate(self.ticked.jobs):
-            own = _append(ops, [(job, type_of[step]) for step in chain.operations])
-            jobs.append(
-                (*own, chain.ready, NEVER if chain.due is None else chain.due, chain.weight)
-            )
+        ticked, keys = self.ticked, self.type_keys()
+        counts, example = Counter(keys), dict(zip(keys, ticked.operations, strict=True))
+        type_of = {key: op_type for op_type, key in enumerate(counts)}
+        op_types = [self._op_type(example[key], count) for key, count in counts.items()]
+        jobs: list[JobRow] = []
+        ops: list[OpRow] = []
+        for job in ticked.jobs:
+            for length in self.chain_lengths(job):
+                chain = keys[len(ops) : len(ops) + length]
+                own = [OpRow(job=len(jobs), op_type=type_of[key]) for key in chain]
+                jobs.append(job_row(job, *extend(ops, own)))
         resources, n_slots = self._resources()
         return Shop(
-            np.array(jobs, tables.JOB_ROW),
-            np.array(ops, tables.OP_ROW),
-            np.array(op_types, tables.OP_TYPE_ROW),
-            np.array(self.choices, tables.CHOICE_ROW),
-            np.array(self.modes, tables.MODE_ROW),
-            np.array(self.spans, tables.SPAN_ROW),
-            np.array(resources, tables.RESOURCE_ROW),
-            self.n_machines,
-            self.ticked.week,
-            n_slots,
-            sum(job.release for job in self.ticked.instance.jobs) / self.ticked.grid.time(1),
+            jobs=table(JobRow, jobs),
+            ops=table(OpRow, ops),
+            op_types=table(OpTypeRow, op_types),
+            choices=table(ChoiceRow, self._choices),
+            modes=table(ModeRow, self._modes),
+            spans=table(SpanRow, self._spans),
+            resources=table(ResourceRow, resources),
+            n_machines=self.n_machines,
+            week=ticked.week,
+            n_slots=n_slots,
+            total_release=sum(job.release for job in ticked.instance.jobs) / ticked.grid.time(1),
         )
 
-    def _op_type(self, step: TickedOperation, count: int) -> _Row:
-        crews = [_append(self.modes, crew) for crew in step.crews]
-        choices = [(machine, *crews[i % len(crews)]) for i, machine in enumerate(step.machines)]
-        workers = {worker for crew in step.crews for worker, _ in crew} - {UNATTENDED}
-        self.demand[list(step.machines)] += count
-        self.demand[[self.n_machines + w for w in workers]] += count * len(step.spans(0))
-        return (
-            *_append(self.choices, choices),
-            *_append(self.spans, step.attendance),
-            sum(end - start for start, end in step.attendance),
-            step.can_wait,
-            step.shortest,
-            max(duration for crew in step.crews for _, duration in crew),
-            *((1, step.fixed.start, step.fixed.end) if step.fixed else (0, 0, 0)),
+    def _op_type(self, operation: TickedOperation, count: int) -> OpTypeRow:
+        crews = [
+            extend(self._modes, [ModeRow(worker=w, duration=d) for w, d in crew])
+            for crew in operation.crews
+        ]
+        choices = []
+        for index, machine in enumerate(operation.machines):
+            first_mode, end_mode = crews[index % len(crews)]
+            choices.append(ChoiceRow(machine=machine, first_mode=first_mode, end_mode=end_mode))
+        workers = {worker for crew in operation.crews for worker, _ in crew} - {UNATTENDED}
+        self._demand[[machine for machine in operation.machines if machine >= 0]] += count
+        n_spans = len(operation.spans(0)) + 1  # one for an attended changeover
+        self._demand[[self.n_machines + worker for worker in workers]] += count * n_spans
+        first_choice, end_choice = extend(self._choices, choices)
+        first_span, end_span = extend(self._spans, operation.attendance)
+        return OpTypeRow(
+            first_choice=first_choice,
+            end_choice=end_choice,
+            first_span=first_span,
+            end_span=end_span,
+            attended=sum(end - start for start, end in operation.attendance),
+            can_wait=operation.can_wait,
+            shortest=operation.shortest,
+            longest=max(duration for crew in operation.crews for _, duration in crew),
+            fixed=operation.fixed is not None,
+            fixed_start=operation.fixed.start if operation.fixed else 0,
+            fixed_end=operation.fixed.end if operation.fixed else 0,
         )
 
-    def _resources(self) -> tuple[list[_Row], int]:
+    def _resources(self) -> tuple[list[ResourceRow], int]:
         ticked, instance = self.ticked, self.ticked.instance
         hours = ticked.grid.time(1) / UNITS_PER_HOUR[instance.unit]
-        rates = [(0.0, m.power * hours, m.idle_power * hours) for m in instance.machines]
-        rates += [(worker.cost * hours, 0.0, 0.0) for worker in instance.workers]
+        rates = [(0.0, machine.power, machine.idle_power) for machine in instance.machines]
+        rates += [(worker.cost, 0.0, 0.0) for worker in instance.workers]
         shifts: list[Sequence[TickSpan]] = [*[()] * self.n_machines, *ticked.shifts]
-        rows: list[_Row] = []
-        n_slots = 0
-        for index, blocked in enumerate(ticked.machine_blocked + ticked.worker_blocked):
-            calendar = (*_append(self.spans, shifts[index]), *_append(self.spans, blocked))
-            rows.append((*calendar, n_slots, *rates[index]))
-            n_slots += len(blocked) + int(self.demand[index]) + 2  # two sentinels
+        rows, n_slots = [], 0
+        for index, blocked in enumerate(self.blocked()):
+            first_window, end_window = extend(self._spans, shifts[index])
+            first_blocked, end_blocked = extend(self._spans, blocked)
+            cost, power, idle_power = rates[index]
+            rows.append(
+                ResourceRow(
+                    first_window=first_window,
+                    end_window=end_window,
+                    first_blocked=first_blocked,
+                    end_blocked=end_blocked,
+                    first_slot=n_slots,
+                    cost=cost * hours,
+                    power=power * hours,
+                    idle_power=idle_power * hours,
+                )
+            )
+            n_slots += len(blocked) + int(self._demand[index]) + 2  # two sentinels
         return rows, n_slots

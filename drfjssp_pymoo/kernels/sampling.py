@@ -53,7 +53,7 @@ def sample_by_job(
 
 @kernel
 def increment(shop: Shop, first: int, second: int) -> int:
-    """How long after one op_type starts another can, if one worker attends both."""
+    """How long after one type of operation starts another can, if one worker attends both."""
     wait, settled = 0, False
     while not settled:
         settled = True
@@ -68,7 +68,7 @@ def increment(shop: Shop, first: int, second: int) -> int:
 
 @routine
 def _random_machine_for(shop: Shop, op_type: int, worker: int, rng: Rng) -> int:
-    """One of the op_type's machines on which the worker may attend it, or -1."""
+    """One of the type's machines on which the worker may attend it, or -1."""
     machine, seen = -1, 0
     for choice in range(shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice):
         if find_mode(shop, choice, worker) >= 0:

@@ -1,6 +1,10 @@
-"""The instance as flat tables of records, in ticks. A `first_x, end_x` pair is a range of rows."""
+"""The instance as flat tables of records, in ticks. A `first_x, end_x` pair is a range of rows.
 
-from typing import Any, NamedTuple
+Each table's row is declared as a named tuple, which documents its fields and fills them by name.
+"""
+
+from collections.abc import Iterable
+from typing import Any, NamedTuple, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,32 +27,107 @@ def record(integers: str, reals: str = "") -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
-JOB_ROW = record("first_op end_op ready due", "weight")
-OP_ROW = record("job op_type")
-OP_TYPE_ROW = record(
-    "first_choice end_choice first_span end_span attended can_wait shortest longest "
-    "fixed fixed_start fixed_end"
-)
-CHOICE_ROW = record("machine first_mode end_mode")
-MODE_ROW = record("worker duration")
-SPAN_ROW = record("start end")
-RESOURCE_ROW = record(
-    "first_window end_window first_blocked end_blocked first_slot", "cost power idle_power"
-)
-PLACED_ROW = record("machine worker start end duration")
+def row_type(row: type) -> np.dtype[Any]:
+    """The NumPy record with the fields of a declared row. Flags are stored as 0 and 1."""
+    codes = {int: "i8", bool: "i8", float: "f8", np.uint64: "u8"}
+    fields = [(name, codes[hint]) for name, hint in get_type_hints(row).items()]
+    return np.dtype((np.record, np.dtype(fields, align=True)))
+
+
+def table(row: type, rows: Iterable[tuple[Any, ...]]) -> Records:
+    """An array of these rows, whose fields are attributes in kernels and in Python alike."""
+    return np.array(list(rows), row_type(row))
+
+
+def zeros(row: type, count: int) -> Records:
+    """An array of `count` rows of zeros."""
+    return np.zeros(count, row_type(row))
+
+
+class JobRow(NamedTuple):
+    first_op: int
+    end_op: int
+    ready: int  # the earliest start of its first free operation
+    due: int  # NEVER if there is none
+    weight: float
+
+
+class OpRow(NamedTuple):
+    job: int
+    op_type: int
+
+
+class OpTypeRow(NamedTuple):
+    """What equal operations have in common."""
+
+    first_choice: int
+    end_choice: int
+    first_span: int  # its interventions; none means attended throughout
+    end_span: int
+    attended: int  # the length of those interventions together
+    can_wait: bool
+    shortest: int  # duration, over all its modes
+    longest: int
+    fixed: bool
+    fixed_start: int
+    fixed_end: int
+
+
+class ChoiceRow(NamedTuple):
+    """A machine for an operation type, with the workers who may attend on it."""
+
+    machine: int  # -1 is none
+    first_mode: int
+    end_mode: int
+
+
+class ModeRow(NamedTuple):
+    worker: int  # -1 is nobody
+    duration: int
+
+
+class SpanRow(NamedTuple):
+    start: int
+    end: int
+
+
+class ResourceRow(NamedTuple):
+    first_window: int  # its weekly shifts; none means always present
+    end_window: int
+    first_blocked: int  # its downtime and fixed work
+    end_blocked: int
+    first_slot: int  # where its timeline begins
+    cost: float  # the three rates are per tick
+    power: float
+    idle_power: float
+
+
+class PlacedRow(NamedTuple):
+    """Where and when an operation runs."""
+
+    machine: int
+    worker: int
+    start: int
+    end: int
+    duration: int  # of its mode; the end is later where it waits
+
+
+SPAN_ROW, PLACED_ROW = row_type(SpanRow), row_type(PlacedRow)
 
 
 class Shop(NamedTuple):
-    """Equal operations share a op_type, which lists its machines, which list their workers."""
+    """Equal operations share a type, which lists its machines, which list their workers."""
 
-    jobs: Records  # `due` is NEVER if there is none
+    jobs: Records  # what the job layer numbers: a job with branches has a row for each
     ops: Records
     op_types: Records
-    choices: Records  # by machine number within a op_type
-    modes: Records  # by worker number within a choice; worker -1 is nobody
+    choices: Records  # by machine number within a type
+    modes: Records  # by worker number within a choice
     spans: Records  # interventions, shift windows and blocked times
-    resources: Records  # machines, then workers; rates are per tick
+    resources: Records  # machines, then workers
     n_machines: int
     week: int
     n_slots: int  # the most spans that all timelines together can hold
     total_release: float  # the sum of the jobs' releases
+    has_waits: bool = False  # chromosomes have the layer WAIT
+    split_layer: int = 0  # their last layer, if it says where batches end; else 0

@@ -5,31 +5,45 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.jit import inlined, routine
-from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Records, Shop, record
+from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Records, Shop, zeros
 
-# Slots are unsigned, which spares every index numba's test for a negative value.
-_LINE_ROW = np.dtype((np.record, [("first", "u8"), ("last", "u8"), ("cursor", "u8")]))
 _ONE = np.uint64(1)
 _NEARBY = np.uint64(12)
-_MEMO_ROW = record("key epoch asked start")
 MEMO_SIZE = 256
 
 Slot = Any
+
+
+class _LineRow(NamedTuple):
+    """Slots in `busy`. They are unsigned, which spares every index a test for a negative value."""
+
+    first: np.uint64  # the two sentinels
+    last: np.uint64
+    cursor: np.uint64  # where the last search ended
+
+
+class _MemoRow(NamedTuple):
+    """The answer of an earlier search for a place."""
+
+    key: int  # operation type, machine and worker
+    epoch: int  # it holds while this equals the epoch of the last row
+    asked: int  # from when the search began
+    start: int  # what it found
 
 
 class Timelines(NamedTuple):
     """One thread's timelines."""
 
     busy: Records
-    lines: Records  # per resource: its two sentinels in `busy`, and where the last search ended
-    memo: Records  # answers of earlier searches; the epoch of the last row says which still hold
+    lines: Records  # by resource
+    memo: Records
 
 
 def new_timelines(shop: Shop) -> Timelines:
     return Timelines(
         np.empty(shop.n_slots, SPAN_ROW),
-        np.empty(len(shop.resources), _LINE_ROW),
-        np.zeros(MEMO_SIZE + 1, _MEMO_ROW),
+        zeros(_LineRow, len(shop.resources)),
+        zeros(_MemoRow, MEMO_SIZE + 1),
     )
 
 
@@ -52,10 +66,15 @@ def clear(shop: Shop, timelines: Timelines) -> None:
 def copy_timelines(source: Timelines, target: Timelines) -> None:
     target.memo[MEMO_SIZE].epoch += 1
     for resource in range(len(source.lines)):
-        line = source.lines[np.uint64(resource)]
-        target.lines[np.uint64(resource)] = line
-        for slot in range(line.first, line.last + _ONE):
-            target.busy[slot] = source.busy[slot]
+        copy_timeline(source, target, resource)
+
+
+@inlined
+def copy_timeline(source: Timelines, target: Timelines, resource: int) -> None:
+    line = source.lines[np.uint64(resource)]
+    target.lines[np.uint64(resource)] = line
+    for slot in range(line.first, line.last + _ONE):
+        target.busy[slot] = source.busy[slot]
 
 
 @inlined
@@ -102,18 +121,38 @@ def free_from(timelines: Timelines, resource: int, time: int, length: int) -> in
 
 
 @inlined
+def window_after(shop: Shop, resource: int, time: int) -> tuple[int, int]:
+    """The first shift window that ends after `time`: its row, and when its week begins."""
+    row = shop.resources[resource]
+    low, high = row.first_window, row.end_window - 1
+    # Only a week's final window can reach into the next week.
+    monday = (time - shop.spans[high].end) // shop.week * shop.week + shop.week
+    while low < high:
+        middle = (low + high) >> 1
+        if monday + shop.spans[middle].end > time:
+            high = middle
+        else:
+            low = middle + 1
+    return low, monday
+
+
+@inlined
 def on_shift_from(shop: Shop, resource: int, time: int, length: int) -> int:
-    """The first start at or after `time` from which the worker stays for `length`."""
+    """The first start at or after `time` from which the resource stays on shift for `length`.
+
+    One of its windows must be that long.
+    """
     row = shop.resources[resource]
     if row.first_window == row.end_window or length == 0:
         return time
-    monday = (time // shop.week - 1) * shop.week  # last week's final window may reach into this
+    window, monday = window_after(shop, resource, time)
     while True:
-        for window in range(row.first_window, row.end_window):
-            start = max(time, monday + shop.spans[window].start)
-            if start + length <= monday + shop.spans[window].end:
-                return start
-        monday += shop.week
+        start = max(time, monday + shop.spans[window].start)
+        if start + length <= monday + shop.spans[window].end:
+            return start
+        window += 1
+        if window == row.end_window:
+            window, monday = row.first_window, monday + shop.week
 
 
 @inlined
@@ -133,6 +172,25 @@ def occupy(timelines: Timelines, resource: int, start: int, end: int) -> None:
     else:
         _open_slot(timelines, resource, slot)
         busy[slot].start, busy[slot].end = start, end
+
+
+@inlined
+def release(timelines: Timelines, resource: int, start: int, end: int) -> None:
+    """Undo `occupy`."""
+    if end <= start:
+        return
+    busy = timelines.busy
+    slot = slot_after(timelines, resource, start)
+    if busy[slot].start == start:
+        if busy[slot].end == end:
+            _close_slot(timelines, resource, slot)
+        else:
+            busy[slot].start = end
+    else:
+        if busy[slot].end > end:
+            _open_slot(timelines, resource, slot)
+            busy[slot + _ONE].start = end
+        busy[slot].end = start
 
 
 @inlined

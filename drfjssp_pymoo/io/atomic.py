@@ -47,6 +47,15 @@ def _same_file(path: Path, source: Path) -> bool:
         return False
 
 
+def _exists(path: Path) -> bool:
+    """Raises OSError for an impossible name, which `Path.exists` hides from Python 3.14 on."""
+    try:
+        path.stat()
+    except FileNotFoundError:
+        return False
+    return True
+
+
 class _Staging:
     """New contents wait beside their targets, so that a rename puts each in place."""
 
@@ -67,10 +76,11 @@ class _Staging:
                 folder.rmdir()
 
     def add(self, path: Path, content: bytes) -> None:
+        """Write the content to a draft beside `path`."""
         try:
             target = Path(os.path.realpath(path))  # write through a link, not over it
             self._make_folder(target.parent)
-            if replaces := target.exists():
+            if replaces := _exists(target):
                 if not target.is_file():
                     raise InputError(f"{path}: this is not a plain file; choose another name")
                 # Fails if the file is read-only, or open in a spreadsheet on Windows.
@@ -87,6 +97,7 @@ class _Staging:
             raise _cannot_write(path, error) from None
 
     def commit(self) -> None:
+        """Put every draft in place. If one fails, put the earlier files back."""
         backups: dict[Path, Path] = {}
         replaced = []
         try:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -57,13 +58,14 @@ def test_the_early_check_leaves_no_trace():
 @pytest.mark.parametrize("name", ["lab", "lab/operations.csv/x", "x" * 300])
 def test_the_early_check_finds_what_cannot_be_written(name):
     folder(operations="")
-    with pytest.raises(InputError, match=f"^{name}: "):
+    with pytest.raises(InputError, match=f"^{re.escape(str(Path(name)))}: "):
         require_writable([Path(name)])
 
 
 def test_output_never_overwrites_the_input():
     lab = folder(operations="", schedule="")
-    Path("link.csv").symlink_to(lab / "operations.csv")
+    link = Path.hardlink_to if os.name == "nt" else Path.symlink_to  # which needs rights there
+    link(Path("link.csv"), lab / "operations.csv")
     for output, source in [("link.csv", lab / "operations.csv"), (lab / "operations.csv", lab)]:
         with pytest.raises(InputError, match="would overwrite the input"):
             require_writable([output], inputs=[source])

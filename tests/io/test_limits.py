@@ -77,7 +77,7 @@ def test_missing_part():
 
 
 @pytest.mark.parametrize(
-    "limit", ["xlsx_reader.MAX_XML_ELEMENTS", "sheet.MAX_CELLS", "sheet.MAX_ROWS"]
+    "limit", ["xlsx_package.MAX_XML_ELEMENTS", "sheet.MAX_CELLS", "sheet.MAX_ROWS"]
 )
 def test_too_many_cells(limit, monkeypatch):
     monkeypatch.setattr(f"drfjssp_pymoo.io.spreadsheet.{limit}", 1)

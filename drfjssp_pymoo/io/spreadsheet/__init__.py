@@ -1,12 +1,11 @@
-"""From a workbook or a CSV file to typed values, with no knowledge of scheduling.
+"""Spreadsheets and CSV files, from their bytes to the meaning of a cell.
 
-The way from a cell to a duration, in reading order:
+Reading goes in three stages. Start with `sheet`, whose `CellGrid` joins the first two.
 
-1. `xlsx_reader` or `csv_files` fills a `sheet.CellGrid` with text, numbers, dates and times.
-2. `header` finds the row that names the `columns`, and from `Duration (min)` the column's unit.
-3. `Row.get` hands the cell and that `Notation` to a parser, and records a fault with its address.
-4. `values.seconds` turns `45 min`, `0,75` or `1:15` into exact seconds; `dates` does dates.
-5. `io.lab.fields.duration` checks the range, and the lab reader divides by an hour.
+1. `csv_files` and `xlsx_reader` fill a grid with cells. The latter stands on `xlsx_package` (the
+   archive and its XML) and `number_formats` (what a stored number shows).
+2. `header` finds a table in the grid, by the names in `columns`.
+3. `values` and `dates` turn a cell into a label, a number, a duration or a moment.
 
-`xlsx_writer` and `csv_files` also write.
+`csv_files` and `xlsx_writer` also write, so that text never runs as a formula.
 """

@@ -36,6 +36,7 @@ def csv_grid(text: str, source: str, fit: Callable[[CellGrid], int]) -> CellGrid
 
 
 def _filled(grid: CellGrid, text: str) -> CellGrid:
+    """Return the grid, filled with the text's cells as its delimiter splits them."""
     # A quote that is never closed swallows all that follows it, so it would swallow this line.
     last_line = "\0"
     lines = chain(text_lines(text), ["\n", last_line])

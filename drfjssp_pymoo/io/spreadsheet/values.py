@@ -10,21 +10,33 @@ from functools import lru_cache
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.spreadsheet.csv_files import decimal_text
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Measured
 from drfjssp_pymoo.model.spans import Span
 
 HOUR = 3600
+DAY = 24 * HOUR
 SECONDS_IN = {
     name: seconds
     for seconds, names in {
         1: "s sec secs second seconds",
         60: "m min mins minute minutes",
         HOUR: "h hr hrs hour hours",
-        24 * HOUR: "d day days",
-        168 * HOUR: "wk week weeks",
+        DAY: "d day days",
+        7 * DAY: "wk week weeks",
     }.items()
     for name in names.split()
 }
+UNIT_WORDS = SECONDS_IN | {
+    name: seconds
+    for seconds, names in {
+        1: "sek sekunde sekunden seconde secondes seg segundo segundos сек 秒 초",
+        60: "mn minuten minuto minutos minuti мин 分 分钟 分鐘 분",
+        HOUR: "std stunde stunden uhr heure heures hora horas ore uur ч час 時間 小时 小時 시간",
+        DAY: "tag tage jour jours día días dia dias giorno giorni dag dagen дн 日 天 일",
+    }.items()
+    for name in names.split()
+}
+"""The seconds in each unit that may follow a number. Headers take only those of `SECONDS_IN`."""
 DASHES = "-~\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe58\ufe63\uff0d"
 RANGE_MARK = re.compile(rf"[{DASHES}]+|\bto\b|\.\.+|\u2026", re.IGNORECASE)
 
@@ -34,7 +46,7 @@ _DECIMAL = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,3})?")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\2\d{3})*)(?!\2)([.,]\d+)?")
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _CLOCK = re.compile(r"(\d+):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))?")
-_AMOUNT = re.compile(r"([\d.,][\d., ]*)([a-z]+)\.?,? ?")
+_AMOUNT = re.compile(r"([\d.,][\d., ]*)([^\W\d_]+)\.?,? ?")
 _YES = {"yes", "y", "true", "1", "x", "ja", "wahr", "oui", "vrai", "sim", "si", "sí", "\u2713"}
 _NO = {"no", "n", "false", "0", "nein", "falsch", "non", "faux", "não"}
 
@@ -63,6 +75,7 @@ def spoken(cell: Cell) -> str:
 
 
 def label(cell: Cell) -> str:
+    """Return a name. A number is one too, but a date is not."""
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float):
@@ -71,16 +84,19 @@ def label(cell: Cell) -> str:
 
 
 def labels(cell: Cell) -> tuple[str, ...]:
+    """Return the names in A|B|C."""
     return tuple(filter(None, map(str.strip, label(cell).split("|"))))
 
 
 def yes_or_no(cell: Cell) -> bool:
+    """Return the truth of yes, no, x, TRUE and the like."""
     if spoken(cell) not in _YES | _NO:
         raise InputError(f"{shown(cell)} is neither yes nor no; write one of them")
     return spoken(cell) in _YES
 
 
 def as_float(value: Fraction) -> float:
+    """Return the nearest float, or infinity, which the model then refuses by name."""
     try:
         return float(value)
     except OverflowError:
@@ -112,17 +128,23 @@ def _number(cell: Cell, notation: Notation) -> Fraction | None:
 
 
 def seconds(cell: Cell, notation: Notation) -> Fraction:
-    """Return a duration, exactly."""
+    """Return a duration in seconds, exactly."""
     if isinstance(cell, date):
         raise _turned_into_date("duration", cell)
     value = seconds_if_duration(cell, notation)
     if value is None:
-        raise InputError(f"{shown(cell)} is not a duration; write it like 0.75, 45 min or 1:15")
+        remedy = "write it like 0.75, 45 min or 1:15"
+        if isinstance(cell, Measured):
+            remedy = "its number format shows no known unit, so make that min, h or days"
+        raise InputError(f"{shown(cell)} is not a duration; {remedy}")
     return value
 
 
 @lru_cache(maxsize=4096)  # tables repeat their values, and exact arithmetic is slow
 def seconds_if_duration(cell: Cell, notation: Notation) -> Fraction | None:
+    """Return a duration in seconds, or None if the cell is no duration."""
+    if isinstance(cell, Measured):
+        return cell.seconds
     if isinstance(cell, timedelta):
         return Fraction(cell // timedelta(milliseconds=1), 1000)
     if (plain := _number(cell, notation)) is not None:
@@ -144,7 +166,7 @@ def _sum_of_amounts(text: str, notation: Notation) -> Fraction | None:
     """Read 45 min, 1 h 30 min or 1h30."""
     total, position, unit = Fraction(0), 0, None
     while amount := _AMOUNT.match(text, position):
-        value, unit = _number(amount[1], notation), SECONDS_IN.get(amount[2])
+        value, unit = _number(amount[1], notation), UNIT_WORDS.get(amount[2])
         if value is None or unit is None:
             return None
         total, position = total + value * unit, amount.end()

@@ -25,6 +25,7 @@ def set_text(cell: Any, text: str) -> None:
 
 
 def workbook_bytes(book: "Workbook") -> bytes:
+    """Return the content of the workbook's file."""
     buffer = io.BytesIO()
     try:
         book.save(buffer)

@@ -100,7 +100,10 @@ def canonical(
     """Return the hint job by job, without idle waits and with identical jobs in order."""
     rows = iter(hint)
     jobs = [
-        [_trimmed(operation, Placement(*map(int, next(rows)))) for operation in chain.operations]
+        [
+            _trimmed(operation, Placement(*map(int, next(rows)[:4])))
+            for operation in chain.operations
+        ]
         for chain in ticked.jobs
     ]
     for group, n_ordered in groups:

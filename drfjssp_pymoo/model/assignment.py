@@ -5,9 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.jobs import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
-from drfjssp_pymoo.model.spans import Span
 
 _LATEST = 1e15  # many long operations in a row end far beyond the limit on a single time
 
@@ -50,14 +48,7 @@ class Assignment:
             attendants=fields.attendants(self.attendants),
         )
 
-
-def interventions(operation: Operation, row: Assignment) -> list[Span]:
-    """Return when the row's worker is needed. Any time beyond the duration delays the last span."""
-    duration = operation.duration_on(row.machine, row.worker)
-    if row.worker is None or duration is None:
-        return []
-    spans = [(row.start + a, row.start + b) for a, b in operation.attendance or [(0, duration)]]
-    if operation.can_wait:
-        delay = max(0, row.end - row.start - duration)
-        spans[-1] = (spans[-1][0] + delay, spans[-1][1] + delay)
-    return spans
+    @property
+    def workers(self) -> Sequence[str]:
+        """Everybody who attends, from the one who starts; possibly with repeats."""
+        return self.attendants or (() if self.worker is None else (self.worker,))

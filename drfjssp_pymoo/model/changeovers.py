@@ -9,6 +9,11 @@ from drfjssp_pymoo.model.pickling import pickled_by_field
 ANY = ""
 """In a changeover, any machine or family. In an operation, the nameless family."""
 
+Pair = tuple[str, str]
+"""The family before and the family after."""
+Cost = tuple[float, bool]
+"""A changeover's duration, and whether it is attended."""
+
 
 @pickled_by_field
 @dataclass(frozen=True, slots=True)
@@ -46,7 +51,7 @@ class ChangeoverIndex:
 
     def __init__(self, changeovers: Iterable[Changeover], exempt: Iterable[str]) -> None:
         self._exempt = frozenset(exempt)
-        self._by_machine: dict[str, dict[tuple[str, str], tuple[float, bool]]] = {ANY: {}}
+        self._by_machine: dict[str, dict[Pair, Cost]] = {}
         for changeover in changeovers:
             pair, cost = (
                 (changeover.from_, changeover.to),
@@ -56,38 +61,39 @@ class ChangeoverIndex:
                 table = self._by_machine.setdefault(machine, {})
                 table[pair] = max(cost, table.get(pair, cost))
 
-    def between(self, machine: str, before: str, after: str) -> tuple[float, bool]:
+    def between(self, machine: str, before: str, after: str) -> Cost:
         """Return the duration of the changeover between two families, and if it is attended."""
         if before != after:
             pairs = [(before, after), (before, ANY), (ANY, after), (ANY, ANY)]
         else:
             pairs = [(before, after)] if before != ANY else []
-        return self._best(machine, pairs)
-
-    def between_unnamed(self, machine: str) -> tuple[float, bool]:
-        """Return the changeover between two different families that no changeover names."""
-        return self._best(machine, [(ANY, ANY)])
-
-    def named_families(self, machine: str) -> set[str]:
-        """Return the families that the changeovers of a machine name."""
-        return {name for _, table in self._tables(machine) for pair in table for name in pair} - {
-            ANY
-        }
-
-    def takes_time(self, machine: str) -> bool:
-        """Whether any changeover of the machine has a duration."""
-        return any(cost[0] > 0 for _, table in self._tables(machine) for cost in table.values())
-
-    def _tables(self, machine: str) -> list[tuple[str, dict[tuple[str, str], tuple[float, bool]]]]:
-        if machine in self._exempt:
-            return []
-        return [(key, self._by_machine[key]) for key in (machine, ANY) if key in self._by_machine]
-
-    def _best(self, machine: str, pairs: Sequence[tuple[str, str]]) -> tuple[float, bool]:
         matches = [
-            (bool(key) + bool(pair[0]) + bool(pair[1]), table[pair])
+            (_rank(key, pair), table[pair])
             for key, table in self._tables(machine)
             for pair in pairs
             if pair in table
         ]
         return max(matches)[1] if matches else (0.0, False)
+
+    def by_rank(self, machine: str) -> list[tuple[Pair, Cost]]:
+        """Return the changeovers of a machine, so that a later one wins over an earlier one."""
+        ranked = sorted(
+            (_rank(key, pair), cost, pair)
+            for key, table in self._tables(machine)
+            for pair, cost in table.items()
+        )
+        return [(pair, cost) for _, cost, pair in ranked]
+
+    def takes_time(self, machine: str) -> bool:
+        """Whether any changeover of the machine has a duration."""
+        return any(cost[0] > 0 for _, table in self._tables(machine) for cost in table.values())
+
+    def _tables(self, machine: str) -> list[tuple[str, dict[Pair, Cost]]]:
+        if machine in self._exempt:
+            return []
+        return [(key, self._by_machine[key]) for key in (machine, ANY) if key in self._by_machine]
+
+
+def _rank(machine: str, pair: Pair) -> int:
+    """How many of the machine and the two families a changeover names."""
+    return (machine != ANY) + (pair[0] != ANY) + (pair[1] != ANY)

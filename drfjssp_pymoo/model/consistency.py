@@ -43,6 +43,7 @@ def check_changeovers(
         return
     capacity = {machine.name: machine.capacity for machine in machines}
     families = {ANY, *(machine.set_up_for for machine in machines)}
+    families |= {machine.set_up_at_now or ANY for machine in machines}
     families |= {operation.family for job in jobs for operation in job.operations}
     for number, changeover in enumerate(changeovers, 1):
         for name in changeover.machines:
@@ -74,6 +75,8 @@ def check_batches(jobs: Sequence[Job]) -> None:
     for job in jobs:
         for index, op in enumerate(job.operations):
             if op.max_batch > 1 and (key := job.batch_key(index)) is not None:
+                # A fixed operation shares only with those that are fixed in the same batch.
+                key = (key, op.fixed and (op.fixed.batch or (job.name, index)))
                 variant = (_terms(op), op.duration, op.machines, op.workers, op.modes)
                 groups[key].setdefault(variant, _Member(job.name, index + 1, op))
     for group in groups.values():

@@ -101,6 +101,8 @@ class Instance:
         _require_at_most("choices of machine and worker", choices, limits.MAX_CHOICES)
         _require_at_most("links between operations or jobs", links, limits.MAX_LINKS)
         _require_at_most("changeovers", changeovers, limits.MAX_CHANGEOVERS)
+        named = {family for rule in self.changeovers for family in (rule.from_, rule.to) if family}
+        _require_at_most("families in changeovers", len(named), limits.MAX_NAMED_FAMILIES)
 
     def _check_shifts(self) -> None:
         for resource in self.resources:
@@ -160,6 +162,15 @@ class Instance:
     def resources(self) -> tuple[Resource, ...]:
         """The machines, then the workers."""
         return (*self.machines, *self.workers)
+
+    def resources_named(self, machine: str | None, worker: str | None) -> list[Resource]:
+        """Return the machine and the worker of these names, as far as they exist."""
+        keys = (Machine, machine), (Worker, worker)
+        return [self._by_name[key] for key in keys if key in self._by_name]
+
+    @cached_property
+    def _by_name(self) -> dict[tuple[type, str | None], Resource]:
+        return {(type(resource), resource.name): resource for resource in self.resources}
 
     @property
     def has_due_dates(self) -> bool:

@@ -21,3 +21,7 @@ MAX_CHANGEOVERS = 2_000_000
 """Changeovers, where one that names several machines counts once for each."""
 MAX_LINKS = 500_000
 """Entries of `after`, `same_worker_as`, `other_worker_than` and `after_jobs`, all together."""
+MAX_NAMED_FAMILIES = 2_000
+"""Families that changeovers name. A machine's table has a row and a column for each."""
+MAX_WEEKS = 1_000
+"""How far dated shifts and summer time are followed, and how long one operation may pause."""

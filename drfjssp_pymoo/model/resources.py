@@ -19,6 +19,8 @@ class Machine:
         shifts, dated_shifts: As a worker's. A run lies wholly within them, unless it can pause.
         capacity: How many independent runs it holds at once. Above 1, it has no changeovers.
         set_up_for: Its family at time 0. Without one, its first run needs no changeover.
+        set_up_at_now: Its family once the fixed runs that start by `now` are over, where that is
+            not the family of the last of them. `replan` sets it when it takes back a run.
     """
 
     name: str
@@ -30,6 +32,7 @@ class Machine:
     dated_shifts: Sequence[Span] = ()
     capacity: int = 1
     set_up_for: str = ""
+    set_up_at_now: str | None = None
 
     def __post_init__(self) -> None:
         fields.assign(self, name=fields.label("machine", self.name))
@@ -42,6 +45,8 @@ class Machine:
             capacity=whole_number(f"{who}: capacity", self.capacity, 1, limits.MAX_CAPACITY),
             set_up_for=fields.label_or_empty("family", self.set_up_for),
         )
+        if self.set_up_at_now is not None:
+            fields.assign(self, set_up_at_now=fields.label_or_empty("family", self.set_up_at_now))
 
 
 @pickled_by_field

@@ -9,12 +9,19 @@ from types import MappingProxyType
 
 from drfjssp_pymoo.errors import InfeasibleError, InputError, one_of
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.assignment import Assignment, interventions
+from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import check
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
-from drfjssp_pymoo.model.spans import Span
+from drfjssp_pymoo.model.runs import (
+    ScheduledChangeover,
+    ScheduledRun,
+    changeovers_of,
+    group_into_runs,
+)
+from drfjssp_pymoo.model.shifts import common_shift_spans
+from drfjssp_pymoo.model.spans import Span, merged
 
 
 @pickled_by_field
@@ -54,13 +61,46 @@ class Schedule:
         """Return the operation that a row places."""
         return self._jobs[row.job].operations[row.operation - 1]
 
+    @cached_property
+    def _runs(self) -> dict[tuple[str, int], ScheduledRun]:
+        operations = (operation for job in self.instance.jobs for operation in job.operations)
+        runs = group_into_runs(zip(self.assignments, operations, strict=True))
+        return {(row.job, row.operation): run for run in runs for row in run.members}
+
+    def run(self, row: Assignment) -> ScheduledRun:
+        """Return the run of a row: its batch, or the operation alone."""
+        return self._runs[row.job, row.operation]
+
+    def runs(self) -> list[ScheduledRun]:
+        """Return every run once, by start."""
+        return sorted(dict.fromkeys(self._runs.values()), key=lambda run: run.row.start)
+
+    def changeovers(self) -> list[ScheduledChangeover]:
+        """Return the changeovers that take time, by the start of their runs."""
+        return changeovers_of(self.instance, dict.fromkeys(self._runs.values()))
+
     def interventions(self, row: Assignment) -> list[Span]:
-        """Return when the row's worker is needed."""
-        return interventions(self.operation(row), row)
+        """Return when a worker is held for the row, one span for each of its interventions."""
+        return self.run(row).spans()
+
+    def pieces(self, run: ScheduledRun) -> list[Span]:
+        """Return when a run is running: from its start to its end, but for pauses and its wait."""
+        row = run.row
+        if run.operation.can_pause:
+            resources = self.instance.resources_named(row.machine, row.worker)
+            return common_shift_spans(self.instance, resources, row.start, row.end)
+        wait = run.wait
+        return merged(
+            [(row.start, wait[0]), (wait[1], row.end)] if wait else [(row.start, row.end)]
+        )
 
     def completion_times(self) -> dict[str, float]:
         """Return when each job ends."""
-        return {row.job: row.end for row in self}
+        ends: dict[str, float] = {}
+        for row in self.assignments:
+            if row.end >= ends.get(row.job, row.end):
+                ends[row.job] = row.end
+        return ends
 
     def lateness(self) -> dict[str, float]:
         """Return completion time minus due date, for each job that has one."""
@@ -70,18 +110,29 @@ class Schedule:
         return {name: time if abs(time) > 1e-8 else 0.0 for name, time in late.items()}
 
     def machine_loads(self) -> dict[str, float]:
-        """Return how long each machine runs. Waiting for a worker does not count."""
+        """Return how long each machine runs. Changeovers, waits and pauses do not count."""
         loads = {machine.name: 0.0 for machine in self.instance.machines}
-        for row in self:
-            loads[row.machine] += self.operation(row).duration_on(row.machine, row.worker) or 0
+        for run in dict.fromkeys(self._runs.values()):
+            if run.row.machine is not None:
+                loads[run.row.machine] += run.duration or 0
         return loads
 
     def worker_loads(self) -> dict[str, float]:
-        """Return how long each worker attends."""
+        """Return how long each worker attends runs and changeovers. Pauses do not count."""
         loads = {worker.name: 0.0 for worker in self.instance.workers}
-        for row in self:
-            if row.worker is not None:
-                loads[row.worker] += sum(end - start for start, end in self.interventions(row))
+        for run in dict.fromkeys(self._runs.values()):
+            if run.row.worker is None:
+                continue
+            if run.operation.can_pause:
+                loads[run.row.worker] += run.duration or 0
+            elif run.row.attendants:
+                for worker, start, end in run.interventions():
+                    loads[worker] += end - start
+            else:
+                loads[run.row.worker] += sum(end - start for start, end in run.spans())
+        for changeover in self.changeovers():
+            if changeover.worker is not None:
+                loads[changeover.worker] += changeover.end - changeover.start
         return loads
 
     def value(self, objective: "Objective" = "total_completion_time") -> float:
@@ -106,7 +157,7 @@ def objective_name(objective: Objective) -> str:
 
 
 def total_completion_time(schedule: Schedule) -> float:
-    """Sum over jobs of C_j, the end of the job's last operation."""
+    """Sum over jobs of C_j, the time when all of the job's operations have ended."""
     return math.fsum(schedule.completion_times().values())
 
 
@@ -149,7 +200,7 @@ def worker_imbalance(schedule: Schedule) -> float:
 
 def max_machine_load(schedule: Schedule) -> float:
     """max_m L_m, where L_m is the running time of machine m."""
-    return max(schedule.machine_loads().values())
+    return max(schedule.machine_loads().values(), default=0)
 
 
 def labor_cost(schedule: Schedule) -> float:
@@ -160,10 +211,18 @@ def labor_cost(schedule: Schedule) -> float:
 
 
 def energy(schedule: Schedule) -> float:
-    """Sum over machines of power_m * L_m + idle_power_m * (makespan - L_m), in hours."""
+    """Sum over machines of power_m * L_m + idle_power_m * (makespan - B_m), in hours.
+
+    B_m is the time in which any run is running on machine m. Without capacity, it is L_m.
+    """
     loads, end, instance = schedule.machine_loads(), makespan(schedule), schedule.instance
+    pieces: dict[str | None, list[Span]] = {m.name: [] for m in instance.machines if m.capacity > 1}
+    for run in schedule.runs() if pieces else ():
+        if run.row.machine in pieces:
+            pieces[run.row.machine] += schedule.pieces(run)
+    busy = loads | {name: sum(b - a for a, b in merged(spans)) for name, spans in pieces.items()}
     total = math.fsum(
-        machine.power * loads[machine.name] + machine.idle_power * (end - loads[machine.name])
+        machine.power * loads[machine.name] + machine.idle_power * (end - busy[machine.name])
         for machine in instance.machines
     )
     return total / UNITS_PER_HOUR[instance.unit]
@@ -182,7 +241,7 @@ def total_machine_load(schedule: Schedule) -> float:
 
 def total_changeover_time(schedule: Schedule) -> float:
     """Sum of all changeovers."""
-    return 0.0
+    return math.fsum(changeover.end - changeover.start for changeover in schedule.changeovers())
 
 
 OBJECTIVES: Mapping[str, Callable[[Schedule], float]] = MappingProxyType(

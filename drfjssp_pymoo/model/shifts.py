@@ -1,72 +1,74 @@
-"""Weekly shifts in ticks: whether an operation can ever fit them, and why not."""
+"""When resources are on shift, in the user's unit: weekly shifts, dated shifts and summer time."""
 
+import math
 from collections.abc import Iterable, Sequence
-from functools import lru_cache
+from datetime import timedelta
+from itertools import pairwise
 
-from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job
-from drfjssp_pymoo.model.spans import merged, time_text
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.model.fields import TOLERANCE
+from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
+from drfjssp_pymoo.model.limits import MAX_WEEKS
+from drfjssp_pymoo.model.resources import Resource, has_shifts
+from drfjssp_pymoo.model.spans import Span, intersection, merged
 
 TickSpan = tuple[int, int]
 
 
-def weekly_windows(spans: Iterable[TickSpan], week: int) -> tuple[TickSpan, ...]:
-    """Return the maximal windows that start within [0, week); none if they leave no gap."""
-    repeated = merged(
-        (start % week + k * week, start % week + k * week + end - start)
-        for start, end in spans
-        for k in (-1, 0, 1)
-    )
-    return tuple(span for span in repeated if 0 <= span[0] < week)
+def real_time(instance: Instance, local: float) -> float:
+    """Return the time at which the clock on the wall is `local` ahead of where it was at time 0."""
+    if instance.start is None or not instance.timezone:
+        return local
+    try:
+        hours = local / UNITS_PER_HOUR[instance.unit]
+        return instance.from_clock(instance.start + timedelta(hours=hours))
+    except (OverflowError, InputError):  # beyond the year 9999 no summer time is known
+        return local
 
 
-@lru_cache(maxsize=4096)
-def fits_shifts(
-    windows: tuple[TickSpan, ...], week: int, spans: tuple[TickSpan, ...], can_wait: bool
-) -> bool:
-    """Whether some start puts every intervention on shift."""
-    if can_wait:
-        return all(fits_shifts(windows, week, part, False) for part in (spans[:-1], spans[-1:]))
-    needed = [(a, b) for a, b in spans if b > a]
-
-    def on_shift(start: int, end: int) -> bool:
-        return any((start - a) % week + end - start <= b - a for a, b in windows)
-
-    # If any start fits, so does an earlier one at which an intervention opens a window.
-    starts = (opening - a for opening, _ in windows for a, _ in needed)
-    return not needed or any(all(on_shift(s + a, s + b) for a, b in needed) for s in starts)
+def local_day(instance: Instance, time: float) -> int:
+    """Return the day of a time, counted from the Monday of the week that holds time 0."""
+    if instance.start is None or not instance.timezone:
+        return math.floor((time + instance.week_offset + TOLERANCE) * 7 / instance.week)
+    return (instance.to_clock(time).date() - instance.start.date()).days + instance.start.weekday()
 
 
-def why_no_shift_fits(instance: Instance, job: Job, position: int) -> str:
-    """Explain to a planner why an operation cannot be placed, and what would help."""
-    operation = job.operations[position - 1]
-    spans: Sequence[tuple[float, float]] = operation.attendance or [(0, operation.duration)]
-    longest_need = max(end - start for start, end in spans)
-    longest_shift = max(
-        end - start
-        for worker in instance.workers
-        if worker.name in operation.workers
-        for start, end in merged(
-            (a + k * instance.week, b + k * instance.week) for a, b in worker.shifts for k in (0, 1)
-        )
-    )
-    name = f" ({operation.name})" if operation.name else ""
-    who, unit = ", ".join(operation.workers), instance.unit or "h"
-    if longest_need > longest_shift:
-        cause = (
-            f"it needs a worker for {time_text(longest_need)} {unit} without a break, but the "
-            f"longest shift of {who} is {time_text(longest_shift)} {unit}"
-        )
-        remedy = "Check the unit of its duration, or give its attendance as shorter interventions"
-    else:
-        listed = ", ".join(f"{time_text(start)}-{time_text(end)}" for start, end in spans)
-        cause = f"no start puts all its interventions ({listed}) within the shifts of {who}"
-        remedy = (
-            "Move an intervention"
-            if operation.can_wait
-            else "Set can_wait to yes if the last intervention may be put off"
-        )
-    return (
-        f"job {job.name}, operation {position}{name} cannot be placed: {cause}. "
-        f"{remedy}, lengthen a shift, or allow a worker with other shifts."
-    )
+def shift_spans(instance: Instance, resource: Resource, start: float, end: float) -> list[Span]:
+    """Return the parts of [start, end) in which a resource is on shift. Downtime is not counted."""
+    if not has_shifts(resource):
+        return merged([(start, end)])
+    week, offset = instance.week, instance.week_offset
+    replaced = {local_day(instance, opening) for opening, _ in resource.dated_shifts}
+    # A shift lasts at most a week, and summer time moves it by far less than another.
+    weeks = range(math.floor((start + offset) / week) - 2, math.floor((end + offset) / week) + 2)
+    weekly = [
+        (real_time(instance, k * week + a - offset), real_time(instance, k * week + b - offset))
+        for a, b in resource.shifts
+        for k in weeks
+        if 7 * k + math.floor((a + TOLERANCE) * 7 / week) not in replaced
+    ]
+    return intersection(merged([*weekly, *resource.dated_shifts], TOLERANCE / 1000), [(start, end)])
+
+
+def common_shift_spans(
+    instance: Instance, resources: Iterable[Resource], start: float, end: float
+) -> list[Span]:
+    """Return the parts of [start, end) in which all of these resources are on shift."""
+    spans = merged([(start, end)])
+    for resource in resources:
+        spans = intersection(spans, shift_spans(instance, resource, start, end))
+    return spans
+
+
+def end_of_work(
+    instance: Instance, resources: Sequence[Resource], start: float, work: float
+) -> float | None:
+    """Return when work that pauses off shift is done, or None if the shifts do not suffice."""
+    if work == 0 or not any(map(has_shifts, resources)):
+        return start + work
+    for first, last in pairwise(start + k * instance.week for k in range(MAX_WEEKS + 1)):
+        for a, b in common_shift_spans(instance, resources, first, last):
+            if work <= b - a + TOLERANCE / 1000:
+                return a + work
+            work -= b - a
+    return None

@@ -1,6 +1,6 @@
 """Half-open intervals of time."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeVar
 
 Span = tuple[float, float]
@@ -16,6 +16,19 @@ def merged(spans: Iterable[tuple[Time, Time]], slack: float = 0) -> list[tuple[T
         else:
             union.append((start, end))
     return union
+
+
+def intersection(
+    first: Sequence[tuple[Time, Time]], second: Sequence[tuple[Time, Time]]
+) -> list[tuple[Time, Time]]:
+    """Return what two lists of sorted, disjoint spans have in common."""
+    common, i, j = [], 0, 0
+    while i < len(first) and j < len(second):
+        start, end = max(first[i][0], second[j][0]), min(first[i][1], second[j][1])
+        if start < end:
+            common.append((start, end))
+        i, j = (i + 1, j) if first[i][1] < second[j][1] else (i, j + 1)
+    return common
 
 
 def time_text(time: float) -> str:

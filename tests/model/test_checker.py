@@ -85,6 +85,9 @@ def test_objectives_worked_by_hand():
         "max_machine_load": 4,
         "labor_cost": 30,
         "energy": 10,
+        "total_flow_time": 12,
+        "total_machine_load": 8,
+        "total_changeover_time": 0,
     }
 
 

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from drfjssp_pymoo.errors import InfeasibleError, InputWarning
-from drfjssp_pymoo.model.assignment import Assignment, interventions
+from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation, check
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Fixed, Operation
+from drfjssp_pymoo.model.runs import group_into_runs
+from drfjssp_pymoo.model.spans import Span
 
 Key = tuple[str, int]
 """A job and the position of an operation in it."""
@@ -165,6 +167,10 @@ class Past:
             for time in [after, *(end for _, end in worker.downtime)]
             for start, _ in worker.shifts
         }
+
+
+def interventions(operation: Operation, row: Assignment) -> list[Span]:
+    return group_into_runs([(row, operation)])[0].spans()
 
 
 def _warn(message: str) -> None:

@@ -1,0 +1,157 @@
+"""The rules of a single run: its mode, its length, its members and its fixed place."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.checker.shifts import Roster
+from drfjssp_pymoo.model.checker.violation import Violation, at, is_before, on_machine, violation
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.jobs import Fixed, Operation
+from drfjssp_pymoo.model.limits import MAX_WEEKS
+from drfjssp_pymoo.model.runs import ScheduledRun
+from drfjssp_pymoo.model.spans import time_text
+
+
+class RunRules:
+    """Checks each run on its own."""
+
+    def __init__(self, instance: Instance, roster: Roster) -> None:
+        self._instance, self._roster = instance, roster
+        self._jobs = {job.name: job for job in instance.jobs}
+        self._fixed_batches: dict[str, ScheduledRun] = {}
+
+    def violations(self, runs: Iterable[ScheduledRun]) -> Iterator[Violation]:
+        for run in runs:
+            row, operation = run.row, run.operation
+            if len(run.members) > 1:
+                yield from self._batch_violations(run)
+            elif run.duration is None or row.attendants or operation.fixed:
+                yield from self._member_violations(run, row, operation)
+            if run.duration is None:
+                continue
+            if operation.can_pause and run.duration > 0:
+                yield from self._pause_violations(run, run.duration)
+            elif is_before(row.end, end := row.start + run.duration) or (
+                is_before(end, row.end) and not operation.can_wait
+            ):
+                yield self._wrong_length(run, run.duration)
+
+    def _at(self, time: float) -> str:
+        return at(self._instance, time)
+
+    def _operation(self, row: Assignment) -> Operation:
+        return self._jobs[row.job].operations[row.operation - 1]
+
+    def _member_violations(
+        self, run: ScheduledRun, row: Assignment, operation: Operation
+    ) -> Iterator[Violation]:
+        for worker in dict.fromkeys((row.worker, *row.attendants)):
+            if operation.duration_on(row.machine, worker) is None:
+                yield self._ineligible(row, operation, worker)
+        if row.attendants and (fault := _attendants_fault(row, operation)):
+            yield violation("handover", row, fault)
+        if operation.fixed and (fault := self._fixed_fault(run, row, operation.fixed)):
+            yield violation("fixed", row, fault)
+
+    def _ineligible(self, row: Assignment, operation: Operation, worker: str | None) -> Violation:
+        where = "no machine" if row.machine is None else f"machine {row.machine}"
+        who = "no worker" if worker is None else f"worker {worker}"
+        allowed = f"machines {'|'.join(operation.machines) or 'none'}"
+        allowed += f", workers {'|'.join(operation.workers) or 'none'}"
+        pair = f"{where} with {who} at {self._at(row.start)}"
+        return violation("ineligible", row, f"{pair} is not eligible (it takes {allowed})")
+
+    def _fixed_fault(self, run: ScheduledRun, row: Assignment, fixed: Fixed) -> str | None:
+        end = row.end if fixed.end is None else fixed.end
+        if not _same_place(row, fixed, end):
+            return f"is fixed{on_machine(fixed.machine)} at {self._at(fixed.start)}"
+        if fixed.batch and self._fixed_batches.setdefault(fixed.batch, run) is not run:
+            return f"is fixed in batch {fixed.batch}; give its members one label"
+        for other in run.members:
+            theirs = self._operation(other).fixed
+            if other is not row and not (fixed.batch and theirs and theirs.batch == fixed.batch):
+                return f"is fixed, so {_named(other)} cannot join its run"
+        return None
+
+    def _batch_violations(self, run: ScheduledRun) -> Iterator[Violation]:
+        first, size = run.row, len(run.members)
+        batch = f"batch {first.batch}"
+        key = self._jobs[first.job].batch_key(first.operation - 1)
+        for row in run.members:
+            operation = self._operation(row)
+            yield from self._member_violations(run, row, operation)
+            if not _same_place(row, first, first.end):
+                shared = "the members of a batch share machine, workers, start and end"
+                fault = f"is in {batch} but not with {_named(first)}; {shared}"
+            elif operation.max_batch == 1:
+                fault = f"is in {batch}, but its max_batch is 1, so it runs alone"
+            elif row is first:
+                too_many = f"{batch} has {size} members, but max_batch is {operation.max_batch}"
+                fault = too_many if size > operation.max_batch else ""
+            elif key is None or self._jobs[row.job].batch_key(row.operation - 1) != key:
+                needed = "one family or, without a family, the same product and position"
+                fault = f"cannot share {batch} with {_named(first)}; members have {needed}"
+            else:
+                fault = ""
+            if fault:
+                yield violation("batch", row, fault)
+
+    def _wrong_length(self, run: ScheduledRun, duration: float) -> Violation:
+        row, size = run.row, len(run.members)
+        lasts = f"lasts {time_text(row.end - row.start)}{on_machine(row.machine)}"
+        takes = f"a batch of {size} takes" if size > 1 else "takes"
+        needs = (
+            f"{takes} {time_text(duration)}, so it should end at {self._at(row.start + duration)}"
+        )
+        return violation("duration", row, f"{lasts} from {self._at(row.start)}, but {needs}")
+
+    def _pause_violations(self, run: ScheduledRun, duration: float) -> Iterator[Violation]:
+        row, instance = run.row, self._instance
+        if row.end - row.start > MAX_WEEKS * instance.week:
+            yield violation("pause", row, f"stretches over more than {MAX_WEEKS:,} weeks")
+            return
+        resources = instance.resources_named(row.machine, row.worker)
+        spans = self._roster.on_shift(resources, row.start, row.end)
+        pieces = [(start, end) for start, end in spans if is_before(start, end)]
+        worked = sum(end - start for start, end in spans)
+        if _differ(row.start + worked, row.start + duration):
+            between = f"between {self._at(row.start)} and {self._at(row.end)}"
+            has = f"has {time_text(worked)} on shift {between}"
+            yield violation("duration", row, f"{has}, but takes {time_text(duration)}")
+        elif pieces and is_before(row.start, pieces[0][0]):
+            start = f"starts off shift at {self._at(row.start)}"
+            yield violation("pause", row, f"{start}; start it at {self._at(pieces[0][0])}")
+        elif pieces and is_before(pieces[-1][1], row.end):
+            end = f"ends off shift at {self._at(row.end)}"
+            yield violation("pause", row, f"{end}; its work is done at {self._at(pieces[-1][1])}")
+
+
+def _attendants_fault(row: Assignment, operation: Operation) -> str | None:
+    listed, needed = "|".join(row.attendants), len(operation.attendance) or 1
+    if len(row.attendants) != needed:
+        return f"attendants {listed} must name one worker for each of its {needed} interventions"
+    if row.attendants[0] != row.worker:
+        return f"attendants {listed} must begin with its worker, {row.worker}"
+    if not operation.handover and len(set(row.attendants)) > 1:
+        return f"has the attendants {listed}, but without handover one worker does all"
+    return None
+
+
+def _same_place(row: Assignment, other: Assignment | Fixed, end: float) -> bool:
+    return (
+        (row.machine, row.worker) == (other.machine, other.worker)
+        and _handed_over(row.attendants) == _handed_over(other.attendants)
+        and not (_differ(row.start, other.start) or _differ(row.end, end))
+    )
+
+
+def _handed_over(attendants: Sequence[str]) -> Sequence[str]:
+    return attendants if len(set(attendants)) > 1 else ()
+
+
+def _differ(first: float, second: float) -> bool:
+    return is_before(first, second) or is_before(second, first)
+
+
+def _named(row: Assignment) -> str:
+    return f"job {row.job}, operation {row.operation}"

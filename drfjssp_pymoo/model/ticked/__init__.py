@@ -1,0 +1,28 @@
+"""An instance in whole ticks and numbered resources: what every solving method starts from.
+
+Start at `instance.TickedInstance`. `jobs` has its operations and jobs, and `calendar` says when a
+machine or a worker is available. `fit` finds the modes that no calendar ever admits, `fixed` the
+rows of fixed operations, and `changeovers` a table for each machine.
+"""
+
+from drfjssp_pymoo.model.ticked.calendar import Calendar
+from drfjssp_pymoo.model.ticked.instance import TickedInstance
+from drfjssp_pymoo.model.ticked.jobs import (
+    NO_MACHINE,
+    UNATTENDED,
+    Crew,
+    Placement,
+    TickedJob,
+    TickedOperation,
+)
+
+__all__ = [
+    "NO_MACHINE",
+    "UNATTENDED",
+    "Calendar",
+    "Crew",
+    "Placement",
+    "TickedInstance",
+    "TickedJob",
+    "TickedOperation",
+]

@@ -1,0 +1,196 @@
+"""Turns the user's jobs into jobs in ticks."""
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+from drfjssp_pymoo.errors import InfeasibleError
+from drfjssp_pymoo.model.grid import Grid
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.precedence import Links
+from drfjssp_pymoo.model.shifts import TickSpan
+from drfjssp_pymoo.model.spans import Span, merged
+from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_crews
+from drfjssp_pymoo.model.ticked.jobs import (
+    NO_MACHINE,
+    UNATTENDED,
+    Crew,
+    Placement,
+    TickedJob,
+    TickedOperation,
+)
+
+
+class Numbering:
+    """The numbers of machines, workers, jobs and families, by name."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.machines: dict[str | None, int] = {None: NO_MACHINE}
+        self.machines |= {machine.name: i for i, machine in enumerate(instance.machines)}
+        self.workers: dict[str | None, int] = {None: UNATTENDED}
+        self.workers |= {worker.name: i for i, worker in enumerate(instance.workers)}
+        self.jobs = {job.name: i for i, job in enumerate(instance.jobs)}
+        names = ["", *(operation.family for job in instance.jobs for operation in job.operations)]
+        names += [name or "" for m in instance.machines for name in (m.set_up_for, m.set_up_at_now)]
+        self.families = {name: i for i, name in enumerate(dict.fromkeys(names))}
+
+
+def outward(grid: Grid, spans: Iterable[Span]) -> list[TickSpan]:
+    """Return the ticks that spans touch, merged."""
+    return merged((grid.down(a), grid.up(b)) for a, b in spans if b > a)
+
+
+class JobConverter:
+    """Converts the jobs of one instance. `shift_filter` is None if nobody has shifts."""
+
+    def __init__(
+        self, instance: Instance, grid: Grid, numbers: Numbering, shift_filter: ShiftFilter | None
+    ) -> None:
+        self._instance, self._grid, self._numbers = instance, grid, numbers
+        self._shift_filter = shift_filter
+        # Equal operations share one object, which keeps large instances of few products cheap.
+        self._by_value: dict[tuple[Operation, Hashable], TickedOperation] = {}
+        self._by_identity: dict[tuple[int, Hashable], TickedOperation] = {}
+        self._batch_keys: dict[Hashable, int] = {}
+        self._faults: list[str] = []
+
+    def jobs(
+        self, fixed: Mapping[int, Placement], families: Mapping[int, int], latest: int | None
+    ) -> list[TickedJob]:
+        """Return the jobs.
+
+        Args:
+            fixed: The placements of the fixed operations, by operation number.
+            families: The fixed operations that take another family than their own.
+            latest: A deadline for every job.
+
+        Raises:
+            InfeasibleError: An operation fits nobody's shifts.
+        """
+        jobs, first = [], 0
+        for job in self._instance.jobs:
+            operations = []
+            for index, operation in enumerate(job.operations):
+                if operation.fixed is None:
+                    operations.append(self._free(job, index))
+                    continue
+                own = self._operation(operation, job.batch_key(index), fixed[first + index])
+                family = families.get(first + index)
+                operations.append(own if family is None else replace(own, family=family))
+            jobs.append(self._job(job, tuple(operations), latest))
+            first += len(operations)
+        if self._faults:
+            raise InfeasibleError("\n".join(["no schedule exists:", *self._faults]))
+        return jobs
+
+    def _job(
+        self, job: Job, operations: tuple[TickedOperation, ...], latest: int | None
+    ) -> TickedJob:
+        grid = self._grid
+        release = grid.up(job.release)
+        ready = release if job.release >= self._instance.now else grid.up(self._instance.now)
+        if operations[0].fixed and job.is_chain:
+            ready = max(ready, *(op.fixed.end for op in operations if op.fixed))
+        deadline = None if job.deadline is None else grid.down(job.deadline)
+        if latest is not None:
+            deadline = latest if deadline is None else min(deadline, latest)
+        return TickedJob(
+            operations=operations,
+            ready=ready,
+            due=None if job.due is None else grid.down(job.due),
+            weight=job.weight,
+            release=release,
+            deadline=deadline,
+            after_jobs=tuple(sorted(self._numbers.jobs[name] for name in job.after_jobs)),
+            predecessors=job.predecessors,
+            same_worker=_symmetric(job.same_worker, job.operations),
+            other_worker=_symmetric(job.other_worker, job.operations),
+        )
+
+    def _free(self, job: Job, index: int) -> TickedOperation:
+        operation, batch_key = job.operations[index], job.batch_key(index)
+        ticked = self._by_identity.get((id(operation), batch_key))
+        if ticked is None:
+            ticked = self._by_value.get((operation, batch_key))
+            if ticked is None:
+                ticked = self._on_shift(job, index, self._operation(operation, batch_key, None))
+                self._by_value[operation, batch_key] = ticked
+            self._by_identity[id(operation), batch_key] = ticked
+        return ticked
+
+    def _on_shift(self, job: Job, index: int, operation: TickedOperation) -> TickedOperation:
+        if self._shift_filter is None:
+            return operation
+        usable = self._shift_filter.usable(operation)
+        if usable is None:
+            self._faults.append(self._shift_filter.why_none_fits(job, index + 1, operation))
+        return usable or operation
+
+    def _operation(
+        self, operation: Operation, batch_key: Hashable, fixed: Placement | None
+    ) -> TickedOperation:
+        grid, by_machine = self._grid, self._crews(operation)
+        machines = tuple(sorted(by_machine))
+        handover = operation.handover and len(operation.attendance) > 1
+        attendance, number = self._attendance(operation, handover), -1
+        if batch_key is not None:
+            # Operations of one family need not agree if they have no mode in common.
+            flags = operation.can_wait, handover, operation.can_pause
+            terms = batch_key, attendance, operation.max_batch, grid.up(operation.extra_time), flags
+            number = self._batch_keys.setdefault(terms, len(self._batch_keys))
+        return TickedOperation(
+            machines=machines,
+            crews=distinct_crews(tuple(by_machine[machine] for machine in machines)),
+            attendance=attendance,
+            can_wait=operation.can_wait,
+            fixed=fixed,
+            family=self._numbers.families[operation.family],
+            batch_key=number,
+            max_batch=operation.max_batch,
+            extra_time=grid.up(operation.extra_time) if operation.extra_time else 0,
+            handover=handover,
+            can_pause=operation.can_pause,
+            min_gap=grid.up(operation.min_gap) if operation.min_gap else 0,
+            max_gap=None if operation.max_gap is None else grid.down(operation.max_gap),
+        )
+
+    def _crews(self, operation: Operation) -> dict[int, Crew]:
+        """Return the crew of each eligible machine. A fixed operation has only its own mode."""
+        grid, machines, workers = self._grid, self._numbers.machines, self._numbers.workers
+        if fixed := operation.fixed:
+            duration = grid.up(operation.duration_on(fixed.machine, fixed.worker) or 0)
+            return {machines[fixed.machine]: ((workers[fixed.worker], duration),)}
+        if operation.modes:
+            pairs: dict[int, list[tuple[int, int]]] = defaultdict(list)
+            for mode in operation.modes:
+                pairs[machines[mode.machine]].append((workers[mode.worker], grid.up(mode.duration)))
+            return {machine: tuple(sorted(listed)) for machine, listed in pairs.items()}
+        duration = grid.up(operation.duration)
+        crew = tuple(sorted((workers[name], duration) for name in operation.workers or (None,)))
+        return {machines[name]: crew for name in operation.machines or (None,)}
+
+    def _attendance(self, operation: Operation, handover: bool) -> tuple[TickSpan, ...]:
+        stretches = operation.max_batch > 1 or operation.can_pause
+        if not operation.attendance or (stretches and operation.is_attended_throughout):
+            return ()
+        # The last one stays apart, even if it touches the one before: it may have to wait.
+        apart = operation.attendance if handover else operation.attendance[-1:]
+        spans = [] if handover else outward(self._grid, operation.attendance[:-1])
+        for start, end in apart:
+            first = max(self._grid.down(start), spans[-1][1] if spans else 0)
+            spans.append((first, self._grid.up(end) if end > start else first))
+        return tuple(spans)
+
+
+def _symmetric(links: Links, operations: Sequence[Operation]) -> Links:
+    """Return links that hold both ways, among the operations that have workers."""
+    if not any(links):
+        return links
+    both: list[set[int]] = [set() for _ in links]
+    for index, partners in enumerate(links):
+        for partner in partners:
+            if operations[index].workers and operations[partner].workers:
+                both[index].add(partner)
+                both[partner].add(index)
+    return tuple(tuple(sorted(partners)) for partners in both)

@@ -1,0 +1,290 @@
+"""The instance in ticks, and the way from placements back to a checked schedule."""
+
+import warnings
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
+from itertools import count
+from typing import Any
+
+from drfjssp_pymoo.errors import InputWarning
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.grid import Grid
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.precedence import Links
+from drfjssp_pymoo.model.resources import Machine
+from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of, group_into_runs
+from drfjssp_pymoo.model.schedule import Schedule
+from drfjssp_pymoo.model.spans import Span
+from drfjssp_pymoo.model.ticked.calendar import Calendar, ShiftPeriod
+from drfjssp_pymoo.model.ticked.changeovers import ChangeoverTable, changeover_table
+from drfjssp_pymoo.model.ticked.conversion import JobConverter, Numbering, outward
+from drfjssp_pymoo.model.ticked.fit import ShiftFilter, Windows
+from drfjssp_pymoo.model.ticked.fixed import end_of_run, fixed_rows
+from drfjssp_pymoo.model.ticked.jobs import NO_MACHINE, Placement
+
+
+class TickedInstance:
+    """Operations are numbered through the jobs in order; resources by their place in the instance.
+
+    Attributes:
+        features: Those of the instance. Where a resource has only dated shifts, every job also
+            gets the end of the calendars' period as its deadline, since nothing repeats after it.
+        week: The period of all calendars; 0 if nobody has shifts.
+        calendar_end: The calendars hold only before this tick; None if they repeat for ever.
+        families: The names of the families by number.
+        capacity: Per machine, how many runs it holds at once.
+        set_up_for: Per machine, its family before its first run; -1 if it has none.
+        past_changeovers: (worker, ticks) of each changeover before a fixed run that starts by
+            `now`. They need no room but count in the objectives.
+
+    Raises:
+        InfeasibleError: Fixed operations clash, or an operation fits nobody's shifts. Otherwise a
+            plain instance with weekly shifts has a schedule, since they repeat and downtime ends.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, period = instance, ShiftPeriod(instance)
+        self._fixed = fixed_rows(instance)
+        self.grid = grid = _grid(instance, period, [row for row, _ in self._fixed.values()])
+        self.now, self.week = grid.up(instance.now), grid.up(period.length)
+        self.calendar_end = None if period.is_weekly else self.week
+        self._numbers = numbers = Numbering(instance)
+        self.machine_numbers, self.worker_numbers = numbers.machines, numbers.workers
+        self.families = list(numbers.families)
+        self.capacity = [machine.capacity for machine in instance.machines]
+        self._batch_numbers: dict[str, int] = {}
+        self._tables: dict[int, ChangeoverTable] = {}
+
+        windows, fixed_runs = period.windows(grid), group_into_runs(self._fixed.values())
+        calendars = self._calendars(windows, fixed_runs)
+        self.machine_calendars = calendars[: len(instance.machines)]
+        self.worker_calendars = calendars[len(instance.machines) :]
+        self.past_changeovers = [
+            (numbers.workers[changeover.worker], grid.up(changeover.end - changeover.start))
+            for changeover in changeovers_of(instance, fixed_runs)
+            if changeover.is_past
+        ]
+        self.set_up_for, families = self._set_ups(fixed_runs)
+
+        ends = any(r.dated_shifts and not r.shifts for r in instance.resources)
+        self.features = instance.features | ({Feature.DEADLINES} if ends else set())
+        shift_filter = ShiftFilter(instance, grid, self.week, windows) if self.week else None
+        converter = JobConverter(instance, grid, numbers, shift_filter)
+        placements = {number: self.placement(row) for number, (row, _) in self._fixed.items()}
+        self.jobs = converter.jobs(placements, families, self.week if ends else None)
+        self.operations = [operation for job in self.jobs for operation in job.operations]
+
+    @cached_property
+    def predecessors(self) -> Links:
+        """Per operation, the operations of its job that must end first."""
+        return _by_number(job.predecessors for job in self.jobs)
+
+    @cached_property
+    def same_worker(self) -> Links:
+        """Per operation, those that the same worker must start. It is symmetric."""
+        return _by_number(job.same_worker for job in self.jobs)
+
+    @cached_property
+    def other_worker(self) -> Links:
+        """Per operation, those with which it may have no worker in common. It is symmetric."""
+        return _by_number(job.other_worker for job in self.jobs)
+
+    @cached_property
+    def shifts(self) -> list[tuple[tuple[int, int], ...]]:
+        return [calendar.windows for calendar in self.worker_calendars]
+
+    @cached_property
+    def machine_blocked(self) -> list[list[tuple[int, int]]]:
+        return [list(calendar.blocked) for calendar in self.machine_calendars]
+
+    @cached_property
+    def worker_blocked(self) -> list[list[tuple[int, int]]]:
+        return [list(calendar.blocked) for calendar in self.worker_calendars]
+
+    def has_changeovers(self, machine: int) -> bool:
+        """Whether any changeover of a machine takes time."""
+        return machine != NO_MACHINE and self._has_changeovers[machine]
+
+    @cached_property
+    def _has_changeovers(self) -> list[bool]:
+        index = self.instance.changeover_index
+        return [index.takes_time(machine.name) for machine in self.instance.machines]
+
+    def changeover_table(self, machine: int) -> ChangeoverTable:
+        """Return all changeovers of a machine."""
+        if machine not in self._tables:
+            by_rank = self.instance.changeover_index.by_rank(self.instance.machines[machine].name)
+            self._tables[machine] = changeover_table(by_rank, self._numbers.families, self.grid)
+        return self._tables[machine]
+
+    def changeover(self, machine: int, before: int, after: int) -> tuple[int, bool]:
+        """Return the ticks between two families on a machine, and whether they are attended.
+
+        `before` is -1 on a machine that is not set up for any family.
+        """
+        if before < 0 or not self.has_changeovers(machine):
+            return 0, False
+        families, ticks, attended = self.changeover_table(machine)
+        cell = _line(families, before), _line(families, after)
+        if before == after and cell[0] == len(families):
+            return 0, False
+        return int(ticks[cell]), bool(attended[cell])
+
+    def placement(self, row: Assignment) -> Placement:
+        """Return a row in ticks. A time between two ticks moves to the later one."""
+        is_handed_over, numbers = len(set(row.attendants)) > 1, self._batch_numbers
+        return Placement(
+            self.machine_numbers[row.machine],
+            self.worker_numbers[row.worker],
+            self.grid.up(row.start),
+            self.grid.up(row.end),
+            -1 if row.batch is None else numbers.setdefault(row.batch, len(numbers)),
+            tuple(self.worker_numbers[name] for name in row.attendants) if is_handed_over else (),
+        )
+
+    def schedule(self, placements: Iterable[Sequence[Any]]) -> Schedule:
+        """Return the checked schedule, given each operation's `Placement` or its fields."""
+        return Schedule(self.instance, self.assignments(placements))
+
+    def assignments(self, placements: Iterable[Sequence[Any]]) -> list[Assignment]:
+        """Return the rows of `schedule` unchecked, so that `check` can say what they break."""
+        instance, grid, placed = self.instance, self.grid, list(placements)
+        machines = [*(machine.name for machine in instance.machines), None]
+        workers = [*(worker.name for worker in instance.workers), None]
+        batches, rows = self._batches(placed), []
+        places = ((job, i, op) for job in instance.jobs for i, op in enumerate(job.operations, 1))
+        for number, ((job, position, operation), own) in enumerate(
+            zip(places, placed, strict=True)
+        ):
+            if operation.fixed:
+                rows.append(self._fixed[number][0])
+                continue
+            machine, worker = machines[own[0]], workers[own[1]]
+            start, end = grid.time(own[2]), grid.time(own[3])
+            label, size = batches.get(number, (None, 1))
+            if not grid.exact:
+                end = self._true_end(operation, machine, worker, (start, end), size)
+            attendants: Sequence[str] = ()
+            if len(own) > 5 and len(set(own[5])) > 1:
+                attendants = [instance.workers[attendant].name for attendant in own[5]]
+            place = machine, worker, start, end
+            rows.append(Assignment(job.name, position, *place, batch=label, attendants=attendants))
+        return rows
+
+    def _batches(self, placed: Sequence[Sequence[Any]]) -> dict[int, tuple[str, int]]:
+        """Return the label and size of each free operation's batch. Labels count up by start."""
+        if Feature.BATCHES not in self.features:
+            return {}
+        members = defaultdict(list)
+        for number, own in enumerate(placed):
+            if len(own) > 4 and own[4] >= 0 and number not in self._fixed:
+                members[own[2], own[4]].append(number)
+        taken = {row.batch for row, _ in self._fixed.values()}
+        labels = (label for n in count(1) if (label := f"B{n}") not in taken)
+        batches = sorted((key[0], numbers) for key, numbers in members.items() if len(numbers) > 1)
+        return {
+            number: (label, len(numbers))
+            for (_, numbers), label in zip(batches, labels, strict=False)
+            for number in numbers
+        }
+
+    def _true_end(
+        self, operation: Operation, machine: str | None, worker: str | None, span: Span, size: int
+    ) -> float:
+        """Return the end of a run whose durations were rounded up to whole ticks."""
+        if operation.can_pause:
+            return end_of_run(self.instance, operation, machine, worker, span[0], size)
+        grid, duration = self.grid, operation.duration_on(machine, worker) or 0
+        ticks = grid.up(duration) + (size - 1) * grid.up(operation.extra_time)
+        return span[1] - (grid.time(ticks) - duration - (size - 1) * operation.extra_time)
+
+    def _calendars(
+        self, windows: Sequence[Windows], fixed: Iterable[ScheduledRun]
+    ) -> list[Calendar]:
+        on_machine: dict[str | None, list[Span]] = defaultdict(list)
+        on_worker: dict[str | None, list[Span]] = defaultdict(list)
+        for run in fixed:
+            on_machine[run.row.machine].append((run.row.start, run.row.end))
+            for worker, start, end in run.interventions():
+                on_worker[worker].append((start, end))
+        calendars = []
+        for resource, own in zip(self.instance.resources, windows, strict=True):
+            if isinstance(resource, Machine):
+                work = on_machine[resource.name] if resource.capacity == 1 else []
+            else:
+                work = on_worker[resource.name]
+            downtime = outward(self.grid, resource.downtime)
+            blocked = outward(self.grid, [*resource.downtime, *work]) if work else downtime
+            # A resource that is never on shift is in no mode of a free operation.
+            calendars.append(Calendar(self.week, own or (), downtime, blocked))
+        return calendars
+
+    def _set_ups(self, fixed: Iterable[ScheduledRun]) -> tuple[list[int], dict[int, int]]:
+        """Return `set_up_for`, and the families that fixed operations take in place of their own.
+
+        No method needs to know `Machine.set_up_at_now`: it becomes the family of the last run in
+        the past or, without one, the family before the first run.
+        """
+        families, machines = self._numbers.families, self.instance.machines
+        set_up_for = [families[m.set_up_for] if m.set_up_for else -1 for m in machines]
+        last = {
+            run.row.machine: run
+            for run in sorted(fixed, key=lambda run: run.row.start)
+            if self.grid.up(run.row.start) <= self.now and run.row.end > run.row.start
+        }
+        numbers = {id(row): number for number, (row, _) in self._fixed.items()}
+        replaced = {}
+        for index, machine in enumerate(machines):
+            if machine.set_up_at_now is None:
+                continue
+            family = families[machine.set_up_at_now]
+            if machine.name in last:
+                replaced |= {numbers[id(row)]: family for row in last[machine.name].members}
+            else:
+                set_up_for[index] = family
+        return set_up_for, replaced
+
+
+def _line(families: Sequence[int], family: int) -> int:
+    """Return a family's row and column in a table of changeovers."""
+    index = bisect_left(families, family)
+    return index if index < len(families) and families[index] == family else len(families)
+
+
+def _by_number(jobs: Iterable[Links]) -> Links:
+    """Turn links by position within each job into links by operation number."""
+    links: list[tuple[int, ...]] = []
+    for own in jobs:
+        first = len(links)
+        links += [tuple(first + index for index in indices) for indices in own]
+    return tuple(links)
+
+
+def _grid(instance: Instance, period: ShiftPeriod, fixed: Iterable[Assignment]) -> Grid:
+    fixed_times = (time for row in fixed for time in (row.start, row.end))
+    grid = Grid.fitting({*_times(instance), *period.times(), *fixed_times})
+    if not grid.exact:
+        warnings.warn(
+            f"the times share no common step, so they are rounded outward to "
+            f"{float(grid.tick):g}; round them yourself to get proofs and tighter bounds",
+            InputWarning,
+            stacklevel=4,
+        )
+    return grid
+
+
+def _times(instance: Instance) -> Iterator[float]:
+    yield instance.now
+    for job in instance.jobs:
+        yield from (job.release, job.due or 0, job.deadline or 0)
+    for op in {id(op): op for job in instance.jobs for op in job.operations}.values():
+        yield from (op.duration, op.min_gap, op.max_gap or 0, op.extra_time)
+        yield from (mode.duration for mode in op.modes)
+        yield from (time for span in op.attendance for time in span)
+    for resource in instance.resources:
+        yield from (time for span in resource.downtime for time in span)
+    yield from (changeover.duration for changeover in instance.changeovers)

@@ -1,0 +1,106 @@
+"""Operations, jobs and placements in ticks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from drfjssp_pymoo.model.precedence import Links
+from drfjssp_pymoo.model.shifts import TickSpan
+
+NO_MACHINE = -1
+UNATTENDED = -1
+
+Crew = tuple[tuple[int, int], ...]
+"""(worker, duration) pairs, by worker number. Without a worker, the number is `UNATTENDED`."""
+
+
+class Placement(NamedTuple):
+    """Where and when an operation runs.
+
+    Attributes:
+        batch: The members of one batch share any number from 0; -1 is an operation alone.
+        attendants: A worker for each entry of `TickedOperation.attendance`; empty if one does all.
+    """
+
+    machine: int
+    worker: int
+    start: int
+    end: int
+    batch: int = -1
+    attendants: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True)
+class TickedOperation:
+    """An operation in ticks. Modes that its calendars can never admit are left out.
+
+    Attributes:
+        machines: Eligible machine numbers, ascending; `(NO_MACHINE,)` if it needs none.
+        crews: Who may attend on each of `machines`; one entry if it is the same for all.
+        attendance: The interventions; empty means throughout. With `handover` they are the
+            user's, one for one. Otherwise they are merged, and only the last may have no length.
+        fixed: Its place, which `TickedInstance` has already blocked in the calendars.
+        family: Its number in `TickedInstance.families`; 0 is the nameless one.
+        batch_key: Free operations with the same key may share a run; -1 shares none.
+        handover: True only if there are several interventions.
+        never_alone: The (machine, worker) pairs of `crews` whose shifts never let that worker
+            start it alone. They stay for later interventions, or for a longer batch.
+    """
+
+    machines: tuple[int, ...]
+    crews: tuple[Crew, ...]
+    attendance: tuple[TickSpan, ...]
+    can_wait: bool
+    fixed: Placement | None
+    family: int = 0
+    batch_key: int = -1
+    max_batch: int = 1
+    extra_time: int = 0
+    handover: bool = False
+    can_pause: bool = False
+    min_gap: int = 0
+    max_gap: int | None = None
+    never_alone: frozenset[tuple[int, int]] = frozenset()
+
+    def choices(self) -> Iterator[tuple[int, Crew]]:
+        """Yield each eligible machine with its crew."""
+        for index, machine in enumerate(self.machines):
+            yield machine, self.crews[index % len(self.crews)]
+
+    def spans(self, duration: int, members: int = 1) -> tuple[TickSpan, ...]:
+        """The interventions of an attended run without a wait. `duration` is that of its mode."""
+        growth = (members - 1) * self.extra_time
+        if not self.attendance:
+            return ((0, duration + growth),)
+        start, end = self.attendance[-1]
+        if growth and end == duration:
+            return (*self.attendance[:-1], (start + growth, end + growth))
+        return self.attendance
+
+    @property
+    def shortest(self) -> int:
+        return min(duration for crew in self.crews for _, duration in crew)
+
+
+@dataclass(frozen=True)
+class TickedJob:
+    """A job in ticks. Equal jobs are interchangeable, unless another waits for one of them.
+
+    Attributes:
+        ready: No free operation starts earlier. It is after the release and the instance's `now`
+            and, if the job is a chain, after its fixed operations.
+        after_jobs: Job numbers.
+        predecessors, same_worker, other_worker: Per position, positions from 0. The last two are
+            symmetric, and leave out operations without a worker.
+    """
+
+    operations: tuple[TickedOperation, ...]
+    ready: int
+    due: int | None
+    weight: float
+    release: int
+    deadline: int | None
+    after_jobs: tuple[int, ...]
+    predecessors: Links
+    same_worker: Links
+    other_worker: Links

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.model.result import Change, Front, Result
     from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
     from drfjssp_pymoo.operators.presets import pymoo_operators
+    from drfjssp_pymoo.problems.arrays import ScheduleArrays, vectorized
     from drfjssp_pymoo.problems.drfjssp import DRFJSSP, get_problem
     from drfjssp_pymoo.report import plot_gantt, save
     from drfjssp_pymoo.solver.replan.replan import replan
@@ -51,6 +52,7 @@ __all__ = [
     "PaperGA",
     "Result",
     "Schedule",
+    "ScheduleArrays",
     "TabuSearch",
     "Violation",
     "Worker",
@@ -67,6 +69,7 @@ __all__ = [
     "run_experiment",
     "save",
     "solve",
+    "vectorized",
     "write",
     "write_schedule",
 ]
@@ -82,6 +85,7 @@ _HOMES = {
     "model.result": ["Change", "Front", "Result"],
     "model.generate": ["generate"],
     "io": ["read", "read_schedule", "write", "write_schedule"],
+    "problems.arrays": ["ScheduleArrays", "vectorized"],
     "problems.drfjssp": ["DRFJSSP", "get_problem"],
     "operators.presets": ["pymoo_operators"],
     "algorithms.paper_ga": ["PaperGA"],

@@ -1,6 +1,7 @@
 """The promise to programs: these names, parameters and flags only ever grow.
 
-After adding one, update the stored list with: python -m tests.test_public_api
+`public-api.txt` is what was released, and is never edited. `public-api-next.txt` is what the next
+release will offer. After adding a name, update that with: python -m tests.test_public_api
 """
 
 import inspect
@@ -8,11 +9,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import drfjssp_pymoo
 from drfjssp_pymoo import operators
 from drfjssp_pymoo.cli.main import build_parser
 
-STORED = Path(__file__).parent / "stored" / "public-api.txt"
+RELEASED = Path(__file__).parent / "stored" / "public-api.txt"
+NEXT = RELEASED.with_name("public-api-next.txt")
 
 
 def parameters(function):
@@ -38,8 +42,47 @@ def public_api():
         yield f"drfjssp {command} {' '.join(flags)}"
 
 
-def test_the_api_and_the_flags_are_as_stored():
-    assert list(public_api()) == STORED.read_text().splitlines()
+def parsed(line):
+    """A line's subject, and its signature or its words."""
+    if line.startswith("drfjssp_pymoo."):
+        name, bracket, rest = line.partition("(")
+        return name, inspect.signature(eval(f"lambda {rest[:-1]}: 0")) if bracket else []
+    words = line.split()
+    length = 2 if words[0] == "drfjssp" else 1
+    return " ".join(words[:length]), words[length:]
+
+
+def only_grew(old, new):
+    """Whether every use of the old signature or words means the same with the new."""
+    if isinstance(old, list):
+        return [word for word in new if word in old] == old
+    old, new = list(old.parameters.values()), list(new.parameters.values())
+    added = [each for each in new if each not in old]
+    by_position = [each for each in old if each.kind == each.POSITIONAL_OR_KEYWORD]
+    return (
+        all(each in new for each in old)
+        and new[: len(by_position)] == by_position
+        and all(each.default is not each.empty for each in added)
+    )
+
+
+def test_everything_released_is_still_there():
+    now = dict(map(parsed, public_api()))
+    released = dict(map(parsed, RELEASED.read_text(encoding="utf-8").splitlines()))
+    assert [name for name in released if name not in now] == []
+    assert [name for name, old in released.items() if not only_grew(old, now[name])] == []
+
+
+@pytest.mark.parametrize(
+    "new", ["(a, *, c=2)", "(b, a=1, *, c=2)", "(a, b=5, *, c=2)", "(a, b=1, *, c=2, d)"]
+)
+def test_a_change_that_would_break_a_caller_is_noticed(new):
+    old, new = (parsed(f"drfjssp_pymoo.f{each}")[1] for each in ("(a, b=1, *, c=2)", new))
+    assert not only_grew(old, new)
+
+
+def test_nothing_becomes_public_unnoticed():
+    assert list(public_api()) == NEXT.read_text(encoding="utf-8").splitlines()
 
 
 def test_importing_the_package_loads_neither_numba_nor_pymoo():
@@ -49,4 +92,4 @@ def test_importing_the_package_loads_neither_numba_nor_pymoo():
 
 
 if __name__ == "__main__":
-    STORED.write_text("".join(f"{line}\n" for line in public_api()))
+    NEXT.write_text("".join(f"{line}\n" for line in public_api()), encoding="utf-8")

@@ -11,22 +11,22 @@ import numpy as np
 from pymoo.termination.max_time import TimeBasedTermination
 
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
+from drfjssp_pymoo.algorithms.black_box import BlackBoxSearch
 from drfjssp_pymoo.bounds.quick import quick_bound
 from drfjssp_pymoo.errors import InputWarning, number
-from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.operators.sampling import MLAST
-from drfjssp_pymoo.operators.vns import VNS
+from drfjssp_pymoo.problems.evaluated import Evaluated
 from drfjssp_pymoo.search.budget import Budget, Steps
-from drfjssp_pymoo.search.incumbent import Ceiling, Incumbent
+from drfjssp_pymoo.search.incumbent import Incumbent
 from drfjssp_pymoo.search.portfolio import Portfolio
 from drfjssp_pymoo.search.precompile import precompile
 
 GENERATION_SECONDS = 0.1
 STEPS_PER_GENERATION = 20
 _USUAL_GENERATIONS, _MOST_GENERATIONS = 100, 10_000  # size the work where there is no time limit
-_VNS_TRIES = 5  # between two looks at the clock
 
 
 class AutoSearch(ArrayAlgorithm):
@@ -42,12 +42,12 @@ class AutoSearch(ArrayAlgorithm):
         warm_start: A schedule to start from.
 
     Attributes:
-        lower_bound: No schedule has a smaller value; None for a user's function.
+        lower_bound: No schedule has a smaller value; None for a user's function or a subclass
+            that overrides the evaluation.
     """
 
-    # `solve` sets these for fronts and for `then=`. They are not part of the public interface.
+    # `solve` sets this for fronts. It is not part of the public interface.
     observe: Callable[[Ints], object] | None = None
-    ceiling: Ceiling | None = None
 
     def __init__(
         self,
@@ -73,7 +73,8 @@ class AutoSearch(ArrayAlgorithm):
     def propose(self) -> Ints:
         if not self.is_initialized:
             precompile()
-            if objective := self._built_in():
+            objective = self.problem.objectives[0]
+            if isinstance(objective, str) and not self.problem.is_overridden:
                 self.lower_bound = quick_bound(self.problem.ticked, objective)
             first = MLAST()(self.problem, 1, random_state=self.random_state).get("X")
             warm = [] if self.warm_start is None else [self.problem.encode(self.warm_start)]
@@ -87,17 +88,12 @@ class AutoSearch(ArrayAlgorithm):
             self.termination.terminate()
         return incumbent.x[None]
 
-    def receive(self, X: Ints, F: Floats) -> None:
-        self.X, self.F = self.best_x[None], np.array([[self.best_value]])
+    def receive(self, offspring: Evaluated) -> None:
+        self.members = self.best.copy()
 
     def _built_in(self) -> str | None:
-        """The objective's name, if the compiled searches and the bounds are true to it."""
-        objective = self.problem.objectives[0]
-        return objective if isinstance(objective, str) else None
-
-    def _evaluate(self, x: Ints) -> tuple[float, float]:
-        """The value and the excess of one chromosome."""
-        return float(self.problem.evaluate(x)[0]), 0.0
+        """The objective's name, if the compiled searches are true to the problem."""
+        return str(self.problem.objectives[0]) if self.problem.is_built_in else None
 
     def _start(self) -> Incumbent:
         """Give each thread its share of the portfolio, starting from the best chromosome."""
@@ -105,24 +101,13 @@ class AutoSearch(ArrayAlgorithm):
         seconds = self._time_limit or min(generations, _MOST_GENERATIONS) * GENERATION_SECONDS
         threads = self.problem.threads if self._time_limit else 1
         budget = Budget(seconds, self._progress, threads, is_timed=bool(self._time_limit))
-        incumbent = Incumbent(self.problem.encoding, self.best_x, self._evaluate, self.observe)
+        incumbent = Incumbent(self.problem.encoding, self.best_x, self.problem.score, self.observe)
         incumbent.raise_bound(self.lower_bound)
-        portfolio = Portfolio(incumbent, budget, self._built_in() or self._descend)
+        objective = self._built_in() or BlackBoxSearch(self.problem, budget, self)
+        portfolio = Portfolio(incumbent, budget, objective)
         streams = enumerate(self.random_state.spawn(threads))
         self._incumbent, self._threads = incumbent, [portfolio.steps(*each) for each in streams]
         return incumbent
-
-    def _descend(self, incumbent: Incumbent, random_state: np.random.Generator) -> Steps:
-        """A user's function runs in Python, so the VNS takes the place of the compiled searches."""
-        vns = VNS(budget=_VNS_TRIES)
-        X, F = incumbent.x[None], np.array([[incumbent.value]])
-        while True:
-            X, F = vns.improve(self.problem, X, F, random_state)
-            if F[0, 0] < incumbent.value:
-                incumbent.offer(self.problem.place(X[0]))
-            elif incumbent.value < F[0, 0]:
-                X, F = incumbent.x[None], np.array([[incumbent.value]])
-            yield
 
     def _progress(self) -> float:
         return (
@@ -140,7 +125,7 @@ class AutoSearch(ArrayAlgorithm):
 
     def __getstate__(self) -> dict[str, Any]:
         """Searches under way cannot be copied; a checkpoint starts them anew from its best."""
-        return self.__dict__ | {"_incumbent": None, "_threads": []}
+        return super().__getstate__() | {"_incumbent": None, "_threads": []}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(state | {"_incumbent": None, "_threads": []})  # older ones lack these

@@ -12,12 +12,14 @@ from pymoo.util.display.single import SingleObjectiveOutput
 
 from drfjssp_pymoo.errors import InputError, one_of
 from drfjssp_pymoo.kernels.jit import working_clock
-from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
+from drfjssp_pymoo.problems.evaluated import Evaluated
 
+_ROWS = ("members", "offspring", "best")
 _PYMOO_KEYWORDS = (
     *("termination", "output", "display", "callback", "archive"),
-    *("save_history", "verbose", "seed", "evaluator"),
+    *("return_least_infeasible", "save_history", "verbose", "seed", "evaluator"),
 )
 
 
@@ -26,6 +28,11 @@ class ArrayAlgorithm(Algorithm):
 
     pymoo's Individuals cost more than decoding does, so they are made only when somebody looks:
     through `pop` or `off`, ask and tell, an archive or an evaluator of their own.
+
+    Attributes:
+        members: The population.
+        offspring: The latest proposals.
+        best: One row: the best feasible one so far, or else the one that violates least.
     """
 
     problem: DRFJSSP
@@ -34,11 +41,8 @@ class ArrayAlgorithm(Algorithm):
     def __init__(self, **pymoo_keywords: Any) -> None:
         for name in pymoo_keywords:  # pymoo would swallow a misspelt one
             one_of(f"{type(self).__name__} keyword", name, [*self._keywords(), *_PYMOO_KEYWORDS])
-        self.X: Ints = np.empty((0, 0), np.int64)
-        self.F: Floats = np.empty((0, 1))
-        self.best_x: Ints = np.empty(0, np.int64)
-        self.best_value = np.inf
-        self._offspring = self.X, self.F
+        nobody = Evaluated.unconstrained(np.empty((0, 0), np.int64), np.empty((0, 1)))
+        self.members = self.offspring = self.best = nobody
         super().__init__(**{"output": SingleObjectiveOutput(), **pymoo_keywords})
 
     @classmethod
@@ -51,22 +55,27 @@ class ArrayAlgorithm(Algorithm):
         """Return the chromosomes to evaluate next."""
 
     @abstractmethod
-    def receive(self, X: Ints, F: Floats) -> None:
-        """Take the evaluated proposals, and set `self.X` and `self.F` to the new population."""
+    def receive(self, offspring: Evaluated) -> None:
+        """Take the evaluated proposals, and set `self.members` to the new population."""
+
+    @property
+    def best_x(self) -> Ints:
+        """The best chromosome so far; empty before the first generation."""
+        return self.best.X.ravel()
 
     @property
     def pop(self) -> Population:
-        return _population(self.X, self.F)
+        return self.members.population()
 
     @pop.setter
     def pop(self, population: Population | None) -> None:
         if population is not None and len(population):
-            self.X, self.F = population.get("X", "F")
-            self._remember(self.X, self.F)
+            self.members = Evaluated.of(population)
+            self._remember(self.members)
 
     @property
     def off(self) -> Population:
-        return _population(*self._offspring)
+        return self.offspring.population()
 
     @off.setter
     def off(self, _: Population | None) -> None:
@@ -88,7 +97,7 @@ class ArrayAlgorithm(Algorithm):
             return
         X = self.propose()
         self.evaluator.n_eval += len(X)
-        self._take(X, self.problem.evaluate(X))
+        self._take(self.problem.evaluated(X, self))
         self.advance()
 
     def _infill(self) -> Population:
@@ -96,25 +105,25 @@ class ArrayAlgorithm(Algorithm):
 
     def _advance(self, infills: Population | None = None, **kwargs: Any) -> None:
         if infills is not None:
-            self._take(*infills.get("X", "F"))
+            self._take(Evaluated.of(infills))
 
     _initialize_infill = _infill
     _initialize_advance = _advance
 
-    def _take(self, X: Ints, F: Floats) -> None:
-        self._offspring = X, F
-        self._remember(X, F)
-        self.receive(X, F)
-        self._remember(self.X, self.F)
+    def _take(self, offspring: Evaluated) -> None:
+        self.offspring = offspring
+        self._remember(offspring)
+        self.receive(offspring)
+        self._remember(self.members)
 
-    def _remember(self, X: Ints, F: Floats) -> None:
-        best = int(F[:, 0].argmin())
-        if F[best, 0] < self.best_value or not len(self.best_x):
-            self.best_x, self.best_value = X[best].copy(), float(F[best, 0])
+    def _remember(self, rows: Evaluated) -> None:
+        best = rows.best()
+        if not len(self.best) or best.dominates(self.best)[0]:
+            self.best = best
 
     def _set_optimum(self) -> None:
-        self.opt = _population(self.best_x[None], np.array([[self.best_value]]))
-        # pymoo's time limits count from `start_time`; moving it leaves compiling out.
+        self.opt = self.best.population()
+        # pymoo's time limits count from `start_time`. A checkpoint's pause is left out too.
         self.seconds, self._clock = self.elapsed(), working_clock()
         self.start_time = time.time() - self.seconds
 
@@ -122,12 +131,24 @@ class ArrayAlgorithm(Algorithm):
         """Seconds of searching so far, without compiling."""
         return self.seconds + working_clock() - self._clock
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Rows are stored as plain arrays, so that a checkpoint names no private class."""
+        return {name: vars(value) if name in _ROWS else value for name, value in vars(self).items()}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self.__dict__.update(state, _clock=working_clock())  # a checkpoint's pause does not count
+        if "best_x" in state:
+            rows = _rows_of_the_first_release(state)
+        else:
+            rows = {name: Evaluated(**state[name]) for name in _ROWS}
+        vars(self).update(state | rows, _clock=working_clock())
 
 
-def _population(X: Ints, F: Floats) -> Population:
-    population = Population.new(X=X, F=F)
-    for individual in population:
-        individual.evaluated.update("FGH")
-    return population
+def _rows_of_the_first_release(state: dict[str, Any]) -> dict[str, Evaluated]:
+    """Take the arrays out of a checkpoint of release 1.0, which knew no constraints."""
+    members = Evaluated.unconstrained(state.pop("X"), state.pop("F"))
+    x, value = state.pop("best_x"), state.pop("best_value")
+    return {
+        "members": members,
+        "offspring": Evaluated.unconstrained(*state.pop("_offspring")),
+        "best": Evaluated.unconstrained(x[None], np.array([[value]])) if len(x) else members,
+    }

@@ -1,6 +1,7 @@
 """The genetic algorithm of Marta et al. (2026), section 4."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,10 +13,11 @@ from pymoo.core.variable import get
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
 from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.kernels import moves
-from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.operators.presets import pymoo_operators
 from drfjssp_pymoo.operators.support import expect, neighbours, probability
 from drfjssp_pymoo.operators.vns import VNS
+from drfjssp_pymoo.problems.evaluated import Evaluated
 
 _DEFAULT_VNS = VNS()
 
@@ -29,6 +31,8 @@ class _PaperTermination(Termination):
 
 class PaperGA(ArrayAlgorithm):
     """The paper's GA. The defaults are its Table 3, where that gives a value.
+
+    Under constraints, every comparison is by violation first.
 
     Args:
         sampling, crossover, mutation: Any pymoo operators; by default the paper's mixes.
@@ -88,7 +92,7 @@ class PaperGA(ArrayAlgorithm):
         )
         self.stagnation_vns_share = probability("stagnation_vns_share", stagnation_vns_share)
         self.stalled = 0
-        self._record = np.inf
+        self._record = (math.inf, math.inf)  # the least violation, and the least value with it
 
     @property
     def is_stagnant(self) -> bool:
@@ -103,40 +107,43 @@ class PaperGA(ArrayAlgorithm):
         X = self._mutate(self._cross(max(1, round(share * self.pop_size))))
         return self._repaired(self.repair, X)
 
-    def receive(self, X: Ints, F: Floats) -> None:
+    def receive(self, offspring: Evaluated) -> None:
         if self.is_initialized:
-            survivors = self._survivors(self.pop_size - len(X))
-            X, F = np.concatenate([X, self.X[survivors]]), np.concatenate([F, self.F[survivors]])
-        self.X, self.F = X.astype(np.int64, copy=False), F
+            survivors = self._survivors(self.pop_size - len(offspring))
+            offspring = Evaluated.joined([offspring, self.members[survivors]])
+        self.members = replace(offspring, X=offspring.X.astype(np.int64, copy=False))
         if self.is_initialized:
             self._search_locally()
-        best = float(self.F.min())
-        self.stalled = 0 if best < self._record else self.stalled + 1
-        self._record = min(best, self._record)
+        best = self.members.best()
+        reached = (float(best.violation[0]), float(best.F[0, 0]))
+        self.stalled = 0 if reached < self._record else self.stalled + 1
+        self._record = min(reached, self._record)
 
     def _context(self) -> dict[str, Any]:
         return {"algorithm": self, "random_state": self.random_state}
 
     def _tournament_winners(self, count: int) -> Ints:
-        entrants = self.random_state.integers(len(self.X), size=(count, self.tournament_size))
-        winners: Ints = entrants[np.arange(count), self.F[entrants, 0].argmin(axis=1)]
+        fitness = self.members.fitness()
+        entrants = self.random_state.integers(len(fitness), size=(count, self.tournament_size))
+        winners: Ints = entrants[np.arange(count), fitness[entrants].argmin(axis=1)]
         return winners
 
     def _best(self, share: float) -> Ints:
-        return np.argsort(self.F[:, 0], kind="stable")[: math.ceil(share * len(self.F))]
+        ranking = np.argsort(self.members.fitness(), kind="stable")
+        return ranking[: math.ceil(share * len(ranking))]
 
     def _survivors(self, count: int) -> Ints:
         elite = self._best(self.elite_share if self.n_gen >= self.elite_start else 0)[:count]
         return np.concatenate([elite, self._tournament_winners(count - len(elite))])
 
     def _cross(self, count: int) -> Ints:
-        crossover = self.crossover
+        crossover, X = self.crossover, self.members.X
         matings = math.ceil(count / crossover.n_offsprings)
         parents = self._tournament_winners(crossover.n_parents * matings).reshape(-1, matings)
-        children = crossover._do(self.problem, self.X[parents], **self._context())
+        children = crossover._do(self.problem, X[parents], **self._context())
         skipped = self.random_state.random(matings) >= get(crossover.prob, size=matings)
         for child in range(crossover.n_offsprings):
-            children[child, skipped] = self.X[parents[child % len(parents), skipped]]
+            children[child, skipped] = X[parents[child % len(parents), skipped]]
         return self._repaired(crossover.repair, children.reshape(-1, self.problem.n_var)[:count])
 
     def _mutate(self, X: Ints) -> Ints:
@@ -153,14 +160,18 @@ class PaperGA(ArrayAlgorithm):
         return X if repair is None else repair._do(self.problem, X, **self._context())
 
     def _search_locally(self) -> None:
-        problem, X, F = self.problem, self.X, self.F
+        problem, members = self.problem, self.members
         if self.vns is not None:
             best = self._best(self.stagnation_vns_share if self.is_stagnant else self.vns_share)
-            X[best], F[best] = self.vns.improve(problem, X[best], F[best], self.random_state)
+            members[best] = self.vns.search(problem, members[best], self.random_state, self)
             self.evaluator.n_eval += len(best) * self.vns.budget
         if self.is_stagnant:
-            genes = problem.layers(X)
-            mutants, values = neighbours(problem, genes, F, moves.INTELLIGENT, self.random_state)
-            better = values[:, 0] < F[:, 0]
-            genes[better], F[better] = mutants[better], values[better]
-            self.evaluator.n_eval += len(X)
+            mutants = neighbours(problem, members, moves.INTELLIGENT, self.random_state, self)
+            better = mutants.dominates(members)
+            members[better] = mutants[better]
+            self.evaluator.n_eval += len(members)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if not isinstance(state["_record"], tuple):  # release 1.0 knew no violation
+            state["_record"] = (0.0, state["_record"])
+        super().__setstate__(state)

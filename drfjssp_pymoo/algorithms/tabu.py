@@ -10,9 +10,10 @@ from pymoo.termination.max_gen import MaximumGenerationTermination
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
 from drfjssp_pymoo.errors import whole_number
 from drfjssp_pymoo.kernels import moves
-from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.operators.sampling import MLAST
 from drfjssp_pymoo.operators.support import mutated, one_move
+from drfjssp_pymoo.problems.evaluated import Evaluated
 
 
 class TabuSearch(ArrayAlgorithm):
@@ -47,12 +48,12 @@ class TabuSearch(ArrayAlgorithm):
             return np.asarray(start.get("X"))
         kinds = [moves.EXCHANGE, moves.REPLACE, moves.CHANGE, *[moves.DELAY] * problem.waits]
         rates = one_move(random_state.choice(kinds, self.neighbours))
-        genes = problem.checked(self.X).repeat(self.neighbours, axis=0)
+        genes = problem.checked(self.members.X).repeat(self.neighbours, axis=0)
         return mutated(problem, genes, rates, random_state).reshape(self.neighbours, -1)
 
-    def receive(self, X: Ints, F: Floats) -> None:
-        for row in np.argsort(F[:, 0], kind="stable"):
-            if (key := X[row].tobytes()) not in self.tabu:
-                self.X, self.F = X[[row]], F[[row]]
+    def receive(self, offspring: Evaluated) -> None:
+        for row in np.argsort(offspring.fitness(), kind="stable"):
+            if (key := offspring.X[row].tobytes()) not in self.tabu:
+                self.members = offspring[[row]]
                 self.tabu.append(key)
                 return

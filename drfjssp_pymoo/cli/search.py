@@ -31,6 +31,11 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
         action="append",
         help=f"{', '.join(OBJECTIVES)} (default: the first); repeat it to solve for a Pareto front",
     )
+    search(
+        "--then",
+        metavar="OBJECTIVE",
+        help="a second objective, to improve without giving up any of the first",
+    )
     search("--time-limit", metavar="S", type=float, help="seconds to search (default for auto: 10)")
     search("--generations", metavar="N", type=int, help="stop after N; such a run is repeatable")
     search("--seed", metavar="N", type=int, default=0, help="of the random choices (default: 0)")
@@ -50,6 +55,7 @@ def keywords(args: argparse.Namespace, instance: Instance, *inputs: Path) -> dic
     )
     options = {
         **chosen,
+        "then": args.then and one_of("objective", args.then, OBJECTIVES),
         "method": one_of("method", args.method, _ALL_METHODS),
         "time_limit": args.time_limit,
         "generations": args.generations,

@@ -11,8 +11,8 @@ GIVEN = "given"
 
 
 def meets(value: float, bound: float) -> bool:
-    """Whether a bound proves a value optimal. The two may be rounded differently."""
-    return value - bound <= 3e-7 + 1e-13 * abs(value)
+    """Whether a bound proves a value optimal. One above the value is wrong, and proves nothing."""
+    return abs(value - bound) <= 3e-7 + 1e-13 * abs(value)  # they may be rounded differently
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +39,7 @@ class Result:
         interrupted: A signal ended the search early.
         convergence: (seconds, value) at each improvement.
         changes: After `replan`, what differs from the earlier plan; otherwise None.
+        then: The second objective, improved without giving up any of the first; or None.
     """
 
     schedule: Schedule = field(repr=False)
@@ -52,6 +53,7 @@ class Result:
     interrupted: bool = False
     convergence: Sequence[tuple[float, float]] = field(default=(), repr=False)
     changes: Sequence[Change] | None = field(default=None, repr=False)
+    then: str | None = field(default=None, repr=False)
 
     @property
     def gap(self) -> float | None:

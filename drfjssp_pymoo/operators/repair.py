@@ -10,7 +10,8 @@ from drfjssp_pymoo.kernels import crossing
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.operators.support import Random, job_buffer
-from drfjssp_pymoo.problems.drfjssp import LONGEST_WAIT, as_drfjssp
+from drfjssp_pymoo.problems.drfjssp import as_drfjssp
+from drfjssp_pymoo.problems.validation import LONGEST_WAIT
 
 
 def repeatable(random_state: Random | None, X: Ints) -> Random:

@@ -9,13 +9,14 @@ import numpy as np
 from pymoo.core.sampling import Sampling
 
 from drfjssp_pymoo.errors import InputError, InputWarning, number
-from drfjssp_pymoo.kernels import mlast, moves, sampling
+from drfjssp_pymoo.kernels import mlast, sampling
 from drfjssp_pymoo.kernels.decoder import new_workspace
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.operators.support import Random, job_buffer, mutated, one_move, shares
+from drfjssp_pymoo.operators.support import Random, job_buffer, shares, varied
+from drfjssp_pymoo.problems.clock import discount_compiling
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
 
 _REDRAWS = 20
@@ -33,6 +34,7 @@ class _DistinctSampling(Sampling):
 
     def _do(self, problem: Any, n_samples: int, *, random_state: Random, **kwargs: Any) -> Ints:
         problem = as_drfjssp(problem, self)
+        discount_compiling(kwargs.get("algorithm"))
         X = np.zeros((n_samples, problem.n_var), np.int64)
         genes = problem.layers(X)
         self.fill(problem, genes, random_state)
@@ -41,13 +43,8 @@ class _DistinctSampling(Sampling):
             repeats = [i for i, x in enumerate(X) if first_with.setdefault(x.tobytes(), i) != i]
             if not repeats:
                 break
-            genes[repeats] = _varied(problem, genes[repeats], random_state)
+            genes[repeats] = varied(problem, genes[repeats], random_state)
         return X
-
-
-def _varied(problem: DRFJSSP, genes: Ints, random_state: Random) -> Ints:
-    chosen = random_state.choice([moves.EXCHANGE, moves.CHANGE], len(genes))
-    return mutated(problem, genes, one_move(chosen), random_state)
 
 
 class IJPR(_DistinctSampling):
@@ -131,7 +128,7 @@ class WarmStart(_DistinctSampling):
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
         given = problem.layers(self.given(problem))
         genes[:] = given[np.arange(len(genes)) % len(given)]
-        genes[len(given) :] = _varied(problem, genes[len(given) :], random_state)
+        genes[len(given) :] = varied(problem, genes[len(given) :], random_state)
 
 
 def _is_delayed(decoded: Iterable[Assignment], given: Iterable[Assignment]) -> bool:

@@ -11,6 +11,7 @@ from drfjssp_pymoo.kernels.decoder import new_workspace
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.problems.evaluated import Evaluated
 
 Random = np.random.Generator
 
@@ -50,14 +51,22 @@ def mutated(problem: DRFJSSP, genes: Ints, rates: Floats, random_state: Random) 
     return changed
 
 
+def varied(problem: DRFJSSP, genes: Ints, random_state: Random) -> Ints:
+    """Return copies of feasible chromosomes, each with two columns exchanged or reassigned."""
+    chosen = random_state.choice([moves.EXCHANGE, moves.CHANGE], len(genes))
+    return mutated(problem, genes, one_move(chosen), random_state)
+
+
 def neighbours(
-    problem: DRFJSSP, genes: Ints, F: Floats, move: int | Ints, random_state: Random
-) -> tuple[Ints, Floats]:
-    """Return one neighbour of each evaluated chromosome, and its values."""
-    moved, values = mutated(problem, genes, one_move(move), random_state), F.copy()
-    changed = (moved != genes).any(axis=(1, 2))  # many moves find nothing to change
-    values[changed] = problem.values(moved[changed])
-    return moved, values
+    problem: DRFJSSP, rows: Evaluated, move: int | Ints, random_state: Random, algorithm: Any
+) -> Evaluated:
+    """Return one neighbour of each row, evaluated for the algorithm, which may be None."""
+    moved = mutated(problem, problem.layers(rows.X), one_move(move), random_state)
+    X, result = moved.reshape(rows.X.shape), rows.copy()
+    changed = (X != rows.X).any(axis=1)  # many moves find nothing to change
+    if changed.any():
+        result[changed] = problem.evaluated(X[changed], algorithm)
+    return result
 
 
 def one_move(move: int | Ints) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from drfjssp_pymoo.operators.duplicates import ChromosomeDuplicates
 from drfjssp_pymoo.operators.repair import repeatable
 from drfjssp_pymoo.operators.support import Random, expect, neighbours, probability
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
+from drfjssp_pymoo.problems.evaluated import Evaluated
 
 _NEIGHBOURHOODS = {
     "exchange": moves.EXCHANGE,
@@ -30,7 +32,8 @@ _NEIGHBOURHOODS = {
 class VNS:
     """Try a random neighbour; after a gain go back to the first neighbourhood, else to the next.
 
-    A neighbour that is no worse in any objective replaces the chromosome.
+    A neighbour replaces the chromosome if it violates the constraints less, or as much and is no
+    worse in any objective.
 
     Args:
         neighbourhoods: From "exchange" (two columns), "replace" (move a column later), "change"
@@ -51,17 +54,25 @@ class VNS:
     def improve(
         self, problem: DRFJSSP, X: Ints, F: Floats, random_state: Random
     ) -> tuple[Ints, Floats]:
-        """Return improved copies of chromosomes and values, after `budget` tries per row."""
+        """Return improved copies of chromosomes and their values; see `search`."""
+        rows = problem.evaluated(X) if problem.n_constr else Evaluated.unconstrained(X, F)
+        improved = self.search(problem, rows, random_state)
+        return improved.X, improved.F
+
+    def search(
+        self, problem: DRFJSSP, rows: Evaluated, random_state: Random, algorithm: Any = None
+    ) -> Evaluated:
+        """Return improved copies of evaluated rows, after `budget` tries for each."""
         names = [n for n in self.neighbourhoods if problem.waits or n != "wait"] or ["wait"]
         cycle = np.array([_NEIGHBOURHOODS[name] for name in names])
-        genes, F = problem.checked(X).copy(), F.copy()
-        stage = np.zeros(len(genes), np.int64)
-        for _ in range(self.budget):
-            moved, values = neighbours(problem, genes, F, cycle[stage], random_state)
-            accepted = (values <= F).all(axis=1)
-            stage = np.where(accepted & (values < F).any(axis=1), 0, (stage + 1) % len(cycle))
-            genes[accepted], F[accepted] = moved[accepted], values[accepted]
-        return genes.reshape(X.shape), F
+        rows = replace(rows, X=problem.checked(rows.X).reshape(rows.X.shape)).copy()
+        stage = np.zeros(len(rows), np.int64)
+        for _ in range(self.budget if len(rows) else 0):
+            moved = neighbours(problem, rows, cycle[stage], random_state, algorithm)
+            accepted = moved.is_no_worse(rows)
+            stage = np.where(moved.dominates(rows), 0, (stage + 1) % len(cycle))
+            rows[accepted] = moved[accepted]
+        return rows
 
 
 class VNSRepair(Repair):
@@ -85,8 +96,8 @@ class VNSRepair(Repair):
         X, random_state = genes.reshape(X.shape), repeatable(random_state, genes)
         chosen = np.flatnonzero(random_state.random(len(X)) < self.share)
         if len(chosen):
-            F = problem.values(genes[chosen])
-            X[chosen], _ = self.vns.improve(problem, X[chosen], F, random_state)
+            rows = problem.evaluated(X[chosen], algorithm)
+            X[chosen] = self.vns.search(problem, rows, random_state, algorithm).X
             if algorithm is not None:
                 algorithm.evaluator.n_eval += len(chosen) * (1 + self.vns.budget)
         return np.asarray(X)
@@ -105,17 +116,18 @@ class VNSCallback(Callback):
 
     def notify(self, algorithm: Any) -> None:
         problem, pop = as_drfjssp(algorithm.problem, self), algorithm.pop
-        X, F = pop.get("X", "F")
-        random_state = algorithm.random_state
-        ranking = np.argsort(F[:, 0]) if problem.n_obj == 1 else random_state.permutation(len(F))
-        chosen = ranking[: math.ceil(self.share * len(F))]
-        X, F = self.vns.improve(problem, X[chosen], F[chosen], random_state)
-        for slot, x, f in zip(chosen, X, F, strict=True):
+        rows, random_state = Evaluated.of(pop), algorithm.random_state
+        is_single = problem.n_obj == 1
+        ranking = np.argsort(rows.fitness()) if is_single else random_state.permutation(len(rows))
+        chosen = ranking[: math.ceil(self.share * len(rows))]
+        rows = self.vns.search(problem, rows[chosen], random_state, algorithm)
+        for slot, *values in zip(chosen, rows.X, rows.F, rows.G, rows.H, strict=True):
             improved = pop[slot].copy()  # MOEA/D keeps one individual in several slots
-            improved.X, improved.F = x, f
+            improved.X, improved.F, improved.G, improved.H = values
+            improved.CV = None  # pymoo computes it anew
             pop[slot] = improved
         algorithm.evaluator.n_eval += len(chosen) * self.vns.budget
         algorithm.pop = pop
         # With one objective, the optimum may be an individual that the population has lost.
-        candidates = Population.merge(algorithm.opt, pop) if problem.n_obj == 1 else pop
-        algorithm.opt = ChromosomeDuplicates().do(filter_optimum(candidates))
+        candidates = Population.merge(algorithm.opt, pop) if is_single else pop
+        algorithm.opt = ChromosomeDuplicates().do(filter_optimum(candidates, least_infeasible=True))

@@ -1,1 +1,7 @@
-"""The pymoo Problem and its chromosome."""
+"""The pymoo Problem. Start at `drfjssp`.
+
+`criteria` checks objectives and constraints, and `arrays` lets them be written in NumPy.
+`evaluated` holds chromosomes with their values, and ranks them feasible first. `validation`
+refuses what is no chromosome, `clock` keeps compiling off pymoo's clock, and `released_pickles`
+opens what the first release stored.
+"""

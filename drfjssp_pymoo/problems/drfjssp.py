@@ -1,6 +1,5 @@
 """The scheduling problem as a pymoo Problem."""
 
-import copy
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -9,18 +8,27 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.kernels import genome
 from drfjssp_pymoo.kernels.adoption import adopt
 from drfjssp_pymoo.kernels.encoding import Encoding
-from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WORKER, Floats, Ints, Records
+from drfjssp_pymoo.kernels.jit import raise_if_abandoned
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records
 from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.limits import MAX_TICKS
-from drfjssp_pymoo.model.schedule import OBJECTIVES, Objective, Schedule, objective_name
+from drfjssp_pymoo.model.schedule import OBJECTIVES, Objective, Schedule
 from drfjssp_pymoo.model.ticked import TickedInstance
+from drfjssp_pymoo.problems import released_pickles
+from drfjssp_pymoo.problems.arrays import ScheduleArrays, Vectorized
+from drfjssp_pymoo.problems.clock import discount_compiling
+from drfjssp_pymoo.problems.criteria import Constraint, limits_of, listed, listed_constraints
+from drfjssp_pymoo.problems.evaluated import Evaluated
+from drfjssp_pymoo.problems.validation import checked_genes
+from drfjssp_pymoo.search.incumbent import Ceiling
 
-LONGEST_WAIT = 10 * MAX_TICKS
+released_pickles.make_readable()
+
+_TABLES = ("ticked", "encoding", "shop")
+_EVALUATING_METHODS = ("evaluate", "do", "_evaluate_vectorized", "_evaluate")
 
 
 class DRFJSSP(Problem):
@@ -28,11 +36,19 @@ class DRFJSSP(Problem):
 
     A chromosome is a row of integers: layer after layer, each with a column per operation. Column
     k is the k-th operation to be placed. Its genes are its job (the job's n-th column is its n-th
-    operation), its machine and its worker, numbered from 0 in the instance's order; worker -1 is
-    nobody. Each operation goes to its earliest start, gaps included.
+    operation), its machine and its worker, numbered from 0 in the instance's order; -1 is none.
+    Each operation goes to its earliest start, gaps included.
+
+    `G` has a column for each constraint. Where the decoder cannot always keep the instance's own
+    rules, such as deadlines, a last column holds the excess: how far they are broken.
+
+    A subclass may override `_evaluate` and set `n_obj`, `n_ieq_constr` or `n_eq_constr`. All our
+    algorithms and operators then go by its values.
 
     Args:
         objectives: Names from `OBJECTIVES`, or functions of a `Schedule`. All are minimised.
+        constraints: Functions of a `Schedule` that must return at most 0, and mappings of
+            objectives to their limits, such as `{"makespan": 40}`. See also `vectorized`.
         waits: Add a fourth layer: by how many ticks each start is put off on purpose. If any
             operation can wait, a fifth does the same for its last intervention.
         threads: For evaluating a population; by default all cores.
@@ -43,6 +59,7 @@ class DRFJSSP(Problem):
         instance: Instance,
         objectives: Objective | Sequence[Objective] = "total_completion_time",
         *,
+        constraints: Constraint | Sequence[Constraint] = (),
         waits: bool = False,
         threads: int | None = None,
     ) -> None:
@@ -50,11 +67,11 @@ class DRFJSSP(Problem):
             raise InputError(f"expected an Instance, not {instance!r}; read(path) gives one")
         self.instance = instance
         self.objectives = listed(objectives)
+        self.constraints = listed_constraints(constraints)
         self.waits = bool(waits)
         self.threads = thread_count(threads)
-        self.ticked = TickedInstance(instance)
-        self.encoding = Encoding(self.ticked, self.waits)
-        self.shop = shop = self.encoding.shop
+        self._build_tables()
+        shop = self.shop
         self.n_operations, self.n_layers = instance.n_operations, self.encoding.n_layers
         longest = int(shop.op_types["longest"].max())
         low = [0, 0, shop.modes["worker"].min(), 0, 0]
@@ -68,24 +85,28 @@ class DRFJSSP(Problem):
         super().__init__(
             n_var=self.n_layers * self.n_operations,
             n_obj=len(self.objectives),
+            n_ieq_constr=self._n_own_constraints,
             xl=np.repeat(low[: self.n_layers], self.n_operations),
             xu=np.repeat(high[: self.n_layers], self.n_operations),
             vtype=int,
         )
 
-    def with_objectives(self, objectives: Sequence[Objective]) -> "DRFJSSP":
-        """The same problem and chromosomes under other objectives."""
-        other = copy.copy(self)
-        other.objectives, other.n_obj = listed(objectives), len(objectives)
-        return other
+    def _build_tables(self) -> None:
+        self.ticked = TickedInstance(self.instance)
+        self.encoding = Encoding(self.ticked, self.waits)
+        self.shop = self.encoding.shop
+
+    @property
+    def _n_own_constraints(self) -> int:
+        return len(limits_of(self.constraints)) + self.encoding.can_violate
 
     def layers(self, X: Any) -> Any:
         """Return chromosomes reshaped to (..., n_layers, n_operations); a view if possible."""
-        return X.reshape(*X.shape[:-1], self.n_layers, self.n_operations)
+        return self.encoding.layers(X)
 
     def decode(self, x: ArrayLike) -> Schedule:
-        """Return the checked schedule of one chromosome."""
-        return self.ticked.schedule(self.encoding.rows(self.place(x)))
+        """Return the checked schedule of one chromosome; raise InfeasibleError on an excess."""
+        return self.encoding.schedule(self._single(x))
 
     def encode(self, schedule: Iterable[Assignment]) -> Ints:
         """Return the chromosome of a schedule, with its operations in order of start.
@@ -95,82 +116,144 @@ class DRFJSSP(Problem):
         """
         return self.chromosome(adopt(self.ticked, schedule))
 
+    def arrays(self, X: ArrayLike) -> ScheduleArrays:
+        """Decode chromosomes into arrays of starts, ends, machines and workers, a row for each."""
+        return self._arrays(np.array([self.encoding.place(x) for x in self.checked(X)]))
+
+    def _arrays(self, placed: Records) -> ScheduleArrays:
+        tick = self.ticked.grid.tick
+        start, end = (
+            placed[t] * float(tick.numerator) / tick.denominator for t in ("start", "end")
+        )
+        return ScheduleArrays(self.instance, start, end, placed["machine"], placed["worker"])
+
     def place(self, x: ArrayLike) -> Records:
-        """Decode one chromosome into a record per operation, in ticks."""
-        genes = self.checked(x)
-        if len(genes) != 1:
-            raise InputError(f"decode takes one chromosome, not {len(genes)}; pick a row")
-        return self.encoding.place(genes[0])
+        """Decode one chromosome into a placement per operation, in ticks."""
+        return self.encoding.place(self._single(x))
 
     def chromosome(self, placed: Records, order: Ints | None = None) -> Ints:
         """The inverse of `place`. Where operations clash, the first in `order` has its way."""
         return self.encoding.chromosome(placed, order)
 
     def checked(self, X: ArrayLike) -> Ints:
-        """Return chromosomes as kernels take them; raise if infeasible, as kernels do not check."""
-        rows = np.atleast_2d(X)
-        if rows.ndim != 2 or rows.shape[1] != self.n_var:
-            raise InputError(f"a chromosome has {self.n_var} genes; got the shape {np.shape(X)}")
-        if rows.dtype.kind == "O" and None in rows:
-            raise InputError("a chromosome is None; an operator's _do must return its rows")
-        if rows.dtype.kind not in "iu":
-            whole = rows.dtype.kind == "f" and np.all((rows == rows.round()) & (abs(rows) < 2**53))
-            if not whole:
-                raise InputError(f"a chromosome has genes that are not whole numbers; {_REMEDY}")
-        genes: Ints = self.layers(np.require(rows, np.int64, ["C", "W"]))
-        next_op = np.empty(len(self.shop.jobs), np.int64)
-        fault, row, column, op = genome.first_fault(self.shop, genes, LONGEST_WAIT, next_op)
-        if fault:
-            cause = self._explain(fault, genes[row, :, column], op)
-            raise InputError(f"chromosome {row}, column {column}: {cause}; {_REMEDY}")
-        return genes
+        """Return chromosomes as kernels take them, or raise InputError."""
+        return checked_genes(self.encoding, X)
 
-    def _explain(self, fault: int, genes: Ints, op: int) -> str:
-        if fault == genome.BAD_JOB:
-            return f"there is no job number {genes[JOB]}"
-        job = self.instance.jobs[genes[JOB]]
-        if fault == genome.SURPLUS_JOB:
-            return f"job {job.name} appears more often than its {len(job.operations)} operations"
-        who = f"job {job.name}, operation {op - self.shop.jobs[genes[JOB]].first_op + 1}"
-        if fault == genome.BAD_WAIT:
-            return f"the wait of {who} is not from 0 to {LONGEST_WAIT:,} ticks"
-        pair = f"machine number {genes[MACHINE]} with worker number {genes[WORKER]}"
-        return f"{pair} is not eligible for {who}"
+    def _single(self, x: ArrayLike) -> Ints:
+        genes = self.checked(x)
+        if len(genes) != 1:
+            raise InputError(f"decode takes one chromosome, not {len(genes)}; pick a row")
+        return genes.ravel()
+
+    def evaluate(self, X: Any, *args: Any, **kwargs: Any) -> Any:
+        """pymoo's `evaluate`. Time spent compiling is taken off the calling algorithm's clock."""
+        discount_compiling(kwargs.get("algorithm"))
+        values = super().evaluate(X, *args, **kwargs)
+        discount_compiling(kwargs.get("algorithm"))
+        return values
 
     def _evaluate(self, X: ArrayLike, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
-        out["F"] = self.values(self.checked(X))
+        rows = self._own_values(self.checked(X))
+        # A subclass that raises `n_obj` finds columns to fill.
+        out["F"] = np.pad(rows.F, [(0, 0), (0, max(0, self.n_obj - rows.F.shape[1]))])
+        if rows.G.shape[1]:
+            out["G"] = rows.G
+
+    @property
+    def is_overridden(self) -> bool:
+        """Whether values may differ from those that `objectives` and `constraints` define."""
+        shape = (len(self.objectives), self._n_own_constraints, 0)
+        return shape != (self.n_obj, self.n_ieq_constr, self.n_eq_constr) or any(
+            getattr(getattr(self, name), "__func__", None) is not getattr(DRFJSSP, name)
+            for name in _EVALUATING_METHODS
+        )
+
+    @property
+    def is_built_in(self) -> bool:
+        """Whether compiled searches, which know only built-in objectives, see the whole problem."""
+        has_functions = any(map(callable, self.objectives))
+        return not (has_functions or limits_of(self.constraints) or self.is_overridden)
+
+    @property
+    def ceiling(self) -> Ceiling | None:
+        """The limit on a built-in objective, if that is all that sets the problem apart."""
+        limits = limits_of(self.constraints)
+        if len(limits) != 1 or self.is_overridden or any(map(callable, self.objectives)):
+            return None
+        objective, limit = limits[0]
+        return Ceiling(objective, limit) if isinstance(objective, str) else None
+
+    def evaluated(self, X: Ints, algorithm: Any = None) -> Evaluated:
+        """Return rows with the values that `evaluate` gives them. All our searches go by this."""
+        raise_if_abandoned()
+        out = self.evaluate(
+            X, return_values_of=["F", "G", "H"], return_as_dictionary=True, algorithm=algorithm
+        )
+        return Evaluated(X, out["F"], out["G"], out["H"])
+
+    def score(self, x: Ints) -> tuple[float, float]:
+        """Return the first objective and the violation of one chromosome."""
+        row = self.evaluated(x[None])
+        return float(row.F[0, 0]), float(row.violation[0])
+
+    def _own_values(self, genes: Ints) -> Evaluated:
+        limits = limits_of(self.constraints)
+        measured, excess = self._measure(genes, [*self.objectives, *(each for each, _ in limits)])
+        F, G = np.hsplit(measured, [len(self.objectives)])
+        G = G - [limit for _, limit in limits]
+        if self.encoding.can_violate:
+            G = np.c_[np.where(np.isinf(G) & (excess[:, None] > 0), 0, G), excess]
+        return Evaluated(genes.reshape(len(genes), self.n_var), F, G, np.empty((len(genes), 0)))
+
+    def _measure(self, genes: Ints, measures: Sequence[Objective]) -> tuple[Floats, Floats]:
+        """Return a column for each measure, and the excess.
+
+        A chromosome with an excess has no `Schedule`; functions of one count as infinite there.
+        """
+        names = [each for each in measures if isinstance(each, str)]
+        values = np.full((len(genes), len(measures)), np.inf)
+        built_in, excess = self.encoding.evaluate(genes, names, self.threads)
+        values[:, [isinstance(each, str) for each in measures]] = built_in
+        of_arrays = {i: each for i, each in enumerate(measures) if isinstance(each, Vectorized)}
+        of_schedules = [
+            i for i, each in enumerate(measures) if callable(each) and i not in of_arrays
+        ]
+        if of_arrays:
+            arrays = self.arrays(genes.reshape(len(genes), -1))
+            for column, function in of_arrays.items():
+                values[:, column] = function.of_all(arrays)
+        for row in np.flatnonzero(excess == 0) if of_schedules else ():
+            raise_if_abandoned()
+            schedule = self.decode(genes[row].ravel())
+            values[row, of_schedules] = [schedule.value(measures[i]) for i in of_schedules]
+        return values, excess
 
     def values(self, genes: Ints) -> Floats:
-        """Return F for feasible chromosomes, shaped as by `checked`."""
-        built_in = [i for i, objective in enumerate(self.objectives) if isinstance(objective, str)]
-        F = np.zeros((len(genes), self.n_obj))
-        names = [str(self.objectives[column]) for column in built_in]
-        F[:, built_in], _ = self.encoding.evaluate(genes, names, self.threads)
-        if own := [column for column in range(self.n_obj) if column not in built_in]:
-            for row, chromosome in enumerate(genes):
-                schedule = self.decode(chromosome.ravel())
-                F[row, own] = [schedule.value(self.objectives[column]) for column in own]
-        return F
+        """Return F as `objectives` defines it, for chromosomes shaped as by `checked`."""
+        return self._own_values(genes).F
 
     def scale(self, code: int) -> float:
         """What turns an objective as kernels measure it into the user's unit."""
         return self.encoding.scale(list(OBJECTIVES)[max(code, 0)])
 
+    def with_objectives(self, objectives: Sequence[Objective]) -> "DRFJSSP":
+        """A plain `DRFJSSP` with the same chromosomes, these objectives and no constraints."""
+        other = object.__new__(DRFJSSP)
+        vars(other).update(vars(self), objectives=listed(objectives), constraints=())
+        other.n_obj, other.n_ieq_constr = len(objectives), other._n_own_constraints
+        other.n_eq_constr = 0
+        return other
+
     def __deepcopy__(self, memo: object) -> "DRFJSSP":
         return self  # nothing changes it, and pymoo's history would copy it every generation
 
+    def __getstate__(self) -> dict[str, Any]:
+        """The tables are private and change between releases, so they are rebuilt on loading."""
+        return {name: value for name, value in vars(self).items() if name not in _TABLES}
 
-_REMEDY = "use pymoo_operators(), or give the operator that made it repair=FeasibilityRepair()"
-
-
-def listed(objectives: Objective | Sequence[Objective]) -> tuple[Objective, ...]:
-    """Return one or several objectives as a tuple, checked."""
-    several = isinstance(objectives, Iterable) and not isinstance(objectives, str)
-    given: tuple[Any, ...] = tuple(objectives) if several else (objectives,)  # type: ignore[arg-type]
-    names = [objective_name(objective) for objective in given]
-    if not given or len(set(given)) < len(given):
-        raise InputError(f"give at least one objective, and each only once, not {names}")
-    return given
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"constraints": ()} | state)
+        self._build_tables()
 
 
 def code_of(objective: Objective) -> int:

@@ -1,1 +1,6 @@
-"""From an instance to a checked result, with no pymoo knowledge needed."""
+"""`solve` and `replan`: from a request to a checked result. Start at `solve`.
+
+`run` holds one call's limits and watches its search. `methods` has the searches for one objective
+and `pareto` those for a front. `outcomes` turns what they found into a `Result`, a `Front` or an
+error, and `advice` warns of objectives that the instance has no data for.
+"""

@@ -15,12 +15,16 @@ from drfjssp_pymoo.algorithms.auto_search import AutoSearch
 from drfjssp_pymoo.algorithms.paper_ga import PaperGA
 from drfjssp_pymoo.algorithms.tabu import TabuSearch
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.kernels.tables import Ints
+from drfjssp_pymoo.kernels.jit import without_compiling
+from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.operators.sampling import IJPR, MLAST, MixedSampling, WarmStart
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.problems.evaluated import Evaluated
 from drfjssp_pymoo.solver.run import Run
 
 Search = Callable[[DRFJSSP, Run], None]
+
+_MOST_OPERATIONS_FOR_M_LAST_IN_PYTHON = 500  # about two seconds
 
 
 def search_for(method: Any) -> Search:
@@ -46,7 +50,7 @@ def drive(algorithm: Any, problem: DRFJSSP, run: Run, report: Callable[[], objec
     algorithm.setup(problem, **settings)
     reported = None
     try:
-        while algorithm.has_next() and not (run.is_over and run.best):
+        while algorithm.has_next() and not (run.is_over and run.has_begun):
             algorithm.next()
             if algorithm.n_gen != reported:  # MOEA/D takes a step per offspring
                 reported, run.fraction = algorithm.n_gen, algorithm.termination.perc
@@ -57,18 +61,36 @@ def drive(algorithm: Any, problem: DRFJSSP, run: Run, report: Callable[[], objec
 
 def _optimise(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
     def report() -> None:
-        best = algorithm.opt[0]
-        run.offer(float(best.F[0]), partial(problem.decode, best.X))
+        offer_best(problem, run, Evaluated.of(algorithm.opt))
         run.lower_bound = getattr(algorithm, "lower_bound", None)
 
     drive(algorithm, problem, run, report)
 
 
-def _offer_first(sampling: Any, problem: DRFJSSP, run: Run) -> Ints:
+def offer_best(problem: DRFJSSP, run: Run, rows: Evaluated) -> None:
+    """Offer the best of these rows to the run, or note it as a miss if it breaks a rule."""
+    best = rows.best()
+    decode = partial(problem.decode, best.X[0])
+    if violation := float(best.violation[0]):
+        run.miss(violation, decode)
+    else:
+        run.offer(float(best.F[0, 0]), decode)
+
+
+def _offer_first(sampling: Any, problem: DRFJSSP, run: Run) -> Evaluated:
     """Offer one chromosome at once, so that there is a result however soon the run ends."""
-    x: Ints = sampling(problem, 1, random_state=np.random.default_rng(run.seed))[0].X
-    run.offer(float(problem.evaluate(x)[0]), partial(problem.decode, x))
-    return x
+    X = sampling(problem, 1, random_state=np.random.default_rng(run.seed)).get("X")
+    first = problem.evaluated(X)
+    offer_best(problem, run, first)
+    return first
+
+
+def unsearched(problem: DRFJSSP, run: Run) -> Sequence[Schedule]:
+    """Return a first schedule, if it is valid, for a run that was stopped before it had one."""
+    is_small = problem.n_operations <= _MOST_OPERATIONS_FOR_M_LAST_IN_PYTHON
+    with without_compiling():
+        _offer_first(warm_or(MLAST() if is_small else IJPR(), run), problem, run)
+        return run.best() if run.best else ()
 
 
 def warm_or(sampling: Any, run: Run) -> Any:
@@ -94,7 +116,8 @@ def _tabu(problem: DRFJSSP, run: Run) -> None:
 
 
 def _given_algorithm(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
-    refuse_warm_start(type(algorithm).__name__, run)
+    if not problem.constraints:  # else this is the turn of a second objective
+        refuse_warm_start(type(algorithm).__name__, run)
     _optimise(copy.deepcopy(algorithm), problem, run)
 
 
@@ -110,11 +133,13 @@ def _exact(solver: Any, problem: DRFJSSP, run: Run) -> None:
     if not isinstance(objective, str):
         raise InputError("exact methods cannot optimise a Python function; use auto")
 
-    def offer(placements: Sequence[Sequence[int]]) -> None:
+    def offer(placements: Sequence[Sequence[int]]) -> float:
         schedule = problem.ticked.schedule(placements)
-        run.offer(schedule.value(objective), lambda: schedule)
+        run.offer(value := schedule.value(objective), lambda: schedule)
+        return value
 
-    first = problem.place(_offer_first(warm_or(MLAST(), run), problem, run))
+    first = problem.place(_offer_first(warm_or(MLAST(), run), problem, run).X)
+    run.may_hang = True
     outcome = solver(
         problem.ticked,
         objective,
@@ -125,9 +150,10 @@ def _exact(solver: Any, problem: DRFJSSP, run: Run) -> None:
         stop=run.halt,
         on_solution=offer,
     )
+    run.lower_bound = outcome.lower_bound
     if outcome.placements is not None:
-        offer(outcome.placements)
-    run.lower_bound = run.value if outcome.optimal else outcome.lower_bound
+        value = offer(outcome.placements)
+        run.lower_bound = value if outcome.optimal else outcome.lower_bound
 
 
 _SEARCHES: dict[str, Search] = {

@@ -34,7 +34,7 @@ def search_for(method: Any) -> Search:
 
 def _keep(problem: DRFJSSP, run: Run, X: Ints) -> Ints:
     """Make those rows the run's front that no other dominates, one per point, and return them."""
-    F, firsts = np.unique(problem.evaluate(X), axis=0, return_index=True)
+    F, firsts = np.unique(problem.evaluated(X).F, axis=0, return_index=True)
     front: Ints = X[firsts[find_non_dominated(F)]]
     run.best = lambda: [problem.decode(x) for x in front]
     run.reserve_for(len(front) * problem.n_operations)

@@ -3,9 +3,10 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
-from drfjssp_pymoo.kernels.jit import working_clock
+from drfjssp_pymoo.kernels.jit import Abandoned, abandoned_when, without_compiling, working_clock
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.schedule import Schedule
 
@@ -33,6 +34,10 @@ class Run:
     convergence: list[tuple[float, float]] = field(default_factory=list)
     best: Callable[[], Sequence[Schedule]] | None = None
     """Decodes the best schedule, or the front. Most are replaced before anyone asks."""
+    closest: tuple[float, Callable[[], Schedule]] | None = None
+    """The least violation above 0, and a call that raises it as an InfeasibleError."""
+    may_hang: bool = False
+    """The search is inside another library's solver, which is told to stop but not waited for."""
 
     @property
     def elapsed(self) -> float:
@@ -47,6 +52,11 @@ class Run:
     @property
     def is_over(self) -> bool:
         return self.halt.is_set() or self.remaining == 0
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether there is something to report, be it a schedule or the rules that were broken."""
+        return bool(self.best or self.closest)
 
     @property
     def value(self) -> float | None:
@@ -73,41 +83,57 @@ class Run:
         if self.value is None or value < self.value:
             self.convergence.append((round(self.elapsed, 4), value))
 
+    def miss(self, violation: float, decode: Callable[[], Schedule]) -> None:
+        """Note a chromosome that breaks a rule. If none keeps them all, the closest is shown."""
+        if self.closest is None or violation < self.closest[0]:
+            self.closest = violation, decode
+
     def watch(
         self, search: Callable[[], None], progress: Progress | None, stop: threading.Event | None
     ) -> Sequence[Schedule]:
-        """Run the search on a thread of its own, and return its best schedule or its front.
+        """Run the search on a thread of its own. Return its best schedule, its front, or nothing.
 
         This thread stays in Python, so it sees signals and the clock while the other is inside a
-        solver. A search that does not end soon after it is told to is left to end by itself.
+        solver. A search that does not end soon after it is told to is abandoned: it unwinds at
+        its next evaluation or compiled routine, and this call waits for that.
         """
         failures: list[BaseException] = []
+        abandoned = threading.Event()
 
         def guarded() -> None:
             try:
-                search()
+                with abandoned_when(abandoned.is_set), suppress(Abandoned):
+                    search()
             except BaseException as failure:
                 failures.append(failure)
 
         worker = threading.Thread(target=guarded, name="drfjssp-search", daemon=True)
         worker.start()
-        polls_overdue = 0
         try:
-            while worker.is_alive():
-                worker.join(_POLL_SECONDS)
-                if progress:
-                    by_time = self.elapsed / self.time_limit if self.time_limit else 0
-                    progress(self.elapsed, min(1, max(self.fraction, by_time)), self.value)
-                self.interrupted = stop is not None and stop.is_set()
-                if self.interrupted or self.is_over:
-                    self.halt.set()
-                    polls_overdue += 1
-                if polls_overdue > _GRACE_POLLS and (self.best or self.interrupted):
-                    break
+            self._follow(worker, progress, stop)
         finally:
             self.halt.set()
+            abandoned.set()
+            worker.join(0 if self.may_hang else None)
         if failures:
             raise failures[0]
-        if self.best is None:
-            raise KeyboardInterrupt
-        return self.best()
+        with without_compiling():
+            return self.best() if self.best else ()
+
+    def _follow(
+        self, worker: threading.Thread, progress: Progress | None, stop: threading.Event | None
+    ) -> None:
+        """Report progress until the worker ends, or is overdue and need not be waited for."""
+        polls_overdue = 0
+        while True:
+            worker.join(_POLL_SECONDS)
+            if progress:
+                by_time = self.elapsed / self.time_limit if self.time_limit else 0
+                progress(self.elapsed, min(1, max(self.fraction, by_time)), self.value)
+            self.interrupted = stop is not None and stop.is_set()
+            if self.interrupted or self.is_over:
+                self.halt.set()
+                polls_overdue += 1
+            is_overdue = polls_overdue > _GRACE_POLLS and (self.has_begun or self.interrupted)
+            if is_overdue or not worker.is_alive():
+                return

@@ -1,33 +1,39 @@
 """`solve`: check the request, run the method, and return a checked result."""
 
 import threading
-import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from functools import partial
 from importlib import import_module
 from typing import Any, TypedDict, Unpack, overload
 
 from pymoo.core.algorithm import Algorithm
 
-from drfjssp_pymoo.errors import InputError, InputWarning, number, one_of, whole_number
+from drfjssp_pymoo.errors import InputError, number, one_of, whole_number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Front, Result, meets
+from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
-from drfjssp_pymoo.problems.drfjssp import DRFJSSP, listed
-from drfjssp_pymoo.solver.methods import search_for
+from drfjssp_pymoo.problems.criteria import listed
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.solver.advice import warn_of_missing_data
+from drfjssp_pymoo.solver.methods import Search, search_for, unsearched
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
+from drfjssp_pymoo.solver.outcomes import front_of, none_found, result_of
 from drfjssp_pymoo.solver.run import Progress, Run
 
 _DEFAULT_SECONDS = {"cp-sat": 60.0, "milp": 60.0} | dict.fromkeys(FRONT_METHODS, 10.0)
 _METHODS_THAT_WAIT = ("auto", "cp-sat", "milp")
+_FIRST_OBJECTIVE_SHARE = 0.6  # of the time; what it leaves unused goes to the second
+_ROUNDING = 1e-7  # values are rounded to eight decimals, by sums in different orders
 
 
 class Options(TypedDict, total=False):
     """The keywords of `solve` but for `objective`."""
 
     method: Any
+    then: Objective | None
     time_limit: float | None
     seed: int | None
     threads: int | None
@@ -51,6 +57,7 @@ def solve(
     *,
     method: Any = "auto",
     objective: Objective | Sequence[Objective] = "total_completion_time",
+    then: Objective | None = None,
     time_limit: float | None = None,
     seed: int | None = None,
     threads: int | None = None,
@@ -65,6 +72,7 @@ def solve(
     Args:
         method: A name, or any pymoo Algorithm.
         objective: A name, a function of a `Schedule`, or a list. Two or more give a `Front`.
+        then: A second objective, which is improved without giving up any of the first.
         time_limit: In seconds, without compiling. With no limit of either kind, `auto` and fronts
             take 10, exact methods 60, and other methods follow their own stopping rule.
         seed: By default that of the Algorithm given, or else 0.
@@ -77,10 +85,11 @@ def solve(
 
     Raises:
         InputError: An argument is wrong, or the method cannot handle this instance.
-        InfeasibleError: No schedule exists.
+        InfeasibleError: No schedule exists, or none was found. The message says which.
     """
     objectives = listed(objective)
     name = _method_name(method, len(objectives))
+    second = _second_objective(then, objectives, name)
     time_limit, generations = limits(method, time_limit, generations)
     if len(objectives) == 1:
         search = search_for(method)
@@ -92,11 +101,80 @@ def solve(
     waits = waits or name in _METHODS_THAT_WAIT or rows is not None
     problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
     run.reserve_for(instance.n_operations)
-    _warn_of_missing_data(instance, objectives)
-    schedules = run.watch(partial(search, problem, run), progress, stop)
-    if len(objectives) == 1:
-        return result_of(schedules[0], objectives[0], name, run)
-    return _front(schedules, objectives, name, run)
+    warn_of_missing_data(instance, [*objectives, *second])
+
+    share = _FIRST_OBJECTIVE_SHARE if second else 1.0
+    run.time_limit = time_limit and share * time_limit
+    schedules = run.watch(partial(search, problem, run), _within(progress, 0, share), stop)
+    if not schedules and not run.has_begun:
+        schedules = unsearched(problem, run)
+    if not schedules:
+        raise none_found(name, run)
+    if len(objectives) > 1:
+        return front_of(schedules, objectives, name, run)
+    if second and not run.interrupted:
+        run.time_limit = time_limit
+        rest = _within(progress, share, 1, run)
+        schedules = [_break_ties(search, problem, schedules[0], second[0], run, rest, stop)]
+    result = result_of(schedules[0], objectives[0], name, run)
+    return replace(result, then=objective_name(second[0])) if second else result
+
+
+def _break_ties(
+    search: Search,
+    problem: DRFJSSP,
+    schedule: Schedule,
+    second: Objective,
+    first_run: Run,
+    progress: Progress | None,
+    stop: threading.Event | None,
+) -> Schedule:
+    """Spend what is left of a run on a second objective, with the first held at its value."""
+    first = problem.objectives[0]
+    ceiling = schedule.value(first) + _ROUNDING
+    capped = DRFJSSP(
+        problem.instance, second, constraints={first: ceiling}, waits=True, threads=problem.threads
+    )
+    seconds = first_run.time_limit and max(first_run.remaining, 1e-3)
+    run = Run(seconds, first_run.generations, first_run.seed, schedule.assignments)
+    run.offer(schedule.value(second), lambda: schedule)
+    (improved,) = run.watch(partial(search, capped, run), progress, stop)
+    first_run.interrupted = run.interrupted
+    if improved.value(first) > ceiling:  # on a rounded grid, ticks and true times can disagree
+        return schedule
+    first_run.offer(improved.value(first), lambda: improved)
+    return improved
+
+
+def _within(
+    progress: Progress | None, begins: float, ends: float, run: Run | None = None
+) -> Progress | None:
+    """Report a phase as this part of the whole; with the seconds and value of `run`, if given."""
+
+    def report(seconds: float, done: float, value: float | None) -> None:
+        if progress:
+            seconds, value = (run.elapsed, run.value) if run else (seconds, value)
+            progress(seconds, begins + done * (ends - begins), value)
+
+    return progress and report
+
+
+def _second_objective(
+    then: Objective | None, objectives: Sequence[Objective], method: str
+) -> tuple[Objective, ...]:
+    """Return `then`, checked, as a tuple of one objective or none."""
+    if then is None:
+        return ()
+    second = listed(then)
+    if len(objectives) > 1 or len(second) > 1:
+        raise InputError("then ranks one objective after one other; a front ranks none")
+    if second == objectives:
+        raise InputError(
+            f"{objective_name(second[0])} is the objective already; then takes another"
+        )
+    if method == "m-last":
+        raise InputError("m-last follows one rule and cannot improve a second objective; use auto")
+    return second
 
 
 def limits(
@@ -123,54 +201,3 @@ def _method_name(method: Any, n_objectives: int) -> str:
     if n_objectives > 1 and name not in FRONT_METHODS:
         raise InputError(f"{name} takes one objective; for more, use {', '.join(FRONT_METHODS)}")
     return name
-
-
-def _warn_of_missing_data(instance: Instance, objectives: Sequence[Objective]) -> None:
-    has_dues = any(job.due is not None for job in instance.jobs)
-    needs: dict[Objective, tuple[bool, str]] = {
-        "labor_cost": (any(w.cost for w in instance.workers), "the workers a cost"),
-        "energy": (any(m.power or m.idle_power for m in instance.machines), "the machines a power"),
-    }
-    for name in ("total_tardiness", "max_lateness", "tardy_jobs"):
-        needs[name] = (has_dues, "the jobs due dates")
-    unhurried = [job.name for job in instance.jobs if job.due is None and job.weight > 1]
-    if has_dues and unhurried and "total_tardiness" in objectives:
-        message = f"job {unhurried[0]} has a weight but no due date, so total_tardiness ignores it"
-        warnings.warn(f"{message}; give it one", InputWarning, stacklevel=3)
-    for objective in objectives:
-        is_given, remedy = needs.get(objective, (True, ""))
-        if not is_given:
-            message = f"{objective} is 0 for every schedule; give {remedy}"
-            warnings.warn(message, InputWarning, stacklevel=3)
-
-
-def result_of(schedule: Schedule, objective: Objective, method: str, run: Run) -> Result:
-    value, bound = schedule.value(objective), run.lower_bound
-    is_proven = bound is not None and meets(value, bound)
-    return Result(
-        schedule=schedule,
-        objective=objective_name(objective),
-        value=value,
-        lower_bound=value if is_proven else bound,
-        status="optimal" if is_proven else "feasible",
-        method=method,
-        seed=run.seed,
-        seconds=round(run.elapsed, 4),
-        interrupted=run.interrupted,
-        convergence=tuple(run.convergence),
-    )
-
-
-def _front(
-    schedules: Sequence[Schedule], objectives: Sequence[Objective], method: str, run: Run
-) -> Front:
-    points = {tuple(map(schedule.value, objectives)): schedule for schedule in schedules}
-    return Front(
-        schedules=tuple(points[values] for values in sorted(points)),
-        objectives=tuple(map(objective_name, objectives)),
-        values=tuple(sorted(points)),
-        method=method,
-        seed=run.seed,
-        seconds=round(run.elapsed, 4),
-        interrupted=run.interrupted,
-    )

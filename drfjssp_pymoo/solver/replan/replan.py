@@ -11,11 +11,13 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
 from drfjssp_pymoo.model.schedule import Objective, Schedule
-from drfjssp_pymoo.problems.drfjssp import DRFJSSP, listed
+from drfjssp_pymoo.problems.criteria import listed
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.solver.outcomes import result_of
 from drfjssp_pymoo.solver.replan.frozen import Key, Past
 from drfjssp_pymoo.solver.replan.stability import steady
 from drfjssp_pymoo.solver.run import Run
-from drfjssp_pymoo.solver.solve import Options, limits, result_of, solve
+from drfjssp_pymoo.solver.solve import Options, limits, solve
 
 _SOLVING_SHARE = 0.65
 

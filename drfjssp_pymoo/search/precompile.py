@@ -2,6 +2,7 @@
 
 import subprocess
 import sys
+import time
 from contextlib import suppress
 
 import numpy as np
@@ -10,7 +11,7 @@ from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.kernels import mlast
 from drfjssp_pymoo.kernels.decoder import new_workspace
 from drfjssp_pymoo.kernels.encoding import Encoding
-from drfjssp_pymoo.kernels.jit import compiling, needs_compiling
+from drfjssp_pymoo.kernels.jit import compiling, needs_compiling, raise_if_abandoned
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.generate import generate
@@ -22,6 +23,7 @@ from drfjssp_pymoo.search.beam.kernel import RUN_ROW, advance, new_beam
 from drfjssp_pymoo.search.beam.load_estimate import LoadEstimate
 
 _OBJECTIVE = "total_completion_time"
+_POLL_SECONDS = 0.05
 
 
 def precompile() -> None:
@@ -32,9 +34,15 @@ def precompile() -> None:
     with (
         suppress(OSError),
         compiling(),
-        subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent),
+        subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child,
     ):
-        _use_decoder_and_annealing(_example())
+        try:
+            _use_decoder_and_annealing(_example())
+            while child.poll() is None:
+                raise_if_abandoned()
+                time.sleep(_POLL_SECONDS)
+        finally:
+            child.kill()  # a stopped search does not wait for it
 
 
 def _example() -> Encoding:

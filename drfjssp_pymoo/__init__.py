@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.model.generate import generate
     from drfjssp_pymoo.model.instance import Instance, Machine, Worker
     from drfjssp_pymoo.model.jobs import Fixed, Job, Mode, Operation
+    from drfjssp_pymoo.model.labs import generate_lab
     from drfjssp_pymoo.model.result import Change, Front, Result
     from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
     from drfjssp_pymoo.operators.presets import pymoo_operators
@@ -60,6 +61,7 @@ __all__ = [
     "check",
     "compare",
     "generate",
+    "generate_lab",
     "get_problem",
     "plot_gantt",
     "pymoo_operators",
@@ -84,6 +86,7 @@ _HOMES = {
     "model.checker": ["Violation", "check"],
     "model.result": ["Change", "Front", "Result"],
     "model.generate": ["generate"],
+    "model.labs": ["generate_lab"],
     "io": ["read", "read_schedule", "write", "write_schedule"],
     "problems.arrays": ["ScheduleArrays", "vectorized"],
     "problems.drfjssp": ["DRFJSSP", "get_problem"],

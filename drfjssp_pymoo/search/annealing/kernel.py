@@ -196,9 +196,11 @@ def _judge(shop: Shop, function: CostFunction, walk: Walk, most: float) -> bool:
     for op in range(len(function.anchors)):
         moved += function.anchors[op].machine >= 0 and _differ(trial[op], function.anchors[op])
     values[WORK], values[MOVED] = work, moved
-    values[EXCESS] = max(0.0, values[function.capped] - function.ceiling)
-    cost = rank = 0.0
-    for measure in range(len(values)):
+    cost = rank = values[EXCESS] = 0.0
+    for measure in range(len(values)):  # the excess comes last
+        if values[measure] > function.ceilings[measure]:
+            above = values[measure] - function.ceilings[measure]
+            values[EXCESS] += function.penalties[measure] * above
         cost += function.cost[measure] * values[measure]
         rank += function.rank[measure] * values[measure]
     if rank < status.best_rank:

@@ -83,6 +83,13 @@ def weights(by_measure: Mapping[int, float]) -> Floats:
     return vector
 
 
+def ceilings(by_measure: Mapping[int, float]) -> Floats:
+    """A vector with a ceiling for each measure; infinite for those not given."""
+    vector = np.full(N_MEASURES, np.inf)
+    vector[list(by_measure)] = list(by_measure.values())
+    return vector
+
+
 def landscape(shop: Shop, objective: str) -> Landscape:
     """The landscape of one built-in objective, chosen by its traits."""
     p, traits, code, total = PARAMETERS, TRAITS[objective], CODES[objective], TOTAL_COMPLETION_TIME
@@ -108,7 +115,9 @@ def landscape(shop: Shop, objective: str) -> Landscape:
     rank = weights({total: p.tie_break / (duration * jobs * len(shop.ops))})
     rank[code] = cost[code]
     no_anchors = np.zeros(0, PLACED_ROW)
-    function = CostFunction(weights(cost), rank, no_anchors, traits.needs_loads, code, math.inf)
+    function = CostFunction(
+        weights(cost), rank, no_anchors, traits.needs_loads, ceilings({}), weights({})
+    )
     hot *= p.shift_heat if shop.week else 1
     return Landscape(function, hot * duration, cold * duration, slack)
 
@@ -139,8 +148,8 @@ def anchored(shop: Shop, objective: str, anchors: Records, ceiling: float) -> La
         cost=weights({code: own, MOVED: per_move, EXCESS: p.excess_cost * own}),
         rank=weights({code: own, MOVED: per_move, EXCESS: p.excess_rank * own}),
         anchors=anchors,
-        capped=code,
-        ceiling=ceiling,
+        ceilings=ceilings({code: ceiling}),
+        penalties=weights({code: 1}),
     )
     hot, cold = p.anchored_heat
     return Landscape(function, hot * per_move, cold * per_move, p.anchored_slack * per_move)

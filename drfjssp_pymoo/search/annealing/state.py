@@ -11,7 +11,7 @@ from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
 
 WORK, MOVED, EXCESS = range(N_OBJECTIVES, N_OBJECTIVES + 3)
 """More measures after the objectives: the sum of durations, the operations off their anchor, and
-by how much the capped objective exceeds its ceiling."""
+the penalties for objectives above their ceilings."""
 N_MEASURES = EXCESS + 1
 
 _STATUS_ROW = record("cursor", "cost best_rank")
@@ -31,8 +31,8 @@ class CostFunction(NamedTuple):
     rank: Floats  # by measure: what decides which schedule is the best
     anchors: Records  # by operation: where an earlier plan had it (machine -1: nowhere); or no rows
     needs_loads: bool
-    capped: int  # the objective whose value above `ceiling` is the excess
-    ceiling: float
+    ceilings: Floats  # by measure; infinite where there is none
+    penalties: Floats  # by measure: what one unit above its ceiling adds to the excess
 
 
 class Walk(NamedTuple):

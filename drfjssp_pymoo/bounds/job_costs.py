@@ -11,6 +11,9 @@ class Dated(Protocol):
     """A job with its dates in ticks."""
 
     @property
+    def release(self) -> int: ...
+
+    @property
     def due(self) -> int | None: ...
 
     @property
@@ -23,7 +26,7 @@ def terms(objective: str, job: Dated) -> tuple[float, int]:
     weight = job.weight if traits.is_weighted else 1.0
     if traits.counts_from == "due":
         return (0.0, 0) if job.due is None else (weight, job.due)
-    return weight, 0
+    return weight, job.release if traits.counts_from == "release" else 0
 
 
 def job_cost(objective: str, weight: Any, date: Any, completion: Any) -> Any:

@@ -1,132 +1,116 @@
-"""The resource constraints of the CP-SAT model."""
+"""The resource constraints of the CP-SAT model: capacity, downtime and shifts."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Any
 
-from ortools.sat.python.cp_model import Domain
-
-from drfjssp_pymoo.exact.formulation import Formulation, Interval, Linear, OperationVariables
+from drfjssp_pymoo.exact.formulation import Formulation, Use
+from drfjssp_pymoo.exact.shifts import restrict_time_of_week
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
-from drfjssp_pymoo.model.ticked import UNATTENDED
+from drfjssp_pymoo.model.ticked import Calendar
 
 _MAX_LISTED_WEEKS = 100
 _MAX_POOLS = 30
 
-_Need = tuple[Interval, dict[int, Linear], bool]
-"""An interval, a literal for each resource that may serve it, and whether one always does."""
-
 
 def add_resources(formulation: Formulation) -> None:
-    """Keep each resource to one thing at a time, outside downtime and within shifts."""
-    on_machines: list[_Need] = []
-    on_workers: list[_Need] = []
-    for variables in formulation.free:
-        certain = variables.operation.shortest > 0
-        on_machines.append((variables.run, formulation.holders(variables.machines), certain))
-        if workers := formulation.holders(variables.workers):
-            on_workers += [(interval, workers, certain) for interval in variables.interventions()]
-    _add_no_overlap(formulation, on_machines, formulation.ticked.machine_blocked)
-    _add_no_overlap(formulation, on_workers, _add_shifts(formulation))
-    _add_pools(formulation, on_machines)
-    _add_pools(formulation, on_workers)
+    """Keep each resource within its capacity, outside downtime and within its shifts."""
+    ticked = formulation.ticked
+    # A calendar cannot block part of a machine, so there fixed runs count like any other.
+    fixed_runs = [
+        formulation.use(own, own.run, own.machine)
+        for own in formulation.operations
+        if own.operation.fixed and any(ticked.capacity[machine] > 1 for machine in own.machine)
+    ]
+    for uses, fixed, calendars, capacities in (
+        (formulation.machine_uses, fixed_runs, ticked.machine_calendars, ticked.capacity),
+        (formulation.worker_uses, [], ticked.worker_calendars, [1] * len(ticked.worker_calendars)),
+    ):
+        _add_capacities(formulation, uses, fixed, calendars, capacities)
+        _add_pools(formulation, uses, capacities)
 
 
-def _add_no_overlap(
-    formulation: Formulation, needs: list[_Need], blocked: Sequence[Sequence[TickSpan]]
+def _add_capacities(
+    formulation: Formulation,
+    uses: list[Use],
+    fixed: list[Use],
+    calendars: Sequence[Calendar],
+    capacities: Sequence[int],
 ) -> None:
+    """Time off shift searches best as blocked time. Only too many weeks are not listed so."""
+    first = min((formulation.range(use.interval.start)[0] for use in uses), default=0)
+    last = max((formulation.range(use.interval.end)[1] for use in uses), default=0)
+    if last - first > _MAX_LISTED_WEEKS * formulation.ticked.week:
+        last = first
+        for use in uses:
+            _restrict(formulation, use, calendars)
+    rigid, pausing, done = (
+        _intervals(formulation, own)
+        for own in ([u for u in uses if not u.may_pause], [u for u in uses if u.may_pause], fixed)
+    )
+    for resource, (calendar, capacity) in enumerate(zip(calendars, capacities, strict=True)):
+        closed = merged([*calendar.blocked, *_off_shift(calendar, first, last)])
+        _limit(formulation, rigid[resource], closed, capacity)
+        if pausing[resource]:
+            _limit(formulation, pausing[resource], calendar.blocked, capacity)
+        if pausing[resource] or done[resource]:
+            _limit(formulation, rigid[resource] + pausing[resource] + done[resource], [], capacity)
+
+
+def _intervals(formulation: Formulation, uses: list[Use]) -> dict[int, list[Any]]:
+    by_resource = defaultdict(list)
+    for use in uses:
+        formulation.clock.require_time()
+        for resource, holds in use.holders.items():
+            interval = formulation.model.new_optional_interval_var(*use.interval, holds, "")
+            by_resource[resource].append(interval)
+    return by_resource
+
+
+def _limit(
+    formulation: Formulation, intervals: list[Any], closed: Sequence[TickSpan], capacity: int
+) -> None:
+    """At most `capacity` of the intervals overlap, and none a closed span."""
+    if not intervals:
+        return
+    formulation.clock.require_time()
     model = formulation.model
-    intervals = []
-    for spans in blocked:
-        formulation.clock.require_time()
-        intervals.append([model.new_fixed_size_interval_var(a, b - a, "") for a, b in spans])
-    for interval, holders, _ in needs:
-        formulation.clock.require_time()
-        for resource, present in holders.items():
-            intervals[resource].append(model.new_optional_interval_var(*interval, present, ""))
-    for own in intervals:
-        model.add_no_overlap(own)
+    blocks = [model.new_fixed_size_interval_var(start, end - start, "") for start, end in closed]
+    if capacity == 1:
+        model.add_no_overlap(blocks + intervals)
+    else:
+        demands = [capacity] * len(blocks) + [1] * len(intervals)
+        model.add_cumulative(blocks + intervals, demands, capacity)
 
 
-def _add_pools(formulation: Formulation, needs: list[_Need]) -> None:
-    """State that k resources serve at most k needs at once: it bites before any is assigned."""
+def _add_pools(formulation: Formulation, uses: list[Use], capacities: Sequence[int]) -> None:
+    """State that k resources serve at most k uses at once: it bites before any is assigned."""
     model = formulation.model
     by_pool = defaultdict(list)
-    for interval, holders, certain in needs:
+    for use in uses:
         formulation.clock.require_time()
-        if certain:
-            by_pool[frozenset(holders)].append(model.new_interval_var(*interval, ""))
+        interval = model.new_optional_interval_var(*use.interval, use.present, "")
+        by_pool[frozenset(use.holders)].append(interval)
     shared = [pool for pool in by_pool if len(pool) > 1]
     for pool in sorted(shared, key=lambda pool: -len(by_pool[pool]) / len(pool))[:_MAX_POOLS]:
-        formulation.clock.require_time()
         within = [interval for own in by_pool if own <= pool for interval in by_pool[own]]
-        if len(within) > len(pool):
-            model.add_cumulative(within, [1] * len(within), len(pool))
+        capacity = sum(capacities[resource] for resource in pool)
+        if len(within) > capacity:
+            _limit(formulation, within, [], capacity)
 
 
-def _add_shifts(formulation: Formulation) -> list[list[TickSpan]]:
-    """Return when each worker is blocked.
-
-    Time off shift searches best as blocked time. Where the horizon has too many weeks to list,
-    each start is restricted by its time of week instead.
-    """
-    ticked = formulation.ticked
-    if not ticked.week or not formulation.free:
-        return ticked.worker_blocked
-    weeks = range(
-        min(formulation.range(variables.run.start)[0] for variables in formulation.free)
-        // ticked.week,
-        max(formulation.range(variables.run.end)[1] for variables in formulation.free)
-        // ticked.week
-        + 1,
-    )
-    if len(weeks) <= _MAX_LISTED_WEEKS:
-        return [
-            merged([*blocked, *_off_shift(windows, ticked.week, weeks)])
-            for blocked, windows in zip(ticked.worker_blocked, ticked.shifts, strict=True)
-        ]
-    for variables in formulation.free:
-        _restrict_time_of_week(formulation, variables)
-    return ticked.worker_blocked
-
-
-def _off_shift(windows: Sequence[TickSpan], week: int, weeks: range) -> list[TickSpan]:
-    around = range(weeks.start - 2, weeks.stop + 1)
-    shifts = [(k * week + opens, k * week + closes) for k in around for opens, closes in windows]
+def _off_shift(calendar: Calendar, start: int, end: int) -> list[TickSpan]:
+    shifts = [(start, start), *calendar.shifts_between(start, end), (end, end)]
     return [(closes, opens) for (_, closes), (opens, _) in pairwise(shifts)]
 
 
-def _restrict_time_of_week(formulation: Formulation, variables: OperationVariables) -> None:
-    shifts, week = formulation.ticked.shifts, formulation.ticked.week
-    on_shifts = [o for o in variables.workers if o.resource != UNATTENDED and shifts[o.resource]]
-    if not on_shifts:
-        return
-    parts = [(variables.run.start, slice(None))]
-    if variables.resumed is not variables.run.start:
-        parts = [(variables.run.start, slice(-1)), (variables.resumed, slice(-1, None))]
-    for moment, part in parts:
-        first, last = (time // week for time in formulation.range(moment))
-        hinted_weeks, hinted_rest = divmod(formulation.hinted(moment), week)
-        rest = formulation.integer(0, week - 1, hinted_rest)
-        formulation.model.add(
-            moment == week * formulation.integer(first, last, hinted_weeks) + rest
-        )
-        for worker, duration, chosen in on_shifts:
-            allowed = _starts(shifts[worker], week, variables.operation.spans(duration)[part])
-            formulation.model.add_linear_expression_in_domain(rest, allowed).only_enforce_if(chosen)
-
-
-def _starts(windows: Sequence[TickSpan], week: int, spans: Sequence[TickSpan]) -> Domain:
-    """Return the times of week at which a start puts every span into one of the windows."""
-    allowed = Domain(0, week - 1)
-    for begin, end in spans:
-        if end > begin:
-            fitting = [
-                [k * week + opens - begin, k * week + closes - end]
-                for k in range(begin // week - 1, begin // week + 2)
-                for opens, closes in windows
-                if closes - opens >= end - begin
-            ]
-            allowed = allowed.intersection_with(Domain.from_intervals(fitting))
-    return allowed
+def _restrict(formulation: Formulation, use: Use, calendars: Sequence[Calendar]) -> None:
+    by_windows = defaultdict(list)
+    for resource, holds in use.holders.items():
+        if windows := calendars[resource].windows:
+            by_windows[windows].append(holds)
+    if by_windows and not use.may_pause:
+        choices = {windows: formulation.any_of(own) for windows, own in by_windows.items()}
+        restrict_time_of_week(formulation, use.interval, choices)

@@ -1,4 +1,4 @@
-"""A script that runs HiGHS on the integer program on its input, and prints what it finds.
+"""A child process that runs HiGHS on one integer program, and answers in lines of JSON.
 
 HiGHS can go many seconds without looking for an interrupt, and OR-Tools loads a copy of its own.
 In a separate process it can be ended at once and meets no other copy.
@@ -6,47 +6,49 @@ In a separate process it can be ended at once and meets no other copy.
 
 import json
 import math
-import os
-import pickle
 import sys
-import threading
 from typing import Any
 
 import highspy
 import numpy as np
 
+from drfjssp_pymoo.child_process import connect
+
 
 def main() -> None:
-    program = pickle.load(sys.stdin.buffer)
-    threading.Thread(minimised=_end_with_parent, daemon=True).start()
+    requests, answers = connect()
+    program = requests.get()
     highs = _loaded(program)
     reported = -math.inf
+
+    def report(**message: object) -> None:
+        answers.write(json.dumps(message).encode() + b"\n")
+        answers.flush()
 
     def report_solution(values: Any) -> None:
         whole = np.rint(values).astype(np.int64)
         # Within HiGHS's tolerances a big-M row may leak; in whole numbers it must not.
         rows = np.add.reduceat(program["factors"] * whole[program["columns"]], program["starts"])
         if np.all((program["row_low"] <= rows) & (rows <= program["row_high"])):
-            print(json.dumps({"solution": whole.tolist()}), flush=True)
+            report(solution=whole.tolist())
 
     def report_bound(bound: float) -> None:
         nonlocal reported
         if math.isfinite(bound) and bound > reported:
             reported = math.ceil(bound - 1e-6 * max(1, abs(bound)))
-            print(json.dumps({"bound": reported}), flush=True)
+            report(bound=reported)
 
     highs.cbMipImprovingSolution += lambda event: report_solution(event.data_out.mip_solution)
     highs.cbMipInterrupt += lambda event: report_bound(event.data_out.mip_dual_bound)
     highs.run()
-    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
-        sys.exit(f"it ended with the status {highs.modelStatusToString(highs.getModelStatus())}")
-    report_solution(highs.getSolution().col_value)
-    print(json.dumps({"bound": round(highs.getInfo().objective_function_value)}), flush=True)
-
-
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(0)
+    status = highs.getModelStatus()
+    if status == highspy.HighsModelStatus.kOptimal:
+        report_solution(highs.getSolution().col_value)
+        report(bound=round(highs.getInfo().objective_function_value))
+    # Only a ceiling can leave no schedule, and then there is no hint.
+    elif status != highspy.HighsModelStatus.kInfeasible or len(program["hint"]):
+        sys.exit(f"it ended with the status {highs.modelStatusToString(status)}")
+    report(finished=True)
 
 
 def _loaded(program: dict[str, Any]) -> Any:

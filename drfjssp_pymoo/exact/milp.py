@@ -1,30 +1,40 @@
 """The paper's mixed-integer program (its section 3.1), extended to the whole model, on HiGHS."""
 
 import json
-import pickle
 import subprocess
-import sys
 import tempfile
 import threading
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import wait
 from contextlib import suppress
-from importlib.util import find_spec
-from pathlib import Path
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from drfjssp_pymoo.child_process import end_child, send, start_child
 from drfjssp_pymoo.errors import DrfjsspError, InputError
-from drfjssp_pymoo.exact.formulation import Formulation, flat
+from drfjssp_pymoo.exact.daemons import in_daemon
+from drfjssp_pymoo.exact.formulation import Formulation
+from drfjssp_pymoo.exact.integer_model import flat
 from drfjssp_pymoo.exact.milp_resources import add_resources
-from drfjssp_pymoo.exact.objective import LinearObjective, linear_objective
-from drfjssp_pymoo.exact.outcome import Outcome, OutOfTime, Placements, TimeLimit
-from drfjssp_pymoo.exact.solutions import POLL_SECONDS, SolverReports
+from drfjssp_pymoo.exact.objective import LinearObjective, add_ceiling, linear_objective, named
+from drfjssp_pymoo.exact.outcome import (
+    POLL_SECONDS,
+    ObjectiveLimit,
+    Outcome,
+    OutOfTime,
+    Placements,
+    TimeLimit,
+    within,
+)
+from drfjssp_pymoo.exact.solutions import SolverReports
 from drfjssp_pymoo.exact.time_windows import horizon
+from drfjssp_pymoo.model.features import PLAIN, listed_features
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance
 
+SUPPORTED = PLAIN
 MAX_ROWS = 2_000_000
 MAX_HORIZON = 10**8
 """In ticks. Beyond it, a big M times HiGHS's finest tolerance is no longer far below a tick."""
@@ -39,19 +49,22 @@ def solve_milp(
     seed: int,
     threads: int,
     hint: Placements | None = None,
+    ceiling: ObjectiveLimit | None = None,
     stop: threading.Event,
     on_solution: Callable[[Placements], object] | None = None,
 ) -> Outcome:
     """Search until a proof, the time limit or `stop`. The arguments are those of `solve_cp_sat`.
 
     Raises:
-        InputError: The model is too large, or its times are too finely divided.
+        InputError: The instance is not plain, is too large, or has too finely divided times.
     """
     clock = TimeLimit(time_limit, stop)
     _require_buildable(ticked)
+    hint = within(ticked, hint, ceiling)
     try:
-        formulation = Formulation(ticked, objective, hint, clock)
+        formulation = Formulation(ticked, named(objective, ceiling), hint, clock)
         add_resources(formulation)
+        add_ceiling(formulation, ceiling, _MAX_OBJECTIVE)
         minimised = linear_objective(formulation, objective, _MAX_OBJECTIVE)
         program = _program(formulation, minimised)
     except OutOfTime:
@@ -61,14 +74,17 @@ def solve_milp(
         "threads": threads,
         "mip_feasibility_tolerance": min(1e-6, 0.1 / max(1, horizon(ticked))),
     }
-    reports = SolverReports(formulation, minimised, on_solution)
+    reports = SolverReports(formulation, minimised, ceiling, on_solution)
     _search(program, reports, clock)
     return reports.outcome()
 
 
 def _require_buildable(ticked: TickedInstance) -> None:
-    if find_spec("highspy") is None:
-        raise InputError("the method milp needs HiGHS; run: pip install highspy")
+    if unknown := ticked.features - SUPPORTED:
+        raise InputError(
+            f"milp is the paper's model, and does not know {listed_features(unknown)}; "
+            "use the method cp-sat or auto"
+        )
     if horizon(ticked) > MAX_HORIZON:
         raise InputError(
             f"the times are too finely divided for milp (steps of {float(ticked.grid.tick):g}); "
@@ -81,9 +97,16 @@ def _require_buildable(ticked: TickedInstance) -> None:
     for operation in ticked.operations:
         for worker in {worker for crew in operation.crews for worker, _ in crew} - {UNATTENDED}:
             on_worker[worker] += max(1, len(operation.attendance))
-    rows = sum(n * (n + 2 * len(ticked.machine_blocked[m])) for m, n in on_machine.items())
+    rows = sum(
+        n * (n + 2 * len(ticked.machine_calendars[m].blocked)) for m, n in on_machine.items()
+    )
     rows += sum(
-        n * (n + 2 * len(ticked.worker_blocked[w]) + 2 * len(ticked.shifts[w]))
+        n
+        * (
+            n
+            + 2 * len(ticked.worker_calendars[w].blocked)
+            + 2 * len(ticked.worker_calendars[w].windows)
+        )
         for w, n in on_worker.items()
     )
     if rows > MAX_ROWS:
@@ -125,40 +148,36 @@ def _program(formulation: Formulation, minimised: LinearObjective) -> dict[str, 
 
 
 def _search(program: dict[str, Any], reports: SolverReports, clock: TimeLimit) -> None:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("highs_process.py"))]
-    with tempfile.TemporaryFile() as errors, ThreadPoolExecutor(1, "milp") as executor:
-        # Its own session keeps Ctrl-C from it; it ends by itself if this process does.
-        process = subprocess.Popen(
-            command,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=errors,
-            start_new_session=True,
-        )
-        relay = executor.submit(_relay, process, program, reports)
+    with tempfile.TemporaryFile() as errors:
+        child = start_child("drfjssp_pymoo.exact.highs_process", stderr=errors)
+        relay = in_daemon(partial(_relay, child, program, reports), "milp")
         try:
-            while not (ended := relay.done()) and clock.seconds_left():
+            while not relay.done() and clock.seconds_left():
                 wait([relay], POLL_SECONDS)
                 reports.collect()
+            is_cut_short = not clock.seconds_left()
         finally:
-            process.kill()
-        if relay.result() and ended:
+            with suppress(OSError):
+                child.kill()
+            wait([relay])  # it passes on what is still in the pipe
+            end_child(child)
+        if not relay.result() and not is_cut_short:
             errors.seek(0)
             *_, cause = ["it was killed", *errors.read().decode(errors="replace").splitlines()]
             raise DrfjsspError(f"HiGHS failed: {cause}; use the method cp-sat or auto")
 
 
-def _relay(process: "subprocess.Popen[bytes]", program: object, reports: SolverReports) -> int:
-    """Send the program, pass on what comes back, and return the exit status."""
-    assert process.stdin and process.stdout  # noqa: PT018
-    with suppress(BrokenPipeError), process:
-        pickle.dump(program, process.stdin)
-        process.stdin.flush()
-        for line in process.stdout:
-            if line.startswith(b"{") and line.endswith(b"\n"):
-                message = json.loads(line)
-                if "solution" in message:
-                    reports.offer(message["solution"])
-                else:
-                    reports.raise_bound(message["bound"])
-    return process.wait()
+def _relay(child: "subprocess.Popen[bytes]", program: object, reports: SolverReports) -> bool:
+    """Send the program and pass on what comes back. Return whether HiGHS came to its end."""
+    assert child.stdout is not None
+    for line in child.stdout if send(child, program) else ():
+        if not line.endswith(b"\n"):  # the child was ended while writing it
+            break
+        message = json.loads(line)
+        if "solution" in message:
+            reports.offer(message["solution"])
+        elif "bound" in message:
+            reports.raise_bound(message["bound"])
+        else:
+            return True
+    return False

@@ -1,120 +1,136 @@
 """The built-in objectives as linear expressions with whole coefficients."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import LinearExpr
-
 from drfjssp_pymoo.bounds.job_costs import terms
 from drfjssp_pymoo.errors import one_of
-from drfjssp_pymoo.exact.formulation import Formulation, Linear
-from drfjssp_pymoo.exact.outcome import Outcome, Placements
+from drfjssp_pymoo.exact import loads
+from drfjssp_pymoo.exact.formulation import Formulation
+from drfjssp_pymoo.exact.integer_model import Linear, total
+from drfjssp_pymoo.exact.outcome import ObjectiveLimit, with_slack
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
-from drfjssp_pymoo.model.schedule import OBJECTIVES
-from drfjssp_pymoo.model.ticked import UNATTENDED
+from drfjssp_pymoo.model.objectives import TRAITS
 
-_Term = tuple[Fraction, Linear]
+_Terms = Iterator[tuple[Fraction, Linear]]
 
 
 class LinearObjective(NamedTuple):
-    """`expression` times `unit` is the objective; only roughly so, unless `faithful`."""
+    """`expression` times `unit` is no less than the objective, and equal to it once minimised."""
 
     expression: Linear
     unit: Fraction
-    faithful: bool
 
-    def outcome(self, best: Placements | None, value: float, bound: float) -> Outcome:
-        """Translate a solver's value and bound. Those of a rounded model prove nothing."""
-        if not self.faithful or not math.isfinite(bound):
-            return Outcome(best, None, False)
-        in_unit = float(int(min(bound, value)) * self.unit)
-        return Outcome(best, round(in_unit, 8), bound >= value)
+
+def named(objective: str, ceiling: ObjectiveLimit | None) -> list[str]:
+    """Return the objective to minimise, and the one with a ceiling."""
+    names = [objective, ceiling[0]] if ceiling else [objective]
+    return [one_of("objective", name, TRAITS) for name in names]
 
 
 def linear_objective(formulation: Formulation, objective: str, largest: int) -> LinearObjective:
     """Add what the objective needs to the model. Rates are rounded if it could pass `largest`."""
-    listed = _terms(formulation, one_of("objective", objective, OBJECTIVES))
+    if TRAITS[objective].over_jobs:
+        listed = _completion_terms(formulation, objective)
+    else:
+        listed = _LOAD_TERMS[objective](formulation)
     parts = [(factor, part) for factor, part in listed if factor]
     factors = [factor for factor, _ in parts]
     unit = Fraction(
         math.gcd(*(f.numerator for f in factors)) or 1, math.lcm(*(f.denominator for f in factors))
     )
     reach = sum(abs(factor) * max(1, *map(abs, formulation.range(part))) for factor, part in parts)
-    fits = reach / unit <= largest
-    if not fits:
-        unit = Fraction(reach) / largest
-    expression = LinearExpr.sum([round(factor / unit) * part for factor, part in parts])
-    return LinearObjective(expression, unit, fits and formulation.ticked.grid.exact)
+    if reach / unit > largest:
+        unit, formulation.is_faithful = Fraction(reach) / largest, False
+    return LinearObjective(total(round(factor / unit) * part for factor, part in parts), unit)
 
 
-def _terms(formulation: Formulation, objective: str) -> Iterator[_Term]:
-    instance, tick = formulation.ticked.instance, formulation.ticked.grid.tick
-    hours = tick / UNITS_PER_HOUR[instance.unit]
-    if objective == "worker_imbalance":
-        if loads := _worker_loads(formulation):
-            yield tick, formulation.maximum(loads)
-            yield tick, formulation.maximum([-load for load in loads])
-    elif objective == "labor_cost":
-        for worker, load in zip(instance.workers, _worker_loads(formulation), strict=True):
-            yield hours * _fraction(worker.cost), load
-    elif objective == "max_machine_load":
-        yield tick, formulation.maximum(_machine_loads(formulation))
-    elif objective == "energy":
-        end = formulation.maximum([job[-1].run.end for job in formulation.jobs])
-        for machine, load in zip(instance.machines, _machine_loads(formulation), strict=True):
-            yield hours * _fraction(machine.power), load
-            yield hours * _fraction(machine.idle_power), end - load
-    else:
-        yield from _completion_terms(formulation, objective)
-
-
-def _completion_terms(formulation: Formulation, objective: str) -> Iterator[_Term]:
-    tick = formulation.ticked.grid.tick
-    counted = []
-    for chain, job in zip(formulation.ticked.jobs, formulation.jobs, strict=True):
-        weight, date = terms(objective, chain)
-        if weight:
-            counted.append((_fraction(weight), job[-1].run.end - date))
-    if objective in ("makespan", "max_lateness"):
-        yield tick, formulation.maximum([lateness for _, lateness in counted] or [0])
+def add_ceiling(formulation: Formulation, ceiling: ObjectiveLimit | None, largest: int) -> None:
+    """Keep an objective within its limit. The hint, which is within it, stays a solution."""
+    if ceiling is None:
         return
-    for factor, lateness in counted:
-        if objective == "tardy_jobs":
-            late = formulation.integer(0, 1, formulation.hinted(lateness) > 0)
-            formulation.model.add(lateness <= max(1, formulation.range(lateness)[1]) * late)
-            yield factor, late
-        elif objective == "total_tardiness":
-            yield tick * factor, formulation.maximum([lateness, 0])
+    expression, unit = linear_objective(formulation, ceiling[0], largest)
+    low, high = formulation.range(expression)
+    limit = math.floor(min(high, max(low - 1, with_slack(ceiling[1]) / unit)))
+    if formulation.hint:
+        limit = max(limit, formulation.hinted(expression))
+    formulation.model.add(expression <= formulation.integer(limit, limit, limit))
+
+
+def _completion_terms(formulation: Formulation, objective: str) -> _Terms:
+    traits, tick = TRAITS[objective], formulation.ticked.grid.tick
+    counted = []
+    for number, job in enumerate(formulation.ticked.jobs):
+        weight, date = terms(objective, job)
+        if weight:
+            counted.append(
+                (_fraction(weight), [end - date for end in formulation.last_ends(number)])
+            )
+    if traits.over_jobs == "max":
+        yield tick, formulation.maximum([own for _, times in counted for own in times] or [0])
+        return
+    for factor, times in counted:
+        if traits.unit == "jobs":
+            is_late = formulation.integer(0, 1, max(map(formulation.hinted, times)) > 0)
+            for lateness in times:
+                formulation.at_most_zero(lateness, unless=is_late)
+            yield factor, is_late
+        elif traits.counts_from == "due":
+            yield tick * factor, formulation.maximum([*times, 0])
         else:
-            yield tick * factor, lateness
+            yield tick * factor, formulation.maximum(times) if len(times) > 1 else times[0]
 
 
-def _machine_loads(formulation: Formulation) -> list[Linear]:
-    shares = (
-        (machine, duration * chosen)
-        for variables in formulation.operations
-        for machine, duration, chosen in variables.machines
-    )
-    return _totals(len(formulation.ticked.instance.machines), shares)
+def _worker_imbalance(formulation: Formulation) -> _Terms:
+    if attended := loads.worker_loads(formulation):
+        yield formulation.ticked.grid.tick, formulation.maximum(attended)
+        yield formulation.ticked.grid.tick, formulation.maximum([-load for load in attended])
 
 
-def _worker_loads(formulation: Formulation) -> list[Linear]:
-    shares = (
-        (worker, sum(end - start for start, end in variables.operation.spans(duration)) * chosen)
-        for variables in formulation.operations
-        for worker, duration, chosen in variables.workers
-        if worker != UNATTENDED
-    )
-    return _totals(len(formulation.ticked.instance.workers), shares)
+def _labor_cost(formulation: Formulation) -> _Terms:
+    workers = formulation.ticked.instance.workers
+    for worker, load in zip(workers, loads.worker_loads(formulation), strict=True):
+        yield _per_tick(formulation, worker.cost), load
 
 
-def _totals(count: int, shares: Iterable[tuple[int, Linear]]) -> list[Linear]:
-    listed: list[list[Linear]] = [[] for _ in range(count)]
-    for resource, share in shares:
-        listed[resource].append(share)
-    return [LinearExpr.sum(own) for own in listed]
+def _max_machine_load(formulation: Formulation) -> _Terms:
+    yield formulation.ticked.grid.tick, formulation.maximum(loads.machine_loads(formulation) or [0])
+
+
+def _total_machine_load(formulation: Formulation) -> _Terms:
+    yield formulation.ticked.grid.tick, total(loads.machine_loads(formulation))
+
+
+def _total_changeover_time(formulation: Formulation) -> _Terms:
+    yield formulation.ticked.grid.tick, loads.changeover_time(formulation)
+
+
+def _energy(formulation: Formulation) -> _Terms:
+    jobs, machines = range(len(formulation.jobs)), formulation.ticked.instance.machines
+    makespan = formulation.maximum([end for job in jobs for end in formulation.last_ends(job)])
+    for number, load in enumerate(loads.machine_loads(formulation)):
+        machine = machines[number]
+        yield _per_tick(formulation, machine.power), load
+        if machine.idle_power:
+            busy = load if machine.capacity == 1 else loads.busy_time(formulation, number)
+            yield _per_tick(formulation, machine.idle_power), makespan - busy
+
+
+_LOAD_TERMS: dict[str, Callable[[Formulation], _Terms]] = {
+    "worker_imbalance": _worker_imbalance,
+    "labor_cost": _labor_cost,
+    "max_machine_load": _max_machine_load,
+    "total_machine_load": _total_machine_load,
+    "total_changeover_time": _total_changeover_time,
+    "energy": _energy,
+}
+
+
+def _per_tick(formulation: Formulation, hourly_rate: float) -> Fraction:
+    ticked = formulation.ticked
+    return ticked.grid.tick / UNITS_PER_HOUR[ticked.instance.unit] * _fraction(hourly_rate)
 
 
 def _fraction(rate: float) -> Fraction:

@@ -1,12 +1,18 @@
-"""What an exact method returns, and the clock that it runs against."""
+"""What an exact method takes and returns, and the clock that it runs against."""
 
 import threading
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-Placements = Sequence[Sequence[int]]
-"""One (machine, worker, start, end) per operation, in ticks."""
+from drfjssp_pymoo.model.ticked import TickedInstance
+
+POLL_SECONDS = 0.01
+
+Placements = Sequence[Sequence[Any]]
+"""Per operation a `Placement`, or a plain tuple of its fields."""
+ObjectiveLimit = tuple[str, float]
+"""A built-in objective, and a value in the user's unit that it must not exceed."""
 
 
 class Outcome(NamedTuple):
@@ -22,7 +28,7 @@ class OutOfTime(Exception):
 
 
 class TimeLimit:
-    """Passes when the time is up or `stop` is set."""
+    """Runs out when the time is up or `stop` is set."""
 
     def __init__(self, seconds: float, stop: threading.Event) -> None:
         self._end = time.monotonic() + seconds
@@ -34,3 +40,18 @@ class TimeLimit:
     def require_time(self) -> None:
         if not self.seconds_left():
             raise OutOfTime
+
+
+def within(
+    ticked: TickedInstance, placements: Placements | None, ceiling: ObjectiveLimit | None
+) -> Placements | None:
+    """Return the schedule, unless it exceeds the ceiling."""
+    if placements is None or ceiling is None:
+        return placements
+    objective, limit = ceiling
+    return placements if ticked.schedule(placements).value(objective) <= with_slack(limit) else None
+
+
+def with_slack(limit: float) -> float:
+    """Values are reported to eight decimals, so a true one may lie just above its own report."""
+    return limit + 1e-8 + 1e-14 * abs(limit)

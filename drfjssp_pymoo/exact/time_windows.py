@@ -1,13 +1,35 @@
-"""What the exact models know before they search: time windows, and which jobs are identical."""
+"""When each operation can start, as far as is known before the search."""
 
 from bisect import bisect_right
-from collections import defaultdict
-from functools import partial
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
+from graphlib import TopologicalSorter
+from itertools import islice
+from typing import NamedTuple, TypeVar
 
 from drfjssp_pymoo.bounds.job_costs import job_cost, terms
-from drfjssp_pymoo.exact.outcome import Placements
+from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedJob, TickedOperation
+
+Item = TypeVar("Item")
+
+_FIRST_TRIAL_WEEKS = 2
+_TRIAL_GROWTH = 8
+
+
+class Window(NamedTuple):
+    """An operation's earliest and latest start, and whether a wait is worth modelling."""
+
+    earliest: int
+    latest: int
+    may_wait: bool
+
+
+def by_job(ticked: TickedInstance, per_operation: Sequence[Item]) -> list[list[Item]]:
+    items = iter(per_operation)
+    return [list(islice(items, len(job.operations))) for job in ticked.jobs]
 
 
 def durations(operation: TickedOperation) -> list[int]:
@@ -18,105 +40,137 @@ def duration_of(operation: TickedOperation, placed: Placement) -> int:
     return dict(dict(operation.choices())[placed.machine])[placed.worker]
 
 
-def gains_by_waiting(operation: TickedOperation) -> bool:
-    """With a single intervention, starting later does all that waiting could."""
-    return operation.can_wait and len(operation.attendance) > 1 and _last_takes_time(operation)
+def gains_by_waiting(ticked: TickedInstance, operation: TickedOperation) -> bool:
+    """On a plain instance, starting later does all that a wait before a lone intervention could."""
+    if not ticked.features <= PLAIN:
+        return operation.can_wait
+    return operation.can_wait and len(operation.attendance) > 1 and last_takes_time(operation)
 
 
-def _last_takes_time(operation: TickedOperation) -> bool:
+def last_takes_time(operation: TickedOperation) -> bool:
     return all(end > start for start, end in operation.attendance[-1:])
 
 
-def earliest_end(chain: TickedJob) -> int:
-    if last := chain.operations[-1].fixed:
-        return last.end
-    return chain.ready + sum(
-        operation.shortest for operation in chain.operations if not operation.fixed
+def joint_shifts(ticked: TickedInstance, machine: int, worker: int) -> tuple[TickSpan, ...] | None:
+    """Return the weekly windows in which both are on shift; None if that is always so."""
+    first = ticked.machine_calendars[machine].windows if machine >= 0 else ()
+    second = ticked.worker_calendars[worker].windows if worker >= 0 else ()
+    if not first or not second:
+        return first or second or None
+    week, calendar = ticked.week, ticked.worker_calendars[worker]
+    shared = (own for a, b in first for own in calendar.shifts_between(a, b))
+    return tuple(sorted((a % week, a % week + b - a) for a, b in shared))
+
+
+def settled(ticked: TickedInstance) -> int:
+    """Return the time after which there is no release, downtime or fixed work."""
+    calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
+    return max(
+        [job.ready for job in ticked.jobs]
+        + [calendar.blocked[-1][1] for calendar in calendars if calendar.blocked]
+        + [operation.fixed.end for operation in ticked.operations if operation.fixed]
     )
 
 
 def horizon(ticked: TickedInstance) -> int:
-    """Return a time by which some optimal schedule ends, whatever the objective.
+    """Return a time by which some optimal schedule ends, whatever the objective, if any exists.
 
-    After the last release and downtime, a pause in which no machine runs can be cut out, or with
-    shifts shortened by whole weeks. No assignment changes and nothing ends later.
+    Once the instance has settled, a stretch in which nothing runs, is changed over or sits out a
+    least gap can be cut out, or with shifts shortened by whole weeks. That breaks no rule, changes
+    no choice, and ends nothing later.
     """
-    blocked = [*ticked.machine_blocked, *ticked.worker_blocked]
-    settled = max([chain.ready for chain in ticked.jobs] + [b[-1][1] for b in blocked if b])
-    return settled + sum(
-        durations(operation)[-1] + ticked.week * (1 + gains_by_waiting(operation))
-        for operation in ticked.operations
-        if not operation.fixed
-    )
+
+    @cache
+    def longest_changeover(machine: int) -> int:
+        has_any = ticked.has_changeovers(machine)
+        return int(ticked.changeover_table(machine).ticks.max()) if has_any else 0
+
+    @cache
+    def longest(operation: TickedOperation) -> int:
+        running = durations(operation)[-1] + operation.extra_time
+        weeks = 1 + gains_by_waiting(ticked, operation)
+        if operation.can_pause:
+            weeks += 1 + running // _least_open_time(ticked, operation)
+        before = operation.min_gap + max(map(longest_changeover, operation.machines))
+        return before + running + ticked.week * weeks
+
+    end = settled(ticked) + sum(longest(own) for own in ticked.operations if not own.fixed)
+    known = ticked.calendar_end
+    if known is None or all(
+        job.deadline is not None and job.deadline <= known for job in ticked.jobs
+    ):
+        return end
+    return min(end, known)  # the calendars are not known any further
 
 
-def latest_ends(
-    ticked: TickedInstance, objective: str, hint: list[list[Placement]] | None
+def trial_horizons(ticked: TickedInstance) -> Iterator[int]:
+    """Yield ever later times to try to end by. The last is `horizon`."""
+    start, last = settled(ticked), horizon(ticked)
+    length = _FIRST_TRIAL_WEEKS * ticked.grid.up(ticked.instance.week) if ticked.week else 0
+    while length and start + length < last:
+        yield start + length
+        length *= _TRIAL_GROWTH
+    yield last
+
+
+def _least_open_time(ticked: TickedInstance, operation: TickedOperation) -> int:
+    """The least time in a week for which an operation that pauses can run, in any mode."""
+    shifts = (joint_shifts(ticked, m, w) for m, crew in operation.choices() for w, _ in crew)
+    return min((sum(b - a for a, b in own) for own in shifts if own), default=ticked.week or 1)
+
+
+def windows(
+    ticked: TickedInstance, objective: str, hint: list[Placement] | None, last_end: int | None
+) -> Iterator[Window]:
+    """Yield a window for each operation. Together they keep both an optimum and the hint."""
+    paths = [_longest_paths(job) for job in ticked.jobs]
+    limit = horizon(ticked) if last_end is None else last_end
+    latest_ends = [limit] * len(paths)
+    if hint is not None:
+        earliest_ends = [max(map(sum, own)) for own in paths]
+        ends = [max(row.end for row in rows) for rows in by_job(ticked, hint)]
+        latest_ends = _latest_ends(ticked, objective, earliest_ends, ends, max(limit, *ends))
+    for job, own, latest_end in zip(ticked.jobs, paths, latest_ends, strict=True):
+        for operation, (head, tail) in zip(job.operations, own, strict=True):
+            yield Window(head, max(head, latest_end - tail), gains_by_waiting(ticked, operation))
+
+
+def _longest_paths(job: TickedJob) -> list[tuple[int, int]]:
+    """Return each operation's earliest start, and the least time from then to the job's end."""
+    order = list(TopologicalSorter(dict(enumerate(job.predecessors))).static_order())
+    lengths = [
+        own.fixed.end - own.fixed.start if own.fixed else own.shortest for own in job.operations
+    ]
+    heads, tails = [0] * len(order), lengths.copy()
+    for position in order:
+        operation, before = job.operations[position], job.predecessors[position]
+        ready = max((heads[p] + lengths[p] for p in before), default=job.release)
+        free_start = max(job.ready, ready + operation.min_gap)
+        heads[position] = operation.fixed.start if operation.fixed else free_start
+    for position in reversed(order):
+        operation = job.operations[position]
+        for p in () if operation.fixed else job.predecessors[position]:
+            tails[p] = max(tails[p], lengths[p] + operation.min_gap + tails[position])
+    return list(zip(heads, tails, strict=True))
+
+
+def _latest_ends(
+    ticked: TickedInstance, objective: str, earliest: list[int], hinted: list[int], limit: int
 ) -> list[int]:
-    """Return per job a latest end that keeps both an optimum and the hint."""
-    limit = horizon(ticked)
-    if hint is None:
-        return [limit] * len(ticked.jobs)
-    ends = [rows[-1].end for rows in hint]
-    limit = max(limit, *ends)
-    dated = [terms(objective, chain) for chain in ticked.jobs]
+    """Return how late each job can end in a schedule that is no worse than the hint."""
+    dated = [terms(objective, job) for job in ticked.jobs]
+    if TRAITS[objective].over_jobs is None:
+        return [limit] * len(dated)
     if TRAITS[objective].over_jobs == "max":
-        lateness = [end - date for end, (weight, date) in zip(ends, dated, strict=True) if weight]
+        lateness = [end - date for end, (weight, date) in zip(hinted, dated, strict=True) if weight]
         worst = max(lateness, default=0)
         return [min(limit, date + worst) if weight else limit for weight, date in dated]
-    if TRAITS[objective].over_jobs is None:
-        return [limit] * len(ends)
     costs = [partial(job_cost, objective, *pair) for pair in dated]
-    least = [cost(earliest_end(chain)) for cost, chain in zip(costs, ticked.jobs, strict=True)]
-    spare = sum(cost(end) for cost, end in zip(costs, ends, strict=True)) * (1 + 1e-9) - sum(least)
+    least = [cost(end) for cost, end in zip(costs, earliest, strict=True)]
+    spare = sum(cost(end) for cost, end in zip(costs, hinted, strict=True)) * (1 + 1e-9) - sum(
+        least
+    )
     return [
         bisect_right(range(limit + 1), own + spare, key=cost) - 1
         for cost, own in zip(costs, least, strict=True)
     ]
-
-
-def identical_jobs(ticked: TickedInstance, objective: str) -> list[tuple[list[int], int]]:
-    """Return groups of interchangeable jobs, each with how many steps may start in job order.
-
-    Identical jobs can trade their remaining steps. So they need never overtake each other, until
-    a operation whose length varies lets the one that started later end first.
-    """
-    groups = defaultdict(list)
-    for number, chain in enumerate(ticked.jobs):
-        groups[chain.operations, chain.ready, terms(objective, chain)].append(number)
-    found = []
-    for (steps, _, _), jobs in groups.items():
-        varies = [
-            len(durations(operation)) > 1 or gains_by_waiting(operation) for operation in steps
-        ]
-        if len(jobs) > 1:
-            found.append((jobs, varies.index(True) + 1 if any(varies) else len(steps)))
-    return found
-
-
-def canonical(
-    ticked: TickedInstance, hint: Placements, groups: list[tuple[list[int], int]]
-) -> list[list[Placement]]:
-    """Return the hint job by job, without idle waits and with identical jobs in order."""
-    rows = iter(hint)
-    jobs = [
-        [
-            _trimmed(operation, Placement(*map(int, next(rows)[:4])))
-            for operation in chain.operations
-        ]
-        for chain in ticked.jobs
-    ]
-    for group, n_ordered in groups:
-        for position in range(n_ordered):
-            tails = sorted((jobs[job][position:] for job in group), key=lambda tail: tail[0].start)
-            for job, tail in zip(group, tails, strict=True):
-                jobs[job][position:] = tail
-    return jobs
-
-
-def _trimmed(operation: TickedOperation, placed: Placement) -> Placement:
-    if operation.fixed or not operation.can_wait or gains_by_waiting(operation):
-        return operation.fixed or placed
-    duration = duration_of(operation, placed)
-    start = placed.end - duration if _last_takes_time(operation) else placed.start
-    return placed._replace(start=start, end=start + duration)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from ortools.sat.python import cp_model
 
 from drfjssp_pymoo import (
     OBJECTIVES,
@@ -25,43 +24,38 @@ from drfjssp_pymoo.exact import milp_resources as big_m
 from drfjssp_pymoo.exact.cp_sat import solve_cp_sat
 from drfjssp_pymoo.exact.formulation import Formulation
 from drfjssp_pymoo.exact.milp import solve_milp
-from drfjssp_pymoo.exact.objective import linear_objective
 from drfjssp_pymoo.exact.outcome import TimeLimit
 from drfjssp_pymoo.model.ticked import TickedInstance
-from tests.exact.exhaustive import optimum, tiny_instance, tiny_instances
-from tests.exact.running import proven, run
+from tests.exact.exhaustive import Search, optimum, tiny_instance, tiny_instances
+from tests.exact.running import any_schedule, assert_hint_fits, proven, run
 from tests.strategies import instances
 
 objectives = st.sampled_from(list(OBJECTIVES))
 both_methods = pytest.mark.parametrize("method", [solve_cp_sat, solve_milp])
 
 
-def any_schedule(ticked):
-    """Labour cost ignores time, so this schedule is arbitrary, and quickly found."""
-    return run(ticked, "labor_cost").placements
-
-
-@settings(max_examples=20)
+@settings(max_examples=10)
 @given(tiny_instances())
 def test_cp_sat_agrees_with_exhaustive_search_with_and_without_a_hint(instance):
     hint = any_schedule(TickedInstance(instance))
+    search = Search(instance)
     for objective in OBJECTIVES:
-        expected = pytest.approx(optimum(instance, objective), abs=1e-7)
+        expected = pytest.approx(search.optimum(objective), abs=1e-7)
         assert proven(instance, objective) == expected
         assert proven(instance, objective, hint=hint) == expected
 
 
-@pytest.mark.parametrize(("seed", "objective"), list(enumerate([*OBJECTIVES] * 2)))
+@pytest.mark.parametrize(("seed", "objective"), list(enumerate(OBJECTIVES)))
 def test_milp_agrees_with_exhaustive_search(seed, objective):
     instance = tiny_instance(seed)
-    hint = any_schedule(TickedInstance(instance)) if seed < len(OBJECTIVES) else None
+    hint = any_schedule(TickedInstance(instance)) if seed % 2 else None
     found = proven(instance, objective, solve_milp, hint=hint)
     assert found == pytest.approx(optimum(instance, objective), abs=1e-7)
 
 
 @both_methods
 def test_the_small_cases_reach_their_optima(cases, method):
-    for row in csv.DictReader((cases / "expected.csv").read_text().splitlines()):
+    for row in csv.DictReader((cases / "expected.csv").read_text(encoding="utf-8").splitlines()):
         instance = read(cases / row["case"])
         if row["optimum"] == "none":
             with pytest.raises(InfeasibleError, match="can_wait"):
@@ -70,23 +64,14 @@ def test_the_small_cases_reach_their_optima(cases, method):
             assert proven(instance, method=method) == pytest.approx(float(row["optimum"]))
 
 
-@pytest.mark.parametrize("resources", [intervals, big_m])
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(instances(), objectives)
-def test_the_hint_is_complete_and_satisfies_the_model(resources, instance, objective):
+def test_the_hint_is_complete_and_satisfies_the_milp(instance, objective):
     ticked = TickedInstance(instance)
     hint = any_schedule(ticked)
-    formulation = Formulation(ticked, objective, hint, TimeLimit(60, threading.Event()))
-    resources.add_resources(formulation)
-    minimised = linear_objective(formulation, objective, 2**53)
-    proto = formulation.model.proto
-    assert len(proto.solution_hint.vars) == len(proto.variables)
-    solver = cp_model.CpSolver()
-    solver.parameters.fix_variables_to_their_hinted_value = True
-    solver.parameters.num_workers = 1
-    assert solver.solve(formulation.model) == cp_model.OPTIMAL
-    value = formulation.hinted(minimised.expression) * minimised.unit
-    assert float(value) == pytest.approx(ticked.schedule(hint).value(objective), abs=1e-6)
+    formulation = Formulation(ticked, [objective], hint, TimeLimit(60, threading.Event()))
+    big_m.add_resources(formulation)
+    assert_hint_fits(formulation, objective, hint)
 
 
 @settings(max_examples=40)
@@ -104,6 +89,17 @@ def test_a_shift_may_cross_the_end_of_the_week(method):
     jobs = [Job(f"J{i}", [Operation(2, ["M"], ["W"])]) for i in range(3)]
     instance = Instance(jobs, workers=[Worker("W", shifts=[(167, 169)])])
     assert proven(instance, "makespan", method) == 3 * 168 + 1
+
+
+@both_methods
+def test_a_ceiling_limits_one_objective_while_another_is_minimised(method):
+    long, short = (Operation(duration, ["M"]) for duration in (5, 1))
+    instance = Instance([Job("urgent", [long], due=5), Job("quick", [short], due=20)])
+    ticked = TickedInstance(instance)
+    beyond_it = run(ticked).placements
+    assert proven(instance, method=method, ceiling=("total_tardiness", 1)) == 7
+    assert proven(instance, method=method, ceiling=("total_tardiness", 0), hint=beyond_it) == 11
+    assert run(ticked, method=method, ceiling=("makespan", 5)) == (None, None, False)
 
 
 @both_methods

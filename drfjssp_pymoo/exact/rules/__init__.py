@@ -1,0 +1,38 @@
+"""The rules beyond the plain model, for CP-SAT. Start reading at `people`, the shortest.
+
+To add a rule, write a function that adds its constraints to a `Formulation`, and list it in
+`_RULES`. Give every new variable its hinted value. A constraint that can leave an instance without
+a schedule goes through `Formulation.require`, and gets a sentence in `conflict`.
+"""
+
+from collections.abc import Callable
+
+from drfjssp_pymoo.exact.formulation import Formulation
+from drfjssp_pymoo.exact.rules.batches import add_batches
+from drfjssp_pymoo.exact.rules.changeovers import add_changeovers
+from drfjssp_pymoo.exact.rules.pauses import add_pauses
+from drfjssp_pymoo.exact.rules.people import add_other_worker, add_same_worker
+from drfjssp_pymoo.exact.rules.timing import add_deadlines, add_job_order, add_max_gaps
+from drfjssp_pymoo.model.features import PLAIN, Feature
+
+_RULES: dict[Feature, Callable[[Formulation], None]] = {
+    Feature.JOB_ORDER: add_job_order,
+    Feature.MAX_GAP: add_max_gaps,
+    Feature.DEADLINES: add_deadlines,
+    Feature.SAME_WORKER: add_same_worker,
+    Feature.OTHER_WORKER: add_other_worker,
+    Feature.BATCHES: add_batches,
+    Feature.PAUSES: add_pauses,
+    Feature.CHANGEOVERS: add_changeovers,
+}
+_IN_THE_FORMULATION = {Feature.BRANCHES, Feature.MIN_GAP, Feature.HANDOVER, Feature.NO_MACHINE}
+_IN_THE_RESOURCES = {Feature.CAPACITY, Feature.MACHINE_SHIFTS}
+
+SUPPORTED = PLAIN.union(_RULES, _IN_THE_FORMULATION, _IN_THE_RESOURCES)
+
+
+def add_rules(formulation: Formulation) -> None:
+    """Add the rules that the instance uses. Some use resources, so those are added afterwards."""
+    for feature, add in _RULES.items():
+        if feature in formulation.ticked.features:
+            add(formulation)

@@ -5,43 +5,47 @@ from collections.abc import Iterable
 import numpy as np
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.kernels.tables import PLACED_ROW, Ints, Records
+from drfjssp_pymoo.kernels.tables import Ints, Records
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.ticked import TickedInstance, TickedOperation
+from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperation
 
 
-def adopt(ticked: TickedInstance, schedule: Iterable[Assignment]) -> Records:
-    """Return where each operation would like to be: eligible and in job order, but unchecked.
+def wished_placements(
+    ticked: TickedInstance, schedule: Iterable[Assignment]
+) -> tuple[list[Placement], list[int]]:
+    """Return where each operation would like to be, on an eligible pair, and that pair's duration.
 
-    An operation without a row follows its predecessor. Rows of unknown operations are ignored.
+    An operation without a row would start at 0. Rows of unknown operations are ignored.
     """
     rows = {(r.job, r.operation): r for r in fields.items("a schedule", schedule, Assignment)}
     if not any((job.name, 1) in rows for job in ticked.instance.jobs):
         raise InputError("the schedule has none of the instance's jobs; give one made for it")
-    wanted = []
-    for job, chain in zip(ticked.instance.jobs, ticked.jobs, strict=True):
-        ready = 0
-        for position, step in enumerate(chain.operations, 1):
+    batches: dict[str, int] = {}
+    wished, durations = [], []
+    for job, own in zip(ticked.instance.jobs, ticked.jobs, strict=True):
+        for position, operation in enumerate(own.operations, 1):
             row = rows.get((job.name, position))
-            machine, worker, duration = _eligible_mode(ticked, step, row)
-            if step.fixed:
-                start, end = step.fixed.start, step.fixed.end
-            else:
-                start = max(ready, chain.ready, ticked.grid.up(row.start) if row else 0)
-                end = max(start + duration, ticked.grid.up(row.end) if row and step.can_wait else 0)
-            wanted.append((machine, worker, start, end, duration))
-            ready = end
-    return np.array(wanted, PLACED_ROW)
+            machine, worker, duration = _eligible_mode(ticked, operation, row)
+            durations.append(duration)
+            if operation.fixed or not row:
+                wished.append(operation.fixed or Placement(machine, worker, 0, duration))
+                continue
+            start = ticked.grid.up(row.start)
+            end = max(start + duration, ticked.grid.up(row.end) if operation.can_wait else 0)
+            batch = -1 if row.batch is None else batches.setdefault(row.batch, len(batches))
+            attendants = tuple(ticked.worker_numbers.get(name, worker) for name in row.attendants)
+            wished.append(Placement(machine, worker, start, end, batch, attendants))
+    return wished, durations
 
 
 def _eligible_mode(
-    ticked: TickedInstance, step: TickedOperation, row: Assignment | None
+    ticked: TickedInstance, operation: TickedOperation, row: Assignment | None
 ) -> tuple[int, int, int]:
     """The row's machine and worker where they are eligible, otherwise the first that are."""
     machine = ticked.machine_numbers.get(row.machine) if row else None
     worker = ticked.worker_numbers.get(row.worker) if row else None
-    chosen, crew = min(step.choices(), key=lambda choice: choice[0] != machine)
+    chosen, crew = min(operation.choices(), key=lambda choice: choice[0] != machine)
     return chosen, *min(crew, key=lambda mode: mode[0] != worker)
 
 

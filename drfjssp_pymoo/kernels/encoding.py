@@ -1,87 +1,127 @@
 """Chromosomes of one instance: their layers, and the way to placements, values and back."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from drfjssp_pymoo.kernels import decoder, objectives
-from drfjssp_pymoo.kernels.adoption import start_order
-from drfjssp_pymoo.kernels.packing import pack
-from drfjssp_pymoo.kernels.tables import HOLD, PLACED_ROW, WAIT, Floats, Ints, Records
+from drfjssp_pymoo.kernels import objectives
+from drfjssp_pymoo.kernels.adoption import wished_placements
+from drfjssp_pymoo.kernels.builder.coder import WideCoder
+from drfjssp_pymoo.kernels.coder import PlainCoder
+from drfjssp_pymoo.kernels.jit import raise_if_abandoned
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records
 from drfjssp_pymoo.kernels.threads import run_together
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 _OPERATIONS_WORTH_A_THREAD = 1500
+_OPERATIONS_BETWEEN_STOPS = 200_000  # some hundredths of a second
 
 
 class Encoding:
-    """The Python side of the decoder. It trusts its chromosomes: `DRFJSSP` checks them first.
+    """The Python side of the decoders. It trusts its chromosomes: `DRFJSSP` checks them first.
 
     Attributes:
+        shop: The tables that operators on chromosomes need, whatever the rules.
         can_violate: Whether a chromosome can break a rule, which gives it an excess above 0.
+        job_of_branch: For each number of the job layer, the job that it is a branch of.
     """
 
     def __init__(self, ticked: TickedInstance, waits: bool) -> None:
         self.ticked, self.waits = ticked, waits
-        self.shop = pack(ticked)._replace(has_waits=waits)
-        self.n_operations = len(ticked.operations)
-        self.n_layers = WAIT + waits * (1 + bool(self.shop.op_types["can_wait"].any()))
-        self.can_violate = False
+        self.is_plain = ticked.features <= PLAIN
+        self.coder = (PlainCoder if self.is_plain else WideCoder)(ticked, waits)
+        self.shop, self.can_violate = self.coder.shop, self.coder.can_violate
+        self.n_operations, self.n_layers = len(ticked.operations), self.coder.n_layers
+        job_ends = np.cumsum([len(job.operations) for job in ticked.jobs])
+        self.job_of_branch = np.searchsorted(job_ends, self.shop.jobs["first_op"], side="right")
 
     def layers(self, X: Ints) -> Ints:
         """Return chromosomes reshaped to (..., n_layers, n_operations); a view if possible."""
         return X.reshape(*X.shape[:-1], self.n_layers, self.n_operations)
 
+    def bounds(self) -> tuple[list[int], list[int]]:
+        """The least and the most useful gene of each layer."""
+        shop, coder, n_workers = self.shop, self.coder, len(self.ticked.instance.workers)
+        low = [0, min(0, shop.choices["machine"].min()), shop.modes["worker"].min()]
+        high = [len(shop.jobs) - 1, shop.n_machines - 1, n_workers - 1]
+        high += [int(shop.op_types["longest"].max())] * coder.n_waits
+        high += [n_workers] * coder.n_attendants + [1] * bool(shop.split_layer)
+        return low + [0] * (len(high) - len(low)), high
+
     def place(self, x: Ints) -> Records:
         """Decode one chromosome into a placement per operation, in ticks."""
-        workspace = decoder.new_workspace(self.shop)
         values = np.empty((1, objectives.N_OBJECTIVES))
-        decoder.evaluate(self.shop, self.layers(x.reshape(1, -1)), False, workspace, values)
-        return workspace.placed
+        self.coder.evaluate(self.layers(x.reshape(1, -1)), False, values, np.zeros(1))
+        return self.coder.last_placed()
 
     def chromosome(self, placed: Records, order: Ints | None = None) -> Ints:
         """The inverse of `place`. Where operations clash, the first in `order` has its way."""
-        order = start_order(placed) if order is None else order
-        genes = np.zeros((HOLD + 1, self.n_operations), np.int64)
-        decoder.encode(self.shop, order, placed, decoder.new_workspace(self.shop), genes)
-        return genes[: self.n_layers].flatten()
+        return self.coder.encode(placed, order).flatten()
 
     def rows(self, placed: Records) -> list[Sequence[int]]:
         """Return placements as `TickedInstance.schedule` and the exact models take them."""
-        return [row[:4] for row in placed.tolist()]
+        return self.coder.rows(placed)
 
     def records(self, rows: Sequence[Sequence[int]]) -> Records:
         """The inverse of `rows`, good for `chromosome`."""
-        return np.array([(*row[:4], 0) for row in rows], PLACED_ROW)
+        return self.coder.records(rows)
+
+    def adopt(self, schedule: Iterable[Assignment]) -> Records:
+        """Return where each operation would like to be: eligible and in order, but unchecked.
+
+        The schedule may stem from another version of the instance. An operation without a row
+        follows its predecessors.
+        """
+        wished, durations = wished_placements(self.ticked, schedule)
+        placed = self.records(wished)  # type: ignore[arg-type]
+        placed["duration"] = durations
+        self.coder.raise_to_predecessors(placed)
+        return placed
+
+    def m_last(self, genes: Ints, noise: float, random_state: np.random.Generator) -> None:
+        """Fill zeroed chromosomes by dispatching: the first without noise, the others with some."""
+        self.coder.dispatch(genes, noise, random_state)
 
     def schedule(self, x: Ints) -> Schedule:
         """Return the checked schedule of one chromosome; raise InfeasibleError on an excess."""
         return self.ticked.schedule(self.rows(self.place(x)))
 
     def evaluate(
-        self, genes: Ints, names: Sequence[str], threads: int = 1
+        self, genes: Ints, names: Sequence[str], threads: int = 1, placed: Records = None
     ) -> tuple[Floats, Floats]:
         """Return the objectives and the excess of chromosomes shaped as by `layers`.
 
-        Both are in the user's unit. A chromosome with an excess of 0 keeps every rule.
+        Both are in the user's unit. A chromosome with an excess of 0 keeps every rule. `placed`,
+        from `new_placements`, receives each chromosome's placements.
         """
         with_loads = any(TRAITS[name].needs_loads for name in names)
-        measured = np.zeros((len(genes), objectives.N_OBJECTIVES))
+        measured, excess = np.zeros((len(genes), objectives.N_OBJECTIVES)), np.zeros(len(genes))
         parts = min(threads, 1 + len(genes) * self.n_operations // _OPERATIONS_WORTH_A_THREAD)
+        at_once = 1 + _OPERATIONS_BETWEEN_STOPS // self.n_operations if placed is None else 1
 
         def evaluate(start: int, end: int) -> None:
-            workspace = decoder.new_workspace(self.shop)
-            rows = slice(start, end)
-            decoder.evaluate(self.shop, genes[rows], with_loads, workspace, measured[rows])
+            for first in range(start, end, at_once):
+                raise_if_abandoned()
+                rows = slice(first, min(end, first + at_once))
+                self.coder.evaluate(genes[rows], with_loads, measured[rows], excess[rows])
+                if placed is not None:
+                    placed[first] = self.coder.last_placed()
 
         cuts = [len(genes) * part // parts for part in range(parts + 1)]
         run_together([partial(evaluate, *rows) for rows in pairwise(cuts)])
         values = measured[:, [objectives.CODES[name] for name in names]]
-        return (values * [self.scale(name) for name in names]).round(8), np.zeros(len(genes))
+        scaled = (values * [self.scale(name) for name in names]).round(8)
+        return scaled, excess * self.ticked.grid.time(1)
+
+    def new_placements(self, count: int) -> Records:
+        """Room for the placements of `count` chromosomes."""
+        return np.zeros((count, self.n_operations), self.coder.placed_row)
 
     def scale(self, name: str) -> float:
         """What turns an objective as kernels measure it into the user's unit."""

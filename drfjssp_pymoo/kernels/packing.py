@@ -1,7 +1,7 @@
 """From a ticked instance to the kernels' tables."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -46,35 +46,31 @@ class Packer:
     def __init__(self, ticked: TickedInstance) -> None:
         self.ticked = ticked
         self.n_machines = len(ticked.instance.machines)
+        self.calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
         self._choices: list[ChoiceRow] = []
         self._modes: list[ModeRow] = []
         self._spans: list[TickSpan] = []
         # Per resource, how many spans operations could add to its timeline.
         self._demand = np.zeros(self.n_machines + len(ticked.instance.workers), np.int64)
 
-    def type_keys(self) -> Sequence[Hashable]:
-        """Per operation, a value that is equal for operations of one type."""
-        return self.ticked.operations
-
     def chain_lengths(self, job: TickedJob) -> list[int]:
         """How many operations each of the job's rows in `Shop.jobs` has."""
         return [len(job.operations)]
 
-    def blocked(self) -> list[list[TickSpan]]:
+    def blocked(self) -> list[Sequence[TickSpan]]:
         """Per resource, what its timeline holds from the start."""
-        return self.ticked.machine_blocked + self.ticked.worker_blocked
+        return [calendar.blocked for calendar in self.calendars]
 
     def shop(self) -> Shop:
-        ticked, keys = self.ticked, self.type_keys()
-        counts, example = Counter(keys), dict(zip(keys, ticked.operations, strict=True))
-        type_of = {key: op_type for op_type, key in enumerate(counts)}
-        op_types = [self._op_type(example[key], count) for key, count in counts.items()]
+        ticked, counts = self.ticked, Counter(self.ticked.operations)
+        type_of = {operation: op_type for op_type, operation in enumerate(counts)}
+        op_types = [self._op_type(operation, count) for operation, count in counts.items()]
         jobs: list[JobRow] = []
         ops: list[OpRow] = []
         for job in ticked.jobs:
             for length in self.chain_lengths(job):
-                chain = keys[len(ops) : len(ops) + length]
-                own = [OpRow(job=len(jobs), op_type=type_of[key]) for key in chain]
+                chain = ticked.operations[len(ops) : len(ops) + length]
+                own = [OpRow(job=len(jobs), op_type=type_of[each]) for each in chain]
                 jobs.append(job_row(job, *extend(ops, own)))
         resources, n_slots = self._resources()
         return Shop(
@@ -125,10 +121,9 @@ class Packer:
         hours = ticked.grid.time(1) / UNITS_PER_HOUR[instance.unit]
         rates = [(0.0, machine.power, machine.idle_power) for machine in instance.machines]
         rates += [(worker.cost, 0.0, 0.0) for worker in instance.workers]
-        shifts: list[Sequence[TickSpan]] = [*[()] * self.n_machines, *ticked.shifts]
         rows, n_slots = [], 0
         for index, blocked in enumerate(self.blocked()):
-            first_window, end_window = extend(self._spans, shifts[index])
+            first_window, end_window = extend(self._spans, self.calendars[index].windows)
             first_blocked, end_blocked = extend(self._spans, blocked)
             cost, power, idle_power = rates[index]
             rows.append(

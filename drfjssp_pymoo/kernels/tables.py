@@ -4,6 +4,7 @@ Each table's row is declared as a named tuple, which documents its fields and fi
 """
 
 from collections.abc import Iterable
+from functools import cache
 from typing import Any, NamedTuple, get_type_hints
 
 import numpy as np
@@ -27,6 +28,7 @@ def record(integers: str, reals: str = "") -> np.dtype[Any]:
     return np.dtype((np.record, np.dtype(fields, align=True)))
 
 
+@cache
 def row_type(row: type) -> np.dtype[Any]:
     """The NumPy record with the fields of a declared row. Flags are stored as 0 and 1."""
     codes = {int: "i8", bool: "i8", float: "f8", np.uint64: "u8"}

@@ -9,8 +9,7 @@ import numpy as np
 from pymoo.core.sampling import Sampling
 
 from drfjssp_pymoo.errors import InputError, InputWarning, number
-from drfjssp_pymoo.kernels import mlast, sampling
-from drfjssp_pymoo.kernels.decoder import new_workspace
+from drfjssp_pymoo.kernels import sampling
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.model import fields
@@ -85,11 +84,7 @@ class MLAST(_DistinctSampling):
         self.noise = number("noise", noise, 0, 100)
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
-        shop = problem.shop
-        buffers = mlast.new_queues(shop), new_workspace(shop), new_rng(random_state)
-        for row, chromosome in enumerate(genes):
-            noise = self.noise * random_state.random() if row else 0.0
-            mlast.dispatch(shop, chromosome, noise, *buffers)
+        problem.encoding.m_last(genes, self.noise, random_state)
 
 
 class MixedSampling(_DistinctSampling):

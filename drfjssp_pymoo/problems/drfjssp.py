@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from pymoo.core.problem import Problem
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.kernels.adoption import adopt
 from drfjssp_pymoo.kernels.encoding import Encoding
 from drfjssp_pymoo.kernels.jit import raise_if_abandoned
 from drfjssp_pymoo.kernels.tables import Floats, Ints, Records
@@ -71,23 +70,14 @@ class DRFJSSP(Problem):
         self.waits = bool(waits)
         self.threads = thread_count(threads)
         self._build_tables()
-        shop = self.shop
         self.n_operations, self.n_layers = instance.n_operations, self.encoding.n_layers
-        longest = int(shop.op_types["longest"].max())
-        low = [0, 0, shop.modes["worker"].min(), 0, 0]
-        high = [
-            len(shop.jobs) - 1,
-            shop.n_machines - 1,
-            len(instance.workers) - 1,
-            longest,
-            longest,
-        ]
+        low, high = self.encoding.bounds()
         super().__init__(
             n_var=self.n_layers * self.n_operations,
             n_obj=len(self.objectives),
             n_ieq_constr=self._n_own_constraints,
-            xl=np.repeat(low[: self.n_layers], self.n_operations),
-            xu=np.repeat(high[: self.n_layers], self.n_operations),
+            xl=np.repeat(low, self.n_operations),
+            xu=np.repeat(high, self.n_operations),
             vtype=int,
         )
 
@@ -114,7 +104,7 @@ class DRFJSSP(Problem):
         With waits, decoding it gives the schedule back if its times lie on the instance's tick.
         Rows from another version of the instance are adapted: what no longer fits moves.
         """
-        return self.chromosome(adopt(self.ticked, schedule))
+        return self.chromosome(self.encoding.adopt(schedule))
 
     def arrays(self, X: ArrayLike) -> ScheduleArrays:
         """Decode chromosomes into arrays of starts, ends, machines and workers, a row for each."""

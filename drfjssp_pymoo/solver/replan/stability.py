@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.adoption import adopt, start_order
+from drfjssp_pymoo.kernels.adoption import start_order
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.objectives import TRAITS
@@ -64,7 +64,7 @@ def _earlier_plan(
     for job in problem.shop.jobs:  # what follows a new operation cannot be placed before it
         own = slice(job.first_op, job.end_op)
         is_new[own] = np.maximum.accumulate(is_new[own])
-    anchors = adopt(problem.ticked, rows)
+    anchors = problem.encoding.adopt(rows)
     order = start_order(anchors)
     new_ones_last = np.concatenate([order[~is_new[order]], order[is_new[order]]])
     repaired = problem.place(problem.chromosome(anchors, new_ones_last))

@@ -1,0 +1,85 @@
+"""The tables that a wide instance has beside its `Shop`. They never change."""
+
+from typing import NamedTuple
+
+from drfjssp_pymoo.kernels.tables import Ints, Records
+
+NONE = -1
+"""No operation, machine, worker or family."""
+
+
+class OpRules(NamedTuple):
+    """One operation's ties to others. The ranges are in `Rules.links`."""
+
+    job: int
+    op_type: int
+    release: int  # of its job
+    latest_end: int  # by a deadline or a fixed successor; NEVER if there is none
+    is_first: bool  # its predecessors, if any, are the last operations of other jobs
+    first_predecessor: int
+    end_predecessor: int
+    first_successor: int
+    end_successor: int
+    first_same: int  # operations that its worker must start too, directly or by way of others
+    end_same: int
+    first_other: int  # operations with which it may share no worker
+    end_other: int
+    first_barred: int  # workers whom those two rules leave no way to start it
+    first_absent: int  # from here on in that range, workers who may not even attend it
+    end_barred: int
+    first_attendant: int  # with hand-over, its place in arrays of attendants
+
+
+class TypeRules(NamedTuple):
+    """The fields of `TickedOperation` of the same names."""
+
+    family: int
+    batch_key: int  # NONE if it runs alone
+    max_batch: int
+    extra_time: int
+    handover: bool
+    can_pause: bool
+    min_gap: int
+    max_gap: int  # NEVER if there is none
+
+
+class JobRules(NamedTuple):
+    first_last: int  # in `Rules.links`, its operations that no other of them follows
+    end_last: int
+
+
+class ResourceRules(NamedTuple):
+    capacity: int
+    longest_window: int  # NEVER if it is always on shift
+    first_changeover: int  # where its square matrix begins; NONE if it has no changeovers
+    n_family_rows: int  # the last row and column stand for all families without their own
+    initial_family: int  # what it is set up for at time 0, or NONE
+    initial_row: int
+    first_mark: int
+    past_load: int  # the changeovers that a worker attended before `now`
+
+
+class ChangeoverRow(NamedTuple):
+    duration: int
+    attended: bool
+
+
+class Rules(NamedTuple):
+    """Each table has the same rows as its namesake in `Shop`, except that `jobs` are whole jobs."""
+
+    jobs: Records  # of JobRow
+    job_rules: Records
+    ops: Records
+    op_types: Records
+    resources: Records
+    links: Ints
+    family_rows: Ints  # by choice: the type's row in that machine's matrix of changeovers
+    changeovers: Records
+    initial: Records  # `Builder.placed` before anything is booked, with the fixed runs' places
+    initial_attendants: Ints
+    past_changeovers: int  # the ticks of those before fixed runs that start by `now`
+    n_marks: int
+    n_batch_keys: int
+    now: int
+    last_blocked: int  # when all downtime and fixed work is over
+    unrolled_until: int  # from `now` until then, the timelines hold the time off shift too

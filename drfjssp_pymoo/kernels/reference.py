@@ -1,0 +1,68 @@
+"""Passing a named tuple of arrays from routine to routine as one pointer.
+
+numba passes a tuple by value, at seven words an array. For a tuple of thirty arrays that costs
+more than most routines do, and makes them slow to compile.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.extending import (
+    lower_builtin,
+    lower_getattr_generic,
+    models,
+    register_model,
+    type_callable,
+)
+
+_Tuple = TypeVar("_Tuple")
+
+
+def by_reference(fields: _Tuple) -> _Tuple:
+    """In a kernel, return a stand-in with the same attributes, valid until that kernel returns."""
+    return fields
+
+
+class _Reference(types.Type):
+    def __init__(self, target: Any) -> None:
+        self.target = target
+        super().__init__(f"{target.instance_class.__name__}Reference")
+
+    @property
+    def key(self) -> Any:
+        return self.target
+
+
+@register_model(_Reference)
+class _ReferenceModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, reference: _Reference) -> None:
+        pointer = manager.lookup(reference.target).get_value_type().as_pointer()
+        super().__init__(manager, reference, pointer)
+
+
+@type_callable(by_reference)
+def _type_of_call(context: Any) -> Callable[[Any], _Reference]:
+    return lambda fields: _Reference(fields)
+
+
+@lower_builtin(by_reference, types.BaseNamedTuple)
+def _store_on_the_stack(context: Any, code: Any, signature: Any, arguments: Any) -> Any:
+    return cgutils.alloca_once_value(code, arguments[0])
+
+
+@infer_getattr
+class _TypeOfField(AttributeTemplate):
+    key = _Reference
+
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+        field = reference.target[reference.target.fields.index(name)]
+        return _Reference(field) if isinstance(field, types.BaseNamedTuple) else field
+
+
+@lower_getattr_generic(_Reference)
+def _load_field(context: Any, code: Any, reference: _Reference, pointer: Any, name: str) -> Any:
+    index = reference.target.fields.index(name)
+    field = cgutils.gep_inbounds(code, pointer, 0, index)
+    return field if isinstance(reference.target[index], types.BaseNamedTuple) else code.load(field)

@@ -1,0 +1,372 @@
+"""A twin of the builder: it tries every tick, and keeps nothing but a list of runs."""
+
+from dataclasses import dataclass, field
+from itertools import count
+
+from drfjssp_pymoo.kernels.builder.build import MOST_POSTPONEMENTS
+from tests.naive import clash
+
+
+@dataclass(eq=False)
+class NaiveRun:
+    members: list
+    machine: int = -1
+    workers: list = field(default_factory=list)  # one for each intervention
+    start: int = 0
+    end: int = 0
+    held: list = field(default_factory=list)  # (worker, start, end)
+    is_real: bool = True
+    follows: object = "unsettled"  # the run before it, when its changeover was worked out
+    changeover: int = 0  # the part that holds its worker
+
+
+@dataclass
+class Genes:
+    column: int
+    machine: int
+    worker: int
+    wait: int = 0
+    hold: int = 0
+    attendants: tuple = ()
+    follower: int | None = None
+    not_before: int = 0
+    postponements: int = 0
+
+
+def branches(ticked):
+    found = []
+    for op, before in enumerate(ticked.predecessors):
+        if op - 1 not in before:
+            found.append([])
+        found[-1].append(op)
+    return found
+
+
+def read_genes(ticked, layers, waits):
+    ops, left, genes, last_with_key = ticked.operations, branches(ticked), {}, {}
+    for column, (branch, machine, worker, *more) in enumerate(zip(*layers, strict=True)):
+        op = left[branch].pop(0)
+        own = genes[op] = Genes(column, machine, worker)
+        if waits:
+            own.wait = more.pop(0)
+            own.hold = more.pop(0) * ops[op].can_wait if any(o.can_wait for o in ops) else 0
+            own.attendants = (0, *more)
+        key = ops[op].batch_key
+        if key >= 0 and not ops[op].fixed:
+            if key in last_with_key and more[-1] == 0:
+                genes[last_with_key[key]].follower = op
+            last_with_key[key] = op
+    return genes
+
+
+class NaiveCalendar:
+    """The booked runs, and what they leave available."""
+
+    def __init__(self, ticked):
+        self.ticked, self.ops, self.booked = ticked, ticked.operations, []
+
+    def is_on_shift(self, calendar, start, end):
+        week = self.ticked.week
+        return (
+            start == end
+            or not calendar.windows
+            or any((start - a) % week + end - start <= b - a for a, b in calendar.windows)
+        )
+
+    def machine_is_free(self, machine, start, end, may_pause=False):
+        if machine < 0:
+            return True
+        calendar = self.ticked.machine_calendars[machine]
+        runs = [run for run in self.booked if run.machine == machine and run.is_real]
+        loads = (sum(run.start <= t < run.end for run in runs) for t in range(start, end))
+        return (
+            (may_pause or self.is_on_shift(calendar, start, end))
+            and not clash(calendar.blocked, start, end)
+            and all(load < self.ticked.capacity[machine] for load in loads)
+        )
+
+    def worker_is_free(self, worker, start, end, may_pause=False):
+        if worker < 0:
+            return True
+        calendar = self.ticked.worker_calendars[worker]
+        busy = [(a, b) for run in self.booked for who, a, b in run.held if who == worker]
+        busy += [(r.start - r.changeover, r.start) for r in self.booked if r.workers[0] == worker]
+        is_present = may_pause or self.is_on_shift(calendar, start, end)
+        return is_present and not clash([*busy, *calendar.blocked], start, end)
+
+    def neighbours(self, machine, start):
+        """The runs that count for changeovers before and after one that starts then."""
+        runs = [r for r in self.booked if r.machine == machine and r.is_real and r.end > r.start]
+        runs = sorted(runs, key=lambda run: run.start) * self.ticked.has_changeovers(machine)
+        before = [run for run in runs if run.start < start]
+        after = [run for run in runs if run.start >= start]
+        return before[-1] if before else None, after[0] if after else None
+
+    def changeover(self, before, run):
+        """Its ticks, and those that hold a worker."""
+        if run.machine < 0:
+            return 0, 0
+        family = self.ticked.set_up_for[run.machine]
+        family = self.ops[before.members[0]].family if before else family
+        ticks, attended = self.ticked.changeover(
+            run.machine, family, self.ops[run.members[0]].family
+        )
+        return ticks, ticks * (attended and run.workers[0] >= 0)
+
+    def has_room(self, before, run):
+        ticks, attended = self.changeover(before, run)
+        begins, more = run.start - ticks, max(0, attended - run.changeover)
+        return (
+            begins >= (0 if self.ops[run.members[0]].fixed else self.ticked.now)
+            and (not before or begins >= before.end)
+            and self.machine_is_free(run.machine, begins, run.start)
+            and self.worker_is_free(run.workers[0], begins, begins + more)
+        )
+
+    def settle(self, run):
+        before, is_fixed = (
+            self.neighbours(run.machine, run.start)[0],
+            self.ops[run.members[0]].fixed,
+        )
+        if is_fixed and run.start <= self.ticked.now:
+            run.follows = before
+        elif self.has_room(before, run):
+            run.follows, run.changeover = before, self.changeover(before, run)[1]
+        elif is_fixed:
+            run.follows, run.changeover = before, 0
+        return run.follows is before
+
+    def run_at(self, members, machine, worker, start, hold, attendants):
+        """The run if it can start then. `attendants` lists who may do each intervention."""
+        op = self.ops[members[0]]
+        duration = dict(dict(op.choices())[machine])[worker]
+        length = duration + (len(members) - 1) * op.extra_time
+        run = NaiveRun(members, machine, [worker] * len(attendants), start, start + length)
+        if op.can_pause and length:
+            is_possible = self._pause(run, length)
+        else:
+            spans = op.spans(duration, len(members)) if worker >= 0 else ()
+            waits = op.can_wait and (op.attendance or hold)
+            is_possible = self.machine_is_free(machine, start, start + length) and (
+                self._attend(run, spans, attendants, hold if waits else None)
+                and self.machine_is_free(machine, start, run.end)
+            )
+        if not is_possible or run.end == start:
+            return run if is_possible else None
+        before, after = self.neighbours(machine, start)
+        if after and after.follows != "unsettled" and not self.has_room(run, after):
+            return None
+        return run if self.has_room(before, run) else None
+
+    def _pause(self, run, length):
+        machine, worker, week = run.machine, run.workers[0], self.ticked.week
+        calendars = [self.ticked.machine_calendars[machine]] if machine >= 0 else []
+        calendars += [self.ticked.worker_calendars[worker]] if worker >= 0 else []
+        ticks = range(run.start, run.start + length * (week + 1))
+        working = (t for t in ticks if all(self.is_on_shift(c, t, t + 1) for c in calendars))
+        if not all(self.is_on_shift(c, run.start, run.start + 1) for c in calendars):
+            return False
+        run.end = [next(working) for _ in range(length)][-1] + 1
+        run.held = [(worker, run.start, run.end)]
+        return self.machine_is_free(machine, run.start, run.end, True) and self.worker_is_free(
+            worker, run.start, run.end, True
+        )
+
+    def _attend(self, run, spans, attendants, hold):
+        for index, (a, b) in enumerate(spans):
+            may_wait = hold is not None and index == len(spans) - 1
+            delays = range(hold, hold + self.patience(run.start)) if may_wait else [0]
+            offers = (
+                (delay, who)
+                for delay in delays
+                for who in attendants[index]
+                if self.worker_is_free(who, run.start + a + delay, run.start + b + delay)
+            )
+            if not (offer := next(offers, None)):
+                return False
+            delay, run.workers[index] = offer
+            run.end += delay
+            run.held.append((run.workers[index], run.start + a + delay, run.start + b + delay))
+        return True
+
+    def patience(self, time):
+        """More ticks than it takes, from then on, until all work is over and a week has passed."""
+        calendars = self.ticked.machine_calendars + self.ticked.worker_calendars
+        ends = [run.end for run in self.booked] + [b for c in calendars for _, b in c.blocked]
+        longest = max((change.duration for change in self.ticked.instance.changeovers), default=0)
+        return max([time, *ends]) - time + self.ticked.week + self.ticked.grid.up(longest) + 1
+
+
+class NaiveBuilder(NaiveCalendar):
+    def __init__(self, ticked, genes, barred):
+        super().__init__(ticked)
+        self.genes, (self.cannot_start, self.cannot_attend) = genes, barred
+        self.job_of = [job for job in ticked.jobs for _ in job.operations]
+        ends = [
+            0,
+            *(
+                sum(len(j.operations) for j in ticked.jobs[: n + 1])
+                for n in range(len(ticked.jobs))
+            ),
+        ]
+        followed = {op for before in ticked.predecessors for op in before}
+        self.before = [
+            own
+            or [o for j in job.after_jobs for o in range(ends[j], ends[j + 1]) if o not in followed]
+            for own, job in zip(ticked.predecessors, self.job_of, strict=True)
+        ]
+        batches = {}
+        for number, op in enumerate(self.ops):
+            if op.fixed:
+                label = op.fixed.batch if op.fixed.batch >= 0 else -1 - number
+                workers = list(op.fixed.attendants or [op.fixed.worker])
+                run = NaiveRun([], op.fixed.machine, workers, op.fixed.start, op.fixed.end)
+                batches.setdefault(label, run).members.append(number)
+        self.booked += batches.values()
+        self.waiting = [[number] for number, op in enumerate(self.ops) if not op.fixed]
+        self.waiting += [run.members[:1] for run in self.booked]
+
+    def run_of(self, op):
+        return next((run for run in self.booked if op in run.members), None)
+
+    def is_ready(self, members):
+        return all(self.run_of(other) for op in members for other in self.before[op])
+
+    def window(self, op):
+        ends = [self.run_of(other).end for other in self.before[op]]
+        last, gaps = max([self.job_of[op].release, *ends]), self.ops[op]
+        first = min(ends) if self.ticked.predecessors[op] else last
+        latest = float("inf") if gaps.max_gap is None else first + gaps.max_gap
+        return max(self.ticked.now, last + gaps.min_gap), latest
+
+    def build(self):
+        while self.waiting:
+            members = min(
+                filter(self.is_ready, self.waiting), key=lambda m: self.genes[m[0]].column
+            )
+            self.waiting.remove(members)
+            if fixed := self.run_of(members[0]):
+                if fixed.end > fixed.start and self.ticked.has_changeovers(fixed.machine):
+                    self.settle(fixed)
+                continue
+            follower = self.genes[members[-1]].follower
+            while len(members) < self.ops[members[0]].max_batch and [follower] in self.waiting:
+                if not self.is_ready([follower]):
+                    break
+                self.waiting.remove([follower])
+                members, follower = [*members, follower], self.genes[follower].follower
+            self.place(members)
+
+    def place(self, members):
+        genes = self.genes[members[0]]
+        while True:
+            windows = [self.window(op) for op in members]
+            ready, latest = (
+                max(genes.not_before, *(a for a, _ in windows)),
+                min(b for _, b in windows),
+            )
+            run = self.choose(members, ready, keeps_rules=True)
+            if run and run.start > latest and self.postpone(members, run.start):
+                return
+            if len(members) == 1 or (run and run.start <= latest):
+                break
+            self.waiting.append([members.pop()])
+        run = run or self.choose(members, ready, keeps_rules=False)
+        if not run:
+            machine, ((worker, duration), *_) = next(self.ops[members[0]].choices())
+            run = NaiveRun(members, machine, [worker], ready, ready + duration, is_real=False)
+        after = self.neighbours(run.machine, run.start)[1]
+        self.booked.append(run)
+        if run.is_real and run.end > run.start and self.ticked.has_changeovers(run.machine):
+            if after and after.follows != "unsettled":
+                assert self.settle(after)
+            assert self.settle(run)
+
+    def postpone(self, members, start):
+        pressed = min(members, key=lambda op: self.window(op)[1])
+        pick = min if self.ticked.predecessors[pressed] else max
+        expired = pick(self.before[pressed], key=lambda op: self.run_of(op).end, default=None)
+        own = self.genes[members[0]]
+        if own.postponements == MOST_POSTPONEMENTS or expired is None or self.ops[expired].fixed:
+            return False
+        own.postponements += 1
+        run = self.run_of(expired)
+        genes = self.genes[run.members[0]]
+        genes.not_before, genes.wait = run.start + start - self.ops[pressed].max_gap - run.end, 0
+        self.waiting.append(members)
+        self.evict(run)
+        while changed := [
+            run
+            for run in self.booked
+            if run.follows not in ("unsettled", self.neighbours(run.machine, run.start)[0])
+        ]:
+            if not self.settle(run := min(changed, key=lambda run: run.members[0])):
+                self.evict(run)
+        return True
+
+    def evict(self, run):
+        self.booked.remove(run)
+        self.waiting.append(run.members)
+        for other in list(self.booked):
+            is_free = other in self.booked and not self.ops[other.members[0]].fixed
+            if is_free and not self.is_ready(other.members):
+                self.evict(other)
+
+    def choose(self, members, ready, keeps_rules):
+        genes = self.genes[members[0]]
+        for freedom in range(4):
+            if freedom:
+                genes.hold, genes.attendants = 0, ()
+            runs = [
+                self.earliest(members, machine, worker, ready, keeps_rules)
+                for machine, crew in self.ops[members[0]].choices()
+                for worker, _ in crew
+                if (freedom > 2 or machine == genes.machine)
+                and (freedom > 1 or worker == genes.worker)
+            ]
+            if best := min(filter(None, runs), key=lambda run: run.end, default=None):
+                pair, later = (best.machine, best.workers[0]), best.start + genes.wait
+                return self.earliest(members, *pair, later, keeps_rules) or best
+        return None
+
+    def earliest(self, members, machine, worker, ready, keeps_rules):
+        op, genes = self.ops[members[0]], self.genes[members[0]]
+        crews = [dict(dict(self.ops[member].choices()).get(machine, ())) for member in members]
+        allowed = sorted(set.intersection(*map(set, crews)))
+        if keeps_rules:
+            others = [other for member in members for other in self.ticked.other_worker[member]]
+            absent = {
+                w for other in filter(self.run_of, others) for w in self.run_of(other).workers
+            }
+            absent = absent.union(*(self.cannot_attend[member] for member in members))
+            allowed = [who for who in allowed if who not in absent]
+            same = filter(self.run_of, (o for member in members for o in self.same_as(member)))
+            if set(others) & set(members) or {self.run_of(o).workers[0] for o in same} - {worker}:
+                return None
+            if any(worker in self.cannot_start[member] for member in members):
+                return None
+        if worker not in allowed:
+            return None
+        attendants = [[worker] for _ in op.spans(0)]
+        for index in range(1, len(attendants) if op.handover else 0):
+            wished = genes.attendants[index] if genes.attendants else 0
+            attendants[index] = [who for who in [worker, *allowed] if wished in (0, who + 1)]
+        if not all(attendants):
+            return None
+        starts = zip(count(ready), range(self.patience(ready)), strict=False)
+        runs = (self.run_at(members, machine, worker, t, genes.hold, attendants) for t, _ in starts)
+        return next(filter(None, runs), None)
+
+    def same_as(self, op):
+        group = {op}
+        for _ in self.ops:
+            group |= {other for each in group for other in self.ticked.same_worker[each]}
+        return group - {op}
+
+
+def decode(ticked, layers, waits, barred):
+    """Return (machine, workers, start, end, members) per operation."""
+    builder = NaiveBuilder(ticked, read_genes(ticked, layers, waits), barred)
+    builder.build()
+    runs = map(builder.run_of, range(len(ticked.operations)))
+    return [(r.machine, set(r.workers), r.start, r.end, set(r.members)) for r in runs]

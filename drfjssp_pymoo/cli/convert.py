@@ -6,6 +6,7 @@ from pathlib import Path
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli import files, terminal
 from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.reader import file_and_choice
 from drfjssp_pymoo.report import wording
 
 
@@ -22,8 +23,9 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     instance = files.read_input(args)
+    sources = files.with_tables(file_and_choice(args.input)[0])
     targets = files.with_tables(args.output) if args.output.exists() else []
-    if any(source.samefile(t) for source in files.with_tables(args.input) for t in targets):
+    if any(source.samefile(t) for source in sources for t in targets):
         raise InputError(f"{args.output}: this would overwrite the input; choose another output")
     files.require_new(args.output, force=args.force)
     io.write(instance, args.output, format=args.to)

@@ -4,7 +4,8 @@
 - `spreadsheet/`: files to cells, cells to tables, and text to durations and dates.
 - `formats/`: JSON and the text formats of the benchmarks.
 - `writer`, `round_trip`: write an instance, after reading it back to see that nothing is lost.
-- `schedule_reader`, `schedule_writer`: schedule.csv and its kin.
+- `schedule_reader`, `schedule_writer`: schedule.csv and its kin. `plan_labels` matches a plan's
+  labels and numbers with the instance's.
 - `faults`: collects what is wrong with a file. `source`, `atomic`, `limits`: the file system.
 
 Needs neither numba nor pymoo, and loads openpyxl only for workbooks.

@@ -1,5 +1,6 @@
 """Reading an instance. The formats are told apart by content, never by extension."""
 
+import os
 from dataclasses import replace
 from datetime import datetime
 from os import PathLike
@@ -7,58 +8,90 @@ from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, one_of
 from drfjssp_pymoo.io.faults import FaultLog, reading
-from drfjssp_pymoo.io.formats.benchmarks import TEXT_FORMATS, is_benchmark, read_benchmark
+from drfjssp_pymoo.io.formats.benchmarks.lines import title_length
+from drfjssp_pymoo.io.formats.benchmarks.reader import TEXT_FORMATS, read_benchmark
 from drfjssp_pymoo.io.formats.native_json import read_native
 from drfjssp_pymoo.io.formats.qc_json import read_qc
 from drfjssp_pymoo.io.formats.strict_json import is_json, parsed
 from drfjssp_pymoo.io.lab.files import folder_grids, lone_grid, workbook_grids
 from drfjssp_pymoo.io.lab.reader import read_lab
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
-from drfjssp_pymoo.io.spreadsheet.dates import parse_start
-from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.io.spreadsheet import dates
+from drfjssp_pymoo.io.spreadsheet.columns import OPERATIONS
+from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
+from drfjssp_pymoo.model.instance import Instance, zone_named
 
 FORMATS = ("lab", "native", "qc", *TEXT_FORMATS)
+_SAMPLE = 20_000  # characters, among which a table's header is expected
 
 
 def read(
-    path: str | PathLike[str], *, format: str | None = None, start: datetime | str | None = None
+    path: str | PathLike[str],
+    *,
+    format: str | None = None,
+    start: datetime | str | None = None,
+    timezone: str | None = None,
 ) -> Instance:
     """Return the instance in a file, or in a folder of CSV files.
 
     Args:
-        format: "lab", "native", "qc", "jsp", "fjsp" or "fjssp-w". Needed only to settle a tie.
-        start: The clock time of time 0. Tables that hold dates need it.
+        path: Of a benchmark file with many instances, `jobshop1.txt#ft06` chooses one.
+        format: "lab", "native", "qc", "jsp", "fjsp", "fjssp-w", "fjsp-dag" or "fjsp-sdst". Needed
+            only to settle a tie.
+        start: The local clock time of time 0. Tables that hold dates need it.
+        timezone: A name such as "Europe/Lisbon". Shifts and dates then follow its summer time.
 
     Raises:
         InputError: Lists the file's faults, one a line. Doubts are issued as `InputWarning`.
     """
     if format is not None:
         one_of("format", format, FORMATS)
-    start = _local(start)
-    path = Path(path)
+    zone, start = zone_named(str(timezone)) if timezone else None, _local(start)
+    origin = dates.in_zone(start, zone) if start and zone else start
+    path, choice = file_and_choice(Path(path))
     with reading(path) as log:
         if is_folder(path):
             _require_lab(format, "a folder")
-            instance = read_lab(folder_grids(path, log), start, log)
+            instance = read_lab(folder_grids(path, log), origin, log)
             name = path.resolve().name
         else:
-            instance = parse(file_bytes(path), path, format, start, log)
-            name = path.stem
-        if start and instance.start not in (None, start):
-            moved = (
-                f"--start replaces the file's own start, {instance.start}, and so moves its dates"
-            )
-            log.doubt(str(path), f"{moved}; leave it out to keep them")
-        # A file name that is not valid text could not be written into a report.
-        name = instance.name or name.encode(errors="replace").decode()
-        return replace(instance, name=name, start=start or instance.start)
+            instance = parse(file_bytes(path), path, format, origin, log, choice)
+            name = f"{path.stem}-{choice}" if choice else path.stem
+        timezone = zone.key if zone else None
+        for term, value in (("start", start), ("timezone", timezone)):
+            if value and (own := getattr(instance, term)) not in (None, value):
+                moved = f"--{term} replaces the file's own {term}, {own}, and so moves its dates"
+                log.doubt(str(path), f"{moved}; leave it out to keep them")
+        return replace(
+            instance,
+            # A file name that is not valid text could not be written into a report.
+            name=instance.name or name.encode(errors="replace").decode(),
+            start=start or instance.start,
+            timezone=timezone or instance.timezone,
+        )
+
+
+def file_and_choice(path: Path) -> tuple[Path, str]:
+    """Split `jobshop1.txt#ft06` into a file and the instance that is chosen from it, if any."""
+    name, _, choice = path.name.rpartition("#")
+    # Unlike the methods of Path, these do not raise on a name that is too long.
+    if name and not os.path.lexists(path) and os.path.isfile(path.parent / name):  # noqa: PTH113
+        return path.parent / name, choice
+    return path, ""
 
 
 def parse(
-    content: bytes, path: Path, format: str | None, start: datetime | None, log: FaultLog
+    content: bytes,
+    path: Path,
+    format: str | None,
+    start: datetime | None,
+    log: FaultLog,
+    choice: str = "",
 ) -> Instance:
-    """Return the instance in the content of a file."""
+    """Return the instance in the content of a file. `start` carries the time zone, if any."""
     source = str(path)
+    if choice:
+        return read_benchmark(decoded(content), format, source, log, choice)
     if is_workbook(content):
         _require_lab(format, "a workbook")
         return read_lab(workbook_grids(content, source, log), start, log)
@@ -70,14 +103,24 @@ def parse(
         if format == "native" or (format is None and "format_version" in document):
             return read_native(document, source, log)
         return read_qc(document, source, log)
-    if format in TEXT_FORMATS or (format is None and is_benchmark(text)):
+    if format in TEXT_FORMATS or (format is None and _is_benchmark(text)):
         return read_benchmark(text, format, source, log)
     return read_lab(lone_grid(text, path, log), start, log)
 
 
+def _is_benchmark(text: str) -> bool:
+    """Whether a line of numbers comes first, or after titles that are no header of a table."""
+    titles = title_length(text)
+    if not titles:
+        return titles == 0
+    return not has_header(
+        csv_table_grid(text[:_SAMPLE].replace('"', ""), "", OPERATIONS), OPERATIONS
+    )
+
+
 def _local(start: object) -> datetime | None:
     if isinstance(start, str):
-        return parse_start(start)
+        return dates.parse_start(start)
     if start is None or (isinstance(start, datetime) and start.tzinfo is None):
         return start
     raise InputError(f"start must be a local datetime without a zone, not {start!r}")

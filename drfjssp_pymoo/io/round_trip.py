@@ -1,9 +1,11 @@
 """What an instance loses on its way through a file."""
 
 from collections.abc import Callable, Iterable
+from operator import attrgetter
 
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.resources import has_shifts
 from drfjssp_pymoo.model.spans import Span, merged
 
 _View = Callable[[Instance], object]
@@ -30,7 +32,7 @@ def _of_resources(field: str) -> _View:
 
 
 def _choices(operation: Operation) -> object:
-    pairs = len(operation.machines) * max(1, len(operation.workers))
+    pairs = max(1, len(operation.machines)) * max(1, len(operation.workers))
     if (
         operation.modes
         and [mode.duration for mode in operation.modes] != [operation.duration] * pairs
@@ -40,8 +42,7 @@ def _choices(operation: Operation) -> object:
 
 
 def _attendance(operation: Operation) -> object:
-    longest = max((mode.duration for mode in operation.modes), default=operation.duration)
-    return () if operation.attendance == ((0, longest),) else operation.attendance
+    return () if operation.is_attended_throughout else operation.attendance
 
 
 def _shifts(instance: Instance) -> object:
@@ -50,22 +51,54 @@ def _shifts(instance: Instance) -> object:
         repeated = ((a + k * week, b + k * week) for a, b in shifts for k in (-1, 0))
         return merged((round(max(a, 0), 9), round(min(b, week), 9)) for a, b in repeated)
 
-    return {worker.name: weekly(worker.shifts) for worker in instance.workers if worker.shifts}
+    def dated(shifts: Iterable[Span]) -> set[object]:
+        """Of a day off, only the day matters."""
+        has_days = instance.start is not None
+        return {instance.to_clock(a).date() if has_days and a == b else (a, b) for a, b in shifts}
+
+    return [
+        {
+            own.name: (weekly(own.shifts), dated(own.dated_shifts))
+            for own in group
+            if has_shifts(own)
+        }
+        for group in (instance.machines, instance.workers)
+    ]
+
+
+def _changeovers(instance: Instance) -> object:
+    return {
+        (machine, changeover.from_, changeover.to, changeover.duration, changeover.attended)
+        for changeover in instance.changeovers
+        for machine in changeover.machines or [None]
+    }
 
 
 _ASPECTS: dict[str, _View] = {
     "the time unit": lambda instance: instance.unit or "h",  # abstract time counts as hours
     "the start": lambda instance: instance.start,
+    "the time zone": lambda instance: instance.timezone,
     "the time 'now'": lambda instance: instance.now,
     "the jobs' names": _of_jobs("name"),
     "products": _of_jobs("product"),
     "releases": _of_jobs("release"),
     "due dates": _of_jobs("due"),
     "weights": _of_jobs("weight"),
+    "deadlines": _of_jobs("deadline"),
+    "after_jobs": _of_jobs("after_jobs"),
+    "branches": _of_jobs("predecessors"),
+    "same_worker_as": _of_jobs("same_worker"),
+    "other_worker_than": _of_jobs("other_worker"),
     "the operations' names": _of_operations(lambda operation: operation.name),
     "each pair of machine and worker with its duration": _of_operations(_choices),
     "attendance": _of_operations(_attendance),
-    "can_wait": _of_operations(lambda operation: operation.can_wait),
+    **{
+        field: _of_operations(attrgetter(field))
+        for field in (
+            *("can_wait", "min_gap", "max_gap", "family"),
+            *("max_batch", "extra_time", "handover", "can_pause"),
+        )
+    },
     "fixed operations": _of_operations(lambda operation: operation.fixed),
     "every machine and worker, used or not, by its name": _of_resources("name"),
     "shifts": _shifts,
@@ -73,4 +106,7 @@ _ASPECTS: dict[str, _View] = {
     "costs": _of_resources("cost"),
     "power": _of_resources("power"),
     "idle power": _of_resources("idle_power"),
+    "capacity": lambda instance: {m.name: m.capacity for m in instance.machines if m.capacity > 1},
+    "set_up_for": _of_resources("set_up_for"),
+    "changeovers": _changeovers,
 }

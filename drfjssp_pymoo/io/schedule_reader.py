@@ -1,11 +1,11 @@
 """Reading a schedule, as it was written or as someone has edited it."""
 
-import re
-from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,14 +20,16 @@ from drfjssp_pymoo.io.formats.strict_json import (
     record,
     require_known_version,
 )
+from drfjssp_pymoo.io.plan_labels import PlanLabels
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, values
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN, SCHEDULE, spelled_as
-from drfjssp_pymoo.io.spreadsheet.csv_files import unguarded
-from drfjssp_pymoo.io.spreadsheet.header import InputTable, Row, csv_table_grid, has_header
+from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
+from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.spans import time_text
 
@@ -63,9 +65,10 @@ def _from_result(document: Record, source: str, log: FaultLog) -> list[Assignmen
     require_known_version(document)
     rows = []
     for index, entry in enumerate(array("schedule", document["schedule"])):
-        with log.at(f"{source}, schedule[{index}]"):
+        with log.at(f"{source}, schedule[{index}]", within=source):
             row = record("a row", entry, _KEYS)
-            rows.append(Assignment(*(row[key] for key in _KEYS)))
+            shared = {key: row[key] for key in ("batch", "attendants") if row.get(key) is not None}
+            rows.append(Assignment(*(row[key] for key in _KEYS), **shared))
     return rows
 
 
@@ -78,27 +81,6 @@ def _plan_sheet(content: bytes, source: str) -> CellGrid:
         if spelled_as(title, SCHEDULE.name) or len(book.titles) == 1 or has_header(grid, SCHEDULE):
             return grid
     raise InputError(f"no sheet is named 'Plan' or has the columns {', '.join(_KEYS)}; add one")
-
-
-class _Names:
-    """Gives back the instance's label where a spreadsheet has trimmed it or made 007 a 7."""
-
-    def __init__(self, labels: Iterable[str]) -> None:
-        self._by_key: dict[str, list[str]] = defaultdict(list)
-        for label in labels:
-            self._by_key[self._key(label)].append(label)
-
-    @staticmethod
-    def _key(label: str) -> str:
-        return label.lstrip("0") if label.isdigit() else label.strip()
-
-    def __call__(self, cell: Cell, _: Notation) -> str:
-        label = values.label(cell)
-        if self._key(label) not in self._by_key:  # our CSV, saved as a workbook
-            label = unguarded(label)
-        known = self._by_key.get(self._key(label), [])
-        # Zeros get lost but are never gained: 007 is not the job 7.
-        return known[0] if len(known) == 1 and known[0].strip().endswith(label) else label
 
 
 class _Twice(NamedTuple):
@@ -119,20 +101,29 @@ class _PlanReader:
         self._unit = HOUR // UNITS_PER_HOUR[instance.unit]
         self._table = InputTable(grid, SCHEDULE, log, self._unit)
         self._table.placeholders -= {worker.name for worker in instance.workers}
+        self._table.check_header()
+        self._start = dates.origin(instance)
         self._twice: list[_Twice] = []
 
     def assignments(self) -> list[Assignment]:
-        jobs = _Names(job.name for job in self._instance.jobs)
-        machines = _Names(machine.name for machine in self._instance.machines)
-        workers = _Names(worker.name for worker in self._instance.workers)
+        rows = carried(self._table.rows(), "job")
+        labels = PlanLabels(self._instance, rows)
+        self._leave_foreign_columns(rows, labels)
         found = {}
-        for row in self._table.rows(carried="job"):
-            job, position = row.need("job", jobs), row.need("operation", _position)
-            machine, worker = row.need("machine", machines), row.get("worker", workers)
+        for row in rows:
+            job = row.need("job", labels.job)
+            position = row.need("operation", partial(labels.position, job))
+            machine, worker = row.get("machine", labels.machine), row.get("worker", labels.worker)
             start, end = self._time(row, "start"), self._time(row, "end")
-            if job and position and machine and start is not None and end is not None:
-                with self._log.at(row.place()):
-                    found[row.number] = Assignment(job, position, machine, worker, start, end)
+            batch, attendants = row.get("batch", name), row.get("attendants", labels.attendants)
+            if job and position and start is not None and end is not None:
+                with self._log.at(row.place(), within=self._table.grid.source):
+                    found[row.number] = Assignment(
+                        *(job, position, machine, worker, start, end),
+                        batch=batch,
+                        attendants=attendants or (),
+                    )
+        self._table.report_unread()
         for row, column, time in self._edited_clocks():
             if row.number in found:
                 with self._log.at(row.place()):
@@ -140,19 +131,41 @@ class _PlanReader:
                     found[row.number] = replace(found[row.number], **edit)
         return list(found.values())
 
+    def _leave_foreign_columns(self, rows: Sequence[Row], labels: PlanLabels) -> None:
+        """An older plan may have its own column `batch`, of lot numbers for instance."""
+        if Feature.BATCHES not in self._instance.features:
+            labelled = [row for row in rows if "batch" in row.cells]
+            runs = {tuple(map(row.cells.get, ("batch", "machine", "start"))) for row in labelled}
+            if labelled and len(runs) == len(labelled):
+                self._table.leave_unread("batch", "no two of its rows share a run", rows)
+        self._table.keep_if_ours("attendants", rows, labels.require_a_worker)
+
+    def _clocks(self, cell: Cell, notation: Notation) -> list[datetime]:
+        """Return what a cell may stand for, on a clock that does not change to summer time."""
+        clocks = [dates.as_datetime(reading) for reading in dates.readings(cell, notation)]
+        if not clocks:
+            raise InputError(f"{shown(cell)} is not a date and time; correct or empty the cell")
+        if self._start is None or self._start.tzinfo is None:
+            return clocks
+        start, readings = self._start, (c.replace(fold=fold) for c in clocks for fold in (0, 1))
+        elapsed = dict.fromkeys(float(dates.seconds_since(start, clock)) for clock in readings)
+        with suppress(OverflowError):
+            clocks = [start.replace(tzinfo=None) + timedelta(seconds=own) for own in elapsed]
+        return clocks
+
     def _time(self, row: Row, column: str) -> float | None:
         clock_column = f"{column}_time"
         if column not in row.cells:
             only_clock = clock_column in row.cells or column not in self._table
             return row.need(clock_column if only_clock else column, self._elapsed)
         time = row.get(column, self._elapsed)
-        if time is not None and (clocks := row.get(clock_column, _clocks)):
+        if time is not None and (clocks := row.get(clock_column, self._clocks)):
             written = row.get(AS_WRITTEN[column], self._elapsed)
             self._twice.append(_Twice(row, column, time, written, clocks))
         return time
 
     def _elapsed(self, cell: Cell, notation: Notation) -> float:
-        return values.as_float(dates.elapsed(cell, notation, self._instance.start) / self._unit)
+        return values.as_float(dates.elapsed(cell, notation, self._start) / self._unit)
 
     def _origins(self, twice: _Twice, time: float | None) -> list[datetime]:
         """The clock times of time 0 under which the row's clock time is this time."""
@@ -202,18 +215,6 @@ class _PlanReader:
                     f"{shown(row.cells[f'{column}_time'])} disagrees with the {column} "
                     f"{time_text(time)}; correct one, or empty the cell that is out of date",
                 )
-
-
-def _clocks(cell: Cell, notation: Notation) -> list[datetime]:
-    if not (readings := dates.readings(cell, notation)):
-        raise InputError(f"{shown(cell)} is not a date and time; correct or empty the cell")
-    return [dates.as_datetime(reading) for reading in readings]
-
-
-def _position(cell: Cell, _: Notation) -> int:
-    if not (digits := re.fullmatch(r"0*([1-9][0-9]{0,8})([.,]0+)?", values.spoken(cell))):
-        raise InputError(f"{shown(cell)} is not a position in the job; write 1, 2, 3 and so on")
-    return int(digits[1])
 
 
 def _next_minute(moment: datetime) -> datetime:

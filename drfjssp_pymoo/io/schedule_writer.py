@@ -12,12 +12,14 @@ def schedule_rows(schedule: Schedule) -> list[list[object]]:
     """Return the header and the rows of schedule.csv."""
     instance = schedule.instance
     header: list[object] = ["job", "operation", "machine", "worker", "start", "end", "name"]
-    rows = [[*header, "start_time", "end_time"] if instance.start else header]
+    header += ["start_time", "end_time"] if instance.start else []
+    rows = [[*header, "batch", "attendants"]]
     for row in schedule:
         times = (row.start, row.end)
         clocks = map(instance.to_clock, times) if instance.start else ()
-        name = schedule.operation(row).name
-        rows.append([row.job, row.operation, row.machine, row.worker, *times, name, *clocks])
+        placed = [row.job, row.operation, row.machine, row.worker, *times]
+        shared = [row.batch, "|".join(row.attendants) or None]
+        rows.append([*placed, schedule.operation(row).name, *clocks, *shared])
     return rows
 
 

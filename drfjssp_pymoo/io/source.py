@@ -12,6 +12,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.limits import MAX_FILE_BYTES, MAX_LINES
 
 _PIECE_BYTES = 2**16
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it begins with
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -104,17 +105,13 @@ def text_lines(text: str) -> Iterator[str]:
     return (line[0] for line in re.finditer(r"[^\r\n]+(?:\r\n?|\n)?|\r\n?|\n", text))
 
 
-def table_files(folder: Path) -> list[Path]:
+def table_files(folder: Path, suffixes: tuple[str, ...] = _TABLE_SUFFIXES) -> list[Path]:
     """Return the files of a folder that may hold a table, without hidden and lock files."""
     try:
         paths = sorted(folder.iterdir())
     except OSError as error:
         raise InputError(f"cannot list {folder} ({error.strerror}); check its rights") from None
-    return [
-        path
-        for path in paths
-        if path.suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx") and path.name[0] not in ".~"
-    ]
+    return [path for path in paths if path.suffix.lower() in suffixes and path.name[0] not in ".~"]
 
 
 def is_folder(path: Path) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from drfjssp_pymoo.errors import InputError, InputWarning, one_of
 from drfjssp_pymoo.io.atomic import write_files
 from drfjssp_pymoo.io.faults import reading
-from drfjssp_pymoo.io.formats.benchmarks import benchmark_bytes
+from drfjssp_pymoo.io.formats.benchmarks.writer import benchmark_bytes
 from drfjssp_pymoo.io.formats.native_json import native_bytes
 from drfjssp_pymoo.io.formats.qc_json import qc_bytes
 from drfjssp_pymoo.io.lab.reader import read_lab
@@ -18,6 +18,7 @@ from drfjssp_pymoo.io.round_trip import losses
 from drfjssp_pymoo.io.source import decoded, is_folder, require_readable_size, table_files
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, table_of
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
+from drfjssp_pymoo.io.spreadsheet.dates import origin
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid
 from drfjssp_pymoo.io.spreadsheet.xlsx_writer import tables_workbook, workbook_bytes
 from drfjssp_pymoo.model.instance import Instance
@@ -31,7 +32,7 @@ def write(instance: Instance, path: str | PathLike[str], *, format: str | None =
     Args:
         path: Without `format`, .json gives native JSON, .xlsx a workbook, .csv one table, and no
             extension a folder of CSV files.
-        format: "lab", "native", "qc", "jsp", "fjsp" or "fjssp-w".
+        format: "lab", "native", "qc", "jsp", "fjsp", "fjssp-w", "fjsp-dag" or "fjsp-sdst".
 
     Raises:
         InputError: Names what the format would drop, or why the file cannot be written.
@@ -58,6 +59,7 @@ def write(instance: Instance, path: str | PathLike[str], *, format: str | None =
     write_files(files)
     if format == "lab" and instance.start:
         again = f"read them with --start {instance.start.isoformat()}"
+        again += f" --timezone {instance.timezone}" if instance.timezone else ""
         warnings.warn(f"{path}: tables do not hold the start; {again}", InputWarning, stacklevel=2)
 
 
@@ -84,12 +86,12 @@ def _read_back(
             for content in files.values():
                 require_readable_size(content)
             if path in files:
-                return parse(files[path], Path(path.name), format, original.start, log)
+                return parse(files[path], Path(path.name), format, origin(original), log)
             grids = {
                 file.stem: csv_table_grid(decoded(content), file.name, LAB_TABLES[file.stem])
                 for file, content in files.items()
             }
-            return read_lab(grids, original.start, log)
+            return read_lab(grids, origin(original), log)
     except InputError as error:
         raise InputError(f"this instance ({str(error).splitlines()[0]})") from None
 

@@ -122,7 +122,7 @@ MODES = Operation(modes=[Mode(1, 1, 3), Mode(2, 1, 4)])
         ("x.csv", None, ROOT / "problems/lab_week", "shifts; downtime; costs; power"),
         ("x.json", "qc", ROOT / "problems/qc_week", "the names of the machines"),
         ("x.json", "qc", numbered(Operation(1, [1], name="Mix"), weight=2), "weights; the oper"),
-        ("x.xlsx", None, numbered(MODES), "each pair of machine and worker with its duration"),
+        ("x", "qc", numbered(MODES, unit="h"), "each pair of machine and worker with its duration"),
         ("x", None, numbered(Operation(1, "M"), unit="min"), "the time unit"),
         ("x", None, numbered(Operation(1, "A|B")), "by its name"),
         ("x", "jsp", numbered(Operation(1, [0, 1])), "a choice of machines"),

@@ -9,7 +9,6 @@ from typing import Any, TypeVar
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.formats.strict_json import (
-    FORMAT_VERSION,
     Record,
     array,
     json_bytes,
@@ -17,12 +16,30 @@ from drfjssp_pymoo.io.formats.strict_json import (
     record,
     require_known_version,
 )
-from drfjssp_pymoo.model.instance import Instance, Machine, Worker
+from drfjssp_pymoo.model.changeovers import Changeover
+from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Fixed, Job, Mode, Operation
+from drfjssp_pymoo.model.resources import Machine, Worker
 
 Built = TypeVar("Built")
 
 _LISTS = {"jobs", "operations", "machines", "workers", "attendance", "modes", "shifts", "downtime"}
+_LISTS |= {"changeovers", "dated_shifts", "attendants"}
+_KEYS = {"from_": "from"}  # where Python does not allow the field its column's name
+_NOT_STORED = {"unread"}
+_IN_VERSION_1: dict[type, set[str]] = {
+    Instance: {"jobs", "machines", "workers", "name", "unit", "start", "now"},
+    Job: {"name", "operations", "release", "due", "weight", "product"},
+    Operation: {
+        *("duration", "machines", "workers", "attendance"),
+        *("name", "can_wait", "modes", "fixed"),
+    },
+    Mode: {"machine", "worker", "duration"},
+    Fixed: {"machine", "worker", "start", "end"},
+    Machine: {"name", "downtime", "power", "idle_power"},
+    Worker: {"name", "shifts", "downtime", "cost"},
+    Changeover: set(),
+}
 _DERIVED_FROM_MODES = ("duration", "machines", "workers")
 
 
@@ -34,7 +51,7 @@ def read_native(document: Record, source: str, log: FaultLog) -> Instance:
     def each(place: str, entries: list[Any], build: Callable[[str, Any], Built]) -> list[Built]:
         built = []
         for index, entry in enumerate(entries):
-            with log.at(here := f"{place}[{index}]"):
+            with log.at(here := f"{place}[{index}]", within=source):
                 built.append(build(here, entry))
         return built
 
@@ -49,12 +66,13 @@ def read_native(document: Record, source: str, log: FaultLog) -> Instance:
         is_whole = len(operations) == len(own.pop("operations"))
         return Job(operations=operations, **own) if is_whole else None
 
-    def resource(kind: type[Built], _: str, entry: object) -> Built:
+    def flat(kind: type[Built], _: str, entry: object) -> Built:
         return kind(**_arguments(kind, entry))
 
     builders: dict[str, Callable[[str, Any], object]] = {
-        "machines": partial(resource, Machine),
-        "workers": partial(resource, Worker),
+        "machines": partial(flat, Machine),
+        "workers": partial(flat, Worker),
+        "changeovers": partial(flat, Changeover),
         "jobs": job,
     }
     for key, build in builders.items():
@@ -82,28 +100,31 @@ def _start(value: Any) -> datetime | None:
 
 @cache
 def _defaults(kind: type) -> dict[str, object]:
-    return {field.name: field.default for field in dataclasses.fields(kind)}
+    """Return the default of each field that is stored, by the field's name."""
+    return {f.name: f.default for f in dataclasses.fields(kind) if f.name not in _NOT_STORED}
 
 
 def _arguments(kind: type, entry: object) -> Record:
     defaults = _defaults(kind)
     required = (name for name, default in defaults.items() if default is dataclasses.MISSING)
-    values = record(f"the {kind.__name__.lower()}", entry, required, defaults)
+    fields = {_KEYS.get(name, name): name for name in defaults}
+    values = record(f"the {kind.__name__.lower()}", entry, required, fields)
     for key in values:
         if key in _LISTS:
             array(key, values[key])
-    return dict(values)
+    return {fields[key]: value for key, value in values.items()}
 
 
 def native_bytes(instance: Instance) -> bytes:
-    values = {"format_version": FORMAT_VERSION, "unit": instance.unit} | _stored(instance)
+    version = 1 if _fits_version_1(instance) else 2
+    values = {"format_version": version, "unit": instance.unit} | _stored(instance)
     jobs = values.pop("jobs")  # last, so that the short parts are seen first
     return json_bytes(values | {"jobs": jobs})
 
 
 def _stored(value: Any) -> Any:
     """Return a part of the model as JSON values, without the fields that have their default."""
-    if isinstance(value, str | bool | None):
+    if isinstance(value, str | int | None):
         return value
     if isinstance(value, float):
         return plain(value)
@@ -111,10 +132,27 @@ def _stored(value: Any) -> Any:
         return [_stored(item) for item in value]
     if isinstance(value, datetime):
         return value.isoformat()
+    return {_KEYS.get(name, name): _stored(own) for name, own in _given(value).items()}
+
+
+def _fits_version_1(value: Any) -> bool:
+    """Whether the first release can read a part of the model."""
+    if isinstance(value, tuple):
+        return all(map(_fits_version_1, value))
+    if not dataclasses.is_dataclass(value):
+        return True
+    given, kind = _given(value), type(value)
+    lacks_machine = isinstance(value, Operation) and not value.machines
+    is_old = given.keys() <= _IN_VERSION_1[kind] and not lacks_machine
+    return is_old and all(map(_fits_version_1, given.values()))
+
+
+def _given(value: Any) -> Record:
+    """Return the fields that neither have their default nor follow from the others."""
     derived = _DERIVED_FROM_MODES if isinstance(value, Operation) and value.modes else ()
     kind: type = type(value)
     return {
-        name: _stored(getattr(value, name))
+        name: getattr(value, name)
         for name, default in _defaults(kind).items()
         if name not in derived and getattr(value, name) != default
     }

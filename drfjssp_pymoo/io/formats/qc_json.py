@@ -30,13 +30,13 @@ def read_qc(document: Record, source: str, log: FaultLog) -> Instance:
     jobs = []
     for index, entry in enumerate(entries):
         place = f"{source}, jobs[{index}]"
-        with log.at(place):
+        with log.at(place, within=source):
             tests = array("tests", record("a job", entry, ("job", "tests"))["tests"])
             if unread := [key for key in entry if key not in _JOB_KEYS]:
                 log.doubt(source, f"the jobs' key {unread[0]!r} is not QC JSON and is ignored")
             operations = []
             for position, test in enumerate(tests):
-                with log.at(f"{place}.tests[{position}]"):
+                with log.at(f"{place}.tests[{position}]", within=source):
                     if (key := repr(test)) not in known:
                         known[key] = _operation(test, n_machines, n_workers)
                     operations.append(known[key])
@@ -70,9 +70,11 @@ def _operation(value: object, n_machines: int, n_workers: int) -> Operation:
         record("each of analyst_times", step, ("start", "end"))
         for step in array("analyst_times", test["analyst_times"])
     ]
+    if not (machines := numbered("suitable_machines", n_machines)):
+        raise InputError("a test needs a machine; list at least one")
     return Operation(
         test["machine_time"],
-        numbered("suitable_machines", n_machines),
+        machines,
         numbered("suitable_analysts", n_workers),
         [(step["start"], step["end"]) for step in steps],
     )

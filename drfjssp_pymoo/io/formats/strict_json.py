@@ -9,7 +9,8 @@ from typing import Any
 from drfjssp_pymoo.errors import InputError, one_of, whole_number
 from drfjssp_pymoo.io.faults import shown
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""The newest that is read. A file is written in the oldest that holds it."""
 
 Record = dict[str, Any]
 

@@ -1,6 +1,8 @@
-"""The tables that planners keep: operations, jobs, resources, shifts and downtime.
+"""The tables that planners keep. Start at `reader.read_lab`.
 
-Start at `reader.read_lab`. `files` finds the tables, `jobs` and `resources` read their rows, and
-`fields` checks single cells; `io.spreadsheet` explains the steps before that. `typos` finds
-misspelt names. `writer` goes the other way, and `template` writes an example.
+- `files` finds the tables; `io.spreadsheet` explains the way from a file to their rows.
+- `totals`, `machine_columns` and `routes` sort the rows of `operations` into routes.
+- `operations`, `jobs`, `resources`, `calendars`, `changeovers` and `fixed` build the model.
+- `fields` and `lists` read single cells, and `typos` finds misspelt names.
+- `writer` goes the other way, and `template` writes an example.
 """

@@ -1,13 +1,14 @@
 """The checked values of the lab tables' cells, in hours."""
 
+import re
 from datetime import date, datetime
 from fractions import Fraction
 
 from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.spreadsheet import dates, values
-from drfjssp_pymoo.io.spreadsheet.header import Row
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.table import Row
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
 from drfjssp_pymoo.model.fields import time as checked_time
 from drfjssp_pymoo.model.limits import MAX_RATE
@@ -23,24 +24,48 @@ def duration(cell: Cell, notation: Notation) -> Fraction:
     return seconds
 
 
+def hours(cell: Cell, notation: Notation) -> float:
+    return float(duration(cell, notation) / HOUR)
+
+
+def flag(cell: Cell, _: Notation) -> bool:
+    return values.yes_or_no(cell)
+
+
+def count(cell: Cell, _: Notation, *, most: int) -> int:
+    digits = re.fullmatch(r"(\d{1,9})([.,]0{1,2})?", values.spoken(cell))
+    if not digits or not 1 <= int(digits[1]) <= most:
+        raise InputError(f"{shown(cell)} is not a whole number from 1 to {most:,}; write one")
+    return int(digits[1])
+
+
+def any_moment(cell: Cell, notation: Notation) -> None:
+    """Accept a duration or a date, even one that cannot be used without more being said."""
+    is_dated = isinstance(cell, date) or re.match(r"\d{4}-\d\d-\d\d", values.spoken(cell))
+    if not (is_dated or dates.readings(cell, notation)) and (
+        values.seconds_if_duration(cell, notation) is None
+    ):
+        raise InputError(f"{shown(cell)} is neither a time nor a full date")
+
+
 def rate(cell: Cell, notation: Notation) -> float:
     return number("the value", values.rate(cell, notation), 0, MAX_RATE)
 
 
 def moment(row: Row, column: str, start: datetime | None) -> float | None:
-    """Return the hours from time 0 to a release, a due date or an end of a downtime."""
+    """Return the hours from time 0 to a release, a due date, a deadline or an end of a downtime."""
 
     def parse(cell: Cell, notation: Notation) -> float:
-        hours = values.as_float(dates.elapsed(cell, notation, start) / HOUR)
+        time = values.as_float(dates.elapsed(cell, notation, start) / HOUR)
         is_date = values.seconds_if_duration(cell, notation) is None
-        if is_date and column in ("due", "to") and type(dates.date_time(cell, notation)) is date:
+        if is_date and column in ("due", "deadline", "to") and _lacks_time(cell, notation):
             row.table.log.doubt(
                 f"{row.table.grid.source}, column {column!r}",
                 "a date without a time means 00:00, when that day begins; add a time, "
                 "such as 17:00, to include the day",
             )
         if (
-            _DATE_SERIALS[0] < hours < _DATE_SERIALS[1]
+            _DATE_SERIALS[0] < time < _DATE_SERIALS[1]
             and values.spoken(cell)[-1].isdigit()
             and not is_date
         ):
@@ -48,11 +73,19 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
             if start:
                 raise InputError(f"{lost}; format it as a date, or add h if it counts hours")
             row.doubt(column, f"{lost}, but is read as hours; format it as a date if it is one")
-        if is_date and abs(hours) > _FAR_HOURS:
-            far = f"{shown(cell)} is {abs(hours) / 24:.0f} days from the start"
+        if is_date and abs(time) > _FAR_HOURS:
+            far = f"{shown(cell)} is {abs(time) / 24:.0f} days from the start"
             row.doubt(column, f"{far}; check its year")
         if is_date and column == "release":
-            hours = max(hours, 0)  # the sample is there already
-        return checked_time("a time in hours", hours, signed=column != "release")
+            time = max(time, 0)  # the sample is there already
+        return checked_time("a time in hours", time, signed=column != "release")
 
     return row.get(column, parse)
+
+
+def _lacks_time(cell: Cell, notation: Notation) -> bool:
+    if isinstance(cell, date):
+        return not isinstance(cell, datetime)
+    return ":" not in str(cell) and not any(
+        isinstance(reading, datetime) for reading in dates.readings(cell, notation)
+    )

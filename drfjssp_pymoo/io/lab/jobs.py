@@ -1,83 +1,155 @@
-"""The lab tables `operations` and `jobs`."""
+"""The jobs: their routes from the table `operations`, their terms from there or from `jobs`."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
-from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.errors import FieldError, InputError
 from drfjssp_pymoo.io.faults import shown
-from drfjssp_pymoo.io.lab import fields
-from drfjssp_pymoo.io.lab.resources import Resources
+from drfjssp_pymoo.io.lab import fields, lists, totals
+from drfjssp_pymoo.io.lab.operations import OperationReader, row_with
+from drfjssp_pymoo.io.lab.routes import Route, route_of, step_number
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
-from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import JOB_TERMS
-from drfjssp_pymoo.io.spreadsheet.header import InputTable, Row, name
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
-from drfjssp_pymoo.io.spreadsheet.values import HOUR
+from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
+from drfjssp_pymoo.io.spreadsheet.values import Notation
 from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
 
-_OWN_COLUMNS = ("operation", "duration", "machines", "workers", "attendance", "can_wait")
+
+@dataclass
+class JobDraft:
+    """A job as the tables give it, with the row that each part came from.
+
+    Attributes:
+        terms: The keyword fields of the `Job`. `term_rows` has the row of each.
+        fixed_rows: The rows that pin operations, by the operation's index.
+    """
+
+    name: str
+    route: Route = field(default_factory=lambda: Route([]))
+    operations: list[Operation] = field(default_factory=list)
+    terms: dict[str, Any] = field(default_factory=dict)
+    term_rows: dict[str, Row] = field(default_factory=dict)
+    fixed_rows: dict[int, Row] = field(default_factory=dict)
+
+    def job(self) -> Job | None:
+        """Return the job; None if there is a fault, which is recorded."""
+        try:
+            job = Job(self.name, self.operations, **self.terms)
+        except FieldError as error:
+            self.report(error)
+            return None
+        self._doubt_terms(job)
+        return job
+
+    def report(self, error: FieldError) -> None:
+        """Record a fault that the model has found at the cell that it came from."""
+        if error.operation is None:
+            self.term_rows[error.field].fault(error.field, error.cause)
+        elif error.field == "fixed":
+            self.fixed_rows[error.operation - 1].fault("operation", error.cause)
+        else:
+            rows = self.route.rows[error.operation - 1]
+            row_with(rows, error.field).fault(error.field, error.cause)
+
+    def _doubt_terms(self, job: Job) -> None:
+        for term, time in (("due", job.due), ("deadline", job.deadline)):
+            if time is not None and time < job.release and job.release > 0:
+                self.term_rows[term].doubt(
+                    term,
+                    f"job {shown(job.name)} is due {job.release - time:g} h before its release; "
+                    "correct one. A duration here counts from the start, not from the release",
+                )
+        for index, operation in enumerate(job.operations):
+            if operation.max_batch > 1 and job.batch_key(index) is None:
+                alone = "without a family or a product, it shares a run with nothing"
+                row = row_with(self.route.rows[index], "max_batch")
+                row.doubt("max_batch", f"{alone}; give one family to all that may share")
 
 
 class JobReader:
-    """Reads the jobs, and tells `resources` which machines and workers they name."""
+    """Reads the tables `operations` and `jobs`.
 
-    def __init__(self, resources: Resources, start: datetime | None) -> None:
-        self._resources, self._start = resources, start
-        self._routes: dict[str, list[Operation | None]] = defaultdict(list)  # None: a faulty row
-        self._terms: dict[str, dict[str, Any]] = {}
-        self._spellings: dict[tuple[str, str], str] = {}
-        self._known: dict[tuple[Cell | None, ...], Operation] = {}
+    Attributes:
+        families: Those of all routes, whether a job follows them or not.
+    """
 
-    def read(self, operations: InputTable, jobs: InputTable | None) -> list[Job]:
-        """Return the jobs. If faults were recorded, some are missing."""
-        by_job = "job" in operations
-        self._read_operations(operations, "job" if by_job else "product")
+    def __init__(self, operations: OperationReader, start: datetime | None) -> None:
+        self.families: set[str] = set()
+        self._operations, self._start = operations, start
+        self._drafts: dict[str, JobDraft] = {}
+        self._spellings: dict[tuple[str, str], set[str]] = defaultdict(set)
+
+    def read(self, operations: InputTable, jobs: InputTable | None) -> dict[str, JobDraft]:
+        """Return the jobs by name. If faults were recorded, some lack their operations."""
+        key = "job" if "job" in operations else "product"
+        rows = carried(totals.without_totals(operations.rows(), key), key)
+        routes = self._routes(operations, rows, key)
+        job_rows = [] if jobs is None else _job_rows(jobs, routes, key)
+        names = {row.text("job") for row in (*rows, *job_rows)} - {""}
+        self._operations.leave_foreign_columns(rows, list(routes.values()))
+        _leave_foreign_terms(operations, rows, names)
+        built = {owner: self._operations.read(route) or [] for owner, route in routes.items()}
+        self.families = {operation.family for route in built.values() for operation in route}
+        for row in rows:
+            if key == "job":
+                self._read_terms(row, names)
+            for term in sorted(row.cells.keys() & JOB_TERMS) if key == "product" else ():
+                row.fault(term, f"a product has no {term}; move it to the jobs table")
         if jobs is not None:
-            self._read_jobs(jobs, by_job, check_names=operations.is_readable)
-        elif "product" in operations and not by_job:
+            _leave_foreign_terms(jobs, job_rows, names)
+            self._read_jobs(job_rows, key, routes if operations.is_readable else None, names)
+        elif key == "product" and operations.is_readable:
             operations.log.fault(
                 operations.grid.source,
                 "the operations belong to products, but no jobs table says which jobs there "
                 "are; add one (in a workbook or a folder), or rename the column to 'job'",
             )
-        return [] if operations.log.faults else list(self._jobs(by_job))
+        self._attach(routes, built, key)
+        return self._drafts
 
-    def _jobs(self, by_job: bool) -> Iterator[Job]:
-        count = 0
-        for job, terms in self._terms.items():
-            route = self._routes[job if by_job else terms["product"]]
-            if (count := count + len(route)) > MAX_OPERATIONS:
-                raise InputError(f"more than {MAX_OPERATIONS:,} operations; split the instance")
-            yield Job(job, [operation for operation in route if operation], **terms)
-
-    def _read_operations(self, table: InputTable, key: str) -> None:
-        for row in table.rows(carried=key):
-            owner, operation = row.need(key, name), self._operation(row)
-            if owner is None:
-                continue
+    def _routes(self, table: InputTable, rows: Sequence[Row], key: str) -> dict[str, Route]:
+        table.keep_if_ours("step", rows, step_number)
+        by_owner: dict[str, list[Row]] = defaultdict(list)
+        for row in rows:
+            owner = row.need(key, name) or ""  # a faulty one's other cells are still checked
             self._compare_spelling(row, key, owner)
-            self._routes[owner].append(operation)
-            if key == "job":
-                self._read_terms(row, owner)
-            else:
-                for term in row.cells.keys() & JOB_TERMS:
-                    row.fault(term, f"a product has no {term}; move it to the jobs table")
+            by_owner[owner].append(row)
+        return {owner: route_of(own) for owner, own in by_owner.items()}
 
-    def _read_jobs(self, table: InputTable, by_job: bool, *, check_names: bool) -> None:
-        key = "job" if by_job else "product"
-        if check_names and table.is_readable and key not in table:
+    def _attach(
+        self, routes: Mapping[str, Route], built: Mapping[str, list[Operation]], key: str
+    ) -> None:
+        """Give each job its route, and name the routes that no job follows."""
+        unused, count = dict(routes), 0
+        for draft in self._drafts.values():
+            owner = draft.name if key == "job" else draft.terms.get("product", "")
+            if owner in routes:
+                draft.route, draft.operations = routes[owner], list(built[owner])
+                unused.pop(owner, None)
+                if (count := count + len(draft.operations)) > MAX_OPERATIONS:
+                    raise InputError(f"more than {MAX_OPERATIONS:,} operations; split the instance")
+        for owner, route in unused.items():
+            first = route.rows[0][0]
+            first.table.skip(first.number, owner, "and the rest of a product that no job has")
+
+    def _read_jobs(
+        self, rows: Sequence[Row], key: str, routes: Mapping[str, Route] | None, names: set[str]
+    ) -> None:
+        if rows and routes is not None and key not in (table := rows[0].table):
             table.log.fault(table.grid.source, "the column 'product' is missing; add it")
             return
         first_rows: dict[str, int] = {}
         lookalikes = None
-        for row in table.rows():
+        for row in rows:
             job = row.need("job", name)
-            owner = row.need(key, name) if key in table else None
-            if check_names and owner is not None and owner not in self._routes:
-                lookalikes = lookalikes or Lookalikes(self._routes)
+            owner = row.need(key, name) if key in row.table else None
+            if routes is not None and owner is not None and owner not in routes:
+                lookalikes = lookalikes or Lookalikes(routes)
                 close = lookalikes.of(owner)
                 remedy = f"did you mean {shown(close)}?" if close else "add them, or correct it"
                 row.fault(key, f"{key} {shown(owner)} has no operations; {remedy}")
@@ -85,53 +157,59 @@ class JobReader:
                 row.fault("job", f"{shown(job)} is in row {first_rows[job]} too; rename one")
             elif job is not None:
                 self._compare_spelling(row, "job", job)
-                self._read_terms(row, job)
+                self._read_terms(row, names)
 
-    def _read_terms(self, row: Row, job: str) -> None:
+    def _read_terms(self, row: Row, names: set[str]) -> None:
         """A job's terms may stand in any of its rows, or in all."""
-        terms = self._terms.setdefault(job, {})
-        for term, value in (
-            ("product", row.get("product", name)),
-            ("release", fields.moment(row, "release", self._start)),
-            ("due", fields.moment(row, "due", self._start)),
-            ("weight", row.get("weight", fields.rate)),
-        ):
-            if value is not None and terms.setdefault(term, value) != value:
+        if not (job := row.text("job")):
+            return
+        draft = self._drafts.get(job) or self._drafts.setdefault(job, JobDraft(job))
+        for term, value in self._terms(row, names):
+            if value is None:
+                continue
+            draft.term_rows.setdefault(term, row)
+            if (earlier := draft.terms.setdefault(term, value)) != value:
                 row.fault(
                     term,
-                    f"job {shown(job)} has the {term} {shown(terms[term])} in an earlier row, "
+                    f"job {shown(job)} has the {term} {shown(earlier)} in an earlier row, "
                     f"and {shown(value)} here; keep one",
                 )
 
+    def _terms(self, row: Row, names: set[str]) -> Iterator[tuple[str, object]]:
+        yield "product", row.get("product", name)
+        for term in ("release", "due", "deadline"):
+            yield term, fields.moment(row, term, self._start)
+        yield "weight", row.get("weight", fields.rate)
+        yield "after_jobs", row.get("after_jobs", lambda cell, _: lists.known_names(cell, names))
+
     def _compare_spelling(self, row: Row, column: str, label: str) -> None:
-        first = self._spellings.setdefault((column, spelling(label)), label)
-        if first != label and label not in self._routes:
+        alike = self._spellings[column, spelling(label)]
+        if alike and label not in alike:
             row.doubt(
                 column,
-                f"{shown(label)} and {shown(first)} are read as two {column}s; "
+                f"{shown(label)} and {shown(min(alike))} are read as two {column}s; "
                 "spell them alike if they are one",
             )
+        alike.add(label)
 
-    def _operation(self, row: Row) -> Operation | None:
-        machines = self._resources.named_in(row, "machine")
-        workers = self._resources.named_in(row, "worker")
-        key = tuple(map(row.cells.get, _OWN_COLUMNS))
-        if key in self._known:
-            return self._known[key]
-        log = row.table.log
-        faults_before = len(log.faults)
-        if machines == () or "machines" not in row.cells:
-            row.fault("machines", "the cell is empty; list the eligible machines, like M1|M2")
-        seconds = row.need("duration", fields.duration)
-        spans = row.get("attendance", lambda cell, how: values.attendance(cell, how, seconds or 0))
-        title = row.get("operation", name) or ""
-        can_wait = row.get("can_wait", lambda cell, _: values.yes_or_no(cell)) or False
-        if seconds is None or not machines or workers is None:
-            return None
-        with log.at(f"{row.place('attendance')}, counted in hours"):  # the rest is checked
-            operation = Operation(
-                float(seconds / HOUR), machines, workers, spans or (), name=title, can_wait=can_wait
-            )
-            if len(log.faults) == faults_before:
-                self._known[key] = operation
-        return self._known.get(key)
+
+def _job_rows(table: InputTable, routes: Mapping[str, Route], key: str) -> list[Row]:
+    rows = []
+    for row in table.rows():
+        if totals.says_total(row.text("job")) and row.text(key) not in routes:
+            totals.skip_total(row, row.text("job"))
+        else:
+            rows.append(row)
+    return rows
+
+
+def _leave_foreign_terms(table: InputTable, rows: Sequence[Row], names: set[str]) -> None:
+    """Leave unread the columns that have a name of ours, but no cell that makes sense so."""
+    lookalikes = Lookalikes(names if "after_jobs" in table else ())
+
+    def names_a_job(cell: Cell, _: Notation) -> None:
+        if not any(text in names or lookalikes.of(text) for text in lists.known_names(cell, names)):
+            raise InputError(f"there is no job {shown(cell)}; name one, or empty the cell")
+
+    table.keep_if_ours("deadline", rows, fields.any_moment)
+    table.keep_if_ours("after_jobs", rows, names_a_job)

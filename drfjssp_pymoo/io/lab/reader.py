@@ -1,31 +1,125 @@
 """From the lab tables to an instance."""
 
+from collections.abc import Mapping
 from datetime import datetime
 
+from drfjssp_pymoo.errors import FieldError
 from drfjssp_pymoo.io.faults import FaultLog
+from drfjssp_pymoo.io.lab import calendars
+from drfjssp_pymoo.io.lab.changeovers import read_changeovers
 from drfjssp_pymoo.io.lab.files import Grids
-from drfjssp_pymoo.io.lab.jobs import JobReader
+from drfjssp_pymoo.io.lab.fixed import read_fixed
+from drfjssp_pymoo.io.lab.jobs import JobDraft, JobReader
+from drfjssp_pymoo.io.lab.machine_columns import REPLACED, MachineColumns
+from drfjssp_pymoo.io.lab.operations import OperationReader
 from drfjssp_pymoo.io.lab.resources import Resources
-from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES
-from drfjssp_pymoo.io.spreadsheet.header import InputTable
+from drfjssp_pymoo.io.spreadsheet import values
+from drfjssp_pymoo.io.spreadsheet.columns import CHANGEOVERS, FIXED, LAB_TABLES, folded
+from drfjssp_pymoo.io.spreadsheet.table import InputTable
 from drfjssp_pymoo.model.instance import Instance
 
 
 def read_lab(grids: Grids, start: datetime | None, log: FaultLog) -> Instance:
+    """Return the instance in the tables. `start` carries the time zone, if there is one."""
     tables = {
         name: InputTable(grids[name], layout, log)
         for name, layout in LAB_TABLES.items()
         if name in grids and (grids[name].rows or name == "operations")
     }
-    # Without the operations, every name in the other tables would seem unknown.
-    resources = Resources(check_names=tables["operations"].is_readable)
-    jobs = JobReader(resources, start).read(tables["operations"], tables.get("jobs"))
+    machine_columns = _check_headers(tables)
+    resources = Resources(tables)
+    jobs = JobReader(OperationReader(tables["operations"], machine_columns, resources), start)
+    drafts = jobs.read(tables["operations"], tables.get("jobs"))
     if "resources" in tables:
         resources.read_resources(tables["resources"])
     if "shifts" in tables:
-        resources.read_shifts(tables["shifts"])
+        calendars.read_shifts(tables["shifts"], resources, start)
     if "downtime" in tables:
-        resources.read_downtime(tables["downtime"], start)
-    resources.warn_of_slips()
+        calendars.read_downtime(tables["downtime"], resources, start)
+    resources.warn_of_slips(jobs.families)
+    try:
+        log.stop_if_faulty()  # the other tables refer to the operations
+        return _instance(tables, drafts, resources, jobs.families, start)
+    finally:
+        for table in tables.values():
+            table.report_unread()
+
+
+def _check_headers(tables: dict[str, InputTable]) -> MachineColumns:
+    """Settle what only the cells can tell about the headers, then check these."""
+    operations = tables["operations"]
+    _settle_job_column(operations, tables.get("jobs"))
+    _leave_count_of_workers(operations)
+    machine_columns = MachineColumns(operations)
+    for name, table in list(tables.items()):
+        if _is_foreign(table, operations):
+            lack = " and ".join(repr(choice[0]) for choice in table.header.missing(table.layout))
+            table.log.unread.append(f"the table {name!r}, which lacks {lack}")
+            del tables[name]
+        else:
+            table.check_header(REPLACED if table is operations and machine_columns else ())
+    return machine_columns
+
+
+def _settle_job_column(operations: InputTable, jobs: InputTable | None) -> None:
+    """Beside `product`, a column like `order` may be the job or something else."""
+    job, product = (operations.headings.get(column) for column in ("job", "product"))
+    if job and job.is_usual and product and jobs and "product" in jobs:
+        if set(operations.texts("job")) != set(jobs.texts("job")):
+            operations.leave_unread("job")
+    elif product and product.is_usual and jobs is None:  # each part is then made once
+        operations.headings["job"] = operations.headings.pop("product")
+
+
+def _leave_count_of_workers(operations: InputTable) -> None:
+    """A column like `operators` may say how many are needed, or whether one is."""
+    heading = operations.headings.get("workers")
+    if heading and heading.is_usual and (texts := set(operations.texts("workers"))):
+        is_count = folded(heading.name).endswith("s") and texts <= set("0123456789")
+        if is_count or {values.spoken(text) for text in texts} <= {"yes", "no", "y", "n"}:
+            operations.leave_unread("workers", "it names nobody; list them in a column 'workers'")
+
+
+def _is_foreign(table: InputTable, operations: InputTable) -> bool:
+    """Whether an older workbook has its own table under a name that is ours now."""
+    if table.layout is CHANGEOVERS:
+        could_be_ours = "family" in operations
+    else:
+        could_be_ours = table.layout is not FIXED or "operation" in table
+    return not could_be_ours and bool(table.header.missing(table.layout))
+
+
+def _instance(
+    tables: Mapping[str, InputTable],
+    drafts: Mapping[str, JobDraft],
+    resources: Resources,
+    families: set[str],
+    start: datetime | None,
+) -> Instance:
+    log, machines = tables["operations"].log, resources.machines()
+    if "fixed" in tables:
+        read_fixed(tables["fixed"], drafts, start)
+    changeovers = []
+    if "changeovers" in tables:
+        used = {operation.family for draft in drafts.values() for operation in draft.operations}
+        used |= {machine.set_up_for for machine in machines}
+        changeovers = read_changeovers(tables["changeovers"], machines, used, used | families)
     log.stop_if_faulty()
-    return Instance(jobs, resources.machines(), resources.workers(), start=start)
+    jobs = [job for draft in drafts.values() if (job := draft.job())]
+    log.stop_if_faulty()
+    try:
+        return Instance(
+            jobs,
+            machines,
+            resources.workers(),
+            changeovers=[changeover for _, changeover in changeovers],
+            start=start and start.replace(tzinfo=None),
+            timezone=str(start.tzinfo) if start and start.tzinfo else None,
+        )
+    except FieldError as error:
+        if error.changeover:
+            changeovers[error.changeover - 1][0].fault(error.field, error.cause)
+        elif error.job:
+            drafts[error.job].report(error)
+        log.stop_if_faulty()
+        raise

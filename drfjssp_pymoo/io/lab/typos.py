@@ -1,26 +1,15 @@
 """Finds names that look like slips of one another, in time linear in their number."""
 
-import difflib
 import re
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
-from drfjssp_pymoo.io.spreadsheet.columns import folded
 from drfjssp_pymoo.io.spreadsheet.values import DASHES
 
 _WORD = re.compile(rf"\d+|[^\W\d_]+|[^{DASHES}\w\s.]")
 _DIGIT_LIKE, _AS_DIGITS = re.compile("o?[il]|o"), str.maketrans("oil", "011")
 _LONGEST = 60  # characters; longer labels are compared by their spelling alone
-
-
-def closest(name: str, known: Iterable[str]) -> str | None:
-    """Return the column or table of ours that `name` may be a misspelling of."""
-    word = folded(name)[:_LONGEST]
-    by_word = {folded(candidate): candidate for candidate in known}
-    close = difflib.get_close_matches(word, by_word, n=1, cutoff=0.75)
-    close += [other for other in by_word if sorted(other) == sorted(word)]
-    return by_word[close[0]] if close else None
 
 
 def spelling(label: str) -> str:

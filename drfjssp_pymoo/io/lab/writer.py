@@ -1,15 +1,24 @@
 """From an instance to the rows of the lab tables."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
 from itertools import groupby
 
+from drfjssp_pymoo.io.lab import lists
+from drfjssp_pymoo.io.lab.calendars import DAY_OFF
 from drfjssp_pymoo.io.lab.resources import natural_order
+from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES
 from drfjssp_pymoo.io.spreadsheet.csv_files import decimal_text
-from drfjssp_pymoo.io.spreadsheet.dates import DAY, WEEKDAYS
-from drfjssp_pymoo.io.spreadsheet.values import HOUR
-from drfjssp_pymoo.model.instance import Instance, Machine, Worker
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.io.spreadsheet.dates import WEEKDAYS
+from drfjssp_pymoo.io.spreadsheet.table import NOTHING
+from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR
+from drfjssp_pymoo.model.changeovers import Changeover
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.jobs import START, Job, Operation
+from drfjssp_pymoo.model.resources import Machine, Resource, has_shifts
 from drfjssp_pymoo.model.spans import Span
 
 Rows = list[list[object]]
@@ -21,34 +30,51 @@ _LONGEST_CALENDAR = 1e6  # hours; later times stay numbers
 
 def lab_tables(instance: Instance, *, single: bool = False) -> dict[str, Rows]:
     """Return the tables that have rows. With `single`, the operations name their jobs."""
-    routes = {job.product: job.operations for job in instance.jobs}
+    routes = {job.product: job for job in instance.jobs}
     by_product = not single and all(
-        job.product and job.operations == routes[job.product] for job in instance.jobs
+        job.product and _unpinned(job) == _unpinned(routes[job.product]) for job in instance.jobs
     )
+    has_steps = any(map(_needs_steps, instance.jobs))
     tables: dict[str, list[_Record]] = {}
     if by_product:
         tables["operations"] = [
-            {"product": product, **_operation(operation)}
-            for product, route in routes.items()
-            for operation in route
+            {"product": product} | row
+            for product, job in routes.items()
+            for row in _route(job, has_steps=has_steps)
         ]
         tables["jobs"] = [_names(job) | _terms(job, instance) for job in instance.jobs]
     else:
         tables["operations"] = [
-            _names(job) | _operation(operation) | _terms(job, instance)
+            _names(job) | row | _terms(job, instance)
             for job in instance.jobs
-            for operation in job.operations
+            for row in _route(job, has_steps=has_steps)
         ]
-    tables["shifts"] = [row for worker in instance.workers for row in _shifts(worker)]
+    tables["shifts"] = list(_shifts(instance))
     tables["downtime"] = list(_downtime(instance))
     tables["resources"] = _resources(instance)
-    return {name: _rows(records) for name, records in tables.items() if records}
+    tables["changeovers"] = [_changeover(changeover) for changeover in instance.changeovers]
+    tables["fixed"] = [row for job in instance.jobs for row in _fixed(job, instance)]
+    return {name: _rows(name, records) for name, records in tables.items() if records}
 
 
-def _rows(records: list[_Record]) -> Rows:
-    """Leave out the columns that are empty throughout."""
-    header = [key for key in records[0] if any(r[key] not in (None, "") for r in records)]
+def _rows(table: str, records: list[_Record]) -> Rows:
+    """Leave out the optional columns that are empty throughout."""
+    needed = {choice[0] for choice in LAB_TABLES[table].required}
+    if records[0].get("step"):
+        needed.add("operation")  # without it, the steps would serve as names
+    header = [k for k in records[0] if k in needed or any(r[k] not in (None, "") for r in records)]
     return [list(header), *([record[key] for key in header] for record in records)]
+
+
+def _unpinned(job: Job) -> list[Operation]:
+    return [replace(op, fixed=None) if op.fixed else op for op in job.operations]
+
+
+def _needs_steps(job: Job) -> bool:
+    """Whether the order of the rows would not say it all, or the names would seem to deny it."""
+    names = [operation.name for operation in job.operations if operation.name]
+    has_numbers = any(re.fullmatch(r"[a-z#. -]*[\d.,]+", name.lower()) for name in names)
+    return has_numbers or len(set(names)) < len(names) or any(op.modes for op in job.operations)
 
 
 def _names(job: Job) -> _Record:
@@ -60,18 +86,86 @@ def _terms(job: Job, instance: Instance) -> _Record:
         "release": _moment(job.release, instance) if job.release else None,
         "due": None if job.due is None else _moment(job.due, instance),
         "weight": None if job.weight == 1 else _number(job.weight),
+        "deadline": None if job.deadline is None else _moment(job.deadline, instance),
+        "after_jobs": "|".join(job.after_jobs),
     }
 
 
-def _operation(operation: Operation) -> _Record:
+def _route(job: Job, *, has_steps: bool) -> Iterator[_Record]:
+    names = [operation.name for operation in job.operations]
+
+    def references(indices: Sequence[int]) -> str:
+        def is_plain(name: str) -> bool:
+            return names.count(name) == 1 and "|" not in name and name not in ("", START, *NOTHING)
+
+        return "|".join(names[i] if is_plain(names[i]) else str(i + 1) for i in indices)
+
+    for index, op in enumerate(job.operations):
+        rules: _Record = {
+            "attendance": "|".join(map(_range, op.attendance)),
+            "can_wait": _yes(op.can_wait),
+            "after": None if op.after is None else references(job.predecessors[index]) or START,
+            "min_gap": _hours(op.min_gap) or None,
+            "max_gap": None if op.max_gap is None else _hours(op.max_gap),
+            "family": op.family,
+            "max_batch": op.max_batch if op.max_batch > 1 else None,
+            "extra_time": _hours(op.extra_time) or None,
+            "handover": _yes(op.handover),
+            "same_worker_as": references(job.same_worker[index]),
+            "other_worker_than": references(job.other_worker[index]),
+            "can_pause": _yes(op.can_pause),
+        }
+        for duration, machines, workers in _alternatives(op):
+            yield {
+                "step": index + 1 if has_steps else None,
+                "operation": op.name,
+                "duration": _hours(duration),
+                "machines": "|".join(machines),
+                "workers": "|".join(workers),
+            } | rules
+
+
+def _alternatives(operation: Operation) -> list[tuple[float, Sequence[str], Sequence[str]]]:
+    """Return a duration with its machines and workers for each row, in few rows."""
+    if not operation.modes:
+        return [(operation.duration, operation.machines, operation.workers)]
+    workers: dict[tuple[float, str], list[str]] = defaultdict(list)
+    for mode in operation.modes:
+        workers[mode.duration, mode.machine or ""].append(mode.worker or "")
+    machines: dict[tuple[float, tuple[str, ...]], list[str]] = defaultdict(list)
+    for (duration, machine), own in workers.items():
+        machines[duration, tuple(own)].append(machine)
+    return [(duration, own, staff) for (duration, staff), own in machines.items()]
+
+
+def _changeover(changeover: Changeover) -> _Record:
     return {
-        "operation": operation.name,
-        "duration": _hours(operation.duration),
-        "machines": "|".join(operation.machines),
-        "workers": "|".join(operation.workers),
-        "attendance": "|".join(map(_range, operation.attendance)),
-        "can_wait": "yes" if operation.can_wait else None,
+        "machines": "|".join(changeover.machines),
+        "from": changeover.from_,
+        "to": changeover.to,
+        "duration": _hours(changeover.duration),
+        "attended": _yes(changeover.attended),
     }
+
+
+def _fixed(job: Job, instance: Instance) -> Iterator[_Record]:
+    for position, operation in enumerate(job.operations, 1):
+        if fixed := operation.fixed:
+            yield {
+                "job": job.name,
+                "operation": position,
+                "machine": fixed.machine,
+                "worker": fixed.worker,
+                "start": _moment(fixed.start, instance),
+                "end": None if fixed.end is None else _moment(fixed.end, instance),
+                "name": operation.name,
+                "batch": fixed.batch,
+                "attendants": "|".join(fixed.attendants),
+            }
+
+
+def _yes(flag: bool) -> str | None:
+    return "yes" if flag else None
 
 
 def _number(value: float) -> float | str:
@@ -96,19 +190,40 @@ def _range(span: Span) -> str:
 def _moment(hours: float, instance: Instance) -> object:
     if instance.start and abs(hours) < _LONGEST_CALENDAR:
         clock = instance.to_clock(hours)
-        if instance.from_clock(clock) == hours and not clock.microsecond and clock.year > 1904:
+        # An hour that the clock shows twice would not read back.
+        is_exact = {instance.from_clock(clock.replace(fold=fold)) for fold in (0, 1)} == {hours}
+        if is_exact and not clock.microsecond and clock.year > 1904:
             return clock
     return _hours(hours)
 
 
-def _shifts(worker: Worker) -> Iterator[_Record]:
+def _shifts(instance: Instance) -> Iterator[_Record]:
+    column = "resource" if any(map(has_shifts, instance.machines)) else "worker"
+    for resource, kind in _with_needed_kind(instance):
+        stated = kind if column == "resource" else None
+        for days, begin, end in (*_weekly(resource), *_dated(resource, instance)):
+            yield {column: resource.name, "kind": stated, "days": days, "from": begin, "to": end}
+
+
+def _weekly(resource: Resource) -> Iterator[tuple[str, str, str]]:
     days: dict[tuple[int, int], list[int]] = defaultdict(list)
-    for start, end in worker.shifts:
+    for start, end in resource.shifts:
         first, last = round(start * HOUR), round(end * HOUR)
         for begin in range(first, last, DAY):  # a row holds at most a day
             days[begin % DAY, min(begin + DAY, last) % DAY].append(begin // DAY % 7)
     for (begin, end), own in days.items():
-        yield {"worker": worker.name, "days": _days(own), "from": _clock(begin), "to": _clock(end)}
+        yield _days(own), _clock(begin), _clock(end)
+
+
+def _dated(resource: Resource, instance: Instance) -> Iterator[tuple[str, str, str]]:
+    for span in resource.dated_shifts if instance.start else ():
+        begin, end = map(instance.to_clock, span)
+        times = (DAY_OFF, "") if begin == end else (_time_of_day(begin), _time_of_day(end))
+        yield begin.date().isoformat(), *times
+
+
+def _time_of_day(clock: datetime) -> str:
+    return _clock(timedelta(hours=clock.hour, minutes=clock.minute, seconds=clock.second).seconds)
 
 
 def _days(days: list[int]) -> str:
@@ -124,40 +239,44 @@ def _clock(seconds: int) -> str:
     return f"{text}:{seconds % 60:02}" if seconds % 60 else text
 
 
-def _everyone(instance: Instance) -> Iterator[tuple[str, Machine | Worker]]:
-    yield from (("machine", machine) for machine in instance.machines)
-    yield from (("worker", worker) for worker in instance.workers)
+def _kind(resource: Resource) -> str:
+    return "machine" if isinstance(resource, Machine) else "worker"
+
+
+def _with_needed_kind(instance: Instance) -> Iterator[tuple[Resource, str | None]]:
+    """Yield each resource, with its kind where a machine and a worker share the name."""
+    shared = {m.name for m in instance.machines} & {w.name for w in instance.workers}
+    return ((own, _kind(own) if own.name in shared else None) for own in instance.resources)
 
 
 def _downtime(instance: Instance) -> Iterator[_Record]:
-    shared = {m.name for m in instance.machines} & {w.name for w in instance.workers}
-    for kind, resource in _everyone(instance):
-        for start, end in resource.downtime:
-            yield {
-                "resource": resource.name,
-                "kind": kind if resource.name in shared else None,
-                "from": _moment(start, instance),
-                "to": _moment(end, instance),
-            }
+    for resource, kind in _with_needed_kind(instance):
+        for span in resource.downtime:
+            begin, end = (_moment(time, instance) for time in span)
+            yield {"resource": resource.name, "kind": kind, "from": begin, "to": end}
 
 
 def _resources(instance: Instance) -> list[_Record]:
     """Return no rows if the operations already say all that there is to say."""
-    rates = ("cost", "power", "idle_power")
-    records: list[_Record] = [
-        {"resource": resource.name, "kind": kind}
-        | {rate: _number(getattr(resource, rate, 0.0)) or None for rate in rates}
-        for kind, resource in _everyone(instance)
-    ]
     operations = [operation for job in instance.jobs for operation in job.operations]
 
-    def implied(listed: Sequence[Machine | Worker], used: set[Sequence[str]]) -> bool:
-        names = {name for names in used for name in names}
-        return [resource.name for resource in listed] == sorted(names, key=natural_order)
+    def terms(resource: Resource) -> _Record:
+        rates = ("cost", "power", "idle_power")
+        capacity = getattr(resource, "capacity", 1)
+        return {rate: _number(getattr(resource, rate, 0.0)) or None for rate in rates} | {
+            "capacity": capacity if capacity > 1 else None,
+            "set_up_for": getattr(resource, "set_up_for", ""),
+        }
+
+    def implied(listed: Sequence[Resource], used: set[Sequence[str]]) -> bool:
+        names = sorted({name for names in used for name in names}, key=natural_order)
+        is_plain = all(lists.parts(n) == [n] and n.casefold() not in NOTHING for n in names)
+        return is_plain and [resource.name for resource in listed] == names
 
     is_needed = (
-        any(record[rate] for record in records for rate in rates)
+        any(any(terms(resource).values()) for resource in instance.resources)
         or not implied(instance.machines, {operation.machines for operation in operations})
         or not implied(instance.workers, {operation.workers for operation in operations})
     )
-    return records if is_needed else []
+    listed = instance.resources if is_needed else ()
+    return [{"resource": own.name, "kind": _kind(own)} | terms(own) for own in listed]

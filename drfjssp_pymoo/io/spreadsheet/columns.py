@@ -1,54 +1,164 @@
-"""The names of the tables and of their columns."""
+"""The names of the tables and of their columns, ours and the usual ones."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
-    """A table's columns. Each entry of `required` lists columns of which one must be there."""
+    """A table's columns.
+
+    Attributes:
+        required: Each entry lists columns of which one must be there.
+        optional: These are ours whenever they are there.
+        tentative: Optional too, but an older table may have its own column under such a name.
+            It is ours only if one of its cells makes sense as ours.
+        times: Those whose heading may state a unit.
+        usual: What other people call a column, folded, the likeliest first.
+    """
 
     name: str
     required: tuple[tuple[str, ...], ...]
     optional: tuple[str, ...] = ()
+    tentative: tuple[str, ...] = ()
+    times: tuple[str, ...] = ()
+    usual: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 
     @property
     def columns(self) -> tuple[str, ...]:
-        return (*(name for choice in self.required for name in choice), *self.optional)
+        required = (name for choice in self.required for name in choice)
+        return tuple(dict.fromkeys((*required, *self.optional, *self.tentative)))
+
+    def holds_numbers(self, column: object) -> bool:
+        return column in self.times or column in _PLAIN_NUMBERS
 
 
-JOB_TERMS = ("release", "due", "weight")
-TIME_COLUMNS = {
-    "duration",
-    "release",
-    "due",
-    "from",
-    "to",
-    "start",
-    "end",
-    "start_time",
-    "end_time",
-}
-NUMBER_COLUMNS = TIME_COLUMNS | {"weight", "cost", "power", "idle_power"}
+def _names(words: str, endings: str = " id no nr number name code") -> tuple[str, ...]:
+    """Return each word with each ending. A leading space among the endings stands for none."""
+    return tuple(word + ending for word in words.split() for ending in endings.split(" "))
+
+
+_PLAIN_NUMBERS = ("weight", "cost", "power", "idle_power", "step", "max_batch", "capacity")
+_JOB = _names("job sample workorder productionorder shoporder wo order lot batch")
+_PRODUCT = _names("product part item article sku")
+_MACHINE = _names("machine workcenter workcentre workstation instrument equipment resource station")
+_WORKER = _names("worker analyst operator technician employee")
+_OPERATION_NUMBER = _names("operation op oper", "no nr num number id index seq sequence")
+_DURATION = (
+    *_names("processing process proc run operation op machine cycle standard", "time"),
+    *("processing", "run", "time", "pt", "hours", "minutes", "mins", "seconds"),
+)
+_BEGIN, _END = _names("start begin", " time"), _names("end finish until", " time")
+
+JOB_TERMS = ("release", "due", "weight", "deadline", "after_jobs")
+REFERENCES = ("after", "same_worker_as", "other_worker_than")
+"""The columns that name other operations of the job."""
 
 OPERATIONS = Layout(
     "operations",
-    (("job", "product"), ("duration",), ("machines",)),
-    ("operation", "workers", "attendance", "can_wait", *JOB_TERMS),
+    required=(("job", "product"), ("duration",), ("machines",)),
+    optional=("operation", "workers", "attendance", "can_wait", "release", "due", "weight"),
+    tentative=(
+        *("step", *REFERENCES, "min_gap", "max_gap", "family", "max_batch", "extra_time"),
+        *("handover", "can_pause", "deadline", "after_jobs"),
+    ),
+    times=(
+        *("duration", "attendance", "release", "due"),
+        *("min_gap", "max_gap", "extra_time", "deadline"),
+    ),
+    usual={
+        "job": _JOB,
+        "product": _PRODUCT,
+        "operation": (
+            *_names("operation op task test activity", "name description"),
+            *("op", "task", "activity", "test", *_OPERATION_NUMBER, "taskid", "taskno"),
+        ),
+        "step": (*_names("step sequence seq", " no nr number id"), *_OPERATION_NUMBER, "op"),
+        "duration": _DURATION,
+        "machines": (*_MACHINE, "eligiblemachines"),
+        "workers": (*_WORKER, "eligibleworkers"),
+        "after": ("predecessor", "pred", "precededby", "dependson"),
+    },
 )
-JOBS = Layout("jobs", (("job",),), ("product", *JOB_TERMS))
-SHIFTS = Layout("shifts", (("worker",), ("days",), ("from",), ("to",)))
-DOWNTIME = Layout("downtime", (("resource",), ("from",), ("to",)), ("kind",))
-RESOURCES = Layout("resources", (("resource",),), ("kind", "cost", "power", "idle_power"))
-LAB_TABLES = {layout.name: layout for layout in (OPERATIONS, JOBS, SHIFTS, DOWNTIME, RESOURCES)}
+JOBS = Layout(
+    "jobs",
+    required=(("job",),),
+    optional=("product", "release", "due", "weight"),
+    tentative=("deadline", "after_jobs"),
+    times=("release", "due", "deadline"),
+    usual={"job": _JOB, "product": _PRODUCT, "after_jobs": ("after", "predecessor")},
+)
+SHIFTS = Layout(
+    "shifts",
+    required=(("worker", "resource"), ("days", "date"), ("from",), ("to",)),
+    tentative=("date", "kind"),
+    times=("from", "to"),
+    usual={
+        "worker": (*_WORKER, "name"),
+        "resource": _MACHINE,
+        "days": ("weekday",),
+        "from": (*_BEGIN, "shiftstart"),
+        "to": (*_END, "shiftend"),
+    },
+)
+DOWNTIME = Layout(
+    "downtime",
+    required=(("resource",), ("from",), ("to",)),
+    optional=("kind",),
+    times=("from", "to"),
+    usual={"resource": (*_MACHINE, *_WORKER), "from": _BEGIN, "to": _END},
+)
+RESOURCES = Layout(
+    "resources",
+    required=(("resource",),),
+    optional=("kind", "cost", "power", "idle_power"),
+    tentative=("capacity", "set_up_for"),
+    usual={"resource": (*_MACHINE, *_WORKER, "name")},
+)
+CHANGEOVERS = Layout(
+    "changeovers",
+    required=(("from",), ("to",), ("duration",)),
+    optional=("machines", "attended"),
+    times=("duration",),
+    usual={
+        "from": ("fromfamily",),
+        "to": ("tofamily",),
+        "duration": (*_names("changeover setup", "time "), *_DURATION),
+        "machines": _MACHINE,
+    },
+)
 
 AS_WRITTEN = {"start": "written_start", "end": "written_end"}
 """Hidden copies in a workbook. They tell whether a number or its clock time has been edited."""
+_PLAN_TIMES = ("start", "end", "start_time", "end_time")
+_PLAN_USUAL = {
+    "job": _names("job sample workorder order"),
+    "operation": ("op", *_OPERATION_NUMBER, "step", "task", "taskid"),
+    "machine": _MACHINE,
+    "worker": _WORKER,
+    "start": ("begin",),
+    "end": ("finish", "finishtime", "completion", "completiontime"),
+}
 SCHEDULE = Layout(
     "plan",
-    (("job",), ("operation",), ("machine",), ("start", "start_time"), ("end", "end_time")),
-    ("worker", "name", *AS_WRITTEN.values()),
+    required=(("job",), ("operation",), ("machine",), ("start", "start_time"), ("end", "end_time")),
+    optional=("worker", "name", *AS_WRITTEN.values()),
+    tentative=("batch", "attendants"),
+    times=_PLAN_TIMES,
+    usual=_PLAN_USUAL,
 )
+FIXED = Layout(
+    "fixed",
+    required=(("job",), ("operation",), ("start", "start_time")),
+    optional=("machine", "end", "end_time", "batch", "attendants", *SCHEDULE.optional),
+    times=_PLAN_TIMES,
+    usual=_PLAN_USUAL,
+)
+LAB_TABLES = {
+    layout.name: layout
+    for layout in (OPERATIONS, JOBS, SHIFTS, DOWNTIME, RESOURCES, CHANGEOVERS, FIXED)
+}
 
 
 def folded(name: str) -> str:
@@ -56,11 +166,18 @@ def folded(name: str) -> str:
     return re.sub(r"[\W_]+", "", name.casefold())
 
 
+def stem(name: str) -> str:
+    """Return what the singular and the plural of a folded name share."""
+    return folded(name).removesuffix("s")
+
+
 def spelled_as(name: str, known: str) -> bool:
     """Whether `name` is `known`, in the singular or the plural."""
-    return folded(name).removesuffix("s") == folded(known).removesuffix("s")
+    return stem(name) == stem(known)
 
 
 def table_of(title: str) -> str | None:
     """Return the lab table that a sheet or file of this name holds, if any."""
+    if spelled_as(title, "fixed operations"):
+        return FIXED.name
     return next((name for name in LAB_TABLES if spelled_as(title, name)), None)

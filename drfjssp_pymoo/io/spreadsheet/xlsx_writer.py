@@ -7,7 +7,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.spreadsheet.columns import NUMBER_COLUMNS
+from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
@@ -56,7 +56,8 @@ def tables_workbook(tables: Mapping[str, Sequence[Sequence[object]]]) -> "Workbo
             column = sheet.column_dimensions[header.column_letter]
             column.width = min(60, max(8, *(len(str(value)) for value in values)) + 4)
             column.alignment = left
-            if values[0] not in NUMBER_COLUMNS:  # so that 007 and 1-2 stay as they are typed
+            if values[0] == "attendance" or not LAB_TABLES[title].holds_numbers(values[0]):
+                # So that 007 and 1-2 stay as they are typed.
                 column.number_format = "@"
     return book
 

@@ -1,6 +1,7 @@
 """What is wrong, ambiguous or doubtful in the tables gets a message with place and remedy."""
 
 from datetime import date, datetime, time
+from itertools import product
 
 import pytest
 
@@ -21,7 +22,6 @@ ONE = HEADER + "J1,2,HPLC-1,Anna,,,\n"
         ('J,"1,250",M,,,,', "may have decimals or thousands; write 1.2500 or 1250"),
         ("J,,M,,,,", "cell B2 (duration): the cell is empty"),
         (",1,M,,,,", "cell A2 (job): the cell is empty"),
-        ("J,1,|,,,,", "cell C2 (machines): the cell is empty"),
         ("J,1,M,W,0-2,,", "cell E2 (attendance), counted in hours: intervention 0-2 ends after"),
         ("J,1,M,,0-1,,", "attendance is given but no worker"),
         ("J,1,M,W,0.5,,", "'0.5' is not a range"),
@@ -94,8 +94,21 @@ def test_all_faults_of_a_workbook_come_at_once():
         assert remedy in line
 
 
+def test_one_cause_gives_one_message():
+    rows = "".join(f"J{day},1,M,,,,2027-03-{day} 08:00\n" for day in range(10, 30))
+    assert refusal(saved(HEADER + rows + "K,x,M\n" * 1000)).splitlines() == [
+        "lab.csv, cell B22 (duration): 'x' is not a duration; write it like 0.75, 45 min or 1:15 "
+        "(999 more: B23, B24, B25, B26, B27, ...)",
+        "lab.csv, cell G2 (due): '2027-03-10 08:00' is a date, which needs the date of time 0; "
+        "give --start (19 more: G3 '2027-03-11 08:00', G4 '2027-03-12 08:00', G5 '2027-03-13 "
+        "08:00', G6 '2027-03-14 08:00', G7 '2027-03-15 08:00', ...)",
+    ]
+
+
 def test_the_list_of_faults_ends():
-    lines = refusal(saved(HEADER + "J,x,M\n" * 1000)).splitlines()
+    names = ["".join(letters) for letters in product("abcdefghijklmnopq", repeat=2)]
+    rows = "".join(f"{name},1,M,{name}\n{name},1,M,X{name}\n" for name in names)
+    lines = refusal(saved("job,duration,machines,product\n" + rows)).splitlines()
     assert len(lines) == 201
     assert "stopped after 200 faults" in lines[-1]
 
@@ -107,7 +120,7 @@ PRODUCT = "product,duration,machines\nSyrup,1,M"
     ("tables", "expected"),
     [
         ({"shifts": "worker,days,from,to\nanna,Mon,8,16"}, "did you mean 'Anna'?"),
-        ({"shifts": "worker,days,from,to\nHPLC-1,Mon,8,16"}, "is a machine, not a worker"),
+        ({"shifts": "worker,kind,days,from,to\nHPLC-1,worker,Mon,8,9"}, "is a machine, not a"),
         ({"shifts": "worker,days,from,to\nAnna,Mon,8,25"}, "'25' is not a time of day"),
         ({"downtime": "resource,from,to\nHPLC1,1,2"}, "did you mean 'HPLC-1'?"),
         ({"downtime": "resource,from,to\nAnna,2,1"}, "ends before it starts"),
@@ -150,11 +163,11 @@ def test_faulty_folder(tables, expected):
         ({"operations": ONE + "J2,1,M,Anna/Bob"}, "'Anna/Bob' is read as one worker"),
         ({"operations": ONE.replace("due", "Needed by")}, "if it is 'due'"),
         ({"Leave": ""}, "rename it if it is 'downtime'"),
-        ({"shfits": ""}, "'shfits.csv' is ignored; rename it if it is 'shifts'"),
+        ({"shfits": ""}, "'shfits.csv' (rename it if it is 'shifts')"),
         ({"Book1 - downtime": ""}, "rename it if it is 'downtime'"),
         ({"operations": ONE.replace("attendance", "atendance")}, "if it is 'attendance'"),
-        ({"operations": ONE.replace("workers", "Analysts")}, "if it is 'workers'"),
-        ({"operations": ONE.replace("due", "Deadline (h)")}, "if it is 'due'"),
+        ({"operations": ONE.replace("workers", "Staff")}, "if it is 'workers'"),
+        ({"operations": ONE.replace("due", "Promised (h)")}, "if it is 'due'"),
         ({"operations": ONE.replace("workers", "")}, "column D has no header"),
         ({"operations": ONE + "j 1,1,M"}, "'j 1' and 'J1' are read as two jobs"),
         ({"operations": ONE + 'J2,1,"GC-1, GC-2"'}, "put | between several"),

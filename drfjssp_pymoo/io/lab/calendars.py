@@ -1,0 +1,131 @@
+"""The lab tables `shifts` and `downtime`."""
+
+import re
+from datetime import date, datetime, time, timedelta
+from fractions import Fraction
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.lab import fields
+from drfjssp_pymoo.io.lab.resources import ResourceDraft, Resources, kind_of, stated_kind
+from drfjssp_pymoo.io.spreadsheet import dates, values
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, carried, name
+from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR, Notation
+from drfjssp_pymoo.model.spans import Span
+
+DAY_OFF = "off"
+_DAY_OFF = NOTHING | {DAY_OFF, "free", "closed"}
+_LONGEST_NIGHT = 13 * HOUR
+_MOST_DATES = 366  # in one cell
+_DATE_RANGE = re.compile(r" (?:to|[-\u2013\u2014]) |\.\.+|\u2026", re.IGNORECASE)
+
+
+def read_shifts(table: InputTable, resources: Resources, start: datetime | None) -> None:
+    if "worker" in table and "resource" in table:
+        table.leave_unread("resource", "'worker' is there too; one column names all")
+    column = "worker" if "worker" in table else "resource"
+    rows = carried(table.rows(), column)
+    table.keep_if_ours("kind", rows, kind_of)
+    if "days" in table:
+        table.keep_if_ours("date", rows, _dates)
+    days_off: dict[ResourceDraft, list[Span]] = {}
+    for row in rows:
+        found = resources.find(row, column, stated_kind(row), default="worker")
+        when = "date" if "date" in row.cells or "days" not in table else "days"
+        if when == "days" and not _has_dates(row):
+            weekly = _weekly_shifts(row)
+            for draft in found:
+                draft.shifts += weekly
+            continue
+        days = row.need(when, _dates) or []
+        if days and start is None:
+            row.fault(
+                when,
+                f"{shown(row.cells[when])} is a date, which needs the date of time 0; give --start",
+            )
+        elif start:
+            is_off = all(values.spoken(row.cells.get(c, "-")) in _DAY_OFF for c in ("from", "to"))
+            hours = (Fraction(0), Fraction(DAY)) if is_off else _hours(row)
+            spans = [_dated_span(day, *hours, start) for day in days] if hours else []
+            for draft in found:
+                (days_off.setdefault(draft, []) if is_off else draft.dated_shifts).extend(spans)
+    for draft, spans in days_off.items():
+        if draft.shifts or draft.dated_shifts:
+            draft.dated_shifts += [(begin, begin) for begin, _ in spans]
+        else:  # with no shifts to replace, it is there at all other times
+            draft.downtime += spans
+
+
+def _has_dates(row: Row) -> bool:
+    return isinstance(row.cells.get("days"), date) or bool(re.search(r"\d\D+\d", row.text("days")))
+
+
+def _weekly_shifts(row: Row) -> list[Span]:
+    days, hours = row.need("days", lambda cell, _: dates.weekdays(cell)), _hours(row)
+    if not days or not hours:
+        return []
+    begin, length = hours
+    starts = ((day * DAY + begin) % (7 * DAY) for day in days)
+    return [(float(at / HOUR), float((at + length) / HOUR)) for at in starts]
+
+
+def _hours(row: Row) -> tuple[Fraction, Fraction] | None:
+    """Return the seconds from midnight to a shift's start, and its length on the clock."""
+    begin, end = (row.need(column, dates.time_of_day) for column in ("from", "to"))
+    if begin is None or end is None:
+        return None
+    length = (end - begin) % DAY or Fraction(DAY)  # it may run past midnight
+    if 0 < end < begin and end < 12 * HOUR and length > _LONGEST_NIGHT:
+        row.doubt(
+            "to",
+            f"this shift runs past midnight and lasts {float(length / HOUR):g} hours; "
+            "if it ends in the afternoon, write it like 15:30",
+        )
+    return begin, length
+
+
+def _dates(cell: Cell, notation: Notation) -> list[date]:
+    """Return the days of a date, of several with | between them, or of 'first to last'."""
+    if isinstance(cell, date):
+        return [_date(cell, notation)]
+    days: list[date] = []
+    for part in filter(str.strip, re.split(r"[|;\n]", values.label(cell))):
+        first, *others = (_date(end, notation) for end in _DATE_RANGE.split(part, maxsplit=1))
+        count = (others[0] - first).days + 1 if others else 1
+        if not 1 <= count <= _MOST_DATES - len(days):
+            span = f"from 1 to {_MOST_DATES} days"
+            raise InputError(f"{shown(cell)} must cover {span}; check its order and its years")
+        days += [first + timedelta(days=offset) for offset in range(count)]
+    return days
+
+
+def _date(cell: Cell, notation: Notation) -> date:
+    found = dates.date_time(cell, notation)
+    if found is None or dates.as_datetime(found).time() != time() or not 1904 < found.year < 9999:
+        raise InputError(
+            f"{shown(cell)} is not a date; write it like 2027-03-02, or days like Mon-Fri"
+        )
+    return dates.as_datetime(found).date()
+
+
+def _dated_span(day: date, begin: Fraction, length: Fraction, start: datetime) -> Span:
+    clocks = (dates.as_datetime(day) + timedelta(seconds=float(s)) for s in (begin, begin + length))
+    first, last = (float(dates.seconds_since(start, clock) / HOUR) for clock in clocks)
+    return first, max(first, last)
+
+
+def read_downtime(table: InputTable, resources: Resources, start: datetime | None) -> None:
+    for row in carried(table.rows(), "resource"):
+        found = resources.find(row, "resource", stated_kind(row))
+        for column in sorted({"from", "to"} - row.cells.keys()):
+            row.need(column, name)
+        begin, end = (fields.moment(row, column, start) for column in ("from", "to"))
+        if begin is None or end is None:
+            continue
+        if end < begin:
+            row.fault("to", "the downtime ends before it starts; correct 'from' or 'to'")
+        elif end == begin:
+            row.doubt("to", "the downtime ends as it starts, so it blocks nothing; extend it")
+        for draft in found:
+            draft.downtime.append((begin, end))

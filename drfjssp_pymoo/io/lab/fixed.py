@@ -1,0 +1,113 @@
+"""The lab table `fixed`: pinned operations. It takes the rows of a plan as they are."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from datetime import datetime
+
+from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.faults import listed, shown
+from drfjssp_pymoo.io.lab import fields, lists
+from drfjssp_pymoo.io.lab.jobs import JobDraft
+from drfjssp_pymoo.io.lab.typos import Lookalikes
+from drfjssp_pymoo.io.spreadsheet import values
+from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
+from drfjssp_pymoo.io.spreadsheet.values import Notation
+from drfjssp_pymoo.model.fields import TOLERANCE
+from drfjssp_pymoo.model.jobs import Fixed, Operation
+
+_MINUTE = 1 / 60  # spreadsheets drop the seconds of a clock time
+
+
+def read_fixed(table: InputTable, drafts: Mapping[str, JobDraft], start: datetime | None) -> None:
+    """Pin the operations of `drafts` that the table lists."""
+    lookalikes = Lookalikes(drafts)
+
+    def job(cell: Cell, _: Notation) -> JobDraft:
+        if (label := values.label(cell)) not in drafts:
+            close = lookalikes.of(label)
+            remedy = f"did you mean {shown(close)}?" if close else "add it, or delete the row"
+            raise InputError(f"there is no job {shown(label)}; {remedy}")
+        return drafts[label]
+
+    for row in carried(table.rows(), "job"):
+        draft = row.need("job", job)
+        if draft is None or (index := _index(row, draft)) is None:
+            continue
+        if (first := draft.fixed_rows.setdefault(index, row)) is not row:
+            row.fault("operation", f"row {first.number} fixes this operation too; keep one")
+        elif fixed := _fixed(row, draft.operations[index], start):
+            draft.operations[index] = replace(draft.operations[index], fixed=fixed)
+
+
+def _index(row: Row, draft: JobDraft) -> int | None:
+    text, names = row.text("operation"), draft.route.names
+    # A row of a plan has the position here and the name beside it, and names may be numbers.
+    if "name" in row.cells:
+        for index, own in enumerate(names):
+            if (str(index + 1), own) == (text, row.text("name")):
+                return index
+    index = row.need("operation", lambda cell, _: draft.route.index(values.label(cell)))
+    if index is not None and row.text("name") not in ("", names[index]):
+        other = f"operation {text} of this job is {shown(names[index])}"
+        row.fault("name", f"{other}; correct the operation, or empty this cell")
+    return index
+
+
+def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | None:
+    faults_before = row.table.log.n_faults
+    machine = _chosen(row, "machine", operation.machines)
+    worker = _chosen(row, "worker", operation.workers)
+    start, end = _time(row, "start", origin), _time(row, "end", origin)
+    batch = row.get("batch", name)
+    attendants = row.get("attendants", lambda cell, _: lists.known_names(cell, operation.workers))
+    if row.table.log.n_faults > faults_before:
+        return None
+    duration = operation.duration_on(machine, worker)
+    if start is None:
+        row.need("start" if "start" in row.table else "start_time", name)
+    elif duration is None:
+        row.fault("worker", f"{shown(worker)} cannot do it on {shown(machine)}; choose another")
+    elif end is not None and not _may_last(operation, end - start - duration, batch):
+        lasts = f"the operation lasts {duration:g} h, not {end - start:g} h"
+        row.fault("end" if "end" in row.cells else "end_time", f"{lasts}; correct or empty the end")
+    else:
+        return Fixed(machine, worker, start, end, batch=batch, attendants=attendants or ())
+    return None
+
+
+def _may_last(operation: Operation, excess: float, batch: str | None) -> bool:
+    may_be_longer = bool(batch) or operation.can_wait or operation.can_pause
+    return excess >= -TOLERANCE and (may_be_longer or excess <= TOLERANCE)
+
+
+def _chosen(row: Row, column: str, eligible: Sequence[str]) -> str | None:
+    """Return the machine or worker of a row. It may be left out where there is no choice."""
+    if column not in row.cells and len(eligible) <= 1:
+        return eligible[0] if eligible else None
+    label = row.get(column, name)
+    if label not in eligible:
+        cause = f"{shown(label)} is not eligible" if label else f"the {column} is not given"
+        remedy = f"choose from {listed([*map(shown, eligible)])}" if eligible else "empty the cell"
+        row.fault(column, f"{cause}; {remedy}")
+    return label
+
+
+def _time(row: Row, column: str, origin: datetime | None) -> float | None:
+    """Return a start or an end. Of a number and its clock time, the one that was edited counts."""
+    clock_column = f"{column}_time"
+    time = fields.moment(row, column, origin)
+    clock = fields.moment(row, clock_column, origin)
+    if time is not None and clock is not None and abs(time - clock) >= _MINUTE:
+        written = fields.moment(row, AS_WRITTEN[column], origin)
+        if written == time:
+            time = clock
+        elif written is None or abs(written - clock) >= _MINUTE:
+            differs = f"{shown(row.cells[clock_column])} disagrees with the {column} {time:g}"
+            row.fault(clock_column, f"{differs}; empty the cell that is out of date")
+    time = clock if time is None else time
+    if time is not None and time < 0:
+        early = "it lies before time 0; give an earlier --start, or delete the row"
+        row.fault(column if column in row.cells else clock_column, early)
+    return time

@@ -1,0 +1,199 @@
+"""From the rows of a route to its operations."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from functools import partial
+from itertools import product
+from typing import Any, NamedTuple
+
+from drfjssp_pymoo.errors import FieldError, InputError
+from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.lab import fields, lists
+from drfjssp_pymoo.io.lab.machine_columns import MachineColumns
+from drfjssp_pymoo.io.lab.resources import Resources, natural_order
+from drfjssp_pymoo.io.lab.routes import Route
+from drfjssp_pymoo.io.lab.typos import Lookalikes
+from drfjssp_pymoo.io.spreadsheet import values
+from drfjssp_pymoo.io.spreadsheet.columns import REFERENCES
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Parser, Row, name
+from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
+from drfjssp_pymoo.model.jobs import START, Mode, Operation
+from drfjssp_pymoo.model.limits import MAX_BATCH
+from drfjssp_pymoo.model.precedence import Reference
+from drfjssp_pymoo.model.spans import Span
+
+# The columns that go straight into the field of the same name.
+_PARSERS: dict[str, Parser[object]] = {
+    "can_wait": fields.flag,
+    "min_gap": fields.hours,
+    "max_gap": fields.hours,
+    "family": name,
+    "max_batch": partial(fields.count, most=MAX_BATCH),
+    "extra_time": fields.hours,
+    "handover": fields.flag,
+    "can_pause": fields.flag,
+}
+_NO_PREDECESSOR = (NOTHING - set(DASHES)) | {START, "0"}
+
+
+class _Choice(NamedTuple):
+    """Any of these machines with any of these workers, for so many seconds."""
+
+    row: Row
+    machines: tuple[str, ...]
+    workers: tuple[str, ...]
+    seconds: Fraction
+
+
+class OperationReader:
+    """Reads operations, and tells `resources` which machines and workers they name."""
+
+    def __init__(self, table: InputTable, columns: MachineColumns, resources: Resources) -> None:
+        self._table, self._columns, self._resources = table, columns, resources
+        self._known: dict[tuple[object, ...], Operation] = {}  # jobs repeat their operations
+
+    def leave_foreign_columns(self, rows: Sequence[Row], routes: Sequence[Route]) -> None:
+        """Leave unread the columns that have a name of ours, but no cell that makes sense so."""
+        for column, parse in _PARSERS.items():
+            if column in self._table.layout.tentative:
+                self._table.keep_if_ours(column, rows, parse)
+        for column in REFERENCES:
+            if column in self._table and routes:
+                self._table.keep_if_ours(column, rows, _SenseOfReferences(column, routes))
+
+    def read(self, route: Route) -> list[Operation] | None:
+        """Return the operations of a route; None if there is a fault, which is recorded."""
+        operations = [self._operation(route, index) for index in range(len(route.rows))]
+        whole = [operation for operation in operations if operation]
+        return whole if len(whole) == len(operations) else None
+
+    def _operation(self, route: Route, index: int) -> Operation | None:
+        rows, log = route.rows[index], self._table.log
+        faults_before = log.n_faults
+        choices = [choice for row in rows for choice in self._choices(row)]
+        terms: dict[str, Any] = {"name": route.names[index], "attendance": _attendance(choices)}
+        for row in rows:
+            row.get("operation", name)  # for its faults
+            for column, value in _terms(row, route):
+                if terms.setdefault(column, value) != value:
+                    differs = "this differs from an alternative with the same step"
+                    row.fault(column, f"{differs}; only machine, worker and duration may")
+        if log.n_faults == faults_before:
+            terms |= _eligible(choices)
+        if log.n_faults > faults_before:
+            return None
+        key = tuple(terms.items())
+        if key not in self._known:
+            try:
+                self._known[key] = Operation(**terms)
+            except FieldError as error:
+                row_with(rows, error.field).fault(error.field, error.cause)
+            except InputError as error:  # all else has been checked
+                place = row_with(rows, "attendance").place("attendance")
+                log.fault(f"{place}, counted in hours", str(error), within=self._table.grid.source)
+        return self._known.get(key)
+
+    def _choices(self, row: Row) -> Iterator[_Choice]:
+        workers = self._resources.named_in(row, "worker")
+        if not self._columns:
+            machines = self._resources.named_in(row, "machine")
+            if (seconds := row.need("duration", fields.duration)) is not None:
+                yield _Choice(row, machines, workers, seconds)
+            return
+        faults_before = self._table.log.n_faults
+        durations = self._columns.durations(row)
+        if not durations and self._table.log.n_faults == faults_before:
+            row.fault(None, "no machine has a duration; give one, or delete the row")
+        for machine, seconds in durations.items():
+            self._resources.use("machine", machine, row)
+            yield _Choice(row, (machine,), workers, seconds)
+
+
+def row_with(rows: Sequence[Row], column: str) -> Row:
+    """Return the first of an operation's rows that fills a column, or else the first."""
+    return next((row for row in rows if column in row.cells), rows[0])
+
+
+def _terms(row: Row, route: Route) -> Iterator[tuple[str, object]]:
+    """Yield the fields that a row gives, but for its choices and its attendance."""
+    for column in row.cells:
+        if column in _PARSERS:
+            yield column, row.get(column, _PARSERS[column])
+        elif column == "after" and row.text(column) in set(DASHES):
+            if row not in route.rows[0]:
+                unclear = "a dash is read as an empty cell, which means the operation before"
+                row.doubt(column, f"{unclear}; empty it, or write 'start' for no predecessor")
+        elif column in REFERENCES:
+            yield column, row.get(column, partial(_references, route, column))
+
+
+def _attendance(choices: Sequence[_Choice]) -> tuple[Span, ...]:
+    """Return the interventions that alternatives share. A share is one of each duration."""
+    given = [
+        (choice, choice.row.get("attendance", partial(values.attendance, duration=choice.seconds)))
+        for choice in choices
+        if "attendance" in choice.row.cells
+    ]
+    spans = (given[0][1] or ()) if given else ()
+    if other := next((choice for choice, own in given if own and own != spans), None):
+        if all(own == ((0, float(choice.seconds / HOUR)),) for choice, own in given):
+            return ()
+        same = "alternatives need their worker at the same times after their start"
+        other.row.fault("attendance", f"{same}; write these alike, and not as shares")
+    return spans
+
+
+def _references(route: Route, column: str, cell: Cell, _: Notation) -> tuple[Reference, ...]:
+    def means_none(text: str) -> bool:
+        is_operation = text != START and (text in route.names or (text == "0" and 0 in route.steps))
+        return column == "after" and values.spoken(text) in _NO_PREDECESSOR and not is_operation
+
+    texts = lists.known_names(cell, route.names)
+    return tuple(route.reference(text) for text in texts if not means_none(text))
+
+
+class _SenseOfReferences:
+    """Accepts a cell that names an operation of any route, or misspells one."""
+
+    def __init__(self, column: str, routes: Sequence[Route]) -> None:
+        self._column = column
+        self._longest = max(routes, key=lambda route: len(route.rows))
+        self._names = {name for route in routes for name in route.names if name}
+        self._names |= {values.spoken(step) for route in routes for step in route.steps}
+        self._lookalikes = Lookalikes(self._names)
+
+    def __call__(self, cell: Cell, notation: Notation) -> None:
+        texts = [] if cell in set(DASHES) else lists.known_names(cell, self._names)
+        if texts and not any(text in self._names or self._lookalikes.of(text) for text in texts):
+            _references(self._longest, self._column, cell, notation)
+
+
+def _eligible(choices: Sequence[_Choice]) -> dict[str, object]:
+    """Return the fields `duration`, `machines` and `workers` if they say it all, or `modes`."""
+    first = choices[0]
+    if len(choices) == 1:
+        duration = float(first.seconds / HOUR)
+        return {"duration": duration, "machines": first.machines, "workers": first.workers}
+    by_pair: dict[tuple[str, str], _Choice] = {}
+    for choice in choices:
+        for column in ("machines", "workers"):
+            if bool(getattr(choice, column)) != bool(getattr(first, column)):
+                uneven = f"of the rows with this step, some have {column} and some have none"
+                choice.row.fault(column, f"{uneven}; give all some, or give each its own step")
+        for pair in product(choice.machines or [""], choice.workers or [""]):
+            if (other := by_pair.setdefault(pair, choice)) is not choice:
+                choice.row.fault(
+                    "step" if "step" in choice.row.cells else "operation",
+                    f"row {other.row.number} has this step too, on {shown(pair[0] or pair[1])}, so "
+                    "they are no alternatives. Delete one, or give each its own step; for "
+                    "parallel tests, also the same 'after'",
+                )
+    # Sorted, so that the order of the rows does not matter.
+    pairs = sorted(by_pair, key=lambda pair: [*map(natural_order, pair)])
+    machines, workers = (tuple(dict.fromkeys(names)) for names in zip(*pairs, strict=True))
+    if len(pairs) == len(machines) * len(workers) and len({c.seconds for c in choices}) == 1:
+        machines, workers = (tuple(filter(None, names)) for names in (machines, workers))
+        return _eligible([first._replace(machines=machines, workers=workers)])
+    modes = (Mode(m or None, w or None, float(by_pair[m, w].seconds / HOUR)) for m, w in pairs)
+    return {"modes": tuple(modes)}

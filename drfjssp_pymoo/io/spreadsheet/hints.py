@@ -1,0 +1,107 @@
+"""What an unread column or sheet may be. A wrong hint is worse than none, so these are shy."""
+
+import difflib
+import re
+from collections.abc import Iterable
+
+from drfjssp_pymoo.io.spreadsheet.columns import folded
+
+_NOTE = re.compile(r"\b(notes?|comments?|remarks?|read ?me|licen[cs]e)\b")
+# Too uncertain to be read as our column or table, but likely enough for a hint.
+_LIKE_COLUMNS = {
+    "workers": "analyst|operator|technician|staff|person|who",
+    "machines": "instrument|equipment|work cent(er|re)",
+    "attendance": "intervention|hands on",
+    "job": "sample|batch|order|lot",
+    "product": "part|item|article",
+    "operation": "description",
+    "step": "order|position|pos|stage",
+    "after": "dependency|dependencie|previous",
+    "due": "(needed|required|finish|ship) (by|date)|promised|target date|delivery date",
+    "release": "arrival|received|earliest start|available from",
+    "weight": "priority",
+    "min_gap": "(transport|transfer|move|queue|wait|waiting|cooling) time|lag",
+    "max_gap": "hold time|shelf life",
+    "max_batch": "batch size",
+}
+_LIKE_TABLES = {
+    "jobs": "sample|lots|batch|order",
+    "shifts": "roster|calendar|hours",
+    "downtime": "leave|holiday|vacation|absence|maintenance|breakdown",
+    "changeovers": "setup",
+    "fixed": "pinned|frozen",
+}
+_PLAN_CHANGERS = {
+    r"crew|people|persons|headcount|manpower|(number|no|nr) of (worker|operator|analyst)"
+    r"|(worker|operator|analyst|staff)s? (needed|required|count)": (
+        "each operation gets one worker only, so check the plan for the others"
+    ),
+    r"set ?up|changeover|teardown|cleaning": (
+        "work it into the duration, or use a table of changeovers"
+    ),
+    r"quantity|qty|(lot|order) size|pieces|pcs": (
+        "a duration counts once for a job, so work the quantity into the duration"
+    ),
+    r"tool|tooling|fixture|mou?ld|jig": "tools are not planned, so two jobs may get one at once",
+    r"efficiency|speed": "work it into the duration",
+}
+_ENDING = r"s?( (id|no|nr|number|name|date|time|list))?"
+_LONGEST = 60  # characters that are compared
+_SIMILARITY = 0.75
+
+
+def is_note(name: str) -> bool:
+    """Whether the name of a column or a sheet says that it is only for people to read."""
+    return bool(_NOTE.search(_words(name)))
+
+
+def plan_advice(heading: str) -> str | None:
+    """Return what to do about a column that looks as if it would change the plan."""
+    words = _words(heading)
+    found = (
+        text for pattern, text in _PLAN_CHANGERS.items() if re.search(rf"\b({pattern})s?\b", words)
+    )
+    return next(found, None)
+
+
+def likely_column(heading: str, absent: Iterable[str]) -> str | None:
+    """Return the column of ours that a heading, without its unit, may stand for."""
+    words, absent = _words(heading), list(absent)
+    for column in absent:
+        names = [_words(column).removesuffix("s"), _LIKE_COLUMNS.get(column)]
+        if re.search(rf"\b({'|'.join(filter(None, names))}){_ENDING}$", words):
+            return column
+    return _misspelt(heading, absent)
+
+
+def is_job_data(heading: str, absent: Iterable[str]) -> bool:
+    """Whether a heading is rather about the job, like `Quantity`, than the name of a machine."""
+    # 'Cleaning 1' and 'Tool room' may well be machines.
+    words = _words(heading)
+    is_plain = words == " ".join(heading.casefold().replace("_", " ").split())
+    names = (rf"({pattern})s?( time)?" for pattern in (*_PLAN_CHANGERS, "id|no|nr|row|line|cost"))
+    is_known = any(re.fullmatch(name, words) for name in names) or likely_column(heading, absent)
+    return is_plain and bool(is_known)
+
+
+def likely_table(title: str, absent: Iterable[str]) -> str | None:
+    """Return the table of ours that a sheet or file may hold."""
+    absent = list(absent)
+    for table in absent:
+        if re.search(f"{table.removesuffix('s')}|{_LIKE_TABLES.get(table, table)}", folded(title)):
+            return table
+    return _misspelt(title, absent)
+
+
+def _words(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[: 4 * _LONGEST])
+    return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
+
+
+def _misspelt(name: str, known: list[str]) -> str | None:
+    word = folded(name)[:_LONGEST]
+    # A slip seldom hits the first letter, which keeps 'height' from passing for 'weight'.
+    by_word = {folded(other): other for other in known if other[:1] == word[:1]}
+    close = difflib.get_close_matches(word, by_word, n=1, cutoff=_SIMILARITY)
+    close += [other for other in by_word if sorted(other) == sorted(word)]
+    return by_word[close[0]] if close else None

@@ -1,15 +1,17 @@
 """What the terminal shows when a search has ended."""
 
+import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from drfjssp_pymoo.cli.terminal import aligned
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
-from drfjssp_pymoo.report import findings, tables, wording
+from drfjssp_pymoo.report import headlines, tables, wording
 from drfjssp_pymoo.report.tables import Listing
 
 _MOST_ROWS = 30
+_LINE_LETTERS = 100
 
 
 def lines(outcome: Result | Front, paths: Sequence[Path]) -> Iterator[str]:
@@ -27,6 +29,7 @@ def lines(outcome: Result | Front, paths: Sequence[Path]) -> Iterator[str]:
 
 def _heading(outcome: Result | Front, instance: Instance) -> Iterator[str]:
     yield ": ".join(filter(None, [instance.name, wording.size(instance)]))
+    yield from textwrap.wrap(wording.rules_in_use(instance), _LINE_LETTERS)
     yield wording.search_summary(outcome) + (
         " and was interrupted." if outcome.interrupted else "."
     )
@@ -44,14 +47,15 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
         yield ""
     yield from aligned(
         (title, f"{figure} ({remark})" if remark else figure)
-        for title, figure, remark in findings.headlines(result)
+        for title, figure, remark in headlines.of_result(result)
     )
     if (
-        result.objective == "total_completion_time"
+        result.objective in ("total_completion_time", "total_flow_time")
         and instance.has_due_dates
         and result.schedule.value("tardy_jobs")
     ):
-        yield "This aim ignores due dates and weights; --objective total_tardiness heeds them."
+        yield "This aim ignores due dates and weights. To put them first, give:"
+        yield f"  --objective total_tardiness --then {result.objective}"
 
 
 def _table(table: Listing, instance: Instance) -> Iterator[str]:

@@ -11,6 +11,10 @@ GRID = "#dfe4ea"
 ACCENT = "#2563a8"
 OFF_SHIFT = "#e6e9ed"
 DOWNTIME = "#8b949e"
+FOLD = "#c9cfd6"
+CHANGEOVER = "#cf6a0c"
+MIXED = "#b4c0cf"  # a batch whose members differ in colour
+CHOSEN = "#f0a02f"
 LATE = "#c22f2f"
 
 _GOLDEN_TURN = 0.381966  # successive turns by this share stay as far apart as can be
@@ -44,6 +48,6 @@ def _apart(turn: int, other: int) -> float:
 
 
 def _colour(turn: int) -> str:
-    lightness, saturation = ((0.70, 0.66), (0.65, 0.52), (0.79, 0.64))[turn % 3]
+    lightness, saturation = ((0.70, 0.66), (0.69, 0.48), (0.79, 0.64))[turn % 3]
     channels = colorsys.hls_to_rgb((0.2 + turn * _GOLDEN_TURN) % 1, lightness, saturation)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)

@@ -3,28 +3,29 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.model.result import Result
+from drfjssp_pymoo.model.runs import Intervention, ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import absence, wording
-
-LATE_JOBS = "Late jobs"
-_LARGEST_TELLING_GAP = 0.5
+from drfjssp_pymoo.model.spans import Span
+from drfjssp_pymoo.report import absence
 
 
 @dataclass(frozen=True)
 class Usage:
     """A resource's time, from the plan's first start to its last end.
 
-    `blocked` is the time for which a machine waits for a worker.
+    Attributes:
+        busy: A machine runs, or a worker attends.
+        changing: A machine is changed over. For a worker, that is part of `busy`.
+        blocked: A machine could run, but holds work that waits for a worker.
+        available: On shift and in service, times a machine's capacity.
     """
 
     kind: str
     name: str
-    busy: float
-    blocked: float
     available: float
+    busy: float
+    changing: float = 0
+    blocked: float = 0
 
     def share(self, time: float) -> float:
         return time / self.available if self.available > 0 else 0
@@ -32,7 +33,7 @@ class Usage:
     @property
     def occupied(self) -> float:
         """The share of its available time in which it can take no other work."""
-        return self.share(self.busy + self.blocked)
+        return self.share(self.busy + self.changing + self.blocked)
 
 
 def late_jobs(schedule: Schedule) -> dict[str, float]:
@@ -41,78 +42,53 @@ def late_jobs(schedule: Schedule) -> dict[str, float]:
     return dict(sorted(late, key=lambda entry: -entry[1]))
 
 
-def waiting(schedule: Schedule, row: Assignment) -> tuple[float, float] | None:
-    """Return when the row's machine stands blocked until its worker comes, if it does."""
-    operation = schedule.operation(row)
-    if not operation.can_wait:
-        return None
-    delay = row.end - row.start - (operation.duration_on(row.machine, row.worker) or 0)
-    arrival = schedule.interventions(row)[-1][0]
-    return (arrival - delay, arrival) if delay > 1e-6 else None
+def turnarounds(schedule: Schedule) -> dict[str, float]:
+    """Return the time from each job's release to its completion."""
+    ends = schedule.completion_times()
+    return {job.name: round(ends[job.name] - job.release, 9) for job in schedule.instance.jobs}
+
+
+def batch_sizes(schedule: Schedule) -> list[tuple[int, int]]:
+    """Return the number of members and of places of each run that has more than one place."""
+    runs = schedule.runs()
+    return [(len(r.members), r.operation.max_batch) for r in runs if r.operation.max_batch > 1]
+
+
+def pauses(schedule: Schedule, run: ScheduledRun) -> list[Span]:
+    """Return when a run rests because its machine or its worker is off shift."""
+    if not run.operation.can_pause:
+        return []
+    return absence.gaps(schedule.pieces(run), run.row.start, run.row.end)
+
+
+def attended_parts(schedule: Schedule, run: ScheduledRun) -> list[Intervention]:
+    """Return when somebody works on a run: its interventions, without the pauses."""
+    if run.row.worker is not None and pauses(schedule, run):
+        return [Intervention(run.row.worker, *piece) for piece in schedule.pieces(run)]
+    return run.interventions()
 
 
 def usage(schedule: Schedule) -> list[Usage]:
     """Return the machines' use, then the workers'."""
-    instance = schedule.instance
-    start, end = min(row.start for row in schedule), max(row.end for row in schedule)
-    blocked: dict[tuple[str, str], float] = defaultdict(float)
-    for row in schedule:
-        if span := waiting(schedule, row):
-            blocked["machine", row.machine] += span[1] - span[0]
-    return [
-        Usage(
-            kind,
-            resource.name,
-            loads[resource.name],
-            blocked[kind, resource.name],
-            absence.available(instance, resource, start, end),
-        )
-        for kind, resources, loads in (
-            ("machine", instance.machines, schedule.machine_loads()),
-            ("worker", instance.workers, schedule.worker_loads()),
-        )
-        for resource in resources
-    ]
-
-
-def possible_gain(result: Result) -> str:
-    """Spell the most that a longer search could gain. The result must have a lower bound.
-
-    A share of the value misleads where the value may be near 0, so there it is an amount.
-    """
-    assert result.lower_bound is not None
-    assert result.gap is not None
-    traits = TRAITS.get(result.objective)
-    if result.gap < _LARGEST_TELLING_GAP and not (traits and traits.counts_from == "due"):
-        return f"{result.gap:.1%}"
-    gain = result.value - result.lower_bound
-    if traits and traits.unit == "jobs":
-        return wording.counted(int(gain + 1e-6), "job")
-    return wording.amount(gain, wording.objective_unit(result.objective, result.schedule.instance))
-
-
-def headlines(result: Result) -> list[tuple[str, str, str]]:
-    """Return the few facts to read first, each as (title, figure, remark)."""
-    schedule, instance = result.schedule, result.schedule.instance
-    unit = wording.objective_unit(result.objective, instance)
-    status = f"{result.status}, interrupted" if result.interrupted else result.status
-    facts = [
-        (wording.objective_title(result.objective), wording.amount(result.value, unit), status)
-    ]
-    if result.lower_bound is not None:
-        gain = possible_gain(result)
-        remark = f"gap {gain}" if gain.endswith("%") else f"at most {gain} to gain"
-        facts.append(("Lower bound", wording.amount(result.lower_bound, unit), remark))
-    makespan = schedule.value("makespan")
-    elapsed = wording.amount(makespan, instance.unit)
-    remark = f"after {elapsed}" if instance.has_weekdays else ""
-    facts.append(("Last job ends", wording.moment(instance, makespan), remark))
-    if any(job.due is not None for job in instance.jobs):
-        late = late_jobs(schedule)
-        worst = next(iter(late), None)
-        remark = f"worst: {worst}, by {wording.amount(late[worst], instance.unit)}" if worst else ""
-        remark = remark if instance.has_due_dates else "every due date is 0"
-        facts.append((LATE_JOBS, f"{len(late):,} of {len(instance.jobs):,}", remark))
-    busiest = max(usage(schedule), key=lambda use: use.occupied)
-    remark = f"occupied {busiest.occupied:.0%} of the time"
-    return [*facts, ("Bottleneck", f"{busiest.kind} {busiest.name}", remark)]
+    instance, changeovers = schedule.instance, schedule.changeovers()
+    machines = {machine.name: machine for machine in instance.machines}
+    changing: dict[str, float] = defaultdict(float)
+    blocked: dict[str, float] = defaultdict(float)
+    for changeover in changeovers:
+        changing[changeover.machine] += changeover.end - changeover.start
+    for run in schedule.runs():
+        if (name := run.row.machine) is not None:
+            blocked[name] += run.delay + sum(
+                absence.available(instance, machines[name], *span) for span in pauses(schedule, run)
+            )
+    start = min([*(row.start for row in schedule), *(change.start for change in changeovers)])
+    end = max(row.end for row in schedule)
+    running, attending = schedule.machine_loads(), schedule.worker_loads()
+    uses = []
+    for name, machine in machines.items():
+        room = machine.capacity * absence.available(instance, machine, start, end)
+        uses.append(Usage("machine", name, room, running[name], changing[name], blocked[name]))
+    for worker in instance.workers:
+        room = absence.available(instance, worker, start, end)
+        uses.append(Usage("worker", worker.name, room, attending[worker.name]))
+    return uses

@@ -12,7 +12,7 @@ from drfjssp_pymoo import io
 from drfjssp_pymoo.io import atomic
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
-from drfjssp_pymoo.report import tables
+from drfjssp_pymoo.report import tables, wording
 from drfjssp_pymoo.report.record import result_json
 
 _NAMES = (
@@ -34,6 +34,8 @@ class EarlierRun(NamedTuple):
     start: str | None = None
     objective: str | None = None
     """None unless it was a single built-in one."""
+    timezone: str | None = None
+    then: str | None = None
 
 
 def earlier_run(folder: Path) -> EarlierRun:
@@ -46,6 +48,8 @@ def earlier_run(folder: Path) -> EarlierRun:
             files,
             start and str(datetime.fromisoformat(start)),
             objective if objective in tuple(OBJECTIVES) else None,
+            str(record["instance"]["timezone"]) if "timezone" in record["instance"] else None,
+            record["then"] if record.get("then") in tuple(OBJECTIVES) else None,
         )
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return EarlierRun()
@@ -69,7 +73,7 @@ def save(
     """
     folder = Path(folder)
     if isinstance(outcome, Front):
-        contents = _front_files(outcome, data_only)
+        contents = _front_files(outcome, data_only, warnings)
     else:
         contents = _result_files(outcome, data_only, warnings)
     names = ["result.json", *contents]
@@ -100,18 +104,19 @@ def _result_files(result: Result, data_only: bool, warnings: Sequence[str]) -> d
     return contents
 
 
-def _front_files(front: Front, data_only: bool) -> dict[str, bytes]:
+def _front_files(front: Front, data_only: bool, warnings: Sequence[str]) -> dict[str, bytes]:
     schedules = {
-        f"schedule-{point:03}.csv": io.schedule_csv(schedule)
+        wording.point_file(point): io.schedule_csv(schedule)
         for point, schedule in enumerate(front.schedules, 1)
     }
     header, rows = tables.points(front)
     listed = [[*row, name] for row, name in zip(rows, schedules, strict=True)]
     contents = {"front.csv": io.csv_bytes([[*header, "schedule"], *listed])}
     if not data_only:
-        from drfjssp_pymoo.report import canvas, front_plot
+        from drfjssp_pymoo.report import canvas, front_plot, page
 
         contents["front.png"] = canvas.png(front_plot.plot_front(front))
+        contents["report.html"] = page.report_html(front, warnings).encode()
     return contents | schedules
 
 

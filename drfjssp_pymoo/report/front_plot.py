@@ -5,7 +5,7 @@ from itertools import combinations
 from matplotlib.figure import Figure
 
 from drfjssp_pymoo.model.result import Front
-from drfjssp_pymoo.report import colours, wording
+from drfjssp_pymoo.report import colours, tables, wording
 from drfjssp_pymoo.report.canvas import Picture, as_typed
 
 _MOST_NUMBERED = 25
@@ -14,14 +14,12 @@ _MOST_NUMBERED = 25
 def plot_front(front: Front) -> Figure:
     """Return a scatter plot for each pair of objectives. Points are numbered as in front.csv."""
     instance = front.schedules[0].instance
-    titles = [
-        wording.with_unit(wording.objective_title(name), wording.objective_unit(name, instance))
-        for name in front.objectives
-    ]
+    trade_off = tables.trade_off(front)
+    titles = trade_off.header[1:]
     side = len(titles) - 1
     figure = Picture((min(5 + 3 * side, 24), min(3 + 2.6 * side, 22)), layout="constrained")
     grid = figure.add_gridspec(side, side)
-    columns = list(zip(*front.values, strict=True))
+    columns = list(zip(*trade_off.rows, strict=True))[1:]
     every = -(-len(front.values) // _MOST_NUMBERED)
     for across, up in combinations(range(len(titles)), 2):
         axes = figure.add_subplot(grid[up - 1, across])

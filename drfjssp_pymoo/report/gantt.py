@@ -1,9 +1,11 @@
-"""gantt.png: machines above, workers' interventions below, one colour a job."""
+"""gantt.png: the lanes and bars of `layout`, machines above and workers below."""
 
 import math
+import textwrap
 from collections.abc import Sequence
+from itertools import accumulate
 from statistics import median
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,30 +14,38 @@ from matplotlib.collections import PolyCollection
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance, Machine, Worker
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import absence, colours, findings, wording
+from drfjssp_pymoo.report import colours, wording
 from drfjssp_pymoo.report.canvas import Picture, as_typed
+from drfjssp_pymoo.report.layout import Bar, Layout
+from drfjssp_pymoo.report.time_axis import TimeAxis
 
-_WIDTH = 14  # inches, as are the next four
+_WIDTH = 14  # inches, as are the next six
 _PLOT_WIDTH = 12.5  # about what the lanes' names leave
-_LANE = 0.4
-_ALL_LANES = 16
+_ROW = 0.4
+_ALL_ROWS = 16
 _LETTER = 0.066
-_MOST_JOBS_IN_LEGEND = 20
+_LINE = 0.11
+_NAME = 0.16  # the height of a lane's name
+_MOST_COLOURS_IN_LEGEND = 20
 _LEGEND_LETTERS = 190  # in a row
-_TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48)
+
+# The top and the bottom of a bar, as shares of its track.
+_WHOLE, _RUN, _FOOT, _THIN = (0, 1), (0.12, 0.88), (0.79, 0.88), (0.33, 0.67)
 
 _OFF_SHIFT = {"facecolor": colours.OFF_SHIFT, "linewidth": 0}
+_FOLD = {"facecolor": colours.FOLD, "linewidth": 0}
 _DOWNTIME = {"facecolor": colours.DOWNTIME, "edgecolor": "white", "hatch": "xxx", "linewidth": 0}
 _ATTENDED = {"facecolor": colours.INK, "linewidth": 0}
+_CHANGEOVER = {"facecolor": colours.CHANGEOVER, "linewidth": 0}
 _BLOCKED = {"facecolor": "#ffffffb0", "edgecolor": "#8b949e", "hatch": "////", "linewidth": 0}
+_PAUSED = _BLOCKED | {"hatch": "----"}
 _LABEL: dict[str, Any] = {
     "ha": "center",
     "va": "center",
     "fontsize": 7.5,
+    "linespacing": 1,
     "color": colours.INK,
     "in_layout": False,
     "clip_on": True,
@@ -44,34 +54,29 @@ _LATE: dict[str, Any] = {"color": colours.LATE, "marker": "v", "linestyle": "", 
 _NOW: dict[str, Any] = {"color": colours.INK, "linestyle": "--", "linewidth": 1}
 
 
-class _Bar(NamedTuple):
-    lane: int
-    start: float
-    end: float
-    job: str = ""
-    operation: int = 0
-
-
 class GanttChart:
-    """Draws a schedule on its `figure`."""
+    """Draws a schedule on its `figure`. A folded axis is a scale, so x is always the time."""
 
     def __init__(self, schedule: Schedule) -> None:
-        self.schedule = schedule
+        self.layout = layout = Layout(schedule)
         self.instance = instance = schedule.instance
-        self.end = 1.01 * schedule.value("makespan") or 1
-        self.colour = colours.job_colours([job.name for job in instance.jobs])
+        self.axis = TimeAxis(layout, _PLOT_WIDTH)
         self.legend: dict[str, Artist] = {}
-        lanes = [len(group) for group in (instance.machines, instance.workers) if group]
-        self.lane_inches = min(_LANE, _ALL_LANES / sum(lanes))
-        heights = [max(_LANE, count * self.lane_inches) for count in lanes]
+        first_worker, count = len(layout.lanes) - len(instance.workers), len(layout.lanes)
+        groups = {"Machines": range(first_worker), "Workers": range(first_worker, count)}
+        groups = {title: lanes for title, lanes in groups.items() if lanes}
+        rows = [[layout.lanes[lane].height for lane in lanes] for lanes in groups.values()]
+        self.tops = [top for own in rows for top in accumulate(own[:-1], initial=-0.5)]
+        self.row_inches = min(_ROW, _ALL_ROWS / sum(map(sum, rows)))
+        heights = [max(_ROW, sum(own) * self.row_inches) for own in rows]
         self.figure = Picture(
             (_WIDTH, sum(heights) + 1.7), layout=ConstrainedLayoutEngine(h_pad=0.08, w_pad=0.12)
         )
-        panels = self.figure.subplots(len(lanes), sharex=True, squeeze=False, height_ratios=heights)
-        self._machines(panels[0, 0])
-        if instance.workers:
-            self._workers(panels[1, 0])
-        _time_axis(panels[-1, 0], instance, self.end)
+        panels = self.figure.subplots(len(rows), sharex=True, squeeze=False, height_ratios=heights)
+        self.axis.apply(panels[-1, 0])
+        for axes, (title, lanes) in zip(panels[:, 0], groups.items(), strict=True):
+            self._name_lanes(axes, title, lanes)
+            self._draw(axes, lanes)
         title = ": ".join(
             filter(None, [wording.shortened(instance.name, 70), wording.size(instance)])
         )
@@ -79,105 +84,100 @@ class GanttChart:
         self._legend()
         self.figure.align_ylabels()
 
-    def _machines(self, axes: Axes) -> None:
-        schedule = self.schedule
-        lane = self._lanes(axes, "Machines", self.instance.machines)
-        runs = [_Bar(lane[r.machine], r.start, r.end, r.job, r.operation) for r in schedule]
-        self._work(axes, runs)
-        blocked, attended = [], []
-        for row in schedule:
-            if span := findings.waiting(schedule, row):
-                blocked.append(_Bar(lane[row.machine], *span))
-            attended += [_Bar(lane[row.machine], *span) for span in schedule.interventions(row)]
-        self._shade(axes, "waits for its worker", blocked, _BLOCKED, -0.38, 0.38)
-        if self._is_roomy(median(run.end - run.start for run in runs)):
-            self._shade(axes, "worker needed", attended, _ATTENDED, 0.29, 0.38)
-        late = findings.late_jobs(schedule)
-        if last_runs := {run.job: run for run in runs if run.job in late}.values():
-            xs, ys = [run.end for run in last_runs], [run.lane - 0.38 for run in last_runs]
-            self.legend["ends late"] = axes.plot(xs, ys, **_LATE)[0]
-
-    def _workers(self, axes: Axes) -> None:
-        away = absence.off_shift(self.instance, self.end)
-        spans = [_Bar(lane, *span) for lane, own in enumerate(away) for span in own]
-        self._shade(axes, "off shift", spans, _OFF_SHIFT)
-        lane = self._lanes(axes, "Workers", self.instance.workers)
-        interventions = [
-            _Bar(lane[row.worker], start, end, row.job, row.operation)
-            for row in self.schedule
-            if row.worker is not None
-            for start, end in self.schedule.interventions(row)
-        ]
-        self._work(axes, interventions)
-
-    def _lanes(
-        self, axes: Axes, title: str, resources: Sequence[Machine | Worker]
-    ) -> dict[str, int]:
-        """Name the lanes and shade their downtime; return each resource's lane."""
-        named = range(0, len(resources), math.ceil(0.16 / self.lane_inches))
-        names = [wording.shortened(resources[lane].name, 28) for lane in named]
-        axes.set_yticks(named, names, fontsize=9, **as_typed())
-        axes.set_ylim(len(resources) - 0.5, -0.5)
+    def _name_lanes(self, axes: Axes, title: str, lanes: range) -> None:
+        tops, own = self.tops, self.layout.lanes
+        named = lanes[:: math.ceil(_NAME / self.row_inches)]
+        middles = [tops[lane] + own[lane].height / 2 for lane in named]
+        names = [wording.shortened(own[lane].name, 28) for lane in named]
+        axes.set_yticks(middles, names, fontsize=9, **as_typed())
+        axes.set_ylim(tops[lanes[-1]] + own[lanes[-1]].height, -0.5)
         axes.set_ylabel(title)
         axes.tick_params(length=0)
         axes.grid(axis="x", color=colours.GRID)
         axes.set_axisbelow(True)
+        if any(own[lane].tracks > 1 for lane in lanes):  # else it is plain where a lane ends
+            edges = [tops[lane] for lane in lanes[1:]]
+            axes.hlines(edges, 0, self.layout.end, colours.GRID, linewidth=0.6, zorder=0.6)
         axes.spines[:].set_color(colours.GRID)
-        down = [
-            _Bar(lane, *span)
-            for lane, resource in enumerate(resources)
-            for span in absence.downtime(resource, 0, self.end)
-        ]
-        self._shade(axes, "downtime", down, _DOWNTIME)
+
+    def _draw(self, axes: Axes, lanes: range) -> None:
+        layout = self.layout
+
+        def shade(meaning: str, bars: Sequence[Bar], part: Sequence[float], style: Any) -> None:
+            if own := [bar for bar in bars if bar.lane in lanes]:
+                axes.add_collection(self._rectangles(own, part, style), autolim=False)
+                self.legend[meaning] = Patch(**style)
+
+        shade("off shift", layout.off_shift, _WHOLE, _OFF_SHIFT)
+        if self.axis.folds:
+            corners = [[(a, 0), (b, 0), (b, 1), (a, 1)] for a, b in self.axis.folds]
+            style: dict[str, Any] = _FOLD | {"transform": axes.get_xaxis_transform()}
+            axes.add_collection(PolyCollection(corners, **style), autolim=False)
+            self.legend["folded away"] = Patch(facecolor=colours.FOLD)
+        shade("downtime", layout.downtime, _WHOLE, _DOWNTIME)
+        shade("changeover", layout.changeovers, _THIN, _CHANGEOVER)
+        if work := [bar for bar in layout.work if bar.lane in lanes]:
+            is_roomy = self._work(axes, work)
+            shade("waits for its worker", layout.blocked, _RUN, _BLOCKED)
+            shade("paused", layout.paused, _RUN, _PAUSED)
+            shade("worker needed", layout.attended if is_roomy else [], _FOOT, _ATTENDED)
+        if late := [bar for bar in layout.late_ends if bar.lane in lanes]:
+            xs, ys = [bar.end for bar in late], [self._y(bar, _RUN[0]) for bar in late]
+            self.legend["ends late"] = axes.plot(xs, ys, scalex=False, scaley=False, **_LATE)[0]
         if self.instance.now:
             axes.axvline(self.instance.now, zorder=4, **_NOW)
             self.legend["now"] = Line2D([], [], **_NOW)
-        return {resource.name: lane for lane, resource in enumerate(resources)}
 
-    def _is_roomy(self, length: float) -> bool:
-        """Whether a bar of this length is large enough to carry an outline or a mark."""
-        return self.lane_inches > 0.1 and length / self.end * _PLOT_WIDTH > 0.04
-
-    def _work(self, axes: Axes, bars: Sequence[_Bar]) -> None:
-        fills = [self.colour[bar.job] for bar in bars]
+    def _work(self, axes: Axes, bars: Sequence[Bar]) -> bool:
+        """Draw and label the bars; return whether most are large enough to carry a mark."""
+        starts, ends = np.array([(bar.start, bar.end) for bar in bars]).T
+        widths = self.axis.inches(ends) - self.axis.inches(starts)
+        is_roomy = (widths > 0.025) & (self.row_inches > 0.1)
+        fills = [self.layout.colours[bar.run or 0] for bar in bars]
         # An outline in the bar's own colour keeps a very short one in sight.
-        edges = ["white" if self._is_roomy(b.end - b.start) else self.colour[b.job] for b in bars]
+        edges = ["white" if roomy else fill for roomy, fill in zip(is_roomy, fills, strict=True)]
         style = {"facecolors": fills, "edgecolors": edges, "linewidths": 0.5}
-        axes.add_collection(_rectangles(bars, -0.38, 0.38, style), autolim=False)
-        if self.lane_inches >= 0.15:
-            for bar in bars:
-                self._label(axes, bar)
+        axes.add_collection(self._rectangles(bars, _RUN, style), autolim=False)
+        if self.row_inches >= 0.15:
+            for index in np.flatnonzero(widths > 1.4 * _LETTER):
+                self._label(axes, bars[index], widths[index])
+        return bool(median(is_roomy))
 
-    def _label(self, axes: Axes, bar: _Bar) -> None:
-        """Write as much as fits on a bar: job and operation, the job, or the job upright."""
-        width = (bar.end - bar.start) / self.end * _PLOT_WIDTH
-        name = wording.visible(bar.job)
-        choices = [(f"{name} ({bar.operation})", 0, width), (name, 0, width)]
-        if width > 1.4 * _LETTER:
-            choices.append((name, 90, 0.76 * self.lane_inches))
-        for text, angle, room in choices:
-            if len(text) * _LETTER <= room:
-                middle = (bar.start + bar.end) / 2
-                axes.text(middle, bar.lane, text, rotation=angle, **_LABEL, **as_typed())
+    def _label(self, axes: Axes, bar: Bar, width: float) -> None:
+        """Write as much as fits on a bar: jobs and operation, the jobs, or their short names."""
+        members = self.layout.runs[bar.run or 0].members
+        names = wording.visible(", ".join(row.job for row in members))
+        short = wording.visible(" ".join(self.layout.short_names[row.job] for row in members))
+        height = (self._y(bar, _RUN[1]) - self._y(bar, _RUN[0])) * self.row_inches
+        choices = [(text, 0) for text in (f"{names} ({members[0].operation})", names, short)]
+        choices += [(f"\N{MULTIPLICATION SIGN}{len(members)}", 0)] if members[1:] else []
+        for text, angle in [*choices, (names, 90), (short, 90)]:
+            along, across = (height, width) if angle else (width, height)
+            letters = max(1, int(along / _LETTER))
+            lines = textwrap.wrap(text, letters, break_long_words=False, break_on_hyphens=False)
+            lines = lines if members[1:] else [text]
+            if max(map(len, lines)) <= letters and (len(lines) - 0.2) * _LINE <= across:
+                place = self.axis.middle(bar.start, bar.end), self._y(bar, 0.5)
+                axes.text(*place, "\n".join(lines), rotation=angle, **_LABEL, **as_typed())
                 return
 
-    def _shade(
-        self,
-        axes: Axes,
-        meaning: str,
-        bars: Sequence[_Bar],
-        style: dict[str, Any],
-        top: float = -0.5,
-        bottom: float = 0.5,
-    ) -> None:
-        if bars:
-            axes.add_collection(_rectangles(bars, top, bottom, style), autolim=False)
-            self.legend[meaning] = Patch(**style)
+    def _y(self, bar: Bar, share: float) -> float:
+        """Return the height that lies a share of the way down a bar's track, or down its lane."""
+        lane = self.layout.lanes[bar.lane]
+        tracks = 1 if bar.run is None else lane.tracks
+        return self.tops[bar.lane] + (bar.track + share) * lane.height / tracks
+
+    def _rectangles(
+        self, bars: Sequence[Bar], part: Sequence[float], style: dict[str, Any]
+    ) -> PolyCollection:
+        edges = np.array([(b.start, b.end, self._y(b, part[0]), self._y(b, part[1])) for b in bars])
+        corners: Any = np.stack([edges[:, [0, 1, 1, 0]], edges[:, [2, 2, 3, 3]]], axis=-1)
+        return PolyCollection(corners, **style)
 
     def _legend(self) -> None:
-        jobs = self.colour if len(self.colour) <= _MOST_JOBS_IN_LEGEND else {}
-        names = [*(wording.shortened(job, 24) for job in jobs), *self.legend]
-        handles = [*(Patch(facecolor=colour) for colour in jobs.values()), *self.legend.values()]
+        fills = self.layout.legend if len(self.layout.legend) <= _MOST_COLOURS_IN_LEGEND else {}
+        names = [*(wording.shortened(name, 24) for name in fills), *self.legend]
+        handles = [*(Patch(facecolor=colour) for colour in fills.values()), *self.legend.values()]
         if not names:
             return
         letters = [len(name) + 8 for name in names]
@@ -188,28 +188,3 @@ class GanttChart:
         )
         for text, name in zip(legend.get_texts(), names, strict=True):
             text.set(text=name, fontsize=9, **as_typed())
-
-
-def _rectangles(
-    bars: Sequence[_Bar], top: float, bottom: float, style: dict[str, Any]
-) -> PolyCollection:
-    numbers = np.array([bar[:3] for bar in bars], dtype=float).reshape(-1, 3)
-    xs, ys = numbers[:, [1, 2, 2, 1]], numbers[:, :1] + [top, top, bottom, bottom]
-    corners: Any = np.stack([xs, ys], axis=-1)
-    return PolyCollection(corners, **style)
-
-
-def _time_axis(axes: Axes, instance: Instance, end: float) -> None:
-    axes.set_xlim(0, end)
-    axes.tick_params(axis="x", labelsize=9)
-    if not instance.has_weekdays:
-        axes.xaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10]))
-        axes.set_xlabel(wording.with_unit("Time", instance.unit))
-        return
-    hour = UNITS_PER_HOUR[instance.unit]
-    weeks = instance.week * math.ceil(end / instance.week / 9)
-    step = next((hours * hour for hours in _TICK_HOURS if end <= 9 * hours * hour), weeks)
-    axes.set_xticks(np.arange(-instance.week_offset % step, end, step))
-    axes.xaxis.set_major_formatter(
-        FuncFormatter(lambda time, _: "\n".join(wording.day_and_time(instance, time)[::-1]))
-    )

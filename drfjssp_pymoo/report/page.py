@@ -1,128 +1,129 @@
-"""report.html: one file that works offline. Tables are written here, charts by assets/*.js."""
+"""report.html: one file that works offline.
+
+`markup` writes its tables, and assets/*.js draw its charts from `chart_data`.
+"""
 
 import base64
+import gzip
 import hashlib
-import html
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from importlib.resources import files
-from itertools import groupby
 from string import Template
+from typing import Any
 
-from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import GIVEN, Result
+from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.result import GIVEN, Front, Result
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import findings, tables, wording
-from drfjssp_pymoo.report.chart_data import chart_data
-from drfjssp_pymoo.report.tables import Cell, Moment, Listing
+from drfjssp_pymoo.report import chart_data, findings, headlines, markup, tables, wording
+from drfjssp_pymoo.report.headlines import Headline
+from drfjssp_pymoo.report.tasks import task_listing
 from drfjssp_pymoo.version import __version__
 
-_SCRIPTS = ("common.js", "gantt.js", "charts.js", "page.js")
+_SCRIPTS = ("common", "time", "details", "gantt", "charts", "front", "page")
+_MOST_OPERATIONS_OF_A_FRONT = 60_000  # over all its plans; a few seconds of writing
 
 
-def report_html(result: Result, warnings: Sequence[str] = ()) -> str:
-    schedule, instance = result.schedule, result.schedule.instance
+def report_html(outcome: Result | Front, warnings: Sequence[str] = ()) -> str:
+    """Return the page of a result, or of a front with the plan of each of its points."""
+    if isinstance(outcome, Front):
+        schedules, (parts, data) = outcome.schedules, _front(outcome)
+    else:
+        schedules, (parts, data) = [outcome.schedule], _result(outcome)
+    instance = schedules[0].instance
+    data |= chart_data.shared_data(instance, max(plan.value("makespan") for plan in schedules))
     plotly = files("plotly").joinpath("package_data/plotly.min.js").read_text("utf-8")
-    script = "\n".join(map(_asset, _SCRIPTS))
-    tasks = tables.tasks(schedule)
+    script = "\n".join(_asset(f"{name}.js") for name in _SCRIPTS)
+    rules = wording.rules_in_use(instance)
+    zone = f". Clock times are those of {instance.timezone}" if instance.timezone else ""
+    shown = {
+        "front": isinstance(outcome, Front),
+        "warnings": warnings,
+        "changes": parts["changes"],
+        "batches": Feature.BATCHES in instance.features,
+        "rules": rules,
+        "tasks": Feature.WORKERS in instance.features,
+    }
     return Template(_asset("page.html")).substitute(
+        parts,
+        **{f"{name}_hidden": "" if is_shown else "hidden" for name, is_shown in shown.items()},
         allowed_scripts=f"{_digest(plotly)} {_digest(script)}",
         style=_asset("page.css"),
-        title=_text(instance.name or "Schedule"),
-        size=wording.size(instance),
-        tiles="".join(_tile(*fact) for fact in findings.headlines(result)),
-        warnings_hidden="" if warnings else "hidden",
-        warnings="".join(f"<li>{_text(warning)}</li>" for warning in warnings),
-        changes_hidden="hidden" if result.changes is None else "",
-        changes_summary=wording.changes_summary(result),
-        changes=_table(tables.changes(result), instance),
-        jobs_summary=_jobs_summary(schedule),
-        jobs=_table(tables.jobs(schedule), instance, len(findings.late_jobs(schedule))),
-        search=_text(_search_summary(result)),
-        tasks_hidden="" if tasks.rows else "hidden",
-        tasks="".join(_task_lists(tasks, instance)),
+        title=markup.text(instance.name or "Schedule"),
+        size=markup.text(wording.size(instance) + zone),
+        warnings="".join(f"<li>{markup.text(warning)}</li>" for warning in warnings),
+        rules=rules,
         version=__version__,
         # With no "<" in it, no label can close the element or open a comment.
-        data=json.dumps(chart_data(result), separators=(",", ":")).replace("<", "\\u003c"),
+        data=_json(data).replace("<", "\\u003c"),
         plotly=plotly,
         script=script,
     )
 
 
-def _asset(name: str) -> str:
-    return files(__package__).joinpath(f"assets/{name}").read_text("utf-8")
+def _result(result: Result) -> tuple[dict[str, str], dict[str, Any]]:
+    """Return the parts of the page's template, and the data for its scripts."""
+    schedule = result.schedule
+    parts = _plan_parts(schedule, headlines.of_result(result))
+    parts |= {"points": "", "changes": "", "search": markup.text(_search_summary(result))}
+    if result.changes is not None:
+        summary, changes = wording.changes_summary(result), tables.changes(result)
+        parts["changes"] = markup.summed_up(summary, changes, schedule.instance)
+    return parts, {"plan": chart_data.plan_data(schedule), "search": chart_data.search_data(result)}
 
 
-def _digest(script: str) -> str:
-    """Name a script for the Content-Security-Policy, which lets no other run."""
-    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+def _front(front: Front) -> tuple[dict[str, str], dict[str, Any]]:
+    """As `_result`. The page starts with the first point's plan, and holds the others packed."""
+    instance, points = front.schedules[0].instance, range(len(front.schedules))
+    plans = {point: _point(front, point) for point in _points_shown(front)}
+    trade_off = tables.trade_off(front)
+    values = [row[1:] for row in trade_off.rows]
+    parts = {
+        "points": markup.table(trade_off, instance),
+        "changes": "",
+        "search": markup.text(f"{wording.search_summary(front)}."),
+    }
+    data = {
+        "titles": [wording.visible(title) for title in trade_off.header[1:]],
+        "values": values,
+        "texts": [[tables.cell_text(value, instance) for value in own] for own in values],
+        "files": [wording.point_file(point + 1) for point in points],
+        "plans": [_packed(plans[point]) if point in plans else None for point in points],
+    }
+    return plans[0]["parts"] | parts, {"plan": plans[0]["plan"], "front": data}
 
 
-def _text(label: str) -> str:
-    return html.escape(wording.visible(label))
+def _points_shown(front: Front) -> set[int]:
+    """Return the points whose plans the page holds: all, or else the ends and an even choice."""
+    count = len(front.schedules)
+    room = max(1, _MOST_OPERATIONS_OF_A_FRONT // len(front.schedules[0]))
+    ends = {column.index(min(column)) for column in zip(*front.values, strict=True)}
+    return ends | {step * count // room for step in range(room)}
 
 
-def _tile(title: str, figure: str, remark: str) -> str:
-    alarm = ' class="alarm"' if title == findings.LATE_JOBS and remark else ""
-    return (
-        f'<div{alarm}><dt>{_text(title)}</dt><dd class="figure">{_text(figure)}</dd>'
-        f"<dd>{_text(remark)}</dd></div>"
-    )
+def _point(front: Front, point: int) -> dict[str, Any]:
+    schedule = front.schedules[point]
+    facts = headlines.of_point(schedule, front.objectives, front.values[point])
+    return {"parts": _plan_parts(schedule, facts), "plan": chart_data.plan_data(schedule)}
 
 
-def _table(table: Listing, instance: Instance, alarming_rows: int = 0, heading: str = "") -> str:
-    """A table in which each job's name is a button that finds the job in the chart."""
-    if not table.rows:
-        return ""
-
-    def cell(column: str, value: Cell) -> str:
-        text = html.escape(tables.cell_text(value, instance))
-        return (
-            f'<td><button class="job">{text}</button></td>'
-            if column == "Job"
-            else f"<td>{text}</td>"
-        )
-
-    head = "".join(f"<th>{_text(column)}</th>" for column in table.header)
-    body = "\n".join(
-        ('<tr class="alarm">' if index < alarming_rows else "<tr>")
-        + "".join(map(cell, table.header, row))
-        + "</tr>"
-        for index, row in enumerate(table.rows)
-    )
-    if heading:  # in the table's head, so that it is printed again on each page
-        heading = f'<tr><th colspan="{len(table.header)}"><h3>{heading}</h3></th></tr>'
-    columns = "<col>" * len(table.header)
-    return f"<table>{columns}<thead>{heading}<tr>{head}</tr></thead><tbody>{body}</tbody></table>"
-
-
-def _task_lists(tasks: Listing, instance: Instance) -> Iterable[str]:
-    def day_and_time(time: Cell) -> tuple[str, str]:
-        assert isinstance(time, Moment)
-        if instance.unit or instance.start:
-            return wording.day_and_time(instance, time)
-        return "all times", wording.amount(time)
-
-    def period(start: Cell, end: Cell) -> str:
-        (day, opens), (last_day, closes) = day_and_time(start), day_and_time(end)
-        return f"{opens} to {closes}" + ("" if last_day == day else f" ({last_day})")
-
-    for worker, own in groupby(tasks.rows, key=lambda task: _text(str(task[0]))):
-        yield f'<article data-worker="{worker}">'
-        for day, of_day in groupby(own, key=lambda task: day_and_time(task[1])[0]):
-            listed = list(of_day)
-            rows = [[period(start, end), *work] for _, start, end, *work in listed]
-            heading = f"Tasks for {worker} <span>{day}</span>"
-            table = _table(Listing(["Time", *tasks.header[3:]], rows), instance, heading=heading)
-            yield f'<div class="day" data-day="{day}" data-time="{listed[0][1]}">{table}</div>'
-        yield "</article>"
-
-
-def _jobs_summary(schedule: Schedule) -> str:
-    if all(job.due is None for job in schedule.instance.jobs):
-        return "No job has a due date."
-    late = len(findings.late_jobs(schedule))
-    return f"{wording.counted(late, 'late job')}, the worst first." if late else "No job is late."
+def _plan_parts(schedule: Schedule, facts: Sequence[Headline]) -> dict[str, str]:
+    """Return the HTML of each element of page.html that has a `data-part`."""
+    instance, late = schedule.instance, len(findings.late_jobs(schedule))
+    if all(job.due is None for job in instance.jobs):
+        lateness = "No job has a due date."
+    elif late:
+        lateness = f"{wording.counted(late, 'late job')}, the worst first."
+    else:
+        lateness = "No job is late."
+    batches = tables.batches(schedule)
+    sharing = "The runs that several operations share." if batches.rows else "No run is shared."
+    return {
+        "tiles": markup.tiles(facts),
+        "jobs": markup.summed_up(lateness, tables.jobs(schedule), instance, late),
+        "batches": markup.summed_up(sharing, batches, instance),
+        "tasks": "".join(markup.task_lists(task_listing(schedule), instance)),
+    }
 
 
 def _search_summary(result: Result) -> str:
@@ -136,5 +137,23 @@ def _search_summary(result: Result) -> str:
         return f"{found} This method does not say how much better a schedule could be."
     return (
         f"{found} No schedule can go below {wording.amount(result.lower_bound, unit)}, "
-        f"so a longer search would gain at most {findings.possible_gain(result)}."
+        f"so a longer search would gain at most {headlines.gain_left(result)}."
     )
+
+
+def _asset(name: str) -> str:
+    return files(__package__).joinpath(f"assets/{name}").read_text("utf-8")
+
+
+def _digest(script: str) -> str:
+    """Name a script for the Content-Security-Policy, which lets no other run."""
+    return f"'sha256-{base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()}'"
+
+
+def _json(data: object) -> str:
+    return json.dumps(data, separators=(",", ":"))
+
+
+def _packed(data: object) -> str:
+    """Return compressed JSON as text, so that a front of many plans is still a file to send on."""
+    return base64.b64encode(gzip.compress(_json(data).encode(), compresslevel=4, mtime=0)).decode()

@@ -1,8 +1,7 @@
 """result.json: a run for programs to read."""
 
 import json
-from collections.abc import Sequence
-from dataclasses import asdict, fields
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from drfjssp_pymoo.model.assignment import Assignment
@@ -13,18 +12,25 @@ from drfjssp_pymoo.report import findings
 from drfjssp_pymoo.version import __version__
 
 FORMAT_VERSION = 1
+_WIDE_VERSION = 2
+"""For rows that a reader of version 1 would get wrong: in a batch, handed over, on no machine."""
+
+_ROW_KEYS = ("job", "operation", "machine", "worker", "start", "end")
+_WIDE_ROW_KEYS = (*_ROW_KEYS, "batch", "attendants")
 
 
 def result_json(
     outcome: Result | Front, files: Sequence[str] = (), warnings: Sequence[str] = ()
 ) -> str:
     """Return the text of result.json, in ASCII. `files` names what was written with it."""
+    is_wide = any(r.machine is None or r.batch or r.attendants for r in _all_rows(outcome))
+    keys = _WIDE_ROW_KEYS if is_wide else _ROW_KEYS
     if isinstance(outcome, Front):
-        instance, found = outcome.schedules[0].instance, _front(outcome)
+        instance, found = outcome.schedules[0].instance, _front(outcome, keys)
     else:
-        instance, found = outcome.schedule.instance, _result(outcome)
+        instance, found = outcome.schedule.instance, _result(outcome, keys)
     run = {
-        "format_version": FORMAT_VERSION,
+        "format_version": _WIDE_VERSION if is_wide else FORMAT_VERSION,
         "version": __version__,
         "instance": _instance(instance),
         "method": outcome.method,
@@ -60,20 +66,42 @@ def measures(schedule: Schedule) -> dict[str, Any]:
     }
 
 
-def _rows(schedule: Schedule) -> list[dict[str, Any]]:
-    # Ten times as quick as `asdict`, which counts when Ctrl-C ends the search of a large front.
-    names = [field.name for field in fields(Assignment)]
-    return [{name: getattr(row, name) for name in names} for row in schedule]
+def _all_rows(outcome: Result | Front) -> Iterator[Assignment]:
+    if isinstance(outcome, Front):
+        for schedule in outcome.schedules:
+            yield from schedule
+    else:
+        yield from outcome.schedule
+        yield from (change.before for change in outcome.changes or () if change.before)
+
+
+def _row(row: Assignment | None, keys: Sequence[str]) -> dict[str, Any] | None:
+    return None if row is None else {key: getattr(row, key) for key in keys}
 
 
 def _instance(instance: Instance) -> dict[str, Any]:
     start = instance.start.isoformat() if instance.start else None
-    return {"name": instance.name, "unit": instance.unit, "start": start, "now": instance.now}
+    zone = {"timezone": instance.timezone} if instance.timezone else {}
+    return {
+        "name": instance.name,
+        "unit": instance.unit,
+        "start": start,
+        "now": instance.now,
+    } | zone
 
 
-def _result(result: Result) -> dict[str, Any]:
+def _result(result: Result, keys: Sequence[str]) -> dict[str, Any]:
+    changes = [
+        {
+            "kind": change.kind,
+            "before": _row(change.before, keys),
+            "after": _row(change.after, keys),
+        }
+        for change in result.changes or ()
+    ]
     return {
         "objective": result.objective,
+        "then": result.then,
         "value": result.value,
         "lower_bound": result.lower_bound,
         "gap": result.gap,
@@ -82,12 +110,12 @@ def _result(result: Result) -> dict[str, Any]:
         "convergence": [
             {"seconds": round(seconds, 3), "value": value} for seconds, value in result.convergence
         ],
-        "changes": None if result.changes is None else [asdict(c) for c in result.changes],
-        "schedule": _rows(result.schedule),
+        "changes": None if result.changes is None else changes,
+        "schedule": [_row(row, keys) for row in result.schedule],
     }
 
 
-def _front(front: Front) -> dict[str, Any]:
+def _front(front: Front, keys: Sequence[str]) -> dict[str, Any]:
     """The keys of a single result, with a list wherever a front has several."""
     return {
         "objective": list(front.objectives),
@@ -96,7 +124,7 @@ def _front(front: Front) -> dict[str, Any]:
         "gap": None,
         "status": "feasible",
         "points": [
-            {"point": number, "value": list(values), "schedule": _rows(schedule)}
+            {"point": number, "value": list(values), "schedule": [_row(r, keys) for r in schedule]}
             for number, (values, schedule) in enumerate(
                 zip(front.values, front.schedules, strict=True), 1
             )

@@ -1,11 +1,12 @@
 """The tables that the page, the workbook and the terminal have in common."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
+from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, wording
 
@@ -14,7 +15,8 @@ class Moment(float):
     """A point in time, which each output spells in its own way. A plain float is an amount."""
 
 
-Cell = str | float | None
+Cell = str | tuple[str, ...] | float | None
+"""A tuple holds the names of several jobs."""
 
 
 class Listing(NamedTuple):
@@ -31,33 +33,42 @@ class Listing(NamedTuple):
 
 
 def cell_text(cell: Cell, instance: Instance) -> str:
+    """Spell a cell for the page or the terminal."""
     if isinstance(cell, Moment):
         return wording.moment(instance, cell)
     if isinstance(cell, float | int):
         return wording.amount(cell)
-    return wording.visible(cell or "")
+    return wording.visible(", ".join(cell) if isinstance(cell, tuple) else cell or "")
 
 
-def operation_title(schedule: Schedule, row: Assignment) -> str:
-    name = schedule.operation(row).name
-    return f"{row.operation}. {name}" if name else str(row.operation)
+def job_cell(run: ScheduledRun) -> Cell:
+    """Return the name of a run's job, or the names of a batch's."""
+    names = tuple(dict.fromkeys(row.job for row in run.members))
+    return names if len(names) > 1 else names[0]
 
 
 def plan(schedule: Schedule) -> Listing:
     """A row an operation, in order of time."""
     rows: list[list[Cell]] = [
-        [row.job, operation_title(schedule, row), row.machine, row.worker, *_span(row)]
+        [
+            row.job,
+            wording.operation_title(schedule, row),
+            row.machine,
+            wording.workers(row) or None,
+            *_span(row),
+            row.batch,
+        ]
         for row in sorted(schedule, key=lambda row: row.start)
     ]
-    header = ["Job", "Operation", "Machine", "Worker", "Start", "End"]
+    header = ["Job", "Operation", "Machine", "Worker", "Start", "End", "Batch"]
     return Listing(header, rows).without_empty_columns()
 
 
 def jobs(schedule: Schedule) -> Listing:
     """A row a job: the late ones first, then the others as in the input."""
     instance, late = schedule.instance, findings.late_jobs(schedule)
-    starts = {row.job: row.start for row in schedule if row.operation == 1}
-    ends = schedule.completion_times()
+    starts = {row.job: row.start for row in sorted(schedule, key=lambda row: -row.start)}
+    ends, turnarounds = schedule.completion_times(), findings.turnarounds(schedule)
     weighted = any(job.weight != 1 for job in instance.jobs)
     released = any(job.release for job in instance.jobs)
     rows: list[list[Cell]] = [
@@ -68,50 +79,51 @@ def jobs(schedule: Schedule) -> Listing:
             Moment(job.release) if released else None,
             Moment(starts[job.name]),
             Moment(ends[job.name]),
-            None if job.due is None else Moment(job.due),
+            turnarounds[job.name] if released else None,
+            *(None if time is None else Moment(time) for time in (job.deadline, job.due)),
             late.get(job.name),
         ]
         for job in sorted(instance.jobs, key=lambda job: -late.get(job.name, 0))
     ]
-    late_by = wording.with_unit("Late by", instance.unit)
-    header = ["Job", "Product", "Weight", "Release", "Start", "End", "Due", late_by]
+    turnaround, late_by = (wording.with_unit(t, instance.unit) for t in ("Turnaround", "Late by"))
+    times = ["Release", "Start", "End", turnaround, "Deadline", "Due", late_by]
+    return Listing(["Job", "Product", "Weight", *times], rows).without_empty_columns()
+
+
+def batches(schedule: Schedule) -> Listing:
+    """A row for each run with several members, in order of time."""
+    rows: list[list[Cell]] = []
+    for run in schedule.runs():
+        first, *others = run.members
+        if others:
+            where = [first.machine, wording.workers(first) or None, *_span(first)]
+            size = f"{len(run.members)} of {run.operation.max_batch}"
+            rows.append(
+                [first.batch, wording.run_title(schedule, run), *where, size, job_cell(run)]
+            )
+    header = ["Batch", "Operation", "Machine", "Worker", "Start", "End", "Size", "Jobs"]
     return Listing(header, rows).without_empty_columns()
-
-
-def tasks(schedule: Schedule) -> Listing:
-    """A row an intervention, by worker and then by time."""
-    rank = {worker.name: index for index, worker in enumerate(schedule.instance.workers)}
-    rows = [task for row in schedule for task in _tasks_of(schedule, row)]
-    rows.sort(key=lambda task: (rank[str(task[0])], task[1], task[2]))
-    return Listing(["Worker", "From", "To", "Machine", "Job", "Operation", "Task"], rows)
-
-
-def _tasks_of(schedule: Schedule, row: Assignment) -> Iterator[list[Cell]]:
-    spans = schedule.interventions(row)
-    for start, end in spans:
-        opens, closes = start <= row.start + 1e-6, end >= row.end - 1e-6
-        task = "Run" if opens and closes else "Start" if opens else "Finish" if closes else "Attend"
-        if end > start or len(spans) == 1:
-            work = [row.machine, row.job, operation_title(schedule, row), task]
-            yield [row.worker, Moment(round(start, 9)), Moment(round(end, 9)), *work]
 
 
 def changes(result: Result) -> Listing:
     """A row for each operation that differs from the earlier plan."""
 
     def side(row: Assignment | None) -> list[Cell]:
-        return [wording.place(row), *_span(row)] if row else [None, None, None]
+        if row is None:
+            return [None, None, None]
+        return [wording.place(row) + (f", batch {row.batch}" if row.batch else ""), *_span(row)]
 
     def title(row: Assignment, kind: str) -> str:
-        return str(row.operation) if kind == "cancelled" else operation_title(result.schedule, row)
+        is_known = kind != "cancelled"
+        return wording.operation_title(result.schedule, row) if is_known else str(row.operation)
 
     rows: list[list[Cell]] = [
         [row.job, title(row, change.kind), change.kind, *side(change.before), *side(change.after)]
         for change in result.changes or ()
         if (row := change.after or change.before)
     ]
-    # Running work that was hit needs a decision today, so it must not hide among the moves.
-    rows.sort(key=lambda cells: (cells[2] != "restarted", cells[2] == "moved"))
+    # Work that must be done again needs a decision today, so it must not hide among the moves.
+    rows.sort(key=lambda cells: (cells[2] not in ("restarted", "expired"), cells[2] == "moved"))
     sides = ["Was on", "Old start", "Old end", "Now on", "New start", "New end"]
     return Listing(["Job", "Operation", "Change", *sides], rows)
 
@@ -120,6 +132,21 @@ def points(front: Front) -> Listing:
     """A row for each schedule of a front."""
     rows = [[number, *values] for number, values in enumerate(front.values, 1)]
     return Listing(["point", *front.objectives], rows)
+
+
+def trade_off(front: Front) -> Listing:
+    """`points` as people read it: with units, and the mean turnaround for the total flow time."""
+    instance = front.schedules[0].instance
+    titles, columns = [], []
+    for name, values in zip(front.objectives, zip(*front.values, strict=True), strict=True):
+        if name == "total_flow_time":
+            titles.append(wording.with_unit("Mean turnaround", instance.unit))
+            columns.append([value / len(instance.jobs) for value in values])
+        else:
+            titles.append(wording.axis_title(name, instance))
+            columns.append(list(values))
+    numbers = range(1, len(front.values) + 1)
+    return Listing(["Point", *titles], list(zip(numbers, *columns, strict=True)))
 
 
 def _span(row: Assignment) -> list[Cell]:

@@ -2,12 +2,15 @@
 
 import re
 from collections import Counter
-from datetime import timedelta
+from itertools import groupby
 
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.features import PLAIN, listed_features
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import GIVEN, Front, Result
+from drfjssp_pymoo.model.runs import ScheduledChangeover, ScheduledRun
+from drfjssp_pymoo.model.schedule import Schedule
 
 # What a terminal would obey, XML cannot hold, or turns the rest of a line around.
 _UNPRINTABLE = re.compile(
@@ -15,8 +18,10 @@ _UNPRINTABLE = re.compile(
 )
 _CHANGES = {
     "restarted": "Restarted work was running when new downtime hit it.",
+    "expired": "Expired work will not keep until its next operation, so it is done again.",
     "resized": "Resized work starts as before, but ends at another time.",
 }
+_RATE_UNITS = {"money": "currency", "energy": "power \N{MULTIPLICATION SIGN} h"}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
 
@@ -37,6 +42,11 @@ def amount(value: float, unit: str = "") -> str:
     value = round(value, 9) + 0.0
     digits = f"{value:.3g}" if abs(value) < 0.1 else f"{value:,.3f}".rstrip("0").rstrip(".")
     return f"{digits} {unit}".rstrip()
+
+
+def rounded(value: float, unit: str) -> str:
+    """Spell a number of which three digits are enough, such as a mean."""
+    return amount(round(value, 1 if abs(value) >= 10 else 2 if abs(value) >= 1 else 9), unit)
 
 
 def counted(count: int, noun: str) -> str:
@@ -66,10 +76,16 @@ def with_unit(title: str, unit: str) -> str:
     return f"{title} ({unit})" if unit else title
 
 
+def axis_title(objective: str, instance: Instance) -> str:
+    """Return an objective's title with its unit. Costs and powers are in the user's own units."""
+    unit = _RATE_UNITS.get(TRAITS[objective].unit) if objective in TRAITS else None
+    return with_unit(objective_title(objective), unit or objective_unit(objective, instance))
+
+
 def day_and_time(instance: Instance, time: float) -> tuple[str, str]:
     """Return the day on which a time falls, and the time of day to the minute."""
     if instance.start is not None:
-        clock = instance.to_clock(time) + timedelta(seconds=30)
+        clock = instance.to_clock(time + UNITS_PER_HOUR[instance.unit] / 120)  # half a minute on
         return f"{_WEEKDAYS[clock.weekday()]} {clock.date()}", f"{clock:%H:%M}"
     day, minute = divmod(int((time * 60 / UNITS_PER_HOUR[instance.unit] + 0.5) // 1), 24 * 60)
     return f"{_WEEKDAYS[day % 7]}, day {day + 1}", f"{minute // 60:02}:{minute % 60:02}"
@@ -81,8 +97,51 @@ def moment(instance: Instance, time: float) -> str:
     return amount(time, instance.unit)
 
 
+def moment_after(instance: Instance, earlier: float, time: float) -> str:
+    """Spell a time for somebody at an earlier one, who needs no day if it is the same."""
+    if not (instance.unit or instance.start):
+        return amount(time)
+    day, time_of_day = day_and_time(instance, time)
+    return time_of_day if day == day_and_time(instance, earlier)[0] else f"{time_of_day} on {day}"
+
+
+def operation_title(schedule: Schedule, row: Assignment) -> str:
+    name = schedule.operation(row).name
+    return f"{row.operation}. {name}" if name else str(row.operation)
+
+
+def run_title(schedule: Schedule, run: ScheduledRun) -> str:
+    """Name the operation of a run. The members of a batch may each have another."""
+    return ", ".join(dict.fromkeys(operation_title(schedule, row) for row in run.members))
+
+
+def workers(row: Assignment) -> str:
+    """Name who attends, in their order, as in "Ana, then Ben"."""
+    return ", then ".join(name for name, _ in groupby(row.workers))
+
+
 def place(row: Assignment) -> str:
-    return row.machine if row.worker is None else f"{row.machine} with {row.worker}"
+    """Say where an operation runs, and with whom."""
+    if row.machine is None:
+        return "no machine or worker" if row.worker is None else f"desk with {workers(row)}"
+    return row.machine if row.worker is None else f"{row.machine} with {workers(row)}"
+
+
+def families(changeover: ScheduledChangeover) -> str:
+    """Say what a changeover changes."""
+    before, after = (name or "no family" for name in (changeover.from_, changeover.to))
+    return f"From {before} to {after}"
+
+
+def point_file(number: int) -> str:
+    """Return the name of the file that holds a point of a front."""
+    return f"schedule-{number:03}.csv"
+
+
+def rules_in_use(instance: Instance) -> str:
+    """Return a sentence on the rules beyond the plain ones, or nothing if there are none."""
+    rules = listed_features(instance.features - PLAIN)
+    return rules and f"Rules in use: {rules}."
 
 
 def search_summary(outcome: Result | Front) -> str:

@@ -1,8 +1,7 @@
-"""schedule.xlsx: the plan, the jobs, the analysts' lists and what changed."""
+"""schedule.xlsx: the plan, the jobs, the batches, the analysts' lists and what changed."""
 
 from collections.abc import Sequence
 from datetime import datetime
-from io import BytesIO
 from typing import Any
 
 from openpyxl import Workbook
@@ -14,12 +13,13 @@ from openpyxl.worksheet.pagebreak import Break
 
 from drfjssp_pymoo.io.schedule_writer import schedule_rows
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
-from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text
+from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text, workbook_bytes
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import colours, findings, tables, wording
-from drfjssp_pymoo.report.tables import Moment, Listing
+from drfjssp_pymoo.report import colours, headlines, tables, wording
+from drfjssp_pymoo.report.tables import Listing, Moment
+from drfjssp_pymoo.report.tasks import task_listing
 
 _PLAN = "Plan"
 _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
@@ -28,11 +28,14 @@ _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 
 
 def schedule_xlsx(result: Result, warnings: Sequence[str] = ()) -> bytes:
+    """Return the content of schedule.xlsx."""
     schedule, instance = result.schedule, result.schedule.instance
     book = Workbook(write_only=True)
     _fill(book.create_sheet(_PLAN), _plan(schedule))
     _fill(book.create_sheet("Jobs"), _cells(tables.jobs(schedule), instance))
-    if (tasks := tables.tasks(schedule)).rows:
+    if (batches := tables.batches(schedule)).rows:
+        _fill(book.create_sheet("Batches"), _cells(batches, instance))
+    if (tasks := task_listing(schedule)).rows:
         sheet = book.create_sheet("Analysts")
         workers = [task[0] for task in tasks.rows]
         last_rows = [i + 1 for i in range(1, len(workers)) if workers[i] != workers[i - 1]]
@@ -41,11 +44,10 @@ def schedule_xlsx(result: Result, warnings: Sequence[str] = ()) -> bytes:
         _fill(sheet, _cells(tasks, instance))
     if result.changes is not None:
         _fill(book.create_sheet("Changes"), _cells(tables.changes(result), instance))
-    summary = [*findings.headlines(result), *(("Warning", "", text) for text in warnings)]
+    remarks = [("Rules", wording.rules_in_use(instance)), *(("Warning", text) for text in warnings)]
+    summary = [*headlines.of_result(result), *((what, "", text) for what, text in remarks if text)]
     _fill(book.create_sheet("Summary"), [["Measure", "Value", "Remark"], *summary])
-    buffer = BytesIO()
-    book.save(buffer)
-    return buffer.getvalue()
+    return workbook_bytes(book)
 
 
 def _plan(schedule: Schedule) -> list[list[object]]:
@@ -60,6 +62,8 @@ def _cells(table: Listing, instance: Instance) -> list[Sequence[object]]:
     """Moments become dates where there is a clock, and weekdays where there are only shifts."""
 
     def value(cell: tables.Cell) -> object:
+        if isinstance(cell, tuple):
+            return ", ".join(cell)
         if not isinstance(cell, Moment):
             return cell
         if instance.start is not None:
@@ -82,13 +86,15 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
-    header = [_cell(sheet, title) for title in rows[0]]
-    for cell in header:
+    header = [WriteOnlyCell(sheet) for _ in rows[0]]
+    for cell, title in zip(header, rows[0], strict=True):
+        set_text(cell, str(title))
         cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
         cell.fill = PatternFill("solid", fgColor=colours.ACCENT.removeprefix("#"))
     sheet.append(header)
+    columns = [_CellMaker(sheet) for _ in header]
     for row in rows[1:]:
-        sheet.append([_cell(sheet, value) for value in row])
+        sheet.append([column.cell(value) for column, value in zip(columns, row, strict=True)])
 
 
 def _edits_refused(cells: str) -> DataValidation:
@@ -102,14 +108,20 @@ def _edits_refused(cells: str) -> DataValidation:
     )
 
 
-def _cell(sheet: Any, value: Any) -> Any:
-    if value is None or value == "":
-        return None
-    cell = WriteOnlyCell(sheet)
-    if isinstance(value, str):
-        set_text(cell, value)
+class _CellMaker:
+    """Makes a column's cells. It reuses them: styling is slow, and each row is written at once."""
+
+    def __init__(self, sheet: Any) -> None:
+        self.text, self.number, self.date = (WriteOnlyCell(sheet) for _ in range(3))
+        self.number.alignment = self.date.alignment = _UNDER_ITS_HEADER
+        self.date.number_format = _DATE_FORMAT
+
+    def cell(self, value: Any) -> Any:
+        if value is None or value == "":
+            return None
+        if isinstance(value, str):
+            set_text(self.text, value)
+            return self.text
+        cell = self.date if isinstance(value, datetime) else self.number
+        cell.value = value
         return cell
-    cell.value, cell.alignment = value, _UNDER_ITS_HEADER
-    if isinstance(value, datetime):
-        cell.number_format = _DATE_FORMAT
-    return cell

@@ -6,6 +6,7 @@ from datetime import datetime
 from drfjssp_pymoo import (
     Assignment,
     Change,
+    Changeover,
     Front,
     Instance,
     Job,
@@ -67,6 +68,65 @@ def lab(start=MONDAY):
     return result_of(Schedule(instance, rows))
 
 
+def campaign():
+    """Lots 1 and 2 share an assay that Ben takes over; Lot 3 follows after a changeover.
+
+    Their drying overlaps in the oven, Lot 3 cools without a resource, and Ana's count of Lot 3
+    pauses overnight. Ben reviews Lot 1 at his desk, after both of its branches.
+    """
+
+    def assay(family):
+        batching = {"family": family, "max_batch": 4, "extra_time": 1}
+        visits = [(0, 1), (4, 5)]
+        return Operation(5, "HPLC", ["Ana", "Ben"], visits, name="Assay", handover=True, **batching)
+
+    dry = Operation(3, "Oven", name="Dry", after=())
+    review = Operation(1, workers="Ben", name="Review", after=["Assay", "Dry"])
+    count = Operation(9, "Bench", "Ana", name="Count", can_pause=True)
+    jobs = [
+        Job("Lot 1", [assay("C18"), dry, review], product="Tablets", due=16),
+        Job("Lot 2", [assay("C18"), dry], product="Tablets", release=2),
+        Job("Lot 3", [assay("C8"), Operation(2, name="Cool"), count], product="Syrup"),
+    ]
+
+    def daily(start, end):
+        return [(24 * day + start, 24 * day + end) for day in range(5)]
+
+    instance = Instance(
+        jobs,
+        [Machine("HPLC"), Machine("Oven", capacity=3), Machine("Bench", shifts=daily(8, 18))],
+        [Worker("Ana", shifts=daily(8, 14)), Worker("Ben", shifts=daily(12, 20))],
+        changeovers=[Changeover(1, machines="HPLC", attended=True)],
+        name="Campaign",
+        start=MONDAY,
+    )
+    shared = {"batch": "B1", "attendants": ("Ana", "Ben")}
+    rows = [
+        Assignment("Lot 1", 1, "HPLC", "Ana", 8, 14, **shared),
+        Assignment("Lot 1", 2, "Oven", None, 8, 11),
+        Assignment("Lot 1", 3, None, "Ben", 16, 17),
+        Assignment("Lot 2", 1, "HPLC", "Ana", 8, 14, **shared),
+        Assignment("Lot 2", 2, "Oven", None, 9, 12),
+        Assignment("Lot 3", 1, "HPLC", "Ben", 15, 20),
+        Assignment("Lot 3", 2, None, None, 20, 22),
+        Assignment("Lot 3", 3, "Bench", "Ana", 32, 59),
+    ]
+    return result_of(Schedule(instance, rows))
+
+
+def across_summer_time():
+    """A day's incubation from Saturday noon, in the night in which Berlin's clocks go forward."""
+    jobs = [Job("A", [Operation(24, "Incubator"), Operation(1, "Bench", "Ana")])]
+    ana = Worker("Ana", shifts=[(24 * day + 13, 24 * day + 17) for day in range(7)])
+    start = datetime(2027, 3, 27, 12)
+    instance = Instance(jobs, workers=[ana], start=start, timezone="Europe/Berlin")
+    rows = [
+        Assignment("A", 1, "Incubator", None, 0, 24),
+        Assignment("A", 2, "Bench", "Ana", 24, 25),
+    ]
+    return result_of(Schedule(instance, rows))
+
+
 def replanned():
     result = lab()
     *_, moved, added = result.schedule
@@ -99,6 +159,18 @@ def one_after_another(instance):
             ready = free[machine] = free[worker] = start + operation.duration
             rows.append(Assignment(job.name, position, machine, worker, start, ready))
     return Schedule(instance, rows)
+
+
+def choice():
+    """A front of two plans for one job: soon and dear with Ana, or late and cheap with Ben."""
+    workers = [Worker("Ana", cost=50), Worker("Ben", cost=20, downtime=[(0, 4)])]
+    instance = Instance([Job("A", [Operation(2, "Bench", ["Ana", "Ben"])])], workers=workers)
+    rows = [Assignment("A", 1, "Bench", "Ana", 0, 2), Assignment("A", 1, "Bench", "Ben", 4, 6)]
+    return replace(
+        front(2, ("total_flow_time", "labor_cost")),
+        schedules=[Schedule(instance, [row]) for row in rows],
+        values=[(2, 100), (6, 40)],
+    )
 
 
 def front(points, objectives=("makespan", "energy")):

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import Assignment, Instance, Job, Operation, Schedule, Worker, check
-from drfjssp_pymoo.report import absence, findings, tables, wording
+from drfjssp_pymoo.report import absence, findings, headlines, tables, wording
+from drfjssp_pymoo.report.tasks import task_listing
 from tests.report import plans
 
 
@@ -17,11 +18,12 @@ def test_utilisation_counts_only_time_on_shift_and_in_service():
 
 
 def test_headlines_name_the_late_job_and_the_bottleneck():
-    assert findings.headlines(plans.lab()) == [
+    assert headlines.of_result(plans.lab()) == [
+        ("Mean turnaround", "23.2 h", "longest 32.5 h"),
+        ("Late jobs", "1 of 2", "worst: A, by 12.5 h"),
         ("Total completion time", "46.5 h", "feasible"),
         ("Lower bound", "34.875 h", "gap 25.0%"),
         ("Last job ends", "Tue 2026-03-03 08:30", "after 32.5 h"),
-        ("Late jobs", "1 of 2", "worst: A, by 12.5 h"),
         ("Bottleneck", "machine HPLC", "occupied 96% of the time"),
     ]
 
@@ -32,7 +34,7 @@ def test_the_late_jobs_are_those_that_tardy_jobs_counts_even_if_every_due_date_i
     assert schedule.value("tardy_jobs") == 1
     assert findings.late_jobs(schedule) == {"A": 1}
     headline = ("Late jobs", "1 of 1", "every due date is 0")
-    assert headline in findings.headlines(plans.result_of(schedule))
+    assert headline in headlines.of_result(plans.result_of(schedule))
 
 
 @pytest.mark.parametrize(
@@ -48,16 +50,77 @@ def test_the_late_jobs_are_those_that_tardy_jobs_counts_even_if_every_due_date_i
 )
 def test_a_value_near_zero_has_its_gap_as_an_amount(objective, value, bound, remark):
     result = replace(plans.lab(), objective=objective, value=value, lower_bound=bound)
-    assert {title: said for title, _, said in findings.headlines(result)}["Lower bound"] == remark
+    assert {title: said for title, _, said in headlines.of_result(result)}["Lower bound"] == remark
 
 
 def test_a_teardown_that_waits_is_listed_when_it_happens():
-    assert [[*task[:3], task[-1]] for task in tables.tasks(plans.lab().schedule).rows] == [
+    assert [[*task[:3], task[-1]] for task in task_listing(plans.lab().schedule).rows] == [
         ["Ana", 8, 9, "Run"],
         ["Ana", 9, 10, "Start"],
         ["Ana", 32, 32.5, "Finish"],
         ["Ben", 9, 11, "Run"],
     ]
+
+
+def test_task_lists_name_the_samples_the_changeover_and_who_takes_over():
+    both = ("Lot 1", "Lot 2")
+    assert task_listing(plans.campaign().schedule).rows == [
+        ["Ana", 8, 9, "HPLC", both, "1. Assay", "Start", "Ben takes over at 13:00"],
+        [
+            "Ana",
+            32,
+            38,
+            "Bench",
+            "Lot 3",
+            "3. Count",
+            "Start",
+            "Pause until 08:00 on Wed 2026-03-04",
+        ],
+        ["Ana", 56, 59, "Bench", "Lot 3", "3. Count", "Finish", None],
+        ["Ben", 13, 14, "HPLC", both, "1. Assay", "Finish", "Take over from Ana"],
+        ["Ben", 14, 15, "HPLC", "Lot 3", "1. Assay", "Change over", "From C18 to C8"],
+        ["Ben", 15, 16, "HPLC", "Lot 3", "1. Assay", "Start", None],
+        ["Ben", 16, 17, None, "Lot 1", "3. Review", "Desk work", None],
+        ["Ben", 19, 20, "HPLC", "Lot 3", "1. Assay", "Finish", None],
+    ]
+
+
+def test_the_second_aim_has_a_headline():
+    result = replace(plans.lab(), then="makespan")
+    assert ("Makespan", "32.5 h", "second aim") in headlines.of_result(result)
+
+
+def test_headlines_count_batches_and_changeovers():
+    facts = headlines.of_result(plans.campaign())
+    assert facts[0] == ("Mean turnaround", "29.3 h", "longest 59 h")
+    assert ("Batches", "38% full", "1.5 jobs a run, in 2 runs") in facts
+    assert ("Changeovers", "1", "1 h in all") in facts
+
+
+def test_utilisation_knows_capacity_changeovers_and_pauses():
+    usage = {use.name: use for use in findings.usage(plans.campaign().schedule)}
+    assert (usage["HPLC"].busy, usage["HPLC"].changing) == (11, 1)
+    assert usage["Oven"].occupied == 6 / (3 * 51)
+    assert (usage["Bench"].busy, usage["Bench"].blocked, usage["Bench"].available) == (9, 4, 23)
+
+
+def test_a_job_starts_with_its_earliest_branch():
+    listing = tables.jobs(plans.campaign().schedule)
+    lot = dict(zip(listing.header, listing.rows[1], strict=True))
+    assert (lot["Job"], lot["Start"], lot["End"], lot["Turnaround (h)"]) == ("Lot 2", 8, 14, 12)
+
+
+def test_work_that_is_done_again_is_listed_first_and_explained():
+    result = plans.replanned()
+    expired = replace(result.changes[0], kind="expired")
+    result = replace(result, changes=[*result.changes, expired])
+    assert tables.changes(result).rows[0][2] == "expired"
+    assert "is done again" in wording.changes_summary(result)
+
+
+def test_only_rules_beyond_the_plain_ones_are_listed():
+    assert wording.rules_in_use(plans.lab().schedule.instance) == ""
+    assert "changeovers, handover" in wording.rules_in_use(plans.campaign().schedule.instance)
 
 
 def spans(latest):
@@ -72,7 +135,7 @@ def test_shading_and_available_time_agree_with_the_checker(shifts, downtime, day
     instance = Instance([Job("A", [Operation(1, "M", "W")])], workers=[worker], start=start)
     hours = range(200)
     usable = [t for t in hours if not check(instance, [Assignment("A", 1, "M", "W", t, t + 1)])]
-    shaded = [*absence.off_shift(instance, 200)[0], *absence.downtime(worker, 0, 200)]
+    shaded = [*absence.off_shift(instance, worker, 200), *absence.downtime(worker, 0, 200)]
     assert usable == [t for t in hours if not any(a <= t < b for a, b in shaded)]
     assert absence.available(instance, worker, 7, 200) == sum(t >= 7 for t in usable)
 

@@ -1,9 +1,11 @@
 import json
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 from drfjssp_pymoo import InputError, Schedule, io, report
+from drfjssp_pymoo.report.folder import earlier_run
 from tests.report import plans
 
 STORED = Path(__file__).parents[1] / "stored"
@@ -34,6 +36,21 @@ def test_a_front_lists_a_schedule_for_each_point(tmp_path):
         "2,1,1,schedule-002.csv",
     ]
     assert contents(tmp_path)["front.png"].startswith(b"\x89PNG")
+    assert b"Trade-off" in contents(tmp_path)["report.html"]
+
+
+def test_result_json_has_version_2_only_for_rows_that_need_it(tmp_path):
+    for result, version in [(plans.lab(), 1), (plans.campaign(), 2)]:
+        report.save(result, tmp_path, data_only=True)
+        record = json.loads((tmp_path / "result.json").read_bytes())
+        assert record["format_version"] == version
+        assert ("batch" in record["schedule"][0]) == (version == 2)
+
+
+def test_the_time_zone_and_the_second_aim_are_kept_for_the_next_run(tmp_path):
+    report.save(replace(plans.across_summer_time(), then="makespan"), tmp_path, data_only=True)
+    run = earlier_run(tmp_path)
+    assert (run.timezone, run.then) == ("Europe/Berlin", "makespan")
 
 
 def test_nothing_of_an_earlier_run_stays_but_other_files_do(tmp_path):

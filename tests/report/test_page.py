@@ -28,18 +28,19 @@ def opened(tmp_path_factory):
         pytest.skip("there is no chromium on PATH")
 
     @contextmanager
-    def open_report(result):
+    def open_report(result, **options):
         path = tmp_path_factory.mktemp("report") / "report.html"
         path.write_bytes(report_html(result).encode())
         # Far from UTC, so that a clock time that depends on the reader's zone shows.
-        page = browser.new_page(timezone_id="Asia/Tokyo")
+        page = browser.new_page(timezone_id="Asia/Tokyo", **options)
         page.set_default_timeout(120_000)
         complaints, requests = [], []
         page.on("console", lambda message: complaints.append(message.text))
         page.on("pageerror", complaints.append)
         page.on("request", lambda request: requests.append(request.url))
         page.goto(path.as_uri())
-        page.wait_for_selector("body[data-ready]")
+        if options.get("java_script_enabled", True):
+            page.wait_for_selector("body[data-ready]")
         yield page
         page.close()
         assert complaints == []
@@ -65,6 +66,12 @@ def page(lab_page):
 
 def trace(page, name):
     return page.eval_on_selector("#gantt", "(g, name) => g.data.find(t => t.name == name)", name)
+
+
+def fills(page):
+    """The colour of each run, by its number in order of start."""
+    work = trace(page, "work")
+    return dict(sorted(zip(work["customdata"], work["marker"]["color"], strict=True)))
 
 
 def time_range(page):
@@ -115,11 +122,11 @@ def test_hovering_gives_the_details_in_clock_times(page):
     ids=["list", "bar", "table"],
 )
 def test_highlighting_a_job_fades_the_others(page, choose):
-    before = trace(page, "work")
+    before = fills(page)
     choose(page)
     expect(page.locator("#plan-note")).to_contain_text("B: Bench → Oven")
-    fills = zip(before["marker"]["color"], trace(page, "work")["marker"]["color"], strict=True)
-    assert [old == new for old, new in fills] == [job == 1 for job in before["customdata"]]
+    after = fills(page)
+    assert [run for run in after if after[run] == before[run]] == [2, 3]
 
 
 def test_absences_late_jobs_and_changes_are_shown(page):
@@ -142,12 +149,89 @@ def test_one_analysts_day_prints_alone(opened):
         assert printed == f"{header} 08:00 to 08:30 HPLC A 2. Assay Finish"
 
 
+@pytest.fixture(scope="module")
+def campaign_page(opened):
+    with opened(plans.campaign()) as page:
+        yield page
+
+
+def test_a_batch_names_its_samples_and_each_click_follows_the_next(campaign_page):
+    page = campaign_page
+    page.keyboard.press("Escape")
+    spot = point_at(page, "Lot 1, Lot 2 · 1. Assay")
+    expect(page.locator("#gantt .hovertext")).to_contain_text("Batch B1: 2 of 4 places")
+    expect(page.locator("#gantt .hovertext")).to_contain_text("HPLC with Ana, then Ben")
+    page.select_option("#highlight", label="Lot 1 (late)")
+    page.mouse.click(*spot)
+    expect(page.locator("#plan-note")).to_contain_text("Lot 2: 2 operations in branches")
+
+
+def test_highlighting_a_job_joins_its_branches(campaign_page):
+    page = campaign_page
+    page.uncheck("#fold")
+    page.select_option("#highlight", label="Lot 1 (late)")
+    assert trace(page, "Must end before")["x"] == [14, 16, None, 11, 16, None]
+
+
+def test_nights_fold_away_and_a_day_can_be_chosen(campaign_page):
+    page = campaign_page
+    page.check("#fold")
+    assert trace(page, "Folded away")["x"] == [1, 1, 1]
+    assert trace(page, "Changeover")["base"] == [7, 7]
+    page.uncheck("#fold")
+    assert trace(page, "Changeover")["base"] == [14, 14]
+    page.select_option("#chart-day", label="Tue 2026-03-03")
+    assert time_range(page) == [24, 48]
+    page.click("#whole-plan")
+
+
+def test_clock_times_follow_summer_time(opened):
+    with opened(plans.across_summer_time()) as page:
+        point_at(page, "A · 1")
+        day = "Sat 2027-03-27 12:00 to Sun 2027-03-28 13:00 (24 h)"
+        expect(page.locator("#gantt .hovertext")).to_contain_text(day)
+        axis = page.eval_on_selector("#gantt", "gantt => gantt.layout.xaxis")
+        assert axis["ticktext"][axis["tickvals"].index(23)].endswith("12:00")
+        assert trace(page, "Off shift")["x"] == [1, 19]
+        expect(page.locator("#tasks")).to_contain_text("13:00 to 14:00")
+
+
+def test_a_click_on_a_point_of_a_front_shows_its_plan(opened):
+    with opened(plans.choice()) as page:
+        assert page.text_content("#front-chart .xtitle") == "Mean turnaround (h)"
+        expect(page.locator("#tasks")).to_contain_text("Tasks for Ana")
+        page.locator("#front-chart .point").nth(1).click(force=True)
+        expect(page.locator("#tasks")).to_contain_text("Tasks for Ben")
+        expect(page.locator("#point")).to_contain_text("schedule-002.csv")
+        assert "40" in page.locator("#headlines .figure").all_inner_texts()
+        assert trace(page, "work")["base"] == [4, 4]
+
+
+def test_a_front_too_large_for_the_page_says_how_to_get_the_other_plans(opened, monkeypatch):
+    monkeypatch.setattr("drfjssp_pymoo.report.page._MOST_OPERATIONS_OF_A_FRONT", 1)
+    with opened(plans.front(3, ["makespan", "energy", "labor_cost"])) as page:
+        page.locator("#front tbody tr").nth(1).click()
+        expect(page.locator("#point")).to_contain_text("give schedule-002.csv to drfjssp check")
+        assert page.locator("#plan").is_hidden()
+        page.locator("#front tbody tr").nth(2).click()  # an end of the front
+        expect(page.locator("#plan")).to_be_visible()
+
+
+def test_the_tables_need_no_scripts(opened):
+    with opened(plans.lab(), java_script_enabled=False) as page:
+        assert page.locator("#tasks td:has-text('Finish')").is_visible()
+
+
 def test_a_crowded_plan_shows_its_jobs_on_zooming_in(opened):
     with opened(plans.result_of(plans.one_after_another(generate(1500)))) as page:
         assert trace(page, "Busy")["x"]
         assert not trace(page, "work")["x"]
         page.eval_on_selector("#gantt", "g => void Plotly.relayout(g, {'xaxis.range': [0, 50]})")
         expect(page.locator("#gantt .textpoint").first).to_contain_text("J1")
+        assert page.locator("#tasks tr").count() < 200
+        assert page.locator("#jobs tbody tr").count() == 300
+        page.click("#jobs .more")
+        assert page.locator("#jobs tbody tr").count() == 1500
 
 
 @pytest.fixture(scope="module")

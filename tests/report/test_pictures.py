@@ -17,7 +17,7 @@ def bars(axes, colour):
         for collection in axes.collections
         for index, path in enumerate(collection.get_paths())
         for fills, box in [(collection.get_facecolor(), path.get_extents())]
-        if to_hex(fills[index % len(fills)]) == colour
+        if len(fills) and to_hex(fills[index % len(fills)]) == colour
     ]
 
 
@@ -39,6 +39,21 @@ def test_a_job_has_one_colour_on_machines_above_and_workers_below():
     assert bars(workers, colour["A"]) == [(0, 8, 9), (0, 9, 10), (0, 32, 32.5)]
     assert bars(machines, colour["downtime"]) == [(2, 20, 24)]
     assert bars(workers, colour["off shift"]) == [(0, 0, 8), (0, 16, 32)]
+
+
+def test_a_batch_is_one_named_bar_and_a_changeover_has_its_own_mark():
+    figure = report.plot_gantt(plans.campaign().schedule)
+    machines, workers = figure.axes
+    assert "Lot 1, Lot 2 (1)" in [text.get_text() for text in machines.texts]
+    assert bars(machines, colours.CHANGEOVER) == [(0, 14, 15)]
+    assert bars(workers, colours.CHANGEOVER) == [(1, 14, 15)]
+    assert {"08:00\nTue 2026-03-03", "Tablets"} <= {text.get_text() for text in drawn_texts(figure)}
+
+
+def test_ticks_stay_on_round_clock_times_across_summer_time():
+    axes = report.plot_gantt(plans.across_summer_time().schedule).axes[-1]
+    ticks = dict(zip(axes.get_xticks(), axes.get_xticklabels(), strict=True))
+    assert ticks[23].get_text() == "12:00\nSun 2027-03-28"
 
 
 def test_a_notebook_finds_the_picture_without_pyplot():

@@ -66,6 +66,12 @@ def test_two_edits_at_odds_or_another_start_are_refused(tmp_path, edits, start, 
         io.read_schedule(edited(tmp_path, edits), plans.lab(start).schedule.instance)
 
 
+def test_batches_and_task_lists_name_their_samples():
+    book = book_of(plans.campaign())
+    assert list(book["Batches"].values)[1][-2:] == ("2 of 4", "Lot 1, Lot 2")
+    assert list(book["Analysts"].values)[1][4] == "Lot 1, Lot 2"
+
+
 def test_only_the_plan_takes_edits_without_a_warning():
     book = book_of(plans.replanned())
     assert [sheet.title for sheet in book if not sheet.data_validations.count] == ["Plan"]

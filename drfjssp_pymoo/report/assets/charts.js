@@ -3,11 +3,12 @@
 const MOST_LANES_ON_PAPER = 40;
 
 function drawUtilisation() {
-  const busiestFirst = [...lanes].sort((a, b) => b.occupied - a.occupied);
+  const busiestFirst = [...plan.usage].sort((a, b) => b.occupied - a.occupied);
   const ranked = view.printing ? busiestFirst.slice(0, MOST_LANES_ON_PAPER) : busiestFirst;
   const percent = (share) => `${Math.round(100 * share)}%`;
   const describe = (lane) =>
     `<b>${plain(lane.name)}</b><br>Busy ${amount(lane.busyTime)} of ${amount(lane.available)}` +
+    (lane.changing ? `<br>Is changed over for another ${percent(lane.changing)}` : "") +
     (lane.blocked ? `<br>Waits for a worker for another ${percent(lane.blocked)}` : "");
   const trace = (name, color, share) => ({
     type: "bar",
@@ -25,6 +26,7 @@ function drawUtilisation() {
   const traces = [
     trace("Machine runs", colours.accent, busy("machine")),
     trace("Worker attends", "#3f9b85", busy("worker")),
+    trace("Changeover", colours.changeover, (lane) => lane.changing),
     trace("Machine waits", "#c5d3e3", (lane) => lane.blocked),
   ];
   return draw(byId("utilisation-chart"), traces, {
@@ -45,7 +47,7 @@ function drawUtilisation() {
 }
 
 function drawSearch() {
-  if (search.values.length < 2) return null; // there was none
+  if (!search || search.values.length < 2) return null; // there was none
   const seconds = search.values.map(([time]) => time);
   const traces = [
     {

@@ -2,30 +2,19 @@
 "use strict";
 
 const byId = (id) => document.getElementById(id);
-const { colours, clock, jobs, lanes, operations, search } = JSON.parse(byId("data").textContent);
-const view = { range: [0, clock.end], job: null, printing: false };
+const all = (selector) => [...document.querySelectorAll(selector)];
+const data = JSON.parse(byId("data").textContent);
+const { colours, clock, search, front } = data;
+let plan = data.plan; // on a front, that of the chosen point
+
+// `range` is the part of the time axis in sight, and `job` the number of the highlighted job.
+const view = { range: [0, 1], job: null, point: 0, folded: plan.folded, printing: false };
 
 const PAPER_WIDTH = 700;
-const WEEKDAYS = ["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"];
 
 // Plotly reads tags in every text, so each label passes through here.
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");
 const amount = (time) => `${Number(time.toFixed(3))} ${clock.unit}`.trim();
-
-function dayAndTime(time) {
-  // Clock times are taken as UTC, so that the reader's time zone changes nothing.
-  const origin = clock.start ? Date.parse(`${clock.start}Z`) : 0;
-  const date = new Date(Math.round(origin / 60000 + (time / clock.hour) * 60) * 60000);
-  const [day, rest] = date.toISOString().split("T");
-  const days = Math.floor(date / 86400000);
-  const name = clock.start
-    ? `${WEEKDAYS[(date.getUTCDay() + 6) % 7]} ${day}`
-    : `${WEEKDAYS[((days % 7) + 7) % 7]}, day ${days + 1}`;
-  return [name, rest.slice(0, 5)];
-}
-
-const moment = (time) =>
-  clock.hasWeekdays ? dayAndTime(time).join(clock.start ? " " : ", ") : amount(time);
 
 const chartWidth = (chart) => (view.printing ? PAPER_WIDTH : chart.clientWidth);
 
@@ -46,4 +35,14 @@ function draw(chart, traces, layout) {
 }
 
 // Room for the longest name of a lane.
-const laneMargin = () => 24 + 7 * Math.max(7, ...lanes.map((lane) => lane.short.length));
+const laneMargin = () => 24 + 7 * Math.max(7, ...plan.lanes.map((lane) => lane.short.length));
+
+// Breaks a list of words into lines of at most `letters` characters, as far as the words allow.
+function wrapped(words, letters) {
+  const lines = [];
+  for (const word of words) {
+    if (lines.length && lines.at(-1).length + word.length < letters) lines.push(`${lines.pop()} ${word}`);
+    else lines.push(word);
+  }
+  return lines;
+}

@@ -1,204 +1,226 @@
-// The Gantt chart. Only what is in view is drawn, so that large plans stay quick.
+// The Gantt chart of layout.py. Only what is in view is drawn, so that large plans stay quick.
 
-const MOST_BARS = 8000;
-const TICK_HOURS = [1 / 60, 1 / 12, 0.25, 0.5, 1, 2, 3, 6, 12, 24, 48];
+const MOST_BARS = 6000;
+const MOST_COLOURS_IN_LEGEND = 20;
+const BAR_SHARE = 0.8; // of its track's height
+const FONT = { size: 11, letter: 6.8, line: 12 }; // in pixels
+const FADED = { fill: "#cdd4dc", text: "#6b7785" };
+const HEADINGS = { machine: "Machines", worker: "Workers" };
 const gantt = byId("gantt");
 
-// The machines and the workers each have a row for their heading.
-const machineCount = lanes.filter((lane) => lane.kind === "machine").length;
-const rowOf = (lane) => lane + (lane < machineCount ? 1 : 2);
-const rowCount = rowOf(lanes.length - 1) + 1;
+// What `arrange` makes of the plan: its bars by meaning, and the height of all rows together.
+let bars, rowCount;
 
-const runs = operations.map((op) => ({ lane: op.machine, start: op.start, end: op.end, op }));
-const interventions = operations.flatMap((op) =>
-  op.interventions.map(([start, end]) => ({ lane: op.worker, start, end, op })),
-);
-const waits = operations
-  .filter((op) => op.waiting)
-  .map((op) => ({ lane: op.machine, start: op.waiting[0], end: op.waiting[1], op }));
-const lateEnds = runs.filter(
-  ({ op }, index) => jobs[op.job].lateBy && runs[index + 1]?.op.job !== op.job,
-);
-const absences = (kind) =>
-  lanes.flatMap((own, lane) => own[kind].map(([start, end]) => ({ lane, start, end })));
+// Gives each lane its `top` and each bar its `y` and `height`, in rows. A heading takes one row.
+function arrange() {
+  rowCount = 0;
+  plan.lanes.forEach((lane, index) => {
+    lane.heading = lane.kind !== plan.lanes[index - 1]?.kind && HEADINGS[lane.kind];
+    lane.top = rowCount + (lane.heading ? 1 : 0);
+    rowCount = lane.top + lane.height;
+  });
+  const placed = ([lane, start, end, track, run]) => {
+    const { top, height, tracks } = plan.lanes[lane];
+    if (run === null) return { lane, start, end, y: top + height / 2, height };
+    const own = height / tracks;
+    return { lane, start, end, run, y: top + (track + 0.5) * own, height: BAR_SHARE * own };
+  };
+  bars = Object.fromEntries(Object.entries(plan.bars).map(([meaning, own]) => [meaning, own.map(placed)]));
+}
 
-const inView = (bar) => bar.end >= view.range[0] && bar.start <= view.range[1];
-const isHighlighted = (bar) => bar.op.job === view.job;
+const isHighlighted = (bar) => view.job !== null && plan.runs[bar.run].jobs.includes(view.job);
 const isFaded = (bar) => view.job !== null && !isHighlighted(bar);
-const period = (start, end) => `${moment(start)} to ${moment(end)}`;
+const lengthOf = (bar) => toAxis(bar.end) - toAxis(bar.start);
+const hatched = (shape, bgcolor, fgcolor) => ({ pattern: { shape, bgcolor, fgcolor, size: 6 } });
 
-function dueText(job) {
-  if (job.due === null) return "";
-  return `Due ${moment(job.due)}, ${job.lateBy ? `late by ${amount(job.lateBy)}` : "on time"}`;
-}
-
-function details({ op, lane, start, end }) {
-  const job = jobs[op.job];
-  const worker = op.worker === null ? ", unattended" : ` with ${lanes[op.worker].name}`;
-  const lines = [
-    `Operation ${op.title}`,
-    lanes[op.machine].name + worker,
-    `${period(op.start, op.end)} (${amount(op.end - op.start)})`,
-    lane === op.worker && `Attended ${period(start, end)}`,
-    op.waiting && `Waits ${amount(op.waiting[1] - op.waiting[0])} for its worker`,
-    dueText(job),
-  ];
-  const title = `<b>${plain(job.name)}</b> ${job.product && `(${plain(job.product)})`}`;
-  return [title, ...lines.filter(Boolean).map(plain)].join("<br>");
-}
-
-function barTrace(name, bars, width, marker, more = {}) {
+function barTrace(name, own, marker, more = {}) {
   return {
     type: "bar",
     orientation: "h",
     name,
-    y: bars.map((bar) => rowOf(bar.lane)),
-    base: bars.map((bar) => bar.start),
-    x: bars.map((bar) => bar.end - bar.start),
-    width,
+    y: own.map((bar) => bar.y),
+    base: own.map((bar) => toAxis(bar.start)),
+    x: own.map(lengthOf),
+    width: own.map((bar) => bar.height),
     marker,
     hoverinfo: "skip",
-    showlegend: bars.length > 0,
+    showlegend: own.length > 0,
     ...more,
   };
 }
 
-function workTrace(bars, pixel) {
-  const fill = (bar) => (isFaded(bar) ? "#cdd4dc" : jobs[bar.op.job].colour);
+function workTrace(own, pixel) {
+  const fill = (bar) => (isFaded(bar) ? FADED.fill : plan.runs[bar.run].colour);
   // An outline in the bar's own colour keeps a very short one in sight.
-  const edge = (bar) => (bar.end - bar.start > 4 * pixel ? "white" : fill(bar));
+  const edge = (bar) => (lengthOf(bar) > 2.5 * pixel ? "white" : fill(bar));
   const line = {
-    color: bars.map((bar) => (isHighlighted(bar) ? colours.ink : edge(bar))),
-    width: bars.map((bar) => (isHighlighted(bar) ? 1.5 : 0.6)),
+    color: own.map((bar) => (isHighlighted(bar) ? colours.ink : edge(bar))),
+    width: own.map((bar) => (isHighlighted(bar) ? 1.2 : 0.6)),
   };
-  return barTrace("work", bars, 0.76, { color: bars.map(fill), line }, {
-    x: bars.map((bar) => Math.max(bar.end - bar.start, pixel / 2)), // an operation may take no time
+  return barTrace("work", own, { color: own.map(fill), line }, {
+    x: own.map((bar) => Math.max(lengthOf(bar), pixel / 2)), // an operation may take no time
     showlegend: false,
-    customdata: bars.map((bar) => bar.op.job),
+    customdata: own.map((bar) => bar.run),
     hoverinfo: "text",
-    hovertext: bars.map(details),
+    hovertext: own.map(runDetails),
+  });
+}
+
+// A changeover is thinner than a run, so that it differs in more than colour.
+function changeoverTrace(own) {
+  return barTrace("Changeover", own, { color: colours.changeover }, {
+    width: own.map((bar) => 0.45 * bar.height),
+    opacity: view.job === null ? 1 : 0.3,
+    hoverinfo: "text",
+    hovertext: own.map(changeoverDetails),
   });
 }
 
 // Each label stands in the middle of what is seen of its bar, if there is room.
-function labelTrace(bars, pixel) {
-  const labels = bars.flatMap((bar) => {
-    const [from, to] = [Math.max(bar.start, view.range[0]), Math.min(bar.end, view.range[1])];
-    const letters = ((to - from) / pixel - 2) / 6.8;
-    const { name } = jobs[bar.op.job];
-    const text = [`${name} · ${bar.op.title}`, name].find((choice) => choice.length <= letters);
-    return text ? [{ bar, text, middle: (from + to) / 2 }] : [];
+function labelTrace(own, pixel, rowHeight) {
+  const labels = own.flatMap((bar) => {
+    const from = Math.max(toAxis(bar.start), view.range[0]);
+    const to = Math.min(toAxis(bar.end), view.range[1]);
+    const letters = ((to - from) / pixel - 2) / FONT.letter;
+    if (letters < 1) return [];
+    const mostLines = (bar.height * rowHeight + 2) / FONT.line;
+    const lines = labelChoices(plan.runs[bar.run])
+      .map((words) => wrapped(words, letters))
+      .find((choice) => choice.length <= mostLines && choice.every((line) => line.length <= letters));
+    return lines ? [{ bar, lines, middle: (from + to) / 2 }] : [];
   });
   return {
     name: "labels",
     mode: "text",
     x: labels.map(({ middle }) => middle),
-    y: labels.map(({ bar }) => rowOf(bar.lane)),
-    text: labels.map(({ text }) => plain(text)),
-    textfont: { size: 11, color: labels.map(({ bar }) => (isFaded(bar) ? "#6b7785" : colours.ink)) },
+    y: labels.map(({ bar }) => bar.y),
+    text: labels.map(({ lines }) => lines.map((line) => plain(line).replace(/^· /, "")).join("<br>")),
+    textfont: {
+      size: labels.map(({ lines }) => FONT.size - (lines.length > 1 ? 1 : 0)),
+      color: labels.map(({ bar }) => (isFaded(bar) ? FADED.text : colours.ink)),
+    },
     showlegend: false,
     hoverinfo: "skip",
   };
 }
 
-// Joins the bars of a lane that are less than `gap` apart.
-function joined(bars, gap) {
+// Joins the bars of a track that are less than `gap` apart.
+function joined(own, gap) {
   const blocks = [];
-  for (const { lane, start, end } of [...bars].sort((a, b) => a.lane - b.lane || a.start - b.start)) {
+  for (const bar of [...own].sort((a, b) => a.y - b.y || a.start - b.start)) {
     const last = blocks.at(-1);
-    if (last?.lane === lane && start - last.end < gap) last.end = Math.max(last.end, end);
-    else blocks.push({ lane, start, end });
+    if (last?.y === bar.y && toAxis(bar.start) - toAxis(last.end) < gap) last.end = Math.max(last.end, bar.end);
+    else blocks.push({ ...bar });
   }
   return blocks;
 }
 
-function timeTicks(width) {
-  if (!clock.hasWeekdays) return { ticksuffix: clock.unit && ` ${clock.unit}`, exponentformat: "none" };
-  const [from, to] = view.range;
-  const least = ((to - from) / clock.hour) * (105 / width);
-  const step = clock.hour * (TICK_HOURS.find((hours) => hours >= least) ?? 168 * Math.ceil(least / 168));
-  const tickvals = [];
-  const first = Math.ceil((from + clock.weekOffset) / step) * step - clock.weekOffset;
-  for (let time = first; time <= to; time += step) tickvals.push(time);
-  return { tickvals, ticktext: tickvals.map((time) => dayAndTime(time).join("<br>")) };
-}
-
-function timeLine(name, time, color) {
+// A line from the end of each operation of a job with branches to the start of those that follow.
+function arcTrace(job) {
+  const middle = (run) => bars.work.find((bar) => bar.run === run)?.y;
+  const arcs = (job?.arcs ?? []).map((arc) => arc.map((position) => job.runs[position]));
   return {
-    name,
-    x: [time, time],
-    y: [0, rowCount],
-    mode: "lines",
-    line: { color, width: 1.5, dash: "dash" },
+    name: "Must end before",
+    x: arcs.flatMap(([from, to]) => [toAxis(plan.runs[from].end), toAxis(plan.runs[to].start), null]),
+    y: arcs.flatMap(([from, to]) => [middle(from), middle(to), null]),
+    mode: "lines+markers",
+    line: { color: colours.accent, width: 1.2 },
+    marker: { size: 4 },
     hoverinfo: "skip",
   };
 }
 
-function explain(crowded) {
-  const note = byId("plan-note");
-  note.classList.toggle("hint", view.job === null && !crowded);
-  note.textContent = crowded
-    ? "Too many operations to tell apart: grey means busy. Zoom in to see the jobs."
-    : "Drag across the chart to zoom. Point at a bar for details; click it to highlight its job.";
-  if (view.job === null) return;
-  const job = jobs[view.job];
-  const own = operations.filter((op) => op.job === view.job);
-  const route = own.map((op) => lanes[op.machine].name).join(" → ");
-  note.textContent = `${job.name}: ${route}, ${period(own[0].start, own.at(-1).end)}. ${dueText(job)}`;
+function timeLines(job) {
+  const lines = [
+    ["Now", clock.now || null, colours.ink, "dash"],
+    ["Release", job?.release || null, colours.downtime, "dot"],
+    ["Due", job?.due ?? null, colours.late, "dash"],
+    ["Deadline", job?.deadline ?? null, colours.late, "solid"],
+  ];
+  return lines.filter(([, time]) => time !== null).map(([name, time, color, dash]) => ({
+    name,
+    x: [toAxis(time), toAxis(time)],
+    y: [0, rowCount],
+    mode: "lines",
+    line: { color, width: 1.5, dash },
+    hoverinfo: "skip",
+  }));
+}
+
+function productLegend() {
+  if (plan.products.length > MOST_COLOURS_IN_LEGEND) return [];
+  return plan.products.map(([name, color]) =>
+    barTrace(plain(name), [], { color }, { x: [null], y: [null], showlegend: true }),
+  );
+}
+
+function ganttTraces(pixel, rowHeight) {
+  const [from, to] = view.range.map(toTime);
+  const inView = (bar) => bar.end >= from && bar.start <= to;
+  const few = (own) => (own.length > MOST_BARS / 2 ? [] : own);
+  const work = bars.work.filter(inView);
+  const crowded = work.length > MOST_BARS;
+  const isShown = (bar) => inView(bar) && (!crowded || isHighlighted(bar));
+  const shown = work.filter(isShown).sort((a, b) => isHighlighted(a) - isHighlighted(b)); // these on top
+  const down = bars.downtime.filter(inView);
+  const late = bars.lateEnds.filter((bar) => isShown(bar) && !isFaded(bar));
+  const folds = few(foldsInView()).map(([start, end]) => ({ start, end, y: rowCount / 2, height: rowCount }));
+  const job = plan.jobs[view.job];
+  const veil = (shape) => ({ ...hatched(shape, "white", colours.downtime), opacity: 0.55 });
+  explain(crowded);
+  return [
+    ...productLegend(),
+    barTrace("Off shift", few(bars.offShift.filter(inView)), { color: colours.offShift }),
+    barTrace("Folded away", folds, { color: colours.fold }),
+    barTrace("Downtime", down, hatched("x", colours.downtime, "white"), {
+      hoverinfo: "text",
+      hovertext: down.map((bar) => `Downtime<br>${period(bar.start, bar.end)}`),
+    }),
+    barTrace("Busy", crowded ? joined(work, 4 * pixel) : [], { color: "#a9b7c6" }),
+    changeoverTrace(bars.changeovers.filter(isShown)),
+    workTrace(shown, pixel),
+    barTrace("Waits for its worker", bars.blocked.filter(isShown), veil("/")),
+    barTrace("Paused", bars.paused.filter(isShown), veil("-")),
+    arcTrace(job),
+    labelTrace(shown, pixel, rowHeight),
+    {
+      name: "Ends late",
+      x: late.map((bar) => toAxis(bar.end)),
+      y: late.map((bar) => bar.y - bar.height / 2),
+      mode: "markers",
+      marker: { symbol: "triangle-down", size: 9, color: colours.late },
+      hoverinfo: "skip",
+    },
+    ...timeLines(job),
+  ];
+}
+
+function laneTicks(rowHeight) {
+  const every = Math.ceil(11 / rowHeight);
+  const names = plan.lanes.flatMap(({ top, height, short, heading }, index) => [
+    ...(heading && every === 1 ? [[top - 0.5, `<b>${heading}</b>`]] : []),
+    ...(index % every === 0 ? [[top + height / 2, plain(short)]] : []),
+  ]);
+  return { tickvals: names.map(([y]) => y), ticktext: names.map(([, name]) => name) };
+}
+
+// Where some lanes have several tracks, lines show where each lane ends.
+function laneEdges() {
+  const edges = plan.lanes.some(({ tracks }) => tracks > 1) ? plan.lanes.map(({ top, height }) => top + height) : [];
+  const path = edges.map((y) => `M0,${y}L1,${y}`).join("");
+  return path ? [{ type: "path", path, xref: "paper", layer: "below", line: { color: colours.grid, width: 1 } }] : [];
 }
 
 function drawGantt() {
   const margin = { l: laneMargin(), r: 40, t: 44, b: 34 };
   const width = Math.max(100, chartWidth(gantt) - margin.l - margin.r);
   const pixel = (view.range[1] - view.range[0]) / width;
-  const laneHeight = view.printing
-    ? Math.min(26, 740 / rowCount)
-    : Math.max(14, Math.min(34, 560 / rowCount));
-  const work = [...runs, ...interventions].filter(inView);
-  const crowded = work.length > MOST_BARS;
-  const isShown = (bar) => inView(bar) && (!crowded || isHighlighted(bar));
-  const isMarked = (bar) => isShown(bar) && !isFaded(bar);
-  const hatched = (shape, bgcolor, fgcolor) => ({ pattern: { shape, bgcolor, fgcolor, size: 6 } });
-  const offShift = absences("offShift").filter(inView);
-  const down = absences("downtime").filter(inView);
-  const late = lateEnds.filter(isMarked);
-
-  const traces = [
-    barTrace("Off shift", offShift.length > MOST_BARS ? [] : offShift, 1, { color: colours.offShift }),
-    barTrace("Downtime", down, 1, hatched("x", colours.downtime, "white"), {
-      hoverinfo: "text",
-      hovertext: down.map((bar) => `Downtime<br>${period(bar.start, bar.end)}`),
-    }),
-    barTrace("Busy", crowded ? joined(work, 4 * pixel) : [], 0.76, { color: "#a9b7c6" }),
-    workTrace(work.filter(isShown), pixel),
-    barTrace("Waits for its worker", waits.filter(isShown), 0.76, {
-      ...hatched("/", "white", colours.downtime),
-      opacity: 0.55,
-    }),
-    labelTrace(laneHeight < 12 ? [] : work.filter(isShown), pixel),
-    {
-      name: "Ends late",
-      x: late.map((bar) => bar.end),
-      y: late.map((bar) => rowOf(bar.lane) - 0.38),
-      mode: "markers",
-      marker: { symbol: "triangle-down", size: 9, color: colours.late },
-      hoverinfo: "skip",
-    },
-  ];
-  if (clock.now) traces.push(timeLine("Now", clock.now, colours.ink));
-  const due = jobs[view.job]?.due ?? null;
-  if (due !== null) traces.push(timeLine("Due", due, colours.late));
-
-  const every = Math.ceil(11 / laneHeight);
-  const names = lanes
-    .map((lane, index) => [rowOf(index), plain(lane.short)])
-    .filter((_, index) => index % every === 0);
-  if (every === 1) names.push([0, "<b>Machines</b>"], [machineCount + 1, "<b>Workers</b>"]);
-  explain(crowded);
-  return draw(gantt, traces, {
-    height: margin.t + margin.b + rowCount * laneHeight,
+  const rowHeight = view.printing ? Math.min(26, 700 / rowCount) : Math.max(15, Math.min(34, 800 / rowCount));
+  return draw(gantt, ganttTraces(pixel, rowHeight), {
+    height: margin.t + margin.b + rowCount * rowHeight,
     margin,
     barmode: "overlay",
+    shapes: laneEdges(),
     showlegend: true,
     legend: { orientation: "h", x: 0, y: 0, yanchor: "top", itemclick: false, itemdoubleclick: false },
     xaxis: {
@@ -211,9 +233,8 @@ function drawGantt() {
       ...timeTicks(width),
     },
     yaxis: {
-      range: [rowCount - 0.4, -0.5],
-      tickvals: names.map(([row]) => row),
-      ticktext: names.map(([, name]) => name),
+      range: [rowCount + 0.1, 0],
+      ...laneTicks(rowHeight),
       ticklabelstandoff: 6,
       fixedrange: true,
       showgrid: false,
@@ -222,18 +243,23 @@ function drawGantt() {
   });
 }
 
-// Shows a stretch of time, kept within the plan.
+// Shows a part of the axis, kept within the plan.
 function show(from, to) {
-  const length = Math.min(Math.max(to - from, clock.end * 1e-6), clock.end);
-  const start = Math.max(0, Math.min((from + to - length) / 2, clock.end - length));
+  const whole = toAxis(plan.end);
+  const length = Math.min(Math.max(to - from, whole * 1e-6), whole);
+  const start = Math.max(0, Math.min((from + to - length) / 2, whole - length));
   view.range = [start, start + length];
-  drawGantt();
+  return drawGantt();
 }
+
+const showTimes = (from, to) => show(toAxis(from), toAxis(to));
 
 function highlight(job) {
   view.job = job;
   byId("highlight").value = job ?? "";
-  const own = runs.filter(isHighlighted);
-  if (own.length && !own.some(inView)) show(own[0].start - clock.end / 50, own.at(-1).end + clock.end / 50);
-  else drawGantt();
+  if (job === null) return drawGantt();
+  const [from, to] = jobSpan(plan.jobs[job]).map(toAxis);
+  const isInSight = from <= view.range[1] && to >= view.range[0];
+  const spare = toAxis(plan.end) / 50;
+  return isInSight ? drawGantt() : show(from - spare, to + spare);
 }

@@ -1,50 +1,121 @@
-// Connects the controls to the charts and the task lists.
+// Connects the controls to the charts, the tables and the task lists.
 
-const drawAll = () => Promise.all([drawGantt(), drawUtilisation(), drawSearch()]);
+const MOST_TASKS_AT_FIRST = 3000;
+const MOST_DAYS_TO_CHOOSE = 400;
+
+const drawAll = () => Promise.all([drawFront(), drawGantt(), drawUtilisation(), drawSearch()]);
+
+// Replaces all options but the first. The choice stays if it is still offered.
+function offer(choice, options) {
+  const chosen = choice.value;
+  choice.replaceChildren(choice.options[0]);
+  for (const [text, value] of options) choice.append(new Option(text, value));
+  choice.value = options.some(([, value]) => String(value) === chosen) ? chosen : "";
+}
+
+// What is slow to lay out waits in a <noscript>, which a browser with scripts holds as mere text.
+function reveal(element) {
+  const deferred = element.querySelector(":scope > noscript");
+  if (deferred) element.innerHTML = deferred.textContent;
+}
+
+function showPlan(next) {
+  const isWhole = !bars || view.range[1] - view.range[0] >= toAxis(plan.end);
+  const times = isWhole ? [0, next.end] : view.range.map(toTime);
+  plan = next;
+  arrange();
+  offer(byId("highlight"), plan.jobs.map(({ name, lateBy }, job) => [lateBy ? `${name} (late)` : name, job]));
+  offerDays();
+  byId("fold").checked = view.folded;
+  byId("fold").parentElement.hidden = !plan.folds.length;
+  offerTaskLists();
+  return Promise.all([showTimes(...times), drawUtilisation()]);
+}
+
+// Offers each day on which something starts.
+function offerDays() {
+  const day = 24 * clock.hour;
+  const midnight = (time) => Math.floor((toWall(time) + clock.weekOffset) / day) * day - clock.weekOffset;
+  const walls = [...new Set(bars.work.map(({ start }) => midnight(start)))].sort((a, b) => a - b);
+  const isUseful = clock.hasWeekdays && walls.length > 1 && walls.length <= MOST_DAYS_TO_CHOOSE;
+  offer(byId("chart-day"), isUseful ? walls.map((wall) => [dayAndTime(fromWall(wall + day / 2))[0], wall]) : []);
+  byId("chart-day").hidden = !isUseful;
+}
 
 function connectGantt() {
-  const choice = byId("highlight");
-  jobs.forEach((job, index) => choice.add(new Option(job.name + (job.lateBy ? " (late)" : ""), index)));
+  const [choice, day] = [byId("highlight"), byId("chart-day")];
+  const move = (from, to) => {
+    day.value = "";
+    show(from, to);
+  };
   choice.onchange = () => highlight(choice.value === "" ? null : Number(choice.value));
+  day.onchange = () => {
+    const midnights = [0, 24].map((hours) => fromWall(Number(day.value) + hours * clock.hour));
+    showTimes(...(day.value === "" ? [0, plan.end] : midnights));
+  };
+  byId("fold").onchange = ({ target }) => {
+    const times = view.range.map(toTime);
+    view.folded = target.checked;
+    showTimes(...times);
+  };
 
   // Each button sets the new edges of the view, as shares of the present one.
   const moves = { "zoom-in": [0.25, 0.75], "zoom-out": [-0.5, 1.5], earlier: [-0.5, 0.5], later: [0.5, 1.5] };
   for (const [id, shares] of Object.entries(moves)) {
     byId(id).onclick = () => {
       const [from, to] = view.range;
-      show(...shares.map((share) => from + share * (to - from)));
+      move(...shares.map((share) => from + share * (to - from)));
     };
   }
-  byId("whole-plan").onclick = () => show(0, clock.end);
-  gantt.on("plotly_doubleclick", () => show(0, clock.end));
-  gantt.on("plotly_relayout", () => show(...gantt.layout.xaxis.range));
-  gantt.on("plotly_click", ({ points: [{ customdata: job }] }) => {
-    if (job !== undefined) highlight(job === view.job ? null : job);
+  byId("whole-plan").onclick = () => move(0, plan.end);
+  gantt.on("plotly_doubleclick", () => move(0, plan.end));
+  gantt.on("plotly_relayout", () => move(...gantt.layout.xaxis.range));
+  gantt.on("plotly_click", ({ points: [{ customdata: run }] }) => {
+    if (run === undefined) return;
+    const { jobs } = plan.runs[run]; // each click on a batch takes its next member
+    highlight(jobs[jobs.indexOf(view.job) + 1] ?? null);
   });
   document.addEventListener("keydown", ({ key }) => key === "Escape" && highlight(null));
+}
+
+function connectTables() {
   document.addEventListener("click", ({ target }) => {
-    const job = target.matches(".job") ? jobs.findIndex(({ name }) => name === target.textContent) : -1;
+    if (target.matches(".more")) reveal(target.parentElement);
+    const job = target.matches(".job") ? plan.jobs.findIndex(({ name }) => name === target.textContent) : -1;
     if (job < 0) return; // also a cancelled job
     highlight(job);
     byId("plan").scrollIntoView();
   });
 }
 
-function connectTaskLists() {
+function offerTaskLists() {
   const [worker, day] = [byId("worker"), byId("day")];
-  const analysts = [...document.querySelectorAll("article")];
-  const lists = [...document.querySelectorAll(".day")].sort((a, b) => a.dataset.time - b.dataset.time);
-  for (const { dataset } of analysts) worker.add(new Option(dataset.worker, dataset.worker));
-  for (const name of new Set(lists.map((list) => list.dataset.day))) day.add(new Option(name, name));
+  const lists = all(".day").sort((a, b) => a.dataset.time - b.dataset.time);
+  offer(worker, all("article").map(({ dataset }) => [dataset.worker, dataset.worker]));
+  offer(day, [...new Set(lists.map((list) => list.dataset.day))].map((name) => [name, name]));
+  const tasks = lists.reduce((sum, list) => sum + Number(list.dataset.tasks), 0);
+  if (tasks > MOST_TASKS_AT_FIRST && !worker.value && !day.value) {
+    (day.options.length > 2 ? day : worker).selectedIndex = 1;
+  }
+  filterTaskLists();
+}
 
-  const excludes = (choice, value) => choice.value !== "" && choice.value !== value;
-  worker.onchange = day.onchange = () => {
-    for (const list of lists) list.hidden = excludes(day, list.dataset.day);
-    for (const own of analysts) {
-      own.hidden = excludes(worker, own.dataset.worker) || !own.querySelector(".day:not([hidden])");
+function filterTaskLists() {
+  const [worker, day] = [byId("worker").value, byId("day").value];
+  const analysts = all("article");
+  for (const own of analysts) {
+    const lists = [...own.children];
+    for (const list of lists) {
+      list.hidden = (worker !== "" && worker !== own.dataset.worker) || (day !== "" && day !== list.dataset.day);
+      if (!list.hidden) reveal(list);
     }
-    byId("no-tasks").hidden = analysts.some((own) => !own.hidden);
-  };
+    own.hidden = lists.every((list) => list.hidden);
+  }
+  byId("no-tasks").hidden = analysts.some((own) => !own.hidden);
+}
+
+function connectTaskLists() {
+  byId("worker").onchange = byId("day").onchange = filterTaskLists;
   byId("print-tasks").onclick = () => {
     document.body.classList.add("only-tasks");
     window.print();
@@ -59,6 +130,7 @@ function connectWindow() {
   };
   window.onbeforeprint = () => {
     view.printing = true;
+    if (!document.body.classList.contains("only-tasks")) all(".scroll").forEach(reveal);
     drawAll();
   };
   window.onafterprint = () => {
@@ -68,8 +140,9 @@ function connectWindow() {
   };
 }
 
-drawAll().then(() => {
+Promise.all([front ? connectFront() : showPlan(plan), drawSearch()]).then(() => {
   connectGantt();
+  connectTables();
   connectTaskLists();
   connectWindow();
   document.body.dataset.ready = "";

@@ -1,0 +1,98 @@
+"""The few facts to read first, the same on the page, in the workbook and in the terminal."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.result import Result
+from drfjssp_pymoo.model.schedule import Schedule
+from drfjssp_pymoo.report import findings, wording
+
+LATE_JOBS = "Late jobs"
+_LARGEST_TELLING_GAP = 0.5
+
+
+class Headline(NamedTuple):
+    title: str
+    figure: str
+    remark: str = ""
+
+
+def of_result(result: Result) -> list[Headline]:
+    """Return turnaround and late jobs, then the objective and its bound, then the rest."""
+    schedule = result.schedule
+    status = f"{result.status}, interrupted" if result.interrupted else result.status
+    aims = [_objective(schedule, result.objective, result.value, status)]
+    if result.lower_bound is not None:
+        unit, gain = wording.objective_unit(result.objective, schedule.instance), gain_left(result)
+        remark = f"gap {gain}" if gain.endswith("%") else f"at most {gain} to gain"
+        aims.append(Headline("Lower bound", wording.amount(result.lower_bound, unit), remark))
+    if result.then is not None and result.then in TRAITS:
+        aims.append(_objective(schedule, result.then, schedule.value(result.then), "second aim"))
+    return [*_service(schedule, [result.objective]), *aims, *_resources(schedule)]
+
+
+def of_point(
+    schedule: Schedule, objectives: Sequence[str], values: Sequence[float]
+) -> list[Headline]:
+    """Return the headlines of one point of a front."""
+    aims = [_objective(schedule, *aim, "objective") for aim in zip(objectives, values, strict=True)]
+    return [*_service(schedule, objectives), *aims, *_resources(schedule)]
+
+
+def gain_left(result: Result) -> str:
+    """Spell the most that a longer search could gain. The result must have a lower bound.
+
+    A share of the value misleads where the value may be near 0, so there it is an amount.
+    """
+    assert result.lower_bound is not None
+    assert result.gap is not None
+    traits = TRAITS.get(result.objective)
+    if result.gap < _LARGEST_TELLING_GAP and not (traits and traits.counts_from == "due"):
+        return f"{result.gap:.1%}"
+    gain = result.value - result.lower_bound
+    if traits and traits.unit == "jobs":
+        return wording.counted(int(gain + 1e-6), "job")
+    return wording.amount(gain, wording.objective_unit(result.objective, result.schedule.instance))
+
+
+def _objective(schedule: Schedule, name: str, value: float, remark: str) -> Headline:
+    unit = wording.objective_unit(name, schedule.instance)
+    return Headline(wording.objective_title(name), wording.amount(value, unit), remark)
+
+
+def _service(schedule: Schedule, objectives: Sequence[str]) -> Iterator[Headline]:
+    """What the lab's customers notice. A benchmark in abstract time has no turnaround."""
+    instance = schedule.instance
+    if instance.unit or "total_flow_time" in objectives:
+        times = findings.turnarounds(schedule).values()
+        mean, longest = (
+            wording.rounded(time, instance.unit) for time in (fmean(times), max(times))
+        )
+        yield Headline("Mean turnaround", mean, f"longest {longest}")
+    if any(job.due is not None for job in instance.jobs):
+        late = findings.late_jobs(schedule)
+        worst = next(iter(late), None)
+        remark = f"worst: {worst}, by {wording.amount(late[worst], instance.unit)}" if worst else ""
+        remark = remark if instance.has_due_dates else "every due date is 0"
+        yield Headline(LATE_JOBS, f"{len(late):,} of {len(instance.jobs):,}", remark)
+
+
+def _resources(schedule: Schedule) -> Iterator[Headline]:
+    instance = schedule.instance
+    if sizes := findings.batch_sizes(schedule):
+        members, places = map(sum, zip(*sizes, strict=True))
+        remark = f"{members / len(sizes):.1f} jobs a run, in {wording.counted(len(sizes), 'run')}"
+        yield Headline("Batches", f"{members / places:.0%} full", remark)
+    if Feature.CHANGEOVERS in instance.features:
+        count = len(schedule.changeovers())
+        total = wording.amount(schedule.value("total_changeover_time"), instance.unit)
+        yield Headline("Changeovers", f"{count:,}", f"{total} in all")
+    makespan = schedule.value("makespan")
+    remark = f"after {wording.amount(makespan, instance.unit)}" if instance.has_weekdays else ""
+    yield Headline("Last job ends", wording.moment(instance, makespan), remark)
+    if busiest := max(findings.usage(schedule), key=lambda use: use.occupied, default=None):
+        remark = f"occupied {busiest.occupied:.0%} of the time"
+        yield Headline("Bottleneck", f"{busiest.kind} {busiest.name}", remark)

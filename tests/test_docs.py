@@ -15,6 +15,9 @@ from drfjssp_pymoo import operators
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+# On Windows, the bash on the path may be that of another system, in WSL.
+GIT_BASH = Path(os.environ.get("PROGRAMFILES", ""), "Git", "bin")
+BASH = shutil.which("bash", path=GIT_BASH if os.name == "nt" else None)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -26,18 +29,21 @@ def test_the_examples_run(page, tmp_path):
         if title:
             program.append(f"pathlib.Path({title!r}).write_text({code!r}, encoding='utf-8')")
         elif language == "sh":
-            program.append(f"subprocess.run(['bash', '-ec', {code!r}], check=True)")
+            if BASH is None:
+                pytest.skip("needs bash; on Windows, that of Git")
+            program.append(f"subprocess.run([{BASH!r}, '-ec', {code!r}], check=True)")
         elif language == "python":
             program.append(code)
         else:
             assert language == "text"
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     done = subprocess.run(
-        [sys.executable, "-c", "\n".join(program)],
+        [sys.executable, "-c", "import sys; exec(sys.stdin.read())"],
+        input="\n".join(program),  # Windows limits the length of a command
         cwd=tmp_path,
-        env=os.environ | {"PATH": path},
+        env=os.environ | {"PATH": path, "PYTHONUTF8": "1"},
         capture_output=True,
-        text=True,
+        encoding="utf-8",
     )
     assert done.returncode == 0, done.stderr
 

@@ -9,12 +9,13 @@ import operator
 import re
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
+from decimal import Decimal
 from functools import cached_property
+from typing import NamedTuple
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.datetime import from_excel
 
-from drfjssp_pymoo.io.spreadsheet.csv_files import decimal_text
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Measured, Unreadable
 from drfjssp_pymoo.io.spreadsheet.values import (
     DAY,
@@ -75,6 +76,15 @@ _ISO_MOMENT = re.compile(
 )
 
 
+class _UnitText(NamedTuple):
+    """What a format shows before, between and after the digits of the number x 10^`exponent`."""
+
+    before: str
+    between: list[str]
+    after: str
+    exponent: int
+
+
 @dataclass
 class _Section:
     """One of a format's sections, which semicolons divide.
@@ -115,15 +125,26 @@ class _Section:
         return self.shows_digits or self.shows_clock or self.shows_date
 
     @cached_property
-    def literals(self) -> list[str]:
-        """The text before the first digit, between each two digits, and after the last."""
+    def unit(self) -> _UnitText | None:
+        """The text round the digits, if it may change what they mean."""
         literals = [""]
-        for text, is_code in self.tokens:
+        for text, is_code in self.tokens if self.shows_digits else ():
             if is_code and text.lower() in _DIGITS:
                 literals.append("")
             elif not (is_code and text.lower() in (".", ",", "%", "e+", "e-")):
                 literals[-1] += text
-        return literals
+        if len(literals) == 1:
+            return None
+        before, *between, after = literals
+        # A word in front, as in "about 2", is a remark, unless it is a unit, as in "day 2".
+        words = set(_WORD.findall(spoken(before)))
+        before = before if re.search(r"\d", before) or words & UNIT_WORDS.keys() else ""
+        between = between if _MEANINGFUL.search("".join(between)) else []
+        if not (before or between or _MEANINGFUL.search(after)):
+            return None
+        # Each comma after the last digit divides what is shown by a thousand.
+        commas = len("".join(re.findall(r"[0#?](,+)[^0#?]*$", self.codes)))
+        return _UnitText(before, between, after, 2 * self.codes.count("%") - 3 * commas)
 
 
 class NumberFormat:
@@ -140,9 +161,9 @@ class NumberFormat:
         value = _without_noise(value)
         if re.fullmatch("00+", self._code) and value.is_integer():
             return f"{int(value):0{len(self._code)}}"  # 7, shown as 007
-        if self._code == GENERAL or not section.shows_digits or not math.isfinite(value):
-            return value
-        return value if value == 0 else _measured(value, section)
+        if section.unit and value != 0 and math.isfinite(value):
+            return _measured(value, section.unit)
+        return value
 
     def iso_cell(self, text: str, epoch: datetime) -> Cell:
         """Return the cell of a date, a time or a duration that is stored in ISO 8601."""
@@ -172,7 +193,8 @@ class NumberFormat:
 
     def _section(self, value: float) -> _Section:
         """Return the value's section or, if that one hides it, the first that would show it."""
-        sections = self._sections
+        if len(sections := self._sections) == 1:
+            return sections[0]
         implied = [(">" if len(sections) == 3 else ">=", 0.0), ("<", 0.0)]
         chosen = sections[-1]
         for section, default in zip(sections[:-1], implied, strict=False):
@@ -225,30 +247,21 @@ def _without_noise(value: float) -> float:
     return shown if shown == float(f"{value:.12g}") else value
 
 
-def _measured(value: float, section: _Section) -> float:
-    """Return a number, as `Measured` if its format shows a unit."""
-    before, *between, after = section.literals
-    # A word in front, as in "about 2", is only a remark, unless it names a unit, as in "day 2".
-    if not (re.search(r"\d", before) or UNIT_WORDS.keys() & set(_WORD.findall(spoken(before)))):
-        before = ""
-    is_split = bool(_MEANINGFUL.search("".join(between)))
-    if not (before or is_split or _MEANINGFUL.search(after)):
-        return value
-    # Each comma after the last digit divides what is shown by a thousand.
-    thousands = len("".join(re.findall(r"[0#?](,+)[^0#?]*$", section.codes)))
-    size = _without_noise(abs(value) * 100 ** section.codes.count("%") / 1000**thousands)
-    text = before + (_split_digits(size, between) if is_split else decimal_text(size)) + after
+def _measured(value: float, unit: _UnitText) -> Measured:
+    """Return a number with the text that shows it, and with that text's duration."""
+    size = Decimal(repr(abs(value))).scaleb(unit.exponent).normalize()
+    digits = _split_digits(round(size), unit.between) if unit.between else f"{size:f}"
+    text = unit.before + digits + unit.after
     # What follows the unit, as in "2 h/lot" or "2 day(s)", does not change it.
-    amount = re.match(rf"([\d.]+)[ (\[]*({_WORD.pattern})", text)
-    plain = f"{amount[1]} {amount[2]}" if amount and not is_split else text
-    seconds = seconds_if_duration(plain, Notation())
+    amount = None if unit.between else re.match(rf"([\d.]+)[ (\[]*({_WORD.pattern})", text)
+    seconds = seconds_if_duration(f"{amount[1]} {amount[2]}" if amount else text, Notation())
     if value < 0:
         text, seconds = f"-{text}", seconds and -seconds
     return Measured(value, text.strip(), seconds)
 
 
-def _split_digits(size: float, between: list[str]) -> str:
-    """Return a whole number with text between its last digits: 830 as 08:30."""
-    digits = f"{round(size):0{len(between) + 1}}"
+def _split_digits(number: int, between: list[str]) -> str:
+    """Return a number with text between its last digits: 830 as 08:30."""
+    digits = f"{number:0{len(between) + 1}}"
     head, tail = digits[: -len(between)], digits[-len(between) :]
     return head + "".join(map(operator.add, between, tail))

@@ -33,7 +33,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    files.inherit(args, "start", *(["objective"] if args.out else []))
+    files.inherit(args, "start", "timezone", *(["objective"] if args.out else []))
     instance = files.read_input(args)
     rows = io.read_schedule(args.schedule, instance)
     if args.now is not None:

@@ -6,7 +6,6 @@ from pathlib import Path
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli import files, terminal
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.reader import file_and_choice
 from drfjssp_pymoo.report import wording
 
 
@@ -23,7 +22,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     instance = files.read_input(args)
-    sources = files.with_tables(file_and_choice(args.input)[0])
+    sources = files.with_tables(args.input)
     targets = files.with_tables(args.output) if args.output.exists() else []
     if any(source.samefile(t) for source in sources for t in targets):
         raise InputError(f"{args.output}: this would overwrite the input; choose another output")

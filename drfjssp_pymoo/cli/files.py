@@ -8,6 +8,7 @@ from typing import TypeAlias
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli.terminal import quoted
 from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.reader import file_and_choice
 from drfjssp_pymoo.io.source import table_files
 from drfjssp_pymoo.io.spreadsheet.columns import table_of
 from drfjssp_pymoo.model.instance import Instance
@@ -19,10 +20,12 @@ _log = logging.getLogger(__name__)
 
 
 def add_command(subparsers: Subparsers, name: str, job: str) -> argparse.ArgumentParser:
+    """Add a command, whose help is `job`, and return its parser."""
     return subparsers.add_parser(name, help=job, description=f"{job[0].upper()}{job[1:]}.")
 
 
 def add_input(parser: argparse.ArgumentParser) -> None:
+    """Add the arguments that `read_input` uses."""
     parser.add_argument(
         "input",
         metavar="INPUT",
@@ -32,16 +35,27 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", help=f"of INPUT, if its content leaves a doubt: {', '.join(io.FORMATS)}"
     )
+    add_clock(parser)
+
+
+def add_clock(parser: argparse.ArgumentParser) -> None:
+    """Add the flags that tie an instance's times to the calendar."""
     parser.add_argument(
         "--start",
         metavar="DATETIME",
         help='the date of time 0, such as 2027-03-01 or "2027-03-01 06:00"',
     )
+    parser.add_argument(
+        "--timezone",
+        metavar="ZONE",
+        help="the lab's time zone, such as Europe/Lisbon, so that summer time is heeded",
+    )
 
 
 def read_input(args: argparse.Namespace) -> Instance:
+    """Return the instance that the command line names."""
     start = None if args.start is None else io.parse_start(args.start)
-    return io.read(args.input, format=args.format, start=start)
+    return io.read(args.input, format=args.format, start=start, timezone=args.timezone)
 
 
 def inherit(args: argparse.Namespace, *flags: str) -> None:
@@ -54,12 +68,14 @@ def inherit(args: argparse.Namespace, *flags: str) -> None:
 
 
 def with_tables(path: Path) -> list[Path]:
-    """Return the path and, if it is a folder, the files in it that are read as tables."""
+    """Return the file that an input names, or its folder and the files that are read as tables."""
+    path, _ = file_and_choice(path)
     listed = table_files(path) if path.is_dir() else []
     return [path, *(file for file in listed if table_of(file.stem))]
 
 
 def add_force(parser: argparse.ArgumentParser) -> None:
+    """Add the flag that `require_new` heeds."""
     parser.add_argument("--force", action="store_true", help="replace the output if it exists")
 
 

@@ -33,7 +33,9 @@ first steps:
 exit status: 0 done, 1 invalid or no schedule, 2 bad input or usage, 130 interrupted"""
 
 
-class _Parser(argparse.ArgumentParser):
+class _CommandParser(argparse.ArgumentParser):
+    """Raises InputError where argparse would print its usage and exit."""
+
     def __init__(self, **options: Any) -> None:
         # An abbreviation that works today would break as soon as a similar flag is added.
         super().__init__(**options, allow_abbrev=False)
@@ -43,7 +45,8 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(
+    """Return the parser of all commands."""
+    parser = _CommandParser(
         prog="drfjssp",
         description="Schedule machines and the people who attend them.",
         epilog=_FIRST_STEPS,

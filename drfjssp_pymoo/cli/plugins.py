@@ -7,6 +7,7 @@ from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 
 
 def add_parser(subparsers: files.Subparsers) -> None:
+    """Add the command."""
     parser = files.add_command(
         subparsers, "plugins", "list the methods and operators that an experiment can name"
     )
@@ -14,6 +15,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
+    """Print a row for each method, algorithm and operator."""
     from drfjssp_pymoo.study.plugins import OPERATOR_KINDS, available
 
     rows = [["kind", "name", "from"]]

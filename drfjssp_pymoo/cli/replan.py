@@ -30,7 +30,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    files.inherit(args, "start", "objective")
+    files.inherit(args, "start", "timezone", "objective")
     instance = files.read_input(args)
     earlier, now = io.read_schedule(args.schedule, instance), io.parse_time(args.now, instance)
     keywords = search.keywords(args, instance, args.schedule) | {"tolerance": args.tolerance}

@@ -16,7 +16,8 @@ from drfjssp_pymoo.io.reader import FORMATS, read
 from drfjssp_pymoo.io.schedule_reader import read_schedule
 from drfjssp_pymoo.io.schedule_writer import schedule_csv, write_schedule
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
-from drfjssp_pymoo.io.spreadsheet.dates import parse_start, parse_time
+from drfjssp_pymoo.io.spreadsheet.dates import parse_start
+from drfjssp_pymoo.io.spreadsheet.moments import parse_time
 from drfjssp_pymoo.io.writer import write
 
 __all__ = [

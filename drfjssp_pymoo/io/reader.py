@@ -16,7 +16,7 @@ from drfjssp_pymoo.io.formats.strict_json import is_json, parsed
 from drfjssp_pymoo.io.lab.files import folder_grids, lone_grid, workbook_grids
 from drfjssp_pymoo.io.lab.reader import read_lab
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
-from drfjssp_pymoo.io.spreadsheet import dates
+from drfjssp_pymoo.io.spreadsheet import dates, moments
 from drfjssp_pymoo.io.spreadsheet.columns import OPERATIONS
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
 from drfjssp_pymoo.model.instance import Instance, zone_named
@@ -47,7 +47,7 @@ def read(
     if format is not None:
         one_of("format", format, FORMATS)
     zone, start = zone_named(str(timezone)) if timezone else None, _local(start)
-    origin = dates.in_zone(start, zone) if start and zone else start
+    origin = moments.in_zone(start, zone) if start and zone else start
     path, choice = file_and_choice(Path(path))
     with reading(path) as log:
         if is_folder(path):

@@ -22,7 +22,7 @@ from drfjssp_pymoo.io.formats.strict_json import (
 )
 from drfjssp_pymoo.io.plan_labels import PlanLabels
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
-from drfjssp_pymoo.io.spreadsheet import dates, values
+from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN, SCHEDULE, spelled_as
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
@@ -102,7 +102,7 @@ class _PlanReader:
         self._table = InputTable(grid, SCHEDULE, log, self._unit)
         self._table.placeholders -= {worker.name for worker in instance.workers}
         self._table.check_header()
-        self._start = dates.origin(instance)
+        self._start = moments.origin(instance)
         self._twice: list[_Twice] = []
 
     def assignments(self) -> list[Assignment]:
@@ -148,7 +148,7 @@ class _PlanReader:
         if self._start is None or self._start.tzinfo is None:
             return clocks
         start, readings = self._start, (c.replace(fold=fold) for c in clocks for fold in (0, 1))
-        elapsed = dict.fromkeys(float(dates.seconds_since(start, clock)) for clock in readings)
+        elapsed = dict.fromkeys(float(moments.seconds_since(start, clock)) for clock in readings)
         with suppress(OverflowError):
             clocks = [start.replace(tzinfo=None) + timedelta(seconds=own) for own in elapsed]
         return clocks
@@ -165,7 +165,7 @@ class _PlanReader:
         return time
 
     def _elapsed(self, cell: Cell, notation: Notation) -> float:
-        return values.as_float(dates.elapsed(cell, notation, self._start) / self._unit)
+        return values.as_float(moments.elapsed(cell, notation, self._start) / self._unit)
 
     def _origins(self, twice: _Twice, time: float | None) -> list[datetime]:
         """The clock times of time 0 under which the row's clock time is this time."""

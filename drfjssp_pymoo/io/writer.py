@@ -18,8 +18,8 @@ from drfjssp_pymoo.io.round_trip import losses
 from drfjssp_pymoo.io.source import decoded, is_folder, require_readable_size, table_files
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, table_of
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
-from drfjssp_pymoo.io.spreadsheet.dates import origin
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid
+from drfjssp_pymoo.io.spreadsheet.moments import origin
 from drfjssp_pymoo.io.spreadsheet.xlsx_writer import tables_workbook, workbook_bytes
 from drfjssp_pymoo.model.instance import Instance
 

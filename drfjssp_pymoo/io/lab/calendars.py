@@ -8,7 +8,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.resources import ResourceDraft, Resources, kind_of, stated_kind
-from drfjssp_pymoo.io.spreadsheet import dates, values
+from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR, Notation
@@ -111,7 +111,7 @@ def _date(cell: Cell, notation: Notation) -> date:
 
 def _dated_span(day: date, begin: Fraction, length: Fraction, start: datetime) -> Span:
     clocks = (dates.as_datetime(day) + timedelta(seconds=float(s)) for s in (begin, begin + length))
-    first, last = (float(dates.seconds_since(start, clock) / HOUR) for clock in clocks)
+    first, last = (float(moments.seconds_since(start, clock) / HOUR) for clock in clocks)
     return first, max(first, last)
 
 

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.io.faults import shown
-from drfjssp_pymoo.io.spreadsheet import dates, values
+from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import Row
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
@@ -56,7 +56,7 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
     """Return the hours from time 0 to a release, a due date, a deadline or an end of a downtime."""
 
     def parse(cell: Cell, notation: Notation) -> float:
-        time = values.as_float(dates.elapsed(cell, notation, start) / HOUR)
+        time = values.as_float(moments.elapsed(cell, notation, start) / HOUR)
         is_date = values.seconds_if_duration(cell, notation) is None
         if is_date and column in ("due", "deadline", "to") and _lacks_time(cell, notation):
             row.table.log.doubt(

@@ -7,7 +7,8 @@ Reading goes in three stages. Start with `sheet`, whose `CellGrid` joins the fir
 2. `header` finds a table in the grid, by the names in `columns`, and from `Duration (min)` the
    unit. `table.Row.get` hands a cell and that `Notation` to a parser, and records a fault with its
    address. `hints` guesses what an unread column may be.
-3. `values` and `dates` turn a cell into a label, a number, a duration or a moment.
+3. `values` and `dates` turn a cell into a label, a number, a duration or a date, and `moments`
+   counts the time to that date from time 0.
 
 `csv_files` and `xlsx_writer` also write, so that text never runs as a formula.
 """

@@ -11,8 +11,6 @@ from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, DAY, HOUR, RANGE_MARK, Notation, spoken
-from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance, zone_named
 
 # Spelt out, because the calendar module's names follow the locale.
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
@@ -38,8 +36,7 @@ _OFFSET = re.compile(
 )
 _LONGEST_DATE = 60  # characters
 _YEAR = timedelta(days=365)
-_LAST_EPOCH_YEAR = 1904  # a spreadsheet puts a bare time of day in the year that it counts from
-_EXAMPLE = "write it like 2027-03-01 08:00"
+EXAMPLE = "write it like 2027-03-01 08:00"
 
 _YearMonthDay = tuple[str, str, str]
 
@@ -51,99 +48,17 @@ def parse_start(text: str) -> datetime:
     if year_first and ("-" in text or _is_nearer(year_first, found, datetime.now())):
         found = [year_first, *found]
     if (start := _only(text, found)) is None:
-        raise InputError(f"the start {shown(text)} is not a date; {_EXAMPLE}")
+        raise InputError(f"the start {shown(text)} is not a date; {EXAMPLE}")
     return as_datetime(start)
 
 
-def in_zone(start: datetime, zone: tzinfo) -> datetime:
-    """Return a local start with its zone. Refuses one that a change of clocks skips or repeats."""
-    if problem := _clock_change(start, zone):
-        raise InputError(f"the start {start:%Y-%m-%d %H:%M} {problem}; begin at another time")
-    return start.replace(tzinfo=zone)
-
-
-def parse_time(text: str, instance: Instance) -> float:
-    """Return the time that a number in the instance's unit, a duration or a date-time names."""
-    if instance.has_weekdays and (_seconds_of_day(spoken(text)) or DAY) < DAY and ":" in text:
-        day = instance.start.date() if instance.start else None
-        remedy = f'write it like "{day} {text}"' if day else "write the hours since Monday 00:00"
-        raise InputError(f"{shown(text)} is a time of day, but of which day? {remedy.capitalize()}")
-    unit = HOUR // UNITS_PER_HOUR[instance.unit]
-    value = values.as_float(elapsed(text, Notation(unit), origin(instance)) / unit)
-    if value < 0:
-        raise InputError(f"{shown(text)} lies before time 0; give a later time")
-    return fields.time("a time", value)
-
-
-def elapsed(cell: Cell, notation: Notation, start: datetime | None) -> Fraction:
-    """Return the real seconds from time 0 to a moment, given as a duration or as a date-time.
-
-    If `start` has a time zone, a date-time is local to it, unless it states its offset from UTC.
-    """
-    if (seconds := values.seconds_if_duration(cell, notation)) is not None:
-        is_clock = isinstance(cell, timedelta) or re.fullmatch(r"[\d:]+:\d\d", spoken(cell))
-        if is_clock and seconds < DAY and start and start.time() != time():
-            raise InputError(
-                f"{shown(cell)} may be a time of day or the time since the start; "
-                f"add the date, or write {float(seconds / HOUR):g} h"
-            )
-        return seconds
-    zone = start.tzinfo if start else None
-    local, offset = _without_offset(cell) if zone else (cell, None)
-    found = date_time(local, notation, near=start)
-    if found is None:
-        raise InputError(
-            f"{shown(cell)} is neither a time nor a full date; write the time since the start, "
-            "like 36 or 90 min, or a date like 2027-03-01 08:00"
-        )
-    if found.year <= _LAST_EPOCH_YEAR:
-        raise InputError(f"{shown(cell)} is a time of day that has no date; {_EXAMPLE}")
-    if start is None:
-        raise InputError(f"{shown(cell)} is a date, which needs the date of time 0; give --start")
-    moment = as_datetime(found)
-    if offset:
-        return seconds_since(start, moment.replace(tzinfo=offset))
-    if zone and isinstance(found, datetime) and (problem := _clock_change(found, zone)):
-        either = " or ".join(
-            moment.replace(tzinfo=zone, fold=fold).isoformat(" ", "minutes") for fold in (0, 1)
-        )
-        raise InputError(f"{shown(cell)} {problem}; write another time, or {either}")
-    return seconds_since(start, moment)
-
-
-def seconds_since(start: datetime, moment: datetime) -> Fraction:
-    """Return the real seconds from `start` to a moment, which by default is in its zone."""
-    moment = moment.replace(tzinfo=moment.tzinfo or start.tzinfo)
-    # Python would subtract two times of one zone by their clocks alone.
-    on_clock = moment.replace(tzinfo=None) - start.replace(tzinfo=None)
-    shift = (moment.utcoffset() or timedelta()) - (start.utcoffset() or timedelta())
-    return Fraction((on_clock - shift) // timedelta(microseconds=1), 10**6)
-
-
-def _clock_change(local: datetime, zone: tzinfo) -> str:
-    """Say how a change of clocks skips or repeats a local time; nothing if none does."""
-    first, second = (local.replace(tzinfo=zone, fold=fold).utcoffset() for fold in (0, 1))
-    if first is None or second is None or first == second:
-        return ""
-    if first < second:
-        return f"does not exist in {zone}, where the clocks go forward then"
-    return f"occurs twice in {zone}, where the clocks go back then"
-
-
-def _without_offset(cell: Cell) -> tuple[Cell, tzinfo | None]:
+def without_offset(cell: Cell) -> tuple[Cell, tzinfo | None]:
     """Split 2027-03-01 08:00+01:00 into its local time and its offset, if it has one."""
     text = _dashed(cell)
     if isinstance(cell, date) or not (found := _OFFSET.search(text)):
         return cell, None
     size = timedelta(hours=int(found["hours"] or 0), minutes=int(found["minutes"] or 0))
     return text[: found.start()], timezone(-size if found["sign"] == "-" else size)
-
-
-def origin(instance: Instance) -> datetime | None:
-    """Return the instance's start as the readers take it: with its time zone, if it has one."""
-    if instance.start and instance.timezone:
-        return instance.start.replace(tzinfo=zone_named(instance.timezone))
-    return instance.start
 
 
 def as_datetime(day: date) -> datetime:
@@ -207,8 +122,8 @@ def _readings(cell: Cell, orders: Callable[[str], list[_YearMonthDay]]) -> list[
             "lab's zone with --timezone"
         )
     if re.fullmatch(r"\d\d?[/-]\d\d?|\d\d?\.\d\d?\.", parts["date"]):
-        raise InputError(f"{shown(cell)} is ambiguous: it has no year; {_EXAMPLE}")
-    seconds = _seconds_of_day(parts["time"]) if parts["time"] else 0
+        raise InputError(f"{shown(cell)} is ambiguous: it has no year; {EXAMPLE}")
+    seconds = seconds_of_day(parts["time"]) if parts["time"] else 0
     found: list[date] = []
     for year, month, day in orders(parts["date"]):
         with suppress(ValueError, OverflowError):
@@ -262,7 +177,8 @@ def _index(word: str, names: Sequence[str]) -> int | None:
     return matches[0] if len(matches) == 1 and len(word) > 1 else None
 
 
-def _seconds_of_day(text: str) -> int | None:
+def seconds_of_day(text: str) -> int | None:
+    """Return the seconds since midnight of 16:30 or 4:30 pm, or None for other text."""
     parts = _TIME.fullmatch(text)
     if parts is None or (parts["half"] and not 1 <= int(parts["hour"]) <= 12):
         return None
@@ -276,7 +192,7 @@ def _seconds_of_day(text: str) -> int | None:
 def time_of_day(cell: Cell, notation: Notation) -> Fraction:
     """Return the seconds since midnight."""
     text = spoken(cell)
-    if (on_clock := _seconds_of_day(text)) is not None:
+    if (on_clock := seconds_of_day(text)) is not None:
         return Fraction(on_clock)
     seconds = values.seconds_if_duration(cell, notation)
     if seconds is None or not 0 <= seconds <= DAY:

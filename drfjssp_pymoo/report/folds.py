@@ -12,6 +12,7 @@ from drfjssp_pymoo.model.spans import Span, merged
 from drfjssp_pymoo.report import absence, findings
 
 _SHORTEST_FOLD_HOURS = 4  # a lunch break stays as it is
+_SEEN_HOURS = 2  # of a run that begins out of hours
 # As wide as this on the axis, a fold still shows what runs on through it.
 _NIGHT_STRIP_HOURS = 1
 _WEEKEND_STRIP_HOURS = 2
@@ -20,9 +21,10 @@ _WEEKEND_STRIP_HOURS = 2
 def quiet_times(schedule: Schedule, end: float) -> list[Span]:
     """Return the long stretches before `end` in which nobody is on shift and nothing new happens.
 
-    A run that begins out of hours, and the work of a person who has no shifts, stay unfolded.
+    The start of a run out of hours, and the work of a person who has no shifts, stay unfolded.
     """
     instance = schedule.instance
+    hour = UNITS_PER_HOUR[instance.unit]
     rostered: list[Resource] = [worker for worker in instance.workers if has_shifts(worker)]
     rostered = rostered or [machine for machine in instance.machines if has_shifts(machine)]
     if not rostered or not absence.can_draw_shifts(instance, end):
@@ -34,8 +36,8 @@ def quiet_times(schedule: Schedule, end: float) -> list[Span]:
         in_use += [(part.start, part.end) for part in findings.attended_parts(schedule, run)]
         opened = bisect_right(open_hours, row.start + TOLERANCE, key=lambda span: span[0])
         if row.machine is not None and (not opened or open_hours[opened - 1][1] <= row.start):
-            in_use += schedule.pieces(run)[:1]
-    shortest = _SHORTEST_FOLD_HOURS * UNITS_PER_HOUR[instance.unit]
+            in_use.append((row.start, min(row.end, row.start + _SEEN_HOURS * hour)))
+    shortest = _SHORTEST_FOLD_HOURS * hour
     return [(a, b) for a, b in absence.gaps(in_use, 0, end) if b - a >= shortest]
 
 

@@ -3,7 +3,8 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 
 class DrfjsspError(Exception):
@@ -45,7 +46,15 @@ class FieldError(InputError):
 
 
 class InfeasibleError(DrfjsspError):
-    """No schedule exists, or the given one breaks the rules."""
+    """No schedule exists, or the given one breaks the rules.
+
+    Attributes:
+        violations: What the given schedule, or a search's closest try, breaks; empty on a proof.
+    """
+
+    def __init__(self, *args: object, violations: Sequence[Any] = ()) -> None:
+        super().__init__(*args)
+        self.violations = tuple(violations)
 
 
 class InputWarning(UserWarning):

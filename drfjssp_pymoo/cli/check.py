@@ -37,7 +37,10 @@ def run(args: argparse.Namespace) -> int:
     instance = files.read_input(args)
     rows = io.read_schedule(args.schedule, instance)
     if args.now is not None:
-        instance = Past(instance, rows, io.parse_time(args.now, instance)).instance()
+        now, set_ups = io.parse_time(args.now, instance), files.recorded_set_ups(args.schedule)
+        past = Past(instance, rows, now, set_ups, may_redo=False)
+        past.warn()
+        instance = past.instance()
     violations = check(instance, rows)
     schedule = None if violations else Schedule(instance, rows)
     paths = _save(schedule, args) if schedule and args.out else []

@@ -12,6 +12,7 @@ from drfjssp_pymoo.io.reader import file_and_choice
 from drfjssp_pymoo.io.source import table_files
 from drfjssp_pymoo.io.spreadsheet.columns import table_of
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.report.folder import earlier_run
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -65,6 +66,12 @@ def inherit(args: argparse.Namespace, *flags: str) -> None:
         if getattr(args, flag) is None and (value := getattr(run, flag)):
             setattr(args, flag, [value] if flag == "objective" else value)
             _log.info("Using --%s %s, as for %s.", flag, quoted(value), args.schedule)
+
+
+def recorded_set_ups(schedule: Path) -> SetUps | None:
+    """Return what the run that wrote a schedule recorded of its machines' set-up."""
+    run = earlier_run(schedule.parent)
+    return run.set_ups if schedule in run.files else None
 
 
 def with_tables(path: Path) -> list[Path]:

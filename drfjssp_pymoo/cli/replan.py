@@ -30,11 +30,12 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    files.inherit(args, "start", "timezone", "objective")
+    files.inherit(args, "start", "timezone", *([] if args.objective else ["objective", "then"]))
     instance = files.read_input(args)
     earlier, now = io.read_schedule(args.schedule, instance), io.parse_time(args.now, instance)
     keywords = search.keywords(args, instance, args.schedule) | {"tolerance": args.tolerance}
 
-    from drfjssp_pymoo.solver.replan.replan import replan
+    from drfjssp_pymoo.solver.replan.replan import replan_rows
 
-    return search.run_and_deliver(args, partial(replan, instance, earlier, now, **keywords))
+    arguments = instance, earlier, now, files.recorded_set_ups(args.schedule)
+    return search.run_and_deliver(args, partial(replan_rows, *arguments, **keywords))

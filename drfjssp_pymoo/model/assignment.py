@@ -52,3 +52,8 @@ class Assignment:
     def workers(self) -> Sequence[str]:
         """Everybody who attends, from the one who starts; possibly with repeats."""
         return self.attendants or (() if self.worker is None else (self.worker,))
+
+    @property
+    def handed_over(self) -> Sequence[str]:
+        """The attendants, or none if they are all one worker."""
+        return self.attendants if len(set(self.attendants)) > 1 else ()

@@ -1,7 +1,7 @@
 """The instance, which joins the jobs with the machines and workers."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import TypeVar
@@ -39,7 +39,6 @@ class Instance:
         now: No operation starts earlier, unless it is fixed.
         timezone: A name such as "Europe/Lisbon". Shifts and clock times then follow its changes
             to and from summer time, while all other times are real time since `start`.
-        unread: What its file held and the reader did not use, one phrase each.
     """
 
     jobs: Sequence[Job]
@@ -52,7 +51,6 @@ class Instance:
     now: float = 0
     changeovers: Sequence[Changeover] = ()
     timezone: str | None = None
-    unread: Sequence[str] = field(default=(), compare=False)
 
     def __post_init__(self) -> None:
         fields.assign(
@@ -61,7 +59,6 @@ class Instance:
             unit=one_of("time unit", self.unit, UNITS_PER_HOUR),
             now=fields.time("now", self.now),
             changeovers=fields.items("changeovers", self.changeovers, Changeover),
-            unread=fields.items("unread", self.unread, str),
         )
         if not self.jobs:
             raise InputError("there are no jobs; add at least one")

@@ -2,9 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.schedule import Schedule
+from drfjssp_pymoo.model.display import data_frame, table_html
+from drfjssp_pymoo.model.schedule import Schedule, schedule_html
+from drfjssp_pymoo.model.spans import time_text
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 GIVEN = "given"
 """The method of a result whose schedule came from a file."""
@@ -20,6 +26,7 @@ class Change:
     """How a replanned operation differs from the earlier plan.
 
     `kind` is one of: moved, added, cancelled, restarted (new downtime hit it while it ran),
+    expired (it is done again, since its successor can no longer keep its `max_gap`),
     resized (it starts as before, but ends at another time).
     """
 
@@ -63,6 +70,19 @@ class Result:
         scale = abs(self.value) or abs(self.lower_bound)
         return (self.value - self.lower_bound) / scale if scale else 0.0
 
+    def to_frame(self) -> "DataFrame":
+        """Return the schedule as a pandas DataFrame."""
+        return self.schedule.to_frame()
+
+    def _repr_html_(self) -> str:
+        facts = [self.status]
+        if self.lower_bound is not None and self.status != "optimal":
+            facts.append(f"lower bound {time_text(self.lower_bound)}")
+        if self.changes is not None:
+            facts.append(f"changes: {len(self.changes)}")
+        found = f"{self.objective} = {time_text(self.value)} ({', '.join(facts)})"
+        return schedule_html(self.schedule, f"{found}, by {self.method} in {self.seconds:.1f} s")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Front:
@@ -78,3 +98,13 @@ class Front:
     seed: int
     seconds: float
     interrupted: bool = False
+
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas DataFrame with a column per objective. Row i is `schedules[i]`."""
+        return data_frame(self.objectives, self.values)
+
+    def _repr_html_(self) -> str:
+        points = f"{len(self.values)} schedule{'s' * (len(self.values) != 1)}"
+        caption = f"Front of {points}, by {self.method} in {self.seconds:.1f} s"
+        rows = [(index, *values) for index, values in enumerate(self.values)]
+        return table_html(caption, ["schedules[i]", *self.objectives], rows)

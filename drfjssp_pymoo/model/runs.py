@@ -100,10 +100,9 @@ class ScheduledChangeover:
     is_past: bool
 
 
-def place_of(row: Assignment) -> tuple[object, ...]:
+def _place(row: Assignment) -> tuple[object, ...]:
     """Return what the members of a batch have in common."""
-    attendants = row.attendants if len(set(row.attendants)) > 1 else ()
-    return row.machine, row.worker, attendants, round(row.start, 6), round(row.end, 6)
+    return row.machine, row.worker, row.handed_over, round(row.start, 6), round(row.end, 6)
 
 
 def group_into_runs(placed: Iterable[Placed]) -> list[ScheduledRun]:
@@ -121,8 +120,8 @@ def group_into_runs(placed: Iterable[Placed]) -> list[ScheduledRun]:
 
 def _batch(members: Sequence[Placed]) -> ScheduledRun:
     # If a hand-edited batch is torn apart, most members stand for it, and the others are at fault.
-    places = Counter(place_of(row) for row, _ in members)
-    row, operation = max(members, key=lambda member: places[place_of(member[0])])
+    places = Counter(_place(row) for row, _ in members)
+    row, operation = max(members, key=lambda member: places[_place(member[0])])
     duration = operation.duration_on(row.machine, row.worker)
     if duration is not None:
         duration += (len(members) - 1) * operation.extra_time

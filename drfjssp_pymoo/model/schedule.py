@@ -6,11 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
+from typing import TYPE_CHECKING
 
 from drfjssp_pymoo.errors import InfeasibleError, InputError, one_of
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import check
+from drfjssp_pymoo.model.display import data_frame, table_html
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
@@ -22,6 +24,9 @@ from drfjssp_pymoo.model.runs import (
 )
 from drfjssp_pymoo.model.shifts import common_shift_spans
 from drfjssp_pymoo.model.spans import Span, merged
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @pickled_by_field
@@ -39,13 +44,22 @@ class Schedule:
     def __post_init__(self) -> None:
         rows = fields.items("assignments", self.assignments, Assignment)
         if violations := check(self.instance, rows):
-            raise InfeasibleError("\n".join(["the schedule is invalid:", *map(str, violations)]))
+            lines = ["the schedule is invalid:", *map(str, violations)]
+            raise InfeasibleError("\n".join(lines), violations=violations)
         rank = {name: index for index, name in enumerate(self._jobs)}
         ordered = sorted(rows, key=lambda row: (rank[row.job], row.operation))
         fields.assign(self, assignments=tuple(ordered))
 
     def __repr__(self) -> str:
         return f"<Schedule of {len(self)} operations, makespan {self.value('makespan'):g}>"
+
+    def _repr_html_(self) -> str:
+        return schedule_html(self, repr(self).strip("<>"))
+
+    def to_frame(self) -> "DataFrame":
+        """Return a pandas DataFrame with the rows and columns of schedule.csv."""
+        header, *rows = schedule_rows(self)
+        return data_frame(header, rows)
 
     def __iter__(self) -> Iterator[Assignment]:
         return iter(self.assignments)
@@ -145,6 +159,28 @@ class Schedule:
             name = objective_name(objective)
             raise InputError(f"the objective {name} returned {value!r}; it must return one number")
         return round(float(OBJECTIVES[one_of("objective", objective, OBJECTIVES)](self)), 8)
+
+
+def schedule_rows(schedule: Schedule) -> list[list[object]]:
+    """Return the header and the rows of schedule.csv."""
+    instance = schedule.instance
+    header: list[object] = ["job", "operation", "machine", "worker", "start", "end", "name"]
+    header += ["start_time", "end_time"] if instance.start else []
+    rows = [[*header, "batch", "attendants"]]
+    for row in schedule:
+        times = (row.start, row.end)
+        clocks = map(instance.to_clock, times) if instance.start else ()
+        placed = [row.job, row.operation, row.machine, row.worker, *times]
+        shared = [row.batch, "|".join(row.attendants) or None]
+        rows.append([*placed, schedule.operation(row).name, *clocks, *shared])
+    return rows
+
+
+def schedule_html(schedule: Schedule, caption: str) -> str:
+    """Return a schedule as a table for a notebook, without the columns that are empty."""
+    header, *rows = schedule_rows(schedule)
+    used = [i for i in range(len(header)) if any(row[i] not in (None, "") for row in rows)]
+    return table_html(caption, [header[i] for i in used], [[row[i] for i in used] for row in rows])
 
 
 Objective = str | Callable[[Schedule], float]

@@ -12,6 +12,7 @@ from drfjssp_pymoo import io
 from drfjssp_pymoo.io import atomic
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
+from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.report import tables, wording
 from drfjssp_pymoo.report.record import result_json
 
@@ -36,6 +37,7 @@ class EarlierRun(NamedTuple):
     """None unless it was a single built-in one."""
     timezone: str | None = None
     then: str | None = None
+    set_ups: SetUps | None = None
 
 
 def earlier_run(folder: Path) -> EarlierRun:
@@ -50,6 +52,7 @@ def earlier_run(folder: Path) -> EarlierRun:
             objective if objective in tuple(OBJECTIVES) else None,
             str(record["instance"]["timezone"]) if "timezone" in record["instance"] else None,
             record["then"] if record.get("then") in tuple(OBJECTIVES) else None,
+            SetUps.from_json(record["set_ups"]) if "set_ups" in record else None,
         )
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return EarlierRun()

@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterator, Sequence
+from dataclasses import asdict
 from typing import Any
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
+from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.report import findings
 from drfjssp_pymoo.version import __version__
 
@@ -40,6 +42,8 @@ def result_json(
         "files": list(files),
         "warnings": list(warnings),
     }
+    if instance.changeovers:
+        found["set_ups"] = asdict(SetUps.of(instance))
     return json_text(run | found)
 
 

@@ -11,12 +11,11 @@ from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.pagebreak import Break
 
-from drfjssp_pymoo.io.schedule_writer import schedule_rows
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
 from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text, workbook_bytes
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Result
-from drfjssp_pymoo.model.schedule import Schedule
+from drfjssp_pymoo.model.schedule import Schedule, schedule_rows
 from drfjssp_pymoo.report import colours, headlines, tables, wording
 from drfjssp_pymoo.report.tables import Listing, Moment
 from drfjssp_pymoo.report.tasks import task_listing

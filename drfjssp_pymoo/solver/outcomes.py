@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Sequence
 
 from drfjssp_pymoo.errors import InfeasibleError
+from drfjssp_pymoo.model.checker import Violation
 from drfjssp_pymoo.model.result import Front, Result, meets
 from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
 from drfjssp_pymoo.solver.run import Run
@@ -58,20 +59,20 @@ def none_found(method: str, run: Run) -> InfeasibleError:
     when = "before it was stopped" if run.interrupted else f"in {run.elapsed:.1f} s"
     lines = [f"none found: {method} found no valid schedule {when}, but one may exist."]
     if broken := _broken_rules(run):
-        lines += ["The closest breaks these rules:", *broken[:_BROKEN_RULES_SHOWN]]
+        lines += ["The closest breaks these rules:", *map(str, broken[:_BROKEN_RULES_SHOWN])]
     if len(broken) > _BROKEN_RULES_SHOWN:
         lines.append(f"and {len(broken) - _BROKEN_RULES_SHOWN} more")
     proof = (
         "" if method == "cp-sat" else ", or use the method cp-sat, which can prove that none exists"
     )
     lines.append(f"Relax these rules, add shifts or workers, allow more time{proof}.")
-    return InfeasibleError("\n".join(lines))
+    return InfeasibleError("\n".join(lines), violations=broken)
 
 
-def _broken_rules(run: Run) -> list[str]:
+def _broken_rules(run: Run) -> Sequence[Violation]:
     try:
         if run.closest:
             run.closest[1]()
     except InfeasibleError as error:
-        return str(error).splitlines()[1:]
+        return error.violations
     return []

@@ -48,7 +48,7 @@ def resource_violations(
             )
     for resource in instance.resources:
         uses = (on_machine if isinstance(resource, Machine) else on_worker).get(resource.name)
-        for kind, use, time, doing in _clashes(roster, resource, uses or ()):
+        for kind, use, time, doing in _clashes(roster, resource, uses or (), instance.now):
             cause = f"{resource_text(resource)} {doing} at {at(instance, time)}"
             yield _violation(instance, kind, use, resource.name, time, cause)
 
@@ -63,7 +63,9 @@ def _violation(
     return Violation(kind, run.row.job, run.row.operation, resource, time, cause)
 
 
-def _clashes(roster: Roster, resource: Resource, uses: Sequence[_Use]) -> Iterator[_Clash]:
+def _clashes(
+    roster: Roster, resource: Resource, uses: Sequence[_Use], now: float
+) -> Iterator[_Clash]:
     uses = sorted((use for use in uses if is_before(use[0], use[1])), key=itemgetter(0, 1))
     if isinstance(resource, Machine) and resource.capacity > 1:
         yield from _over_capacity(resource.capacity, uses)
@@ -81,8 +83,11 @@ def _clashes(roster: Roster, resource: Resource, uses: Sequence[_Use]) -> Iterat
     if has_shifts(resource):
         for use in uses:
             if use[3] or not use[2].operation.can_pause:
-                time = roster.first_time_off(resource, use[0], use[1])
-                if time is not None:
+                # A machine that has run has run, whatever its shifts now say.
+                is_history = isinstance(resource, Machine) and use[2].operation.fixed
+                start = max(use[0], now) if is_history else use[0]
+                time = roster.first_time_off(resource, start, use[1])
+                if time is not None and is_before(time, use[1]):
                     yield "shift", use, time, "is off shift"
 
 

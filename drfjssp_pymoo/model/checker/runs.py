@@ -132,7 +132,7 @@ def _attendants_fault(row: Assignment, operation: Operation) -> str | None:
         return f"attendants {listed} must name one worker for each of its {needed} interventions"
     if row.attendants[0] != row.worker:
         return f"attendants {listed} must begin with its worker, {row.worker}"
-    if not operation.handover and len(set(row.attendants)) > 1:
+    if row.handed_over and not operation.handover:
         return f"has the attendants {listed}, but without handover one worker does all"
     return None
 

@@ -136,14 +136,14 @@ class TickedInstance:
 
     def placement(self, row: Assignment) -> Placement:
         """Return a row in ticks. A time between two ticks moves to the later one."""
-        is_handed_over, numbers = len(set(row.attendants)) > 1, self._batch_numbers
+        numbers = self._batch_numbers
         return Placement(
             self.machine_numbers[row.machine],
             self.worker_numbers[row.worker],
             self.grid.up(row.start),
             self.grid.up(row.end),
             -1 if row.batch is None else numbers.setdefault(row.batch, len(numbers)),
-            tuple(self.worker_numbers[name] for name in row.attendants) if is_handed_over else (),
+            tuple(self.worker_numbers[name] for name in row.handed_over),
         )
 
     def schedule(self, placements: Iterable[Sequence[Any]]) -> Schedule:

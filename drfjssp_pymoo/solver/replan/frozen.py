@@ -1,177 +1,243 @@
-"""Fixing what has started, in an instance that has changed since it was planned."""
+"""What stays of an earlier plan, and what must be done again."""
 
 import warnings
-from collections.abc import Iterable
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 
 from drfjssp_pymoo.errors import InfeasibleError, InputWarning
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.checker import Violation, check
+from drfjssp_pymoo.model.checker import Violation
+from drfjssp_pymoo.model.checker.violation import at
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Fixed, Operation
-from drfjssp_pymoo.model.runs import group_into_runs
-from drfjssp_pymoo.model.spans import Span
-
-Key = tuple[str, int]
-"""A job and the position of an operation in it."""
+from drfjssp_pymoo.model.runs import changeovers_of, group_into_runs
+from drfjssp_pymoo.model.set_ups import SetUps
+from drfjssp_pymoo.solver.replan.draft import Draft, Key, Precedence, key_of, reachable
+from drfjssp_pymoo.solver.replan.expiry import OpenGap, open_gaps
+from drfjssp_pymoo.solver.replan.started import StartedWork
 
 
 class Past:
     """The rows of an earlier plan that have started by `now`, reconciled with the new input.
 
-    Work that is still running takes its new duration, and its last intervention waits if it must
-    and can. Work that downtime hits starts again. What lies in the past stays as it was.
+    A run that downtime hits starts again with all its members, and so does what followed it. A run
+    whose changeover is under way stays too, where nothing speaks against it.
+
+    Args:
+        set_ups: What the earlier plan knew of families, where that is at hand.
+        may_redo: Send back an operation whose successor can no longer keep its `max_gap`.
 
     Attributes:
-        restarted: The operations that had started and must start again.
+        redone: The operations that had started and must start again: "restarted" or "expired".
     """
 
-    def __init__(self, instance: Instance, earlier: Iterable[Assignment], now: float) -> None:
-        self._given, self._now = instance, now
-        self._operations = {
-            (job.name, position): operation
-            for job in instance.jobs
-            for position, operation in enumerate(job.operations, 1)
-        }
-        self._rows = {
-            key: row
-            for row in earlier
-            if (key := (row.job, row.operation)) in self._operations and row.start < now - TOLERANCE
-        }
-        self.restarted: set[Key] = set()
-        self._kept: set[Key] = set()
-        for key in self._rows:
-            self._reconcile(key)
-        self._unfixed = self._build(fixed=False)
-        while faults := self._faults():
-            self._mend(faults)
+    def __init__(
+        self,
+        instance: Instance,
+        earlier: Iterable[Assignment],
+        now: float,
+        set_ups: SetUps | None = None,
+        *,
+        may_redo: bool = True,
+    ) -> None:
+        self._given, self._now, self._may_redo = instance, now, may_redo
+        self._earlier = {key_of(row): row for row in earlier}
+        self._set_ups = set_ups if set_ups and set_ups.now >= instance.now else SetUps.of(instance)
+        self._precedence = Precedence(instance)
+        self.redone: dict[Key, str] = {}
+        self._dropped_gaps: set[Key] = set()
+        self._decisions: list[str] = []
+        self._told: set[str] = set()
+        self._may_keep_changeovers = True
+        self._settle()
 
     def instance(self) -> Instance:
         """The instance as it stands: started operations are fixed, and no other starts earlier."""
-        return self._build(fixed=True)
+        return self._draft.instance()
 
-    def _build(self, fixed: bool) -> Instance:
-        def current(key: Key) -> Operation:
-            row = self._rows.get(key)
-            if row is None or not fixed:
-                return self._operations[key]
-            place = Fixed(row.machine, row.worker, row.start, row.end)
-            return replace(self._operations[key], fixed=place)
+    def warn(self) -> None:
+        """Tell the planner what has been decided since the last call."""
+        for message in dict.fromkeys([*self._decisions, *self._notes]):
+            if message not in self._told:
+                self._told.add(message)
+                warnings.warn(message, InputWarning, stacklevel=4)
 
-        jobs = [
-            replace(
-                job, operations=[current((job.name, i + 1)) for i in range(len(job.operations))]
-            )
-            for job in self._given.jobs
-        ]
-        return replace(self._given, jobs=jobs, now=max(self._now, self._given.now) if fixed else 0)
+    @property
+    def can_give_way(self) -> bool:
+        """Whether anything is held on to that might leave the rest without a schedule."""
+        return self._keeps_changeovers or bool(self._gaps)
 
-    def _reconcile(self, key: Key) -> None:
-        (job, position), row, operation = key, self._rows[key], self._operations[key]
-        if position > 1 and (job, position - 1) not in self._rows:
-            raise InfeasibleError(
-                f"job {job}: operation {position} has started but the one before it has not; "
-                "correct the earlier schedule"
-            )
-        duration = operation.duration_on(row.machine, row.worker)
-        end = max(row.start + (duration or 0), row.end if operation.can_wait else 0)
-        if duration is not None and abs(end - row.end) <= 2 * TOLERANCE:
-            return
-        is_last_started = (job, position + 1) not in self._rows
-        if duration is not None and is_last_started and max(end, row.end) > self._now:
-            self._rows[key] = replace(row, end=end)
-        elif row.end <= self._now:
-            self._keep_as_it_ran(key)
+    def give_way(self, violations: Sequence[Violation]) -> bool:
+        """Hold on to less, given what a failed search could not keep. Return if that may help."""
+        broken = {key_of(violation) for violation in violations if violation.kind == "max_gap"}
+        if self._keeps_changeovers:
+            self._may_keep_changeovers = False
+        elif gaps := {gap.key: gap for gap in reversed(self._gaps) if gap.key in broken}:
+            self._give_up(gaps.values())  # of each operation, the most urgent
+        else:
+            return False
+        self._settle()
+        return True
 
-    def _keep_as_it_ran(self, key: Key) -> None:
-        """Describe the operation by its row, with no claim on its worker before now."""
-        row, operation = self._rows[key], self._operations[key]
-        _warn(
-            f"job {key[0]}, operation {key[1]} has started and stays as it ran, although it no "
-            "longer fits the input; `check` lists it unless given --now"
-        )
-        self._kept.add(key)
-        ahead = [
-            (max(start, self._now) - row.start, end - row.start)
-            for start, end in interventions(operation, row)
-            if self._now < end <= row.end + TOLERANCE
-        ]
-        workers = [] if row.worker is None else [row.worker]
-        attendance = (ahead or [(0, 0)]) if workers else []
-        self._operations[key] = Operation(
-            row.end - row.start, [row.machine], workers, attendance, name=operation.name
-        )
+    def _settle(self) -> None:
+        """Draft the instance afresh after every decision, until none is left to take."""
+        while True:
+            self._draft = self._started()
+            work = StartedWork(self._draft, self._precedence)
+            if hit := work.mend():
+                self._restart(hit)
+                continue
+            self._notes = list(work.notes.values())
+            self._follow_set_ups()
+            # What the planner has pinned for later is not ours to send back.
+            settled = {None, *self._draft.rows}
+            self._gaps = [gap for gap in open_gaps(self.instance()) if gap.predecessor in settled]
+            lost = [g for g in self._gaps if g.is_lost and (self._may_redo or not g.predecessor)]
+            if not lost:
+                break
+            self._give_up(lost)
+        self._keeps_changeovers = self._may_keep_changeovers and self._keep_begun_changeovers()
 
-    def _faults(self) -> list[Violation]:
-        return [v for v in check(self._unfixed, self._rows.values()) if v.kind != "missing"]
+    def _has_begun(self, row: Assignment) -> bool:
+        return row.start < self._now - TOLERANCE
 
-    def _mend(self, faults: list[Violation]) -> None:
-        """Remove the cause of at least one fault, or raise."""
-        for fault in faults:
-            key = (fault.job, fault.operation)
-            if self._put_off_last_intervention(fault, len(faults)):
-                return
-            if fault.kind == "downtime" or (
-                fault.kind == "shift" and (fault.time or 0) >= self._now
-            ):
-                _warn(
-                    f"{fault}. It had started, so it is planned again from its beginning; if it "
-                    "was finished after all, let the absence begin when it ended"
+    def _started(self) -> Draft:
+        draft, before = Draft(self._given, self._now), self._precedence.before
+        rows = {key: row for key, row in self._earlier.items() if key in before}
+        draft.place(row for k, row in rows.items() if self._has_begun(row) and k not in self.redone)
+        for key in self._dropped_gaps:
+            draft.edit(key, max_gap=None)
+        for key in sorted(reachable(self.redone, self._precedence.after) - draft.rows.keys()):
+            if draft.operation(key).fixed:
+                draft.edit(key, fixed=None)
+                self._decisions.append(
+                    f"job {key[0]}, operation {key[1]} is planned again although it is fixed; "
+                    "remove it from the input's fixed operations"
                 )
-                again = {(job, at) for job, at in self._rows if job == key[0] and at >= key[1]}
-                self._rows = {key: row for key, row in self._rows.items() if key not in again}
-                self.restarted |= again
-                return
-            is_history = fault.resource == self._rows[key].worker and (fault.time or 0) < self._now
-            if is_history and fault.kind in ("shift", "overlap") and key not in self._kept:
-                self._keep_as_it_ran(key)
-                self._unfixed = self._build(fixed=False)
-                return
-        raise InfeasibleError(
-            "\n".join(
-                [
-                    "work that has started no longer fits the input:",
-                    *map(str, faults),
-                    "Undo that change, set can_wait for the operation, or correct the schedule.",
-                ]
+        for key in draft.rows:
+            for predecessor in before[key]:
+                if predecessor not in draft.rows:
+                    self._detach(draft, key, predecessor)
+        return draft
+
+    def _detach(self, draft: Draft, key: Key, predecessor: Key) -> None:
+        """Let work stand that was done with a solution which is now prepared again for others."""
+        waiting = [k for k in self._precedence.after[predecessor] if k not in draft.rows]
+        is_redone = predecessor in self.redone or any(
+            draft.operation(k).max_gap is not None for k in waiting
+        )
+        if predecessor[0] != key[0] or not is_redone:
+            raise InfeasibleError(
+                f"job {key[0]}: operation {key[1]} has started but the one before it has not "
+                f"(job {predecessor[0]}, operation {predecessor[1]}); correct the earlier schedule"
             )
+        job, index = draft.job(key[0]), key[1] - 1
+
+        def started(indices: Iterable[int]) -> list[int]:
+            return [i + 1 for i in indices if (job.name, i + 1) in draft.rows]
+
+        draft.edit(
+            key,
+            after=started(job.predecessors[index]),
+            min_gap=0,
+            max_gap=None,
+            same_worker_as=started(job.same_worker[index]),
+            other_worker_than=started(job.other_worker[index]),
         )
 
-    def _put_off_last_intervention(self, fault: Violation, n_faults: int) -> bool:
-        key = (fault.job, fault.operation)
-        row, operation = self._rows[key], self._operations[key]
-        spans = interventions(operation, row)
-        if not (operation.can_wait and spans):
+    def _restart(self, violation: Violation) -> None:
+        run = self._draft.run(key_of(violation))
+        again = reachable(map(key_of, run.members), self._precedence.after)
+        self.redone |= dict.fromkeys(again & self._draft.rows.keys(), "restarted")
+        what = f"Batch {run.row.batch}" if len(run.members) > 1 else "It"
+        self._decisions.append(
+            f"{violation}. {what} had started, so it is planned again from its beginning; if it "
+            "was finished after all, let the absence begin when it ended"
+        )
+
+    def _give_up(self, gaps: Iterable[OpenGap]) -> None:
+        for (job, position), predecessor, latest, _ in gaps:
+            cause = (
+                f"job {job}, operation {position} can no longer start by "
+                f"{at(self._given, latest)}, as its max_gap asks"
+            )
+            if predecessor is None:
+                self._dropped_gaps.add((job, position))
+                self._decisions.append(
+                    f"{cause}. That gap counts from the release, so it is dropped"
+                )
+            else:
+                self.redone[predecessor] = "expired"
+                self._decisions.append(f"{cause}, so operation {predecessor[1]} is done again")
+
+    def _follow_set_ups(self) -> None:
+        """Leave each machine set up for the last run that began on it, even if that run is gone."""
+        draft, given, known = self._draft, self._given, self._set_ups
+        begun = [row for row in self._earlier.values() if self._has_begun(row)]
+        # Of a batch, a member that stays comes last.
+        begun.sort(key=lambda row: (row.start, key_of(row) in draft.rows))
+        last = {row.machine: row for row in begun if row.end - row.start > TOLERANCE}
+        for name in (m.name for m in given.machines if given.changeover_index.takes_time(m.name)):
+            row = last.get(name)
+            if name in known.machines and not (row and row.start >= known.now - TOLERANCE):
+                draft.set_ups[name] = known.machines[name]
+            elif row and key_of(row) not in draft.rows:
+                draft.set_ups[name] = self._family_of(row)
+
+    def _family_of(self, row: Assignment) -> str:
+        if key_of(row) in self._precedence.before:
+            return self._draft.operation(key_of(row)).family
+        family = self._set_ups.family_of(row)
+        if family not in {op.family for job in self._given.jobs for op in job.operations}:
+            self._notes.append(
+                f"machine {row.machine} last ran job {row.job}, which is no longer in the input, "
+                "so its next run gets the changeover from any other family; keep the job until the "
+                "machine has run another"
+            )
+        return family or ""
+
+    def _keep_begun_changeovers(self) -> bool:
+        """Fix the runs whose changeover is under way, with what they wait for. Return if any."""
+        if not self._given.changeovers:
             return False
-        planned = spans[-1][0]
-        if planned < self._now and fault.kind != "downtime":  # who was away cannot have done it
-            return False
-        for time in sorted(time for time in self._openings(row, planned) if time > planned):
-            self._rows[key] = replace(row, end=row.end + time - planned)
-            if len(self._faults()) < n_faults:
-                return True
-        self._rows[key] = row
+        draft, before = self._draft, self._precedence.before
+        ahead = {k: r for k, r in self._earlier.items() if k in before and not self._has_begun(r)}
+        rows = ((row, draft.operation(key)) for key, row in (draft.rows | ahead).items())
+        runs = group_into_runs(rows)
+        mates: dict[Key, list[Key]] = defaultdict(list)
+        for run in runs:
+            mates |= dict.fromkeys(keys := list(map(key_of, run.members)), keys)
+        has_kept = False
+        for changeover in changeovers_of(self.instance(), runs):
+            key = key_of(changeover.run.row)
+            if key in draft.rows or changeover.start >= draft.now - TOLERANCE:
+                continue
+            needed = reachable([key], _within(before, ahead), _within(mates, ahead))
+            if all(k in draft.rows or k in needed for own in needed for k in before[own]):
+                has_kept |= self._try_to_keep(
+                    [ahead[k] for k in sorted(needed - draft.rows.keys())]
+                )
+        return has_kept
+
+    def _try_to_keep(self, rows: Sequence[Assignment]) -> bool:
+        draft, set_ups = self._draft, dict(self._draft.set_ups)
+        for row in rows:
+            operation = draft.operation(key_of(row))
+            if operation.fixed or operation.duration_on(row.machine, row.worker) is None:
+                return False
+        draft.place(rows)
+        for row in rows:
+            if row.machine and row.start <= draft.now + TOLERANCE:
+                draft.set_ups.pop(row.machine, None)
+        lost = {(gap.key, gap.predecessor) for gap in self._gaps if gap.is_lost}
+        if not draft.violations() and lost >= {
+            (gap.key, gap.predecessor) for gap in open_gaps(self.instance()) if gap.is_lost
+        }:
+            return True
+        draft.free(map(key_of, rows))
+        draft.set_ups = set_ups
         return False
 
-    def _openings(self, row: Assignment, after: float) -> set[float]:
-        """When the row's worker may become free: after absences and work, and at shift starts."""
-        given = self._given
-        worker = next(worker for worker in given.workers if worker.name == row.worker)
-        times = {end for _, end in worker.downtime}
-        for key, other in self._rows.items():
-            if other.worker == row.worker and other is not row:
-                times |= {end for _, end in interventions(self._operations[key], other)}
-        return times | {
-            time + (start - given.week_offset - time) % given.week
-            for time in [after, *(end for _, end in worker.downtime)]
-            for start, _ in worker.shifts
-        }
 
-
-def interventions(operation: Operation, row: Assignment) -> list[Span]:
-    return group_into_runs([(row, operation)])[0].spans()
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=5)
+def _within(links: dict[Key, list[Key]], keys: dict[Key, Assignment]) -> dict[Key, list[Key]]:
+    return {key: [other for other in links[key] if other in keys] for key in keys}

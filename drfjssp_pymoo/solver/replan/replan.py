@@ -1,25 +1,31 @@
 """`replan`: keep what has started, solve the rest, then undo the moves that gain too little."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import count
 from typing import Unpack
 
-from drfjssp_pymoo.errors import InputError, number
+from drfjssp_pymoo.errors import InfeasibleError, InputError, number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.checker import Violation, check
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
 from drfjssp_pymoo.model.schedule import Objective, Schedule
+from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.solver.outcomes import result_of
-from drfjssp_pymoo.solver.replan.frozen import Key, Past
-from drfjssp_pymoo.solver.replan.stability import steady
+from drfjssp_pymoo.solver.replan.draft import Key, key_of
+from drfjssp_pymoo.solver.replan.frozen import Past
+from drfjssp_pymoo.solver.replan.stability import Stabiliser, earlier_plan
 from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.solve import Options, limits, solve
 
 _SOLVING_SHARE = 0.65
+_RETRY_SHARE = 0.2  # of the time limit, for each search after one that failed
 
 
 def replan(
@@ -33,53 +39,126 @@ def replan(
 ) -> Result:
     """Plan again at the time `now`, after the instance has changed. The options are `solve`'s.
 
-    What has started stays, unless downtime hits it: then it starts again, with a warning. The
-    result's `changes` list every difference from the earlier schedule.
+    What has started stays, a batch with its members, unless downtime hits it: then it starts
+    again. An operation whose successor can no longer keep its `max_gap` is done again. Both give a
+    warning, and the result's `changes` list every difference from the earlier schedule.
 
     Args:
-        schedule: The earlier plan. Its operations are matched by job and position.
-        tolerance: The share by which the value may exceed the best found, to move less.
+        schedule: The earlier plan. Its operations are matched by job and position. A `Schedule`,
+            unlike a list of rows, also tells what a cancelled job left a machine set up for.
+        tolerance: The share by which the value may exceed the best found, to move less. With
+            `then`, it applies to the second objective, and none of the first is given up.
     """
+    set_ups = SetUps.of(schedule.instance) if isinstance(schedule, Schedule) else None
+    return replan_rows(
+        instance, schedule, now, set_ups, objective=objective, tolerance=tolerance, **options
+    )
+
+
+def replan_rows(
+    instance: Instance,
+    schedule: Iterable[Assignment],
+    now: float,
+    set_ups: SetUps | None,
+    *,
+    objective: Objective = "total_completion_time",
+    tolerance: float,
+    **options: Unpack[Options],
+) -> Result:
+    """`replan` for rows from a file, with what was recorded of their set-ups."""
     if len(objectives := listed(objective)) > 1:
-        raise InputError("replan takes one objective; leave out the others")
+        raise InputError("replan takes one objective; leave out the others, or give one as then")
     now, tolerance = fields.time("now", now), number("tolerance", tolerance, 0, 1)
     rows = fields.items("the earlier schedule", schedule, Assignment)
-    earlier = {(row.job, row.operation): row for row in rows}
+    earlier = {key_of(row): row for row in rows}
     if len(earlier) < len(rows):
         raise InputError("the earlier schedule lists an operation twice; `check` shows which")
-    past = Past(instance, rows, now)
+    past = Past(instance, rows, now, set_ups)
+    past.warn()
     method, progress = options.get("method", "auto"), options.get("progress")
-    time_limit, generations = limits(method, options.get("time_limit"), options.get("generations"))
-    run = Run(time_limit, generations, options.get("seed") or 0, rows)
+    run = Run(*limits(method, options.get("time_limit"), options.get("generations")), 0, rows)
 
-    solving: Options = {**options, "time_limit": time_limit and time_limit * _SOLVING_SHARE}
+    solving: Options = {**options}
     if options.get("warm_start") is None and isinstance(method, str) and method != "m-last":
         solving["warm_start"] = rows
     if progress:
         solving["progress"] = lambda at, done, value: progress(at, done * _SOLVING_SHARE, value)
-    solved = solve(past.instance(), objective=objectives[0], **solving)
+    solved = _solve_the_rest(past, run, objectives[0], solving)
+    past.warn()
 
-    run.lower_bound, run.convergence = solved.lower_bound, list(solved.convergence)
-    run.best = lambda: [solved.schedule]
-    problem = DRFJSSP(
-        solved.schedule.instance, objectives, waits=True, threads=options.get("threads")
+    run.seed, run.lower_bound, run.convergence = (
+        solved.seed,
+        solved.lower_bound,
+        [*solved.convergence],
     )
-    search = partial(steady, problem, run, solved, tolerance, 1 - _SOLVING_SHARE)
-    plan = run.watch(search, progress, options.get("stop"))[0]
+    run.best = lambda: [solved.schedule]
+    ranked = [*objectives, *(listed(then) if (then := options.get("then")) else ())]
+    problem = DRFJSSP(solved.schedule.instance, ranked, waits=True, threads=options.get("threads"))
+    stabiliser = Stabiliser(problem, rows, solved.schedule, tolerance)
+    search = partial(stabiliser.search, run, 1 - _SOLVING_SHARE)
+    plan = _with_earlier_labels(run.watch(search, progress, options.get("stop"))[0], earlier)
     result = result_of(plan, objectives[0], solved.method, run)
-    return replace(result, changes=tuple(_changes(earlier, plan, past.restarted)))
+    return replace(result, then=solved.then, changes=tuple(_changes(earlier, plan, past.redone)))
+
+
+def _solve_the_rest(past: Past, run: Run, objective: Objective, options: Options) -> Result:
+    """Solve what is not fixed. While that fails, give up a gap that can no longer be kept."""
+    share, stop = _SOLVING_SHARE, options.get("stop")
+    while True:
+        options["time_limit"] = run.time_limit and run.time_limit * share
+        try:
+            return solve(instance := past.instance(), objective=objective, **options)
+        except InfeasibleError as error:
+            if (stop and stop.is_set()) or not past.can_give_way:
+                raise
+            if not past.give_way(error.violations or _broken_by(instance, run.warm_start or ())):
+                raise
+        share = _RETRY_SHARE
+
+
+def _broken_by(instance: Instance, earlier: Sequence[Assignment]) -> list[Violation]:
+    """Return the rules that the earlier plan still breaks once it is made to fit."""
+    problem = DRFJSSP(instance, waits=True, threads=1)
+    repaired, _ = earlier_plan(problem, earlier)
+    return check(instance, problem.ticked.assignments(problem.encoding.rows(repaired)))
+
+
+def _batches(rows: Iterable[Assignment]) -> dict[str, frozenset[Key]]:
+    members = defaultdict(set)
+    for row in rows:
+        if row.batch is not None:
+            members[row.batch].add(key_of(row))
+    return {label: frozenset(keys) for label, keys in members.items()}
+
+
+def _with_earlier_labels(plan: Schedule, earlier: Mapping[Key, Assignment]) -> Schedule:
+    """Let each batch keep its label if most of it stays together, and reuse no other label."""
+    old, new = _batches(earlier.values()), _batches(plan)
+    labels = {row.batch: row.batch for row in plan if row.batch and plan.operation(row).fixed}
+    for label, keys in new.items():
+        for was in sorted({earlier[key].batch or "" for key in keys if key in earlier} - {""}):
+            if 2 * len(keys & old[was]) > len(old[was]) and was not in labels.values():
+                labels.setdefault(label, was)
+    taken = {*old, *labels.values()}
+    fresh = (label for number in count(1) if (label := f"B{number}") not in taken)
+    for label in sorted(new.keys() - labels.keys(), key=lambda label: (len(label), label)):
+        labels[label] = next(fresh)
+    if all(label == kept for label, kept in labels.items()):
+        return plan
+    rows = [replace(row, batch=labels[row.batch]) if row.batch else row for row in plan]
+    return Schedule(plan.instance, rows)
 
 
 def _changes(
-    earlier: Mapping[Key, Assignment], plan: Schedule, restarted: set[Key]
+    earlier: Mapping[Key, Assignment], plan: Schedule, redone: Mapping[Key, str]
 ) -> Iterator[Change]:
-    current = {(row.job, row.operation): row for row in plan}
+    current = {key_of(row): row for row in plan}
     for key, after in current.items():
         before = earlier.get(key)
         if before is None:
             yield Change(kind="added", before=None, after=after)
-        elif key in restarted:
-            yield Change(kind="restarted", before=before, after=after)
+        elif key in redone:
+            yield Change(kind=redone[key], before=before, after=after)
         elif _has_moved(before, after):
             yield Change(kind="moved", before=before, after=after)
         elif _apart(before.end, after.end):
@@ -90,8 +169,10 @@ def _changes(
 
 
 def _has_moved(before: Assignment, after: Assignment) -> bool:
-    has_other_resources = (before.machine, before.worker) != (after.machine, after.worker)
-    return has_other_resources or _apart(before.start, after.start)
+    def place(row: Assignment) -> tuple[object, ...]:
+        return row.machine, row.worker, row.handed_over
+
+    return place(before) != place(after) or _apart(before.start, after.start)
 
 
 def _apart(first: float, second: float) -> bool:

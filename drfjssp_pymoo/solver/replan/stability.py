@@ -6,68 +6,101 @@ from collections.abc import Sequence
 import numpy as np
 
 from drfjssp_pymoo.kernels.adoption import start_order
+from drfjssp_pymoo.kernels.objectives import CODES
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.model.result import Result
-from drfjssp_pymoo.problems.drfjssp import DRFJSSP, code_of
-from drfjssp_pymoo.search.annealing.landscapes import anchored
-from drfjssp_pymoo.search.annealing.state import MOVED
+from drfjssp_pymoo.model.schedule import Schedule
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.search.annealing.landscapes import Landscape, anchored, landscape, mean_duration
+from drfjssp_pymoo.solver.replan.draft import Precedence, key_of, reachable
 from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.walks import walk_together
 
 _GENERATIONS = 10  # after a method that ends by its own rule
+_ROUNDING = 1e-7  # values are rounded to eight decimals, by sums in different orders
 _PLACE = ["machine", "worker", "start"]
+_NO_ANCHOR = -2  # not a machine's number, nor NO_MACHINE
 
 
-def steady(problem: DRFJSSP, run: Run, solved: Result, tolerance: float, share: float) -> None:
-    """Find the plan that weighs moves against value best, among those within the tolerance.
+class Stabiliser:
+    """Finds the plan that weighs moves against value best, among those within the tolerance.
 
-    The run's warm start is the earlier plan. The search takes this `share` of the run's limits.
+    Args:
+        problem: Has one objective, or two. The tolerance is for the last; the first of two is held.
+        earlier: The earlier plan, whose places are the anchors.
+        solved: The best plan that was found without regard to moves.
     """
-    code = code_of(problem.objectives[0])
-    repaired, anchors = _earlier_plan(problem, run.warm_start or (), solved)
-    plans = [repaired, problem.place(problem.encode(solved.schedule))]
-    ceiling = solved.value + tolerance * abs(solved.value) + 1e-7
-    name = list(TRAITS)[max(code, 0)]
-    land = anchored(problem.shop, name, anchors, ceiling / problem.scale(code))
-    # A user's function has no scale on which a move could be priced, so moves alone count.
-    rank = land.function.rank
-    per_move = rank[MOVED] / rank[code] * problem.scale(code) if code >= 0 else math.inf
 
-    def judged(placed: Records) -> tuple[bool, float, float]:
-        value = float(problem.evaluate(problem.chromosome(placed))[0])
-        moves = np.count_nonzero((placed[_PLACE] != anchors[_PLACE]) & (anchors["machine"] >= 0))
-        return value > ceiling, moves + value / per_move, value
+    def __init__(
+        self, problem: DRFJSSP, earlier: Sequence[Assignment], solved: Schedule, tolerance: float
+    ) -> None:
+        self._problem, self._earlier, self._solved = problem, earlier, solved
+        self._ceilings = np.array([solved.value(each) for each in problem.objectives]) + _ROUNDING
+        self._ceilings[-1] += tolerance * abs(solved.value(problem.objectives[-1]))
 
-    def keep_best() -> None:
-        x = problem.chromosome(min(plans, key=judged))
-        run.best = lambda: [problem.decode(x)]
-
-    keep_best()
-    if code >= 0 and not run.is_over:
-        walking = run.part(share)
+    def search(self, run: Run, share: float) -> None:
+        """Keep the best plan in `run`. The search takes this `share` of the run's limits."""
+        problem, encoding = self._problem, self._problem.encoding
+        repaired, anchors = earlier_plan(problem, self._earlier)
+        plans = [repaired, encoding.place(problem.encode(self._solved))]
+        self._keep_best(run, plans, anchors)
+        if not problem.is_built_in or run.is_over or not encoding.is_plain:
+            return
+        part = run.part(share)
         if not (run.time_limit or run.generations):
-            walking.generations = _GENERATIONS
-        walks = [(land, plan) for plan in plans]
-        plans += walk_together(problem, walking, walks, np.random.default_rng(run.seed))
-        keep_best()
+            part.generations = _GENERATIONS
+        walks = [(self._landscape(anchors), plan) for plan in plans]
+        plans += walk_together(problem, part, walks, np.random.default_rng(run.seed))
+        self._keep_best(run, plans, anchors)
+
+    def _landscape(self, anchors: Records) -> Landscape:
+        encoding, names = self._problem.encoding, list(map(str, self._problem.objectives))
+        scaled = self._ceilings / [encoding.scale(name) for name in names]
+        land = anchored(encoding.shop, names[-1], anchors, scaled[-1])
+        if len(names) == 1:
+            return land
+        function, held = land.function, CODES[names[0]]
+        function.ceilings[held] = scaled[0]
+        function.penalties[held] = self._in_ticks(names[0]) / self._in_ticks(names[1])
+        needs_loads = function.needs_loads or TRAITS[names[0]].needs_loads
+        return land._replace(function=function._replace(needs_loads=needs_loads))
+
+    def _in_ticks(self, objective: str) -> float:
+        """How many ticks of delay one unit of an objective, as kernels measure it, is worth."""
+        return float(landscape(self._problem.shop, objective).function.cost[CODES[objective]])
+
+    def _price_of_a_move(self) -> float:
+        """What a move must gain: about the length of an average operation."""
+        objective, encoding = self._problem.objectives[-1], self._problem.encoding
+        if not isinstance(objective, str):
+            return math.inf  # a user's function has no scale, so moves alone count
+        return mean_duration(encoding.shop) / self._in_ticks(objective) * encoding.scale(objective)
+
+    def _keep_best(self, run: Run, plans: Sequence[Records], anchors: Records) -> None:
+        problem, price = self._problem, self._price_of_a_move()
+        X = np.array([problem.chromosome(placed) for placed in plans])
+        rows, ranks = problem.evaluated(X), []
+        for index in np.flatnonzero((rows.violation == 0) & (self._ceilings >= rows.F).all(axis=1)):
+            has_moved = problem.place(X[index])[_PLACE] != anchors[_PLACE]
+            moves = np.count_nonzero(has_moved & (anchors["machine"] != _NO_ANCHOR))
+            ranks.append((moves + rows.F[index, -1] / price, rows.F[index, -1], index))
+        if ranks:
+            run.best = lambda: [problem.decode(X[min(ranks)[2]])]
 
 
-def _earlier_plan(
-    problem: DRFJSSP, rows: Sequence[Assignment], solved: Result
-) -> tuple[Records, Records]:
-    """Return the earlier plan made feasible, with new work in its gaps, and where it had things."""
-    known = {(row.job, row.operation): row for row in rows}
-    earlier = [known.get((row.job, row.operation)) for row in solved.schedule]
-    is_new = np.array([row is None for row in earlier])
-    for job in problem.shop.jobs:  # what follows a new operation cannot be placed before it
-        own = slice(job.first_op, job.end_op)
-        is_new[own] = np.maximum.accumulate(is_new[own])
-    anchors = problem.encoding.adopt(rows)
+def earlier_plan(problem: DRFJSSP, earlier: Sequence[Assignment]) -> tuple[Records, Records]:
+    """Return the earlier plan made to fit, with new work in its gaps, and where it had things."""
+    known, precedence = {key_of(row): row for row in earlier}, Precedence(problem.instance)
+    keys = list(precedence.before)
+    # What follows a new operation cannot be placed before it.
+    new = reachable((key for key in keys if key not in known), precedence.after)
+    is_new = np.array([key in new for key in keys])
+    anchors = problem.encoding.adopt(earlier)
     order = start_order(anchors)
     new_ones_last = np.concatenate([order[~is_new[order]], order[is_new[order]]])
     repaired = problem.place(problem.chromosome(anchors, new_ones_last))
-    anchors["machine"][is_new] = -1
-    anchors["start"] = [problem.ticked.grid.up(row.start) if row else 0 for row in earlier]
+    anchors["machine"][is_new] = _NO_ANCHOR
+    grid = problem.ticked.grid
+    anchors["start"] = [grid.up(known[key].start) if key in known else 0 for key in keys]
     return repaired, anchors

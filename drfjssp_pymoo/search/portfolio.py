@@ -8,11 +8,11 @@ import numpy as np
 
 from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.search.annealing.cooling import cool
 from drfjssp_pymoo.search.annealing.landscapes import landscape
 from drfjssp_pymoo.search.beam.job_types import JobTypes
 from drfjssp_pymoo.search.beam.restarts import BeamSearch
 from drfjssp_pymoo.search.budget import Budget, Steps
+from drfjssp_pymoo.search.cooling import cool
 from drfjssp_pymoo.search.graph_tabu import memetic
 from drfjssp_pymoo.search.incumbent import Incumbent
 from drfjssp_pymoo.search.proof import prove
@@ -63,19 +63,24 @@ class Portfolio:
         self.incumbent, self.budget, self.objective = incumbent, budget, objective
         self._ticked, self._shop = incumbent.encoding.ticked, incumbent.encoding.shop
         self._name = objective if isinstance(objective, str) else "total_completion_time"
+        self._landscape, self._annealed = landscape(self._shop, self._name), math.inf
+        if not incumbent.encoding.is_plain:
+            return
         job_types = JobTypes(self._shop, self._name)
         self._beam = BeamSearch(incumbent, budget, job_types) if job_types.n_levels else None
-        self._landscape = landscape(self._shop, self._name)
         self._is_sum = TRAITS[self._name].over_jobs == "sum"
         provable = PARAMETERS.provable_sum if self._is_sum else PARAMETERS.provable_other
         self._is_small = job_types.n_levels <= provable
         # For a makespan the beam pays only where it has interventions to pack.
         is_packing = self._name == "makespan" and self._shop.op_types["attended"].any()
         self._suits_the_beam = self._is_sum or (is_packing and not self._is_small)
-        self._annealed = math.inf
 
     def steps(self, thread: int, random_state: np.random.Generator) -> Steps:
         """All that one thread does, numbered from 0."""
+        if not self.incumbent.encoding.is_plain:
+            while self.budget.progress() < 1:
+                yield from self._anneal(1, random_state)
+            return
         incumbent, budget, beam = self.incumbent, self.budget, self._beam
         if beam is None:  # everything is fixed
             incumbent.raise_bound(incumbent.value)
@@ -141,7 +146,8 @@ class Portfolio:
             return (budget.progress() - begins) / max(ends - begins, 1e-9)
 
         seconds, land = max(0, ends - begins) * budget.seconds, self._landscape.heated(heat)
-        for found in cool(self._shop, land, self.incumbent.placed, seconds, passed, random_state):
+        encoding, start = self.incumbent.encoding, self.incumbent.placed
+        for found in cool(encoding, land, start, seconds, passed, random_state):
             if found is not None:
                 self._annealed = min(self._annealed, self.incumbent.offer(found))
             yield

@@ -10,8 +10,8 @@ from drfjssp_pymoo.algorithms.auto_search import GENERATION_SECONDS, STEPS_PER_G
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-from drfjssp_pymoo.search.annealing.cooling import cool
 from drfjssp_pymoo.search.annealing.landscapes import Landscape
+from drfjssp_pymoo.search.cooling import cool
 from drfjssp_pymoo.solver.run import Run
 
 
@@ -32,7 +32,7 @@ def walk_together(
         return 1.0 if run.is_over else run.elapsed / (run.time_limit or math.inf)
 
     coolings = {
-        walk: cool(problem.shop, land, start, seconds, partial(passed, walk), stream)
+        walk: cool(problem.encoding, land, start, seconds, partial(passed, walk), stream)
         for walk, ((land, start), stream) in enumerate(
             zip(walks, random_state.spawn(len(walks)), strict=True)
         )

@@ -19,12 +19,12 @@ from drfjssp_pymoo.kernels.timeline import Timelines, clear, copy_timelines, fre
 from drfjssp_pymoo.search.annealing.moves import propose
 from drfjssp_pymoo.search.annealing.state import (
     ANY_PAIR,
-    EXCESS,
     KEEP,
     MOVED,
     WORK,
     CostFunction,
     Walk,
+    weigh,
 )
 
 _TRIALS_PER_POSITION = 6  # on average, before the cursor moves on
@@ -194,15 +194,9 @@ def _judge(shop: Shop, function: CostFunction, walk: Walk, most: float) -> bool:
     for op in range(len(trial) if function.cost[WORK] else 0):
         work += trial[op].duration
     for op in range(len(function.anchors)):
-        moved += function.anchors[op].machine >= 0 and _differ(trial[op], function.anchors[op])
+        moved += function.anchors[op].start >= 0 and _differ(trial[op], function.anchors[op])
     values[WORK], values[MOVED] = work, moved
-    cost = rank = values[EXCESS] = 0.0
-    for measure in range(len(values)):  # the excess comes last
-        if values[measure] > function.ceilings[measure]:
-            above = values[measure] - function.ceilings[measure]
-            values[EXCESS] += function.penalties[measure] * above
-        cost += function.cost[measure] * values[measure]
-        rank += function.rank[measure] * values[measure]
+    cost, rank = weigh(function, values)
     if rank < status.best_rank:
         status.best_rank = rank
         for op in range(len(trial)):

@@ -25,6 +25,7 @@ class LandscapeParameters:
     sum_heat: float = 0.25
     sum_slack: float = 0.4
     sum_cooling: float = 12  # hot over cold
+    ruin_heat: tuple[float, float] = (2, 0.15)  # for ruin and recreate, whatever the size
     tardiness_cooling: float = 50  # few jobs are late in the end, so differences are small
     tardiness_slope: float = 0.05
     # The number of tardy jobs.
@@ -64,11 +65,14 @@ class Landscape(NamedTuple):
     hot: float
     cold: float
     slack: float  # a trial is given up once it delays the jobs by about this much too much
+    ruin_hot: float  # ruin and recreate changes only a few jobs at once, so it has its own
+    ruin_cold: float
 
     def heated(self, factor: float) -> "Landscape":
         """The same with its first temperature multiplied, and its last one still well below."""
-        hot = self.hot * factor
-        return self._replace(hot=hot, cold=min(self.cold, hot / PARAMETERS.least_cooling))
+        hot, ruin_hot, ratio = self.hot * factor, self.ruin_hot * factor, PARAMETERS.least_cooling
+        cold, ruin_cold = min(self.cold, hot / ratio), min(self.ruin_cold, ruin_hot / ratio)
+        return self._replace(hot=hot, cold=cold, ruin_hot=ruin_hot, ruin_cold=ruin_cold)
 
 
 def mean_duration(shop: Shop) -> float:
@@ -119,7 +123,10 @@ def landscape(shop: Shop, objective: str) -> Landscape:
         weights(cost), rank, no_anchors, traits.needs_loads, ceilings({}), weights({})
     )
     hot *= p.shift_heat if shop.week else 1
-    return Landscape(function, hot * duration, cold * duration, slack)
+    ruin = p.ruin_heat if traits.over_jobs == "sum" else (hot, cold)
+    return Landscape(
+        function, hot * duration, cold * duration, slack, *(t * duration for t in ruin)
+    )
 
 
 def compromise(shop: Shop, objectives: Sequence[str], importance: Floats) -> Landscape:
@@ -136,7 +143,8 @@ def compromise(shop: Shop, objectives: Sequence[str], importance: Floats) -> Lan
     function = lands[0].function._replace(cost=cost, rank=cost, needs_loads=needs_loads)
     hot = PARAMETERS.compromise_heat * max(land.cold for land in lands)
     slack = PARAMETERS.compromise_slack * mean_duration(shop)
-    return Landscape(function, hot, hot / PARAMETERS.least_cooling, slack)
+    cold = hot / PARAMETERS.least_cooling
+    return Landscape(function, hot, cold, slack, hot, cold)
 
 
 def anchored(shop: Shop, objective: str, anchors: Records, ceiling: float) -> Landscape:
@@ -151,5 +159,5 @@ def anchored(shop: Shop, objective: str, anchors: Records, ceiling: float) -> La
         ceilings=ceilings({code: ceiling}),
         penalties=weights({code: 1}),
     )
-    hot, cold = p.anchored_heat
-    return Landscape(function, hot * per_move, cold * per_move, p.anchored_slack * per_move)
+    hot, cold = (heat * per_move for heat in p.anchored_heat)
+    return Landscape(function, hot, cold, p.anchored_slack * per_move, hot, cold)

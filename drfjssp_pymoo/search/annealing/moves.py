@@ -32,11 +32,7 @@ def propose(shop: Shop, function: CostFunction, walk: Walk, rng: Rng) -> None:
     op = walk.order[here]
     edit.last, edit.op, edit.other, edit.job, edit.start = here, -1, -1, -1, -1
     edit.freedom = (KEEP, ANY_WORKER, ANY_PAIR, ANY_PAIR)[below(rng, 4)]
-    if (
-        len(function.anchors)
-        and function.anchors[op].machine >= 0
-        and uniform(rng) < _SHARES.anchor
-    ):
+    if len(function.anchors) and function.anchors[op].start >= 0 and uniform(rng) < _SHARES.anchor:
         edit.op, edit.start = op, function.anchors[op].start
         edit.machine, edit.worker = function.anchors[op].machine, function.anchors[op].worker
         return

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.decoder import Workspace, new_workspace
+from drfjssp_pymoo.kernels.jit import inlined
 from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
 from drfjssp_pymoo.kernels.tables import HOLD, PLACED_ROW, Floats, Ints, Records, Shop, record
 from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
@@ -29,10 +30,23 @@ class CostFunction(NamedTuple):
 
     cost: Floats  # by measure: what the walk minimises
     rank: Floats  # by measure: what decides which schedule is the best
-    anchors: Records  # by operation: where an earlier plan had it (machine -1: nowhere); or no rows
+    anchors: Records  # by operation: where an earlier plan had it (start -1: nowhere); or no rows
     needs_loads: bool
     ceilings: Floats  # by measure; infinite where there is none
     penalties: Floats  # by measure: what one unit above its ceiling adds to the excess
+
+
+@inlined
+def weigh(function: CostFunction, values: Floats) -> tuple[float, float]:
+    """Fill in the excess, and return the cost and the rank of these measures."""
+    cost = rank = values[EXCESS] = 0.0
+    for measure in range(len(values)):  # the excess comes last
+        if values[measure] > function.ceilings[measure]:
+            above = values[measure] - function.ceilings[measure]
+            values[EXCESS] += function.penalties[measure] * above
+        cost += function.cost[measure] * values[measure]
+        rank += function.rank[measure] * values[measure]
+    return cost, rank
 
 
 class Walk(NamedTuple):

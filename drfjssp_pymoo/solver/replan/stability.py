@@ -20,7 +20,7 @@ from drfjssp_pymoo.solver.walks import walk_together
 _GENERATIONS = 10  # after a method that ends by its own rule
 _ROUNDING = 1e-7  # values are rounded to eight decimals, by sums in different orders
 _PLACE = ["machine", "worker", "start"]
-_NO_ANCHOR = -2  # not a machine's number, nor NO_MACHINE
+_NO_ANCHOR = -1  # as a start
 
 
 class Stabiliser:
@@ -83,7 +83,7 @@ class Stabiliser:
         rows, ranks = problem.evaluated(X), []
         for index in np.flatnonzero((rows.violation == 0) & (self._ceilings >= rows.F).all(axis=1)):
             has_moved = problem.place(X[index])[_PLACE] != anchors[_PLACE]
-            moves = np.count_nonzero(has_moved & (anchors["machine"] != _NO_ANCHOR))
+            moves = np.count_nonzero(has_moved & (anchors["start"] != _NO_ANCHOR))
             ranks.append((moves + rows.F[index, -1] / price, rows.F[index, -1], index))
         if ranks:
             run.best = lambda: [problem.decode(X[min(ranks)[2]])]
@@ -100,7 +100,7 @@ def earlier_plan(problem: DRFJSSP, earlier: Sequence[Assignment]) -> tuple[Recor
     order = start_order(anchors)
     new_ones_last = np.concatenate([order[~is_new[order]], order[is_new[order]]])
     repaired = problem.place(problem.chromosome(anchors, new_ones_last))
-    anchors["machine"][is_new] = _NO_ANCHOR
     grid = problem.ticked.grid
     anchors["start"] = [grid.up(known[key].start) if key in known else 0 for key in keys]
+    anchors["start"][is_new] = _NO_ANCHOR
     return repaired, anchors

@@ -70,7 +70,7 @@ def _changeovers(instance: Instance) -> object:
     return {
         (machine, changeover.from_, changeover.to, changeover.duration, changeover.attended)
         for changeover in instance.changeovers
-        for machine in changeover.machines or [None]
+        for machine in changeover.machines or [""]
     }
 
 
@@ -108,5 +108,6 @@ _ASPECTS: dict[str, _View] = {
     "idle power": _of_resources("idle_power"),
     "capacity": lambda instance: {m.name: m.capacity for m in instance.machines if m.capacity > 1},
     "set_up_for": _of_resources("set_up_for"),
+    "what a machine is set up for at 'now'": _of_resources("set_up_at_now"),
     "changeovers": _changeovers,
 }

@@ -1,6 +1,7 @@
 """Builds the files that the tests read, in the current folder."""
 
 import io
+import warnings
 import zipfile
 from pathlib import Path
 
@@ -71,3 +72,11 @@ def doubts(path, **options):
     with pytest.warns(InputWarning) as caught:
         read(path, **options)
     return "\n".join(str(warning.message) for warning in caught)
+
+
+def read_with_doubts(path, **options):
+    """Return the instance, and the text of its warnings, which may be empty."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", InputWarning)
+        instance = read(path, **options)
+    return instance, "\n".join(str(warning.message) for warning in caught)

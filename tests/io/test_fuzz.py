@@ -11,11 +11,13 @@ from pathlib import Path
 
 import pytest
 
-from drfjssp_pymoo import InputError, InputWarning, read, read_schedule
+from drfjssp_pymoo import InputError, InputWarning, read, read_schedule, write
 from tests.io.files import ROOT, START, parts_of, saved, zipped
+from tests.io.formats.test_benchmarks import DAG, LIBRARY, SDST, TAILLARD
 from tests.io.formats.test_json import qc
 from tests.io.lab.test_forms import CLEAN, SPELLINGS
-from tests.io.test_schedules import LAB, TEXT
+from tests.io.lab.test_rules import TABLES, clean
+from tests.io.test_schedules import LAB, SHARED, SHARED_TEXT, TEXT
 
 ROUNDS = int(os.environ.get("DRFJSSP_FUZZ", 200))
 PIECES = [
@@ -25,6 +27,7 @@ PIECES = [
     *("0001-01-01", "9999-12-31 24:00", "31/02/27", "24:00", "Mon-", "1 h", "99999999 weeks"),
     *("\u00b2", "\u0663", "\u2013", "\ufeff", "\u2028", "sep=", "job", "product", "kind", "(min)"),
     *("s", "d", "e", "b", "str", "inlineStr", "A0", "ZZZZ9", "14", "46"),
+    *("start", "all", "off", "none", "Total", "step", "after", "Times", "[1 2]", "1,2", "Assay"),
     *(spelling for spellings in SPELLINGS.values() for spelling in spellings),
 ]
 
@@ -50,6 +53,10 @@ def one_file(content, pattern=rb"[\w.]+|.|\n"):
 def lab_folder():
     tables = {p.name: p.read_bytes()[:400] for p in (ROOT / "problems/lab_week").iterdir()}
     tables["operations.csv"] = (ROOT / "problems/lab_week/operations.csv").read_bytes()
+    return in_folder(tables)
+
+
+def in_folder(tables):
     Path("lab").mkdir()
 
     def make(rng):
@@ -60,6 +67,16 @@ def lab_folder():
         return "lab"
 
     return make
+
+
+def native_with_rules():
+    write(clean(), "rules.json")
+    return one_file(Path("rules.json").read_bytes(), JSON_VALUES)
+
+
+def chosen_instance():
+    make = one_file(LIBRARY)
+    return lambda rng: f"{make(rng)}#first"
 
 
 def workbook_parts():
@@ -77,6 +94,18 @@ def workbook_parts():
 SOURCES = {
     "csv": lambda: one_file(CLEAN),
     "folder": lab_folder,
+    "rules": lambda: in_folder({f"{name}.csv": text.encode() for name, text in TABLES.items()}),
+    "routing": lambda: one_file(
+        "Order,Op No,Task,Work Center,Time (min),Analyst,Predecessors,Qty\n"
+        'A,20,Cut,"[1, 2]",30,W,10,4\n,20,Cut,3,45,W,,\nA,10,Dry,-,60,,,\nTotal,,,,135,,,\n'
+    ),
+    "machine columns": lambda: one_file("job,op,M1 (min),M2\nA,1,30,-\nA,2,0,1.5\nB,1,5,2\n"),
+    "native with rules": native_with_rules,
+    "taillard": lambda: one_file(TAILLARD),
+    "library": chosen_instance,
+    "fjsp-dag": lambda: one_file(DAG),
+    "fjsp-sdst": lambda: one_file(SDST),
+    "schedule with batches": lambda: one_file(SHARED_TEXT),
     "workbook": workbook_parts,
     "archive": lambda: one_file((ROOT / "tests/stored/lab-v1.xlsx").read_bytes(), rb"(?s)..?"),
     "native": lambda: one_file((ROOT / "tests/stored/instance-v1.json").read_bytes(), JSON_VALUES),
@@ -91,6 +120,8 @@ SOURCES = {
         JSON_VALUES,
     ),
 }
+PLANS = {"schedule": LAB, "result": LAB, "schedule with batches": SHARED}
+CLOCKS = [{}, {"start": START}, {"start": START, "timezone": "America/Havana"}]
 JSON_VALUES = rb'"[^"]*"|\[[^\[\]{}]*\]|[\w.]+|.|\n'
 
 
@@ -102,10 +133,10 @@ def test_only_our_own_error(source):
         path = make(rng)
         try:
             with warnings.catch_warnings(action="ignore", category=InputWarning):
-                if source in ("schedule", "result"):
-                    read_schedule(path, LAB)
+                if source in PLANS:
+                    read_schedule(path, PLANS[source])
                 else:
-                    read(path, start=rng.choice([None, START]))
+                    read(path, **rng.choice(CLOCKS))
             outcomes.add("read")
         except InputError:
             outcomes.add("refused")

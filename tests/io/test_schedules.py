@@ -2,7 +2,7 @@
 
 import csv
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime
 
 import pytest
@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from drfjssp_pymoo import (
     Assignment,
     InputError,
+    InputWarning,
     Instance,
     Job,
     Operation,
@@ -164,3 +165,61 @@ def test_parse_start():
     assert parse_start("4 March 2027, 8 am") == datetime(2027, 3, 4, 8)
     with pytest.raises(InputError, match="is not a date; write it like"):
         parse_start("Monday")
+
+
+RUN = Operation(2, "M", ["W", "V"], [(0, 1), (1.5, 2)], family="F", max_batch=2, handover=True)
+SHARED = Instance([Job(1, [RUN, Operation(1, name="Cool")]), Job(2, [RUN])])
+SHARED_ROWS = [
+    Assignment("1", 1, "M", "W", 0, 2, batch="1", attendants=["W", "V"]),
+    Assignment("1", 2, None, None, 2, 3),
+    Assignment("2", 1, "M", "W", 0, 2, batch="1", attendants=["W", "V"]),
+]
+SHARED_TEXT = """\
+job,operation,machine,worker,start,end,batch,attendants
+1,1,M,W,0,2,1,W|V
+1,2,,,2,3,,
+2,1,M,W,0,2,1,W|V
+"""
+
+
+def test_batches_attendants_and_no_machine_read_back():
+    schedule = Schedule(SHARED, SHARED_ROWS)
+    write_schedule(schedule, "plan.csv")
+    assert read_schedule("plan.csv", SHARED) == list(schedule)
+    result = {"format_version": 2, "schedule": [*map(asdict, SHARED_ROWS)]}
+    assert read_schedule(saved(json.dumps(result)), SHARED) == SHARED_ROWS
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("W|V", '"W, V"'), ("1,2,,,", "1,2,none,-,"), ("1,2,,", "1,Cool,,")]
+)
+def test_a_shared_run_edited_by_hand(old, new):
+    assert read_schedule(saved(SHARED_TEXT.replace(old, new)), SHARED) == SHARED_ROWS
+
+
+@pytest.mark.parametrize("first_job", [0, 1])
+def test_an_outside_plan_may_count_from_0(first_job):
+    header, *rows = (line.split(",", 2) for line in SHARED_TEXT.splitlines())
+    lines = [f"{int(job) - 1 + first_job},{int(op) - 1},{rest}" for job, op, rest in rows]
+    with pytest.warns(InputWarning, match="count from 0"):
+        assert read_schedule(saved("\n".join([",".join(header), *lines])), SHARED) == SHARED_ROWS
+
+
+def test_a_lone_0_is_a_slip():
+    with pytest.raises(InputError, match=r"cell B2 .* not a position"):
+        read_schedule(saved(SHARED_TEXT.replace("1,1,M", "1,0,M")), SHARED)
+
+
+def test_a_plans_own_columns_are_named():
+    text = TEXT.replace("name", "batch").replace("end_time", "colour")
+    with pytest.warns(InputWarning, match="column 'batch' .no two of its rows .* 'colour'"):
+        assert read_schedule(saved(text), LAB) == ROWS
+
+
+@pytest.mark.parametrize("start", [datetime(2027, 3, 28), datetime(2027, 10, 31)])
+def test_clock_times_across_a_change_of_clocks(start):
+    jobs = [Job(hour, [Operation(1, "M")]) for hour in range(4)]
+    lab = Instance(jobs, start=start, timezone="Europe/Lisbon")
+    rows = [Assignment(hour, 1, "M", None, hour, hour + 1) for hour in range(4)]
+    write_schedule(Schedule(lab, rows), "plan.csv")
+    assert read_schedule("plan.csv", lab) == rows

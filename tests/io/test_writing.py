@@ -1,5 +1,6 @@
 """Every writer's output reads back equal, or is refused."""
 
+import json
 import warnings
 from dataclasses import replace
 from datetime import datetime
@@ -11,6 +12,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import (
+    Changeover,
+    Fixed,
     InputError,
     InputWarning,
     Instance,
@@ -24,8 +27,12 @@ from drfjssp_pymoo import (
     write,
 )
 from drfjssp_pymoo.io import write_template
+from drfjssp_pymoo.io.round_trip import losses
+from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES
 from drfjssp_pymoo.model.ticked import TickedInstance
 from tests.io.files import ROOT, START, folder
+from tests.io.lab.test_rules import clean
+from tests.rule_strategies import rule_instances
 from tests.strategies import instances
 
 LABELS = ["=1+1", "'=1+1", "@x", "-2", "<b>", "../x", "#N/A", "007", "_x0041_", 'a,"b"\nc\rd', "\a"]
@@ -46,9 +53,45 @@ def for_tables(instance):
     return replace(instance, jobs=jobs, now=0)
 
 
-@given(instances())
+@given(instances() | rule_instances())
 def test_native_json(instance):
     assert copy_of(instance, "lab.json") == instance
+
+
+@pytest.mark.parametrize(
+    ("operation", "terms", "version"),
+    [
+        (Operation(1, "M", "W", can_wait=True, fixed=Fixed("M", "W", 2)), {}, 1),
+        (Operation(1), {}, 2),
+        (Operation(modes=[Mode(None, "W", 1)]), {}, 2),
+        (Operation(1, "M", after=()), {}, 2),
+        (Operation(1, "M"), {"machines": [Machine("M", shifts=[(8, 16)])]}, 2),
+        (Operation(1, "M"), {"changeovers": [Changeover(1)]}, 2),
+        (Operation(1, "M"), {"start": datetime(2027, 3, 1), "timezone": "Europe/Lisbon"}, 2),
+    ],
+)
+def test_version_2_is_written_only_for_a_new_field(operation, terms, version):
+    instance = Instance([Job("J", [operation])], **terms)
+    assert copy_of(instance, "lab.json") == instance
+    assert json.loads(Path("lab.json").read_bytes())["format_version"] == version
+
+
+@given(rule_instances())
+def test_tables_hold_every_rule(instance):
+    for table in Path("lab").glob("*.csv"):
+        table.unlink()
+    instance = replace(instance, now=0)
+    copy = copy_of(instance, "lab")
+    assert not losses(instance, copy)
+    assert copy.features == instance.features
+
+
+@pytest.mark.parametrize("name", ["copy.xlsx", "copy"])
+def test_tables_keep_dated_shifts_and_say_that_they_need_the_zone(name):
+    lab = replace(clean(), name="copy", timezone="Europe/Lisbon")
+    with pytest.warns(InputWarning, match="--timezone Europe/Lisbon"):
+        write(lab, name)
+    assert read(name, start=START, timezone="Europe/Lisbon") == lab
 
 
 @settings(max_examples=30)
@@ -125,6 +168,8 @@ MODES = Operation(modes=[Mode(1, 1, 3), Mode(2, 1, 4)])
         ("x", "qc", numbered(MODES, unit="h"), "each pair of machine and worker with its duration"),
         ("x", None, numbered(Operation(1, "M"), unit="min"), "the time unit"),
         ("x", None, numbered(Operation(1, "A|B")), "by its name"),
+        ("x", "jsp", numbered(Operation(1, [0], min_gap=1), deadline=9), "deadlines; min_gap"),
+        ("x", "fjsp", numbered(Operation(1, [1]), Operation(1, [1], after=())), "branches"),
         ("x", "jsp", numbered(Operation(1, [0, 1])), "a choice of machines"),
         ("x", "fjsp", numbered(MODES), "workers"),
         ("x", "fjsp", numbered(Operation(1, [1]), due=3), "due dates"),
@@ -166,6 +211,11 @@ def test_the_template_explains_each_column_and_keeps_typed_ranges_as_text():
         headers = [cell.value for cell in sheet[1]]
         assert [hint.promptTitle for hint in sheet.data_validations.dataValidation] == headers
         assert explained >= set(headers)
+        assert all(len(hint.prompt) < 256 for hint in sheet.data_validations.dataValidation)
+    assert [sheet.title for sheet in sheets] == list(LAB_TABLES)
+    assert explained >= {column for table in LAB_TABLES.values() for column in table.tentative} - {
+        "date"
+    }
     assert sheets[0].column_dimensions["F"].number_format == "@"
 
 

@@ -45,9 +45,9 @@ def _index(row: Row, draft: JobDraft) -> int | None:
     text, names = row.text("operation"), draft.route.names
     # A row of a plan has the position here and the name beside it, and names may be numbers.
     if "name" in row.cells:
-        for index, own in enumerate(names):
-            if (str(index + 1), own) == (text, row.text("name")):
-                return index
+        for position, own in enumerate(names, 1):
+            if (str(position), own) == (text, row.text("name")):
+                return position - 1
     index = row.need("operation", lambda cell, _: draft.route.index(values.label(cell)))
     if index is not None and row.text("name") not in ("", names[index]):
         other = f"operation {text} of this job is {shown(names[index])}"

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import partial
 from typing import Any
 
 from drfjssp_pymoo.errors import FieldError, InputError
@@ -180,7 +181,7 @@ class JobReader:
         for term in ("release", "due", "deadline"):
             yield term, fields.moment(row, term, self._start)
         yield "weight", row.get("weight", fields.rate)
-        yield "after_jobs", row.get("after_jobs", lambda cell, _: lists.known_names(cell, names))
+        yield "after_jobs", row.get("after_jobs", partial(_known_jobs, names))
 
     def _compare_spelling(self, row: Row, column: str, label: str) -> None:
         alike = self._spellings[column, spelling(label)]
@@ -191,6 +192,13 @@ class JobReader:
                 "spell them alike if they are one",
             )
         alike.add(label)
+
+
+def _known_jobs(names: set[str], cell: Cell, _: Notation) -> tuple[str, ...]:
+    jobs = lists.known_names(cell, names)
+    if unknown := [job for job in jobs if job not in names]:
+        raise InputError(f"there is no job {shown(unknown[0])}; name one, or empty the cell")
+    return tuple(jobs)
 
 
 def _job_rows(table: InputTable, routes: Mapping[str, Route], key: str) -> list[Row]:
@@ -207,9 +215,9 @@ def _leave_foreign_terms(table: InputTable, rows: Sequence[Row], names: set[str]
     """Leave unread the columns that have a name of ours, but no cell that makes sense so."""
     lookalikes = Lookalikes(names if "after_jobs" in table else ())
 
-    def names_a_job(cell: Cell, _: Notation) -> None:
+    def names_a_job(cell: Cell, notation: Notation) -> None:
         if not any(text in names or lookalikes.of(text) for text in lists.known_names(cell, names)):
-            raise InputError(f"there is no job {shown(cell)}; name one, or empty the cell")
+            _known_jobs(names, cell, notation)
 
     table.keep_if_ours("deadline", rows, fields.any_moment)
     table.keep_if_ours("after_jobs", rows, names_a_job)

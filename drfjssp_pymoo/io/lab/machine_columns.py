@@ -8,7 +8,7 @@ from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.totals import says_total
 from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.header import Heading
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Unreadable
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row
 
 REPLACED = ("duration", "machines")
@@ -26,7 +26,8 @@ class MachineColumns:
         if any(column in table for column in REPLACED) or not table.headings:
             return
         headings = [heading for heading in table.others.values() if _is_machine(heading, table)]
-        if len(headings) < 2:  # one is more likely the duration, under a name that we do not know
+        # A single one is more likely the duration, under a name that we do not know.
+        if len(headings) < 2 or any(hints.is_numbered_time(heading.name) for heading in headings):
             return
         for heading in headings:
             machine, unit = _name_and_unit(heading)
@@ -81,7 +82,8 @@ def _is_machine(heading: Heading, table: InputTable) -> bool:
 
 def _is_duration(cell: Cell, table: InputTable) -> bool:
     try:
-        return values.seconds_if_duration(cell, table.plain) is not None
+        is_formula = isinstance(cell, Unreadable)
+        return is_formula or values.seconds_if_duration(cell, table.plain) is not None
     except InputError:  # a number that may be read in two ways
         return True
 

@@ -79,6 +79,8 @@ class OperationReader:
                 if terms.setdefault(column, value) != value:
                     differs = "this differs from an alternative with the same step"
                     row.fault(column, f"{differs}; only machine, worker and duration may")
+        if index and "after" not in terms:
+            self._doubt_empty_predecessors(rows[0])
         if log.n_faults == faults_before:
             terms |= _eligible(choices)
         if log.n_faults > faults_before:
@@ -93,6 +95,13 @@ class OperationReader:
                 place = row_with(rows, "attendance").place("attendance")
                 log.fault(f"{place}, counted in hours", str(error), within=self._table.grid.source)
         return self._known.get(key)
+
+    def _doubt_empty_predecessors(self, row: Row) -> None:
+        """Elsewhere, a dash or an empty list of predecessors often means that there are none."""
+        heading = self._table.headings.get("after")
+        if heading and (heading.is_usual or "after" in row.cells):
+            meaning = "an empty cell or a dash means the operation before"
+            row.doubt("after", f"{meaning}; name that one, or write 'start' for no predecessor")
 
     def _choices(self, row: Row) -> Iterator[_Choice]:
         workers = self._resources.named_in(row, "worker")
@@ -120,11 +129,7 @@ def _terms(row: Row, route: Route) -> Iterator[tuple[str, object]]:
     for column in row.cells:
         if column in _PARSERS:
             yield column, row.get(column, _PARSERS[column])
-        elif column == "after" and row.text(column) in set(DASHES):
-            if row not in route.rows[0]:
-                unclear = "a dash is read as an empty cell, which means the operation before"
-                row.doubt(column, f"{unclear}; empty it, or write 'start' for no predecessor")
-        elif column in REFERENCES:
+        elif column in REFERENCES and row.text(column) not in set(DASHES):
             yield column, row.get(column, partial(_references, route, column))
 
 
@@ -164,8 +169,8 @@ class _SenseOfReferences:
         self._lookalikes = Lookalikes(self._names)
 
     def __call__(self, cell: Cell, notation: Notation) -> None:
-        texts = [] if cell in set(DASHES) else lists.known_names(cell, self._names)
-        if texts and not any(text in self._names or self._lookalikes.of(text) for text in texts):
+        texts = lists.known_names(cell, self._names)
+        if not any(text in self._names or self._lookalikes.of(text) for text in texts):
             _references(self._longest, self._column, cell, notation)
 
 

@@ -177,7 +177,7 @@ class Resources:
             kinds = (meant,) if meant and kinds == KINDS else kinds
             return [draft for own in kinds for draft in self._drafts[own].values()]
         names = lists.known_names(label, known)
-        drafts = []
+        drafts: list[ResourceDraft] = []
         for one in names if known.intersection(names) else [label]:
             found = self._named(row, column, one, kind)
             if len(found) > 1 and default:

@@ -66,12 +66,12 @@ class Route:
 def route_of(rows: Sequence[Row]) -> Route:
     """Order rows by their step, or by their operation if all are numbers, or as they stand."""
     if any("step" in row.cells for row in rows):
-        route = _by_number(rows, [_step(row) for row in rows])
+        route = _by_number(rows, "step", [_step(row) for row in rows])
         for alternatives in route.rows:
             _compare_names(alternatives)
         return route
     if all(_NUMBER.fullmatch(row.text("operation")) for row in rows):
-        route = _by_number(rows, [step_number(row.text("operation")) for row in rows])
+        route = _by_number(rows, "operation", [step_number(row.text("operation")) for row in rows])
         repeated = next(filter(None, map(_repeated_choice, route.rows)), None)
         if repeated is None:
             return route
@@ -93,7 +93,11 @@ def _step(row: Row) -> float:
     return -row.number if number is None else number
 
 
-def _by_number(rows: Sequence[Row], numbers: Sequence[float]) -> Route:
+def _by_number(rows: Sequence[Row], column: str, numbers: Sequence[float]) -> Route:
+    sections = [re.fullmatch(r"(\d{1,9})\.(\d{1,3})", row.text(column)) for row in rows]
+    pairs = [(int(found[1]), found[2]) for found in sections if found]
+    if len(pairs) == len(rows) and {"9", "10"} <= {minor for _, minor in pairs}:
+        numbers = [major + int(minor) / 1000 for major, minor in pairs]  # 1.10 follows 1.9
     steps: dict[float, list[Row]] = defaultdict(list)
     for row, number in zip(rows, numbers, strict=True):
         steps[number].append(row)

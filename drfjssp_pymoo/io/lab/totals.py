@@ -38,7 +38,8 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
     """
     working = [row for row in rows if _names_a_resource(row)]
     owners = {row.text(key) for row in working if _is_named(row) or not says_total(row.text(key))}
-    are_named = bool(working) and all(map(_is_named, working))
+    labelled = [row for row in rows if row.text(key) and not _looks_like_total(row, key)]
+    are_named = bool(working or labelled) and all(map(_is_named, (*working, *labelled)))
     kept: list[Row] = []
     sums = [Fraction(0), Fraction(0)]  # of all rows above, and of those since the last total
     for row in rows:
@@ -52,7 +53,7 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
             is_total = is_bare_sum or (are_named and not _is_named(row))
         else:
             is_last_sum = is_bare_sum and row is rows[-1]
-            is_total = label not in owners and (is_last_sum or says_total(label, with_a_name=True))
+            is_total = label not in owners and (is_last_sum or _looks_like_total(row, key))
         if is_total:
             skip_total(row, " ".join(filter(None, map(row.text, (key, "step", "operation")))))
             sums[1] = Fraction(0)
@@ -60,6 +61,11 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
             kept.append(row)
             sums = [total + seconds for total in sums]
     return kept
+
+
+def _looks_like_total(row: Row, key: str) -> bool:
+    """A job may be called 'Total impurities', but then its operation has a name."""
+    return says_total(row.text(key), with_a_name=not _is_named(row))
 
 
 def _names_a_resource(row: Row) -> bool:

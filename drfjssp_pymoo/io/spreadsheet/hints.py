@@ -45,9 +45,10 @@ _PLAN_CHANGERS = {
     r"tool|tooling|fixture|mou?ld|jig": "tools are not planned, so two jobs may get one at once",
     r"efficiency|speed": "work it into the duration",
 }
+_OTHER_NUMBERS = "|id|no|nr|row|line|index|unnamed|cost|price|start|end"
 _ENDING = r"s?( (id|no|nr|number|name|date|time|list))?"
 _LONGEST = 60  # characters that are compared
-_SIMILARITY = 0.75
+_SIMILARITY = 0.8
 
 
 def is_note(name: str) -> bool:
@@ -66,22 +67,30 @@ def plan_advice(heading: str) -> str | None:
 
 def likely_column(heading: str, absent: Iterable[str]) -> str | None:
     """Return the column of ours that a heading, without its unit, may stand for."""
-    words, absent = _words(heading), list(absent)
-    for column in absent:
-        names = [_words(column).removesuffix("s"), _LIKE_COLUMNS.get(column)]
-        if re.search(rf"\b({'|'.join(filter(None, names))}){_ENDING}$", words):
+    absent = list(absent)
+    return _column_by_word(heading, absent) or _misspelt(heading, absent)
+
+
+def _column_by_word(heading: str, columns: Iterable[str]) -> str | None:
+    for column in columns:
+        names = filter(None, [_words(column).removesuffix("s"), _LIKE_COLUMNS.get(column)])
+        if re.search(rf"\b({'|'.join(names)}){_ENDING}$", _words(heading)):
             return column
-    return _misspelt(heading, absent)
+    return None
 
 
 def is_job_data(heading: str, absent: Iterable[str]) -> bool:
     """Whether a heading is rather about the job, like `Quantity`, than the name of a machine."""
-    # 'Cleaning 1' and 'Tool room' may well be machines.
-    words = _words(heading)
-    is_plain = words == " ".join(heading.casefold().replace("_", " ").split())
-    names = (rf"({pattern})s?( time)?" for pattern in (*_PLAN_CHANGERS, "id|no|nr|row|line|cost"))
-    is_known = any(re.fullmatch(name, words) for name in names) or likely_column(heading, absent)
-    return is_plain and bool(is_known)
+    if re.search(r"\d", heading) and _words(heading) != "unnamed":
+        return False  # 'Cleaning 1' may well be a machine; pandas calls its index 'Unnamed: 0'
+    names = (rf"({pattern})s?( time)?" for pattern in (*_PLAN_CHANGERS, _OTHER_NUMBERS))
+    is_known = any(re.fullmatch(name, _words(heading)) for name in names)
+    return is_known or bool(_column_by_word(heading, absent))
+
+
+def is_numbered_time(heading: str) -> bool:
+    """Whether a heading is like `time_2`, which belongs to a column `machine_2`."""
+    return bool(re.fullmatch(r"(proc(essing)? )?(time|duration)|pt", _words(heading)))
 
 
 def likely_table(title: str, absent: Iterable[str]) -> str | None:

@@ -184,7 +184,7 @@ class InputTable:
     def keep_if_ours(self, column: str, rows: Sequence[Row], parse: Parser[object]) -> None:
         """Leave a column unread if it has cells and `parse` makes sense of none."""
         reason = ""
-        for row in (row for row in rows if column in row.cells):
+        for row in (row for row in rows if row.cells.get(column, "-") not in set(DASHES)):
             try:
                 row.parsed(column, parse)
             except InputError as error:
@@ -239,10 +239,12 @@ class InputTable:
             column = f"column {shown(heading.text)}"
             if reason := self._reasons.get(index):
                 yield f"{column} ({reason})"
-            elif advice := hints.plan_advice(heading.name):
+            elif advice := hints.plan_advice(heading.text):
                 if index in filled:
                     yield f"{column} (it may change the plan: {advice})"
-            elif likely := hints.likely_column(heading.name, absent):
+            elif heading.name not in absent and (
+                likely := hints.likely_column(heading.name, absent)
+            ):
                 yield f"{column} (rename it if it is {likely!r})"
             elif index in filled:
                 plain.append(shown(heading.text))
@@ -286,7 +288,9 @@ class InputTable:
         texts = " ".join(cell for cell in cells if isinstance(cell, str))
         certain = r"(?<![\d.,])(?:0([.,])\d+|\d+([.,])(?:\d\d?|\d{4,}))(?![\d.,])"
         seen = "".join({mark for marks in set(re.findall(certain, texts)) for mark in marks})
-        return seen or ("," if self.grid.delimiter == ";" else ".")
+        if self.grid.delimiter == ";" and seen != ".":  # its text may have a dot, as in 0-0.25
+            return ","
+        return seen or "."
 
 
 def _holds_data(cells: dict[int, Cell]) -> bool:

@@ -53,6 +53,7 @@ def test_faulty_row(row, expected):
         ("job,Duration (shifts),machines\nJ,1,M", "the unit 'shifts' is not known"),
         ("job,Duration (min),machines\nJ,1:15,M", "write 1:15:00 or 0:01:15"),
         ("job;duration;machines\nJ;1.250;M\nK;0,5;M", "may have decimals or thousands"),
+        ("job;duration;machines;attendance;weight\nJ;0,5;M;0-0.25;1.200", "decimals or thousands"),
         ("job,duration,machines,due\nJ,1,M,2027-03-02 08:00", "give --start"),
         ("product,duration,machines\nP,1,M", "no jobs table says which jobs there are"),
         ("a,b\n1,2", "no header of the operations table found"),
@@ -97,11 +98,11 @@ def test_all_faults_of_a_workbook_come_at_once():
 def test_one_cause_gives_one_message():
     rows = "".join(f"J{day},1,M,,,,2027-03-{day} 08:00\n" for day in range(10, 30))
     assert refusal(saved(HEADER + rows + "K,x,M\n" * 1000)).splitlines() == [
-        "lab.csv, cell B22 (duration): 'x' is not a duration; write it like 0.75, 45 min or 1:15 "
-        "(999 more: B23, B24, B25, B26, B27, ...)",
         "lab.csv, cell G2 (due): '2027-03-10 08:00' is a date, which needs the date of time 0; "
         "give --start (19 more: G3 '2027-03-11 08:00', G4 '2027-03-12 08:00', G5 '2027-03-13 "
         "08:00', G6 '2027-03-14 08:00', G7 '2027-03-15 08:00', ...)",
+        "lab.csv, cell B22 (duration): 'x' is not a duration; write it like 0.75, 45 min or 1:15 "
+        "(999 more: B23, B24, B25, B26, B27, ...)",
     ]
 
 

@@ -8,7 +8,7 @@ from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import colours, findings, wording
-from drfjssp_pymoo.report.layout import Bar, Layout
+from drfjssp_pymoo.report.layout import Bar, GanttLayout
 
 _LANE_LETTERS = 24
 _MINUTES_A_WEEK = 7 * 24 * 60
@@ -50,8 +50,8 @@ def search_data(result: Result) -> dict[str, Any]:
 
 
 def plan_data(schedule: Schedule) -> dict[str, Any]:
-    """Return a schedule's `Layout`, and what there is to say of its jobs, runs and resources."""
-    layout = Layout(schedule)
+    """Return a schedule's `GanttLayout`, and what there is to say of its jobs, runs and resources."""
+    layout = GanttLayout(schedule)
     bars = {
         "work": layout.work,
         "blocked": layout.blocked,
@@ -105,7 +105,7 @@ def _rounded(bars: Sequence[Bar]) -> list[Sequence[float | None]]:
     return [(lane, round(a, 6), round(b, 6), track, run) for lane, a, b, track, run in bars]
 
 
-def _jobs(layout: Layout) -> list[dict[str, Any]]:
+def _jobs(layout: GanttLayout) -> list[dict[str, Any]]:
     late = findings.late_jobs(layout.schedule)
     return [
         {
@@ -127,7 +127,7 @@ def _jobs(layout: Layout) -> list[dict[str, Any]]:
     ]
 
 
-def _runs(layout: Layout) -> list[dict[str, Any]]:
+def _runs(layout: GanttLayout) -> list[dict[str, Any]]:
     schedule, entries = layout.schedule, []
     jobs = {job.name: index for index, job in enumerate(schedule.instance.jobs)}
     changeovers = {changeover.run: changeover for changeover in schedule.changeovers()}

@@ -10,7 +10,7 @@ from drfjssp_pymoo.report import absence
 
 
 @dataclass(frozen=True)
-class Usage:
+class Utilisation:
     """A resource's time, from the plan's first start to its last end.
 
     Attributes:
@@ -68,7 +68,7 @@ def attended_parts(schedule: Schedule, run: ScheduledRun) -> list[Intervention]:
     return run.interventions()
 
 
-def usage(schedule: Schedule) -> list[Usage]:
+def usage(schedule: Schedule) -> list[Utilisation]:
     """Return the machines' use, then the workers'."""
     instance, changeovers = schedule.instance, schedule.changeovers()
     machines = {machine.name: machine for machine in instance.machines}
@@ -87,8 +87,10 @@ def usage(schedule: Schedule) -> list[Usage]:
     uses = []
     for name, machine in machines.items():
         room = machine.capacity * absence.available(instance, machine, start, end)
-        uses.append(Usage("machine", name, room, running[name], changing[name], blocked[name]))
+        uses.append(
+            Utilisation("machine", name, room, running[name], changing[name], blocked[name])
+        )
     for worker in instance.workers:
         room = absence.available(instance, worker, start, end)
-        uses.append(Usage("worker", worker.name, room, attending[worker.name]))
+        uses.append(Utilisation("worker", worker.name, room, attending[worker.name]))
     return uses

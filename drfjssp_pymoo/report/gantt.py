@@ -18,7 +18,7 @@ from matplotlib.patches import Patch
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import colours, wording
 from drfjssp_pymoo.report.canvas import Picture, as_typed
-from drfjssp_pymoo.report.layout import Bar, Layout
+from drfjssp_pymoo.report.layout import Bar, GanttLayout
 from drfjssp_pymoo.report.time_axis import TimeAxis
 
 _WIDTH = 14  # inches, as are the next six
@@ -58,7 +58,7 @@ class GanttChart:
     """Draws a schedule on its `figure`. A folded axis is a scale, so x is always the time."""
 
     def __init__(self, schedule: Schedule) -> None:
-        self.layout = layout = Layout(schedule)
+        self.layout = layout = GanttLayout(schedule)
         self.instance = instance = schedule.instance
         self.axis = TimeAxis(layout, _PLOT_WIDTH)
         self.legend: dict[str, Artist] = {}
@@ -139,7 +139,7 @@ class GanttChart:
         style = {"facecolors": fills, "edgecolors": edges, "linewidths": 0.5}
         axes.add_collection(self._rectangles(bars, _RUN, style), autolim=False)
         if self.row_inches >= 0.15:
-            for index in np.flatnonzero(widths > 1.4 * _LETTER):
+            for index in np.flatnonzero(widths > 1.4 * _LETTER).tolist():
                 self._label(axes, bars[index], widths[index])
         return bool(median(is_roomy))
 
@@ -157,8 +157,8 @@ class GanttChart:
             lines = textwrap.wrap(text, letters, break_long_words=False, break_on_hyphens=False)
             lines = lines if members[1:] else [text]
             if max(map(len, lines)) <= letters and (len(lines) - 0.2) * _LINE <= across:
-                place = self.axis.middle(bar.start, bar.end), self._y(bar, 0.5)
-                axes.text(*place, "\n".join(lines), rotation=angle, **_LABEL, **as_typed())
+                x, y = self.axis.middle(bar.start, bar.end), self._y(bar, 0.5)
+                axes.text(x, y, "\n".join(lines), rotation=angle, **_LABEL, **as_typed())
                 return
 
     def _y(self, bar: Bar, share: float) -> float:

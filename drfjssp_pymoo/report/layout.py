@@ -19,7 +19,7 @@ _WAITS = "Waiting"
 _TRACK_HEIGHT = 0.65  # in rows, where a lane has several tracks
 _TALLEST_LANE = 5
 _MOST_DAYS_UNFOLDED = 2
-_NUMBERED = re.compile(r"(.*?)(\d+)", re.DOTALL)
+_NUMBERED = re.compile(r"(.*?)(\d{1,9})", re.DOTALL)
 
 
 class Lane(NamedTuple):
@@ -45,7 +45,7 @@ class Bar(NamedTuple):
     run: int | None = None
 
 
-class Layout:
+class GanttLayout:
     """The lanes and bars of a schedule.
 
     Attributes:
@@ -168,7 +168,9 @@ class Layout:
         self.is_by_product = Feature.BATCHES in instance.features
         keys = {job.name: (self.is_by_product and job.product) or job.name for job in instance.jobs}
         names = list(dict.fromkeys(keys.values()))
-        self.legend = colours.job_colours(sorted(names) if self.is_by_product else names)
+        self.legend = colours.job_colours(
+            sorted(names, key=_stem_and_number) if self.is_by_product else names
+        )
         own = ({self.legend[keys[row.job]] for row in run.members} for run in self.runs)
         self.colours = [fills.pop() if len(fills) == 1 else colours.MIXED for fills in own]
         if colours.MIXED in self.colours:
@@ -189,6 +191,11 @@ def _stack(rows: Sequence[Assignment], indices: Sequence[int], track: list[int])
         track[index] = heapq.heappop(free) if free else len(taken)
         heapq.heappush(taken, (rows[index].end, track[index]))
     return len(free) + len(taken)
+
+
+def _stem_and_number(name: str) -> tuple[str, int]:
+    match = _NUMBERED.fullmatch(name)
+    return (match[1], int(match[2])) if match else (name, 0)
 
 
 def _short_names(names: Sequence[str]) -> dict[str, str]:

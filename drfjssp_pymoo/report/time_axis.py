@@ -10,7 +10,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.report import wording
-from drfjssp_pymoo.report.layout import Layout
+from drfjssp_pymoo.report.layout import GanttLayout
 
 _TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48)
 _TICK_INCHES = 1.2  # the room for a date
@@ -19,7 +19,7 @@ _TICK_INCHES = 1.2  # the room for a date
 class TimeAxis:
     """Maps times to inches along an axis that is `width` inches long."""
 
-    def __init__(self, layout: Layout, width: float) -> None:
+    def __init__(self, layout: GanttLayout, width: float) -> None:
         self.instance, self.end = layout.schedule.instance, layout.end
         self.folds = layout.folds if layout.starts_folded else []
         times, places = layout.axis if self.folds else ([0.0], [0.0])

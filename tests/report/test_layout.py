@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from drfjssp_pymoo import Assignment, Instance, Job, Operation, Schedule, Worker
 from drfjssp_pymoo.report import colours
-from drfjssp_pymoo.report.layout import Layout
+from drfjssp_pymoo.report.layout import GanttLayout
 from tests.report import plans
 
 
@@ -19,11 +19,11 @@ def waits(names, times):
     placed = list(zip(names, times, strict=True))
     jobs = [Job(name, [Operation(length)]) for name, (_, length) in placed]
     rows = [Assignment(name, 1, None, None, start, start + n) for name, (start, n) in placed]
-    return Layout(Schedule(Instance(jobs), rows))
+    return GanttLayout(Schedule(Instance(jobs), rows))
 
 
 def test_each_rule_has_its_place():
-    layout = Layout(plans.campaign().schedule)
+    layout = GanttLayout(plans.campaign().schedule)
     lanes = [(lane.name, lane.tracks) for lane in layout.lanes]
     assert lanes == [("HPLC", 1), ("Oven", 2), ("Bench", 1), ("Waiting", 1), ("Ana", 1), ("Ben", 1)]
     assert spans(layout, layout.work, "HPLC") == [(8, 14), (15, 20)]
@@ -37,11 +37,11 @@ def test_each_rule_has_its_place():
 
 def test_a_batch_has_the_colour_of_its_product_or_else_a_neutral_one():
     schedule = plans.campaign().schedule
-    layout = Layout(schedule)
+    layout = GanttLayout(schedule)
     assert layout.colours[layout.run_of["Lot 2", 1]] == layout.legend["Tablets"]
     first, *others = schedule.instance.jobs
     mixed = replace(schedule.instance, jobs=[replace(first, product="Capsules"), *others])
-    layout = Layout(Schedule(mixed, schedule.assignments))
+    layout = GanttLayout(Schedule(mixed, schedule.assignments))
     assert layout.colours[layout.run_of["Lot 2", 1]] == colours.MIXED
 
 
@@ -68,6 +68,6 @@ def test_a_night_is_folded_around_what_begins_in_it():
         Assignment("A", 2, "M", None, 21, 23),
         Assignment("A", 3, "M", "Ana", 32, 33),
     ]
-    layout = Layout(Schedule(Instance([Job("A", operations)], workers=[ana]), rows))
+    layout = GanttLayout(Schedule(Instance([Job("A", operations)], workers=[ana]), rows))
     assert layout.folds == [(0, 8), (16, 21), (23, 32)]
     assert layout.axis == ([0, 0, 8, 16, 21, 23, 32], [0, 0, 1, 9, 10, 12, 13])

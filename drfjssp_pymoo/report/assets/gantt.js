@@ -115,6 +115,19 @@ function joined(own, gap) {
   return blocks;
 }
 
+// All blocks make one shape, which a browser draws far faster than as many bars.
+function busyTrace(blocks) {
+  return {
+    name: "Busy",
+    x: blocks.flatMap(({ start, end }) => [...[start, end, end, start].map(toAxis), null]),
+    y: blocks.flatMap(({ y, height }) => [...[-1, -1, 1, 1].map((side) => y + (side * height) / 2), null]),
+    mode: "none",
+    fill: "toself",
+    fillcolor: "#a9b7c6",
+    hoverinfo: "skip",
+  };
+}
+
 // A line from the end of each operation of a job with branches to the start of those that follow.
 function arcTrace(job) {
   const middle = (run) => bars.work.find((bar) => bar.run === run)?.y;
@@ -176,7 +189,7 @@ function ganttTraces(pixel, rowHeight) {
       hoverinfo: "text",
       hovertext: down.map((bar) => `Downtime<br>${period(bar.start, bar.end)}`),
     }),
-    barTrace("Busy", crowded ? joined(work, 4 * pixel) : [], { color: "#a9b7c6" }),
+    busyTrace(crowded ? joined(work, 2 * pixel) : []),
     changeoverTrace(bars.changeovers.filter(isShown)),
     workTrace(shown, pixel),
     barTrace("Waits for its worker", bars.blocked.filter(isShown), veil("/")),

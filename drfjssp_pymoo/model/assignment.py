@@ -7,6 +7,7 @@ from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.pickling import pickled_by_field
 
+_NOBODY = ()
 _LATEST = 1e15  # many long operations in a row end far beyond the limit on a single time
 
 
@@ -33,7 +34,7 @@ class Assignment:
     end: float
     _: KW_ONLY
     batch: str | None = None
-    attendants: Sequence[str] = ()
+    attendants: Sequence[str] = _NOBODY
 
     def __post_init__(self) -> None:
         fields.assign(
@@ -44,9 +45,11 @@ class Assignment:
             worker=fields.label_or_none("worker", self.worker),
             start=round(number("start", self.start, -_LATEST, _LATEST), 9),
             end=round(number("end", self.end, -_LATEST, _LATEST), 9),
-            batch=fields.label_or_empty("batch", self.batch) or None,
-            attendants=fields.attendants(self.attendants),
         )
+        if self.batch is not None:
+            fields.assign(self, batch=fields.label_or_empty("batch", self.batch) or None)
+        if self.attendants is not _NOBODY:
+            fields.assign(self, attendants=fields.attendants(self.attendants))
 
     @property
     def workers(self) -> Sequence[str]:

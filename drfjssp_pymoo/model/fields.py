@@ -23,11 +23,11 @@ def assign(frozen: object, **values: object) -> None:
 
 def label(what: str, value: object) -> str:
     """Return a name as text. Whole numbers are accepted as names."""
+    if isinstance(value, str) and value.strip():
+        return value
     if isinstance(value, numbers.Integral) and not isinstance(value, bool):
         return str(value)
-    if not isinstance(value, str) or not value.strip():
-        raise InputError(f"the name of a {what} must be text or a whole number, not {value!r}")
-    return value
+    raise InputError(f"the name of a {what} must be text or a whole number, not {value!r}")
 
 
 def label_or_none(what: str, value: object) -> str | None:
@@ -40,8 +40,6 @@ def label_or_empty(what: str, value: object) -> str:
 
 def attendants(values: object) -> tuple[str, ...]:
     """Return the worker of each intervention. Unlike in `labels`, a name may be repeated."""
-    if isinstance(values, tuple) and not values:  # the usual case, once for every row
-        return values
     if isinstance(values, str) or not isinstance(values, Iterable):
         raise InputError(f"attendants must be a list of workers, not {values!r}")
     return tuple(label("worker", value) for value in values)

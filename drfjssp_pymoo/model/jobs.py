@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
+from operator import attrgetter
 
 from drfjssp_pymoo.errors import FieldError, InputError, number, whole_number
 from drfjssp_pymoo.model import fields
@@ -313,7 +314,7 @@ class Job:
         return operation.family or ((self.product, index) if self.product else None)
 
     def _resolved(self, field: str) -> Links:
-        given = [getattr(operation, field) for operation in self.operations]
+        given = list(map(attrgetter(field), self.operations))
         default, count = (None if field == "after" else ()), len(given)
         links = chain(count) if field == "after" else ((),) * count
         if given.count(default) == count:

@@ -102,7 +102,7 @@ class JobConverter:
             weight=job.weight,
             release=release,
             deadline=deadline,
-            after_jobs=tuple(sorted(self._numbers.jobs[name] for name in job.after_jobs)),
+            after_jobs=tuple(sorted(map(self._numbers.jobs.__getitem__, job.after_jobs))),
             predecessors=job.predecessors,
             same_worker=_symmetric(job.same_worker, job.operations),
             other_worker=_symmetric(job.other_worker, job.operations),

@@ -1,16 +1,18 @@
 """Quick bounds that treat a set of k resources as one that is k times as fast."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from drfjssp_pymoo.bounds.job_costs import job_cost, terms
-from drfjssp_pymoo.bounds.relaxation import RelaxedJob, RelaxedOperation
+from drfjssp_pymoo.bounds.operations import RelaxedOperation
+from drfjssp_pymoo.bounds.relaxation import RelaxedJob
 from drfjssp_pymoo.kernels.tables import Floats
 from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.ticked import TickedInstance
 
 _MAX_POOLS = 32
 _MAX_ENTRIES = 100_000  # pools times operations
@@ -24,45 +26,67 @@ class _Queue(NamedTuple):
     tail: Floats
 
 
-def _pools(operations: list[RelaxedOperation], of_workers: bool) -> Iterator[Floats]:
-    """Yield, for the busiest eligible sets and for all together, each operation's share of it."""
+def _pools(
+    operations: list[RelaxedOperation], of_workers: bool, capacity: Sequence[int] = ()
+) -> Iterator[Floats]:
+    """Yield, for the busiest eligible sets and for all together, each operation's time on it.
+
+    That is its work divided by the set's size, in which a machine counts by its `capacity`.
+    """
+
+    def size(pool: frozenset[int]) -> int:
+        return sum(capacity[machine] for machine in pool) if capacity else len(pool)
+
     numbers = {operation: i for i, operation in enumerate(dict.fromkeys(operations))}
     op_types = np.array([numbers[operation] for operation in operations], dtype=int)
-    work = np.array([d.attended if of_workers else d.duration for d in numbers], dtype=float)
-    sets = [frozenset(d.workers if of_workers else d.machines) for d in numbers]
+    sets = [frozenset(own.workers if of_workers else own.machines) for own in numbers]
+    work = np.array([_work(own, of_workers) for own in numbers], dtype=float)
     pressure: Counter[frozenset[int]] = Counter()
     for pool, load in zip(sets, (work * np.bincount(op_types)).tolist(), strict=True):
         if load:
-            pressure[pool] += load / len(pool)
+            pressure[pool] += load / size(pool)
     if not pressure:
         return
     busiest = pressure.most_common(min(_MAX_POOLS, _MAX_ENTRIES // len(operations)))
     for pool in {frozenset(chain(*pressure)), *(pool for pool, _ in busiest)}:
-        yield (work * [own <= pool for own in sets] / len(pool))[op_types]
+        yield (work * [own <= pool for own in sets] / size(pool))[op_types]
 
 
-def busiest_load(jobs: list[RelaxedJob], of_workers: bool) -> float:
+def _work(operation: RelaxedOperation, of_workers: bool) -> float:
+    if of_workers:
+        return operation.attended_share(operation.duration) if operation.workers else 0
+    return operation.running_share(operation.duration) if operation.machines else 0
+
+
+def _undivided(operation: RelaxedOperation, of_workers: bool) -> int:
+    """The most of its run that a single resource must bear."""
+    if not of_workers:
+        return operation.duration if operation.machines else 0
+    lengths = [end - start for start, end in operation.attendance] or [operation.duration]
+    return (max if operation.handover else sum)(lengths) if operation.workers else 0
+
+
+def busiest_load(operations: list[RelaxedOperation], of_workers: bool) -> float:
     """Return a load that some machine, or some worker, must reach."""
-    operations = [operation for job in jobs for operation in (*job.fixed, *job.free)]
-    longest = max(d.attended if of_workers else d.duration for d in operations)
-    return max([longest, *(float(shares.sum()) for shares in _pools(operations, of_workers))])
+    longest = max(_undivided(own, of_workers) for own in set(operations))
+    return max([longest, *(float(times.sum()) for times in _pools(operations, of_workers))])
 
 
-def completion_bound(jobs: list[RelaxedJob], objective: str) -> float:
+def completion_bound(ticked: TickedInstance, jobs: list[RelaxedJob], objective: str) -> float:
     """Bound an objective that depends on completion times alone, in ticks."""
     jobs = [job for job in jobs if terms(objective, job)[0]]
     if not jobs:
         return 0.0
     weights, dates = np.array([terms(objective, job) for job in jobs]).T
-    earliest = np.array([job.ready + sum([d.duration for d in job.free]) for job in jobs], float)
+    earliest = np.array([job.completion for job in jobs], float)
     if TRAITS[objective].over_jobs == "max":
         bounds = [(earliest - dates).max()]
-        for work, head, tail in _queues(jobs, earliest):
+        for work, head, tail in _queues(ticked, jobs):
             bounds += [_last_out(work, head, tail - dates), _last_out(work, tail - dates, head)]
         return float(max(bounds))
     alone = job_cost(objective, weights, dates, earliest)
     bounds = [alone.sum()]
-    for queue in _queues(jobs, earliest):
+    for queue in _queues(ticked, jobs):
         used = queue.work > 0
         own = _Queue(*(column[used] for column in queue))
         queued = _queue_cost(objective, own, weights[used], dates[used], earliest[used])
@@ -70,18 +94,17 @@ def completion_bound(jobs: list[RelaxedJob], objective: str) -> float:
     return float(max(bounds))
 
 
-def _queues(jobs: list[RelaxedJob], earliest: Floats) -> Iterator[_Queue]:
-    operations = [operation for job in jobs for operation in job.free]
+def _queues(ticked: TickedInstance, jobs: list[RelaxedJob]) -> Iterator[_Queue]:
+    free = [operation for job in jobs for operation in job.free]
+    op_types = [operation.op_type for operation in free]
     owner = np.repeat(np.arange(len(jobs)), [len(job.free) for job in jobs])
-    durations = np.array([operation.duration for operation in operations], dtype=np.int64)
-    ends = durations.cumsum()
-    after = ends[np.searchsorted(owner, owner, side="right") - 1] - ends
-    before = earliest[owner] - after - durations
-    for shares in chain(_pools(operations, of_workers=False), _pools(operations, of_workers=True)):
+    before = np.array([operation.head for operation in free], dtype=float)
+    after = np.array([operation.tail for operation in free], dtype=float)
+    for shares in chain(_pools(op_types, False, ticked.capacity), _pools(op_types, True)):
         head, tail = np.full((2, len(jobs)), np.inf)
         used = shares > 0
         np.minimum.at(head, owner[used], before[used])
-        np.minimum.at(tail, owner[used], after[used].astype(float))
+        np.minimum.at(tail, owner[used], after[used])
         yield _Queue(np.bincount(owner, shares, len(jobs)).astype(float), head, tail)
 
 
@@ -96,7 +119,7 @@ def _queue_cost(
     objective: str, queue: _Queue, weights: Floats, dates: Floats, earliest: Floats
 ) -> float:
     work, head, tail = queue
-    # The k-th job to end has waited for at least the k least values of work.
+    # The k-th job to end has waited for at least the k least amounts of work.
     ends = np.maximum(head.min() + np.sort(work).cumsum() + tail.min(), np.sort(earliest))
     if TRAITS[objective].unit == "jobs":
         possible = np.searchsorted(ends * (1 - 1e-9), np.sort(dates), side="right")

@@ -12,17 +12,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.lagrangian.kernel import DualWorkspace, dual_value
+from drfjssp_pymoo.bounds.lagrangian.kernel import dual_value
 from drfjssp_pymoo.bounds.lagrangian.nesterov import Ascent, climb
 from drfjssp_pymoo.bounds.lagrangian.periods import Periods
 from drfjssp_pymoo.bounds.lagrangian.subproblems import Subproblems
-from drfjssp_pymoo.bounds.relaxation import RelaxedJob, in_unit, relaxed_jobs
+from drfjssp_pymoo.bounds.lagrangian.tables import DualWorkspace
+from drfjssp_pymoo.bounds.relaxation import SUPPORTED, RelaxedJob, in_unit, relaxed_jobs
 from drfjssp_pymoo.kernels.tables import Floats
-from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 
-SUPPORTED = PLAIN
 _FROZEN = 1e-13  # a temperature at which soft minima are hard ones
 
 
@@ -84,7 +83,7 @@ def lagrangian_bounds(
     value gives a valid bound. Nothing is yielded if the objective is not a sum over jobs, if the
     instance has an unsupported feature, or if too many operations differ.
     """
-    if TRAITS[objective].over_jobs != "sum":
+    if TRAITS[objective].over_jobs != "sum" or not ticked.features <= SUPPORTED:
         return
     if _rows(jobs := relaxed_jobs(ticked)) > parameters.max_rows:
         return
@@ -111,7 +110,7 @@ class _DualPoint:
             parts = periods.number // coarser.periods.number
             self.state[0] = np.repeat(coarser.state[0] / parts, parts, axis=1)
         # Without capacity a high multiplier costs nothing, and climbing to it would take long.
-        self.state[0][self.tables.capacity == 0] = self.tables.operations["late"].max()
+        self.state[0][self.tables.capacity == 0] = self.tables.end_cost.max()
 
     def refined(self, work: float) -> "_DualPoint":
         """Return the same multipliers on the finest periods within `work`."""
@@ -121,8 +120,8 @@ class _DualPoint:
 
     def bound(self, temperature: float = _FROZEN) -> float:
         """Return the dual function's value, less what rounding could have added."""
-        multipliers, _, gradient = self.state
-        n_operations = self.tables.copies @ np.diff(self.tables.first_operation)
+        (multipliers, _, gradient), jobs = self.state, self.tables.jobs
+        n_operations = jobs["copies"] @ (jobs["end_node"] - jobs["first_node"])
         noise = 1e-13 * multipliers.sum(axis=1).max() * n_operations
         value = dual_value(self.tables, self.workspace, multipliers, temperature, gradient)
         return float(value - noise)
@@ -145,13 +144,15 @@ def _rounds(
     subproblems: Subproblems, makespan: int, parameters: DualParameters
 ) -> Iterator[tuple[float, Multipliers | None]]:
     """Yield what `lagrangian_bounds` does, in ticks and without the jobs that have no work left."""
-    origin = min(job.ready for job in subproblems.jobs)
+    origin = min(node.head for job in subproblems.jobs for node in job.nodes)
     origin -= origin % (grain := subproblems.shift_grain or 1)
     length = max(1, (makespan - origin) * parameters.horizon_percent // 100)
     point = _DualPoint(subproblems, _periods(subproblems, origin, length, parameters.first_work))
     tables = point.tables
-    cost_ranges = tables.operations["late"][tables.first_operation[:-1]] - tables.end_cost[:, 0]
-    scale = float(np.average(cost_ranges, weights=tables.copies)) or 1.0
+    cost_ranges = [
+        row[n] - row[0] for row, n in zip(tables.end_cost, tables.jobs["max_delay"], strict=True)
+    ]
+    scale = float(np.average(cost_ranges, weights=tables.jobs["copies"])) or 1.0
     # A period that a shift covers in part is usable in full, which costs the bound a lot.
     by_shifts = Periods(origin, grain, point.periods.number * point.periods.width // grain)
     work_for_shifts = _work(subproblems, by_shifts) if subproblems.shift_grain else 0
@@ -181,7 +182,7 @@ def _rows(jobs: list[RelaxedJob]) -> int:
     distinct = set(jobs)
     return sum(2 * len(job.free) for job in distinct) + sum(
         3 * len(op_type.machines) + (2 * max(1, len(op_type.attendance)) + 1) * len(op_type.workers)
-        for op_type in {op_type for job in distinct for op_type in job.free}
+        for op_type in {own.op_type for job in distinct for own in job.free}
     )
 
 

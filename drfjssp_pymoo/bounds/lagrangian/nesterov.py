@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.lagrangian.kernel import DualTables, DualWorkspace, dual_value
+from drfjssp_pymoo.bounds.lagrangian.kernel import dual_value
+from drfjssp_pymoo.bounds.lagrangian.tables import DualWorkspace, SubproblemTables
 from drfjssp_pymoo.kernels.jit import kernel
 from drfjssp_pymoo.kernels.tables import Floats
 
@@ -32,7 +33,11 @@ class Ascent(NamedTuple):
 
 @kernel
 def climb(
-    tables: DualTables, workspace: DualWorkspace, ascent: Ascent, temperature: float, steps: int
+    tables: SubproblemTables,
+    workspace: DualWorkspace,
+    ascent: Ascent,
+    temperature: float,
+    steps: int,
 ) -> tuple[float, float]:
     """Take `steps` steps, which raise the multipliers where usage exceeds capacity.
 

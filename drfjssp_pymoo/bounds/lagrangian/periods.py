@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drfjssp_pymoo.bounds.lagrangian.tables import TermRow
+from drfjssp_pymoo.bounds.lagrangian.variants import Holding
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.ticked import TickedInstance
-
-Stencil = list[tuple[int, float]]
-"""The (shift, factor) terms of an option in a `DualTables`."""
 
 
 class Periods(NamedTuple):
@@ -25,44 +24,53 @@ class Periods(NamedTuple):
         return self.origin + self.width * np.arange(self.number + 1)
 
 
-def stencils(spans: tuple[TickSpan, ...], periods: Periods) -> list[Stencil]:
-    """Return the terms of each start within a period that could be its cheapest.
+def stencils(option: Sequence[Holding], periods: Periods, is_pinned: bool) -> list[list[TermRow]]:
+    """Return the terms of each start within a period that could be an option's cheapest.
 
     The cost is linear in the start until the edge of a span crosses the edge of a period. Trying
     those starts and the period's own ends is therefore as good as trying every tick.
     """
     width = periods.width
-    offsets = {0, width - 1, *(-edge % width for span in spans for edge in span)}
-    return [stencil([(a + at, b + at) for a, b in spans], periods) for at in sorted(offsets)]
+    crossings = (-edge % width for own in option for span in own.spans for edge in span)
+    return [
+        [term for holding in option for term in _terms(holding, offset, periods)]
+        for offset in ([0] if is_pinned else sorted({0, width - 1, *crossings}))
+    ]
 
 
-def stencil(spans: Sequence[TickSpan], periods: Periods) -> Stencil:
-    """Return the terms of spans that count from the beginning of a period."""
+def _terms(holding: Holding, offset: int, periods: Periods) -> list[TermRow]:
+    """A span costs the sum of the multipliers before its end, less that before its start."""
     factors: dict[int, float] = defaultdict(float)
-    for span in spans:
+    for span in holding.spans:
         for sign, edge in zip((-1, 1), span, strict=True):
-            shift, rest = divmod(edge, periods.width)
+            shift, rest = divmod(offset + edge, periods.width)
             factors[min(shift, periods.number)] += sign * (1 - rest / periods.width)
             factors[min(shift + 1, periods.number)] += sign * rest / periods.width
-    return [(shift, factor) for shift, factor in factors.items() if factor]
+    return [
+        TermRow(holding.resource, shift, factor * holding.share)
+        for shift, factor in factors.items()
+        if factor
+    ]
 
 
-def capacity(ticked: TickedInstance, periods: Periods) -> Floats:
-    """Return the usable share of each period, for machines and then for workers."""
-    edges = periods.edges()
-    shifts = [()] * len(ticked.machine_blocked) + ticked.shifts
-    rows = []
-    for blocked, windows in zip(
-        ticked.machine_blocked + ticked.worker_blocked, shifts, strict=True
+def capacity(ticked: TickedInstance, periods: Periods, n_resources: int) -> Floats:
+    """Return how much there is of each resource in each period: machines, workers, then cliques."""
+    edges, width, week = periods.edges(), periods.width, ticked.week
+    shares = np.ones((n_resources, periods.number))
+    for row, own in zip(
+        shares, [*ticked.machine_calendars, *ticked.worker_calendars], strict=False
     ):
         # The usable time before t is the time on shift before t, less that within blocked spans.
-        spans = np.array([(0, 0), *blocked]).clip(0)
-        on_shift = _on_shift(windows, ticked.week, spans.ravel()).reshape(-1, 2)
-        rows.append(np.diff(_outside(on_shift, _on_shift(windows, ticked.week, edges))))
+        spans = np.array([(0, 0), *own.blocked]).clip(0)
+        on_shift = _on_shift(own.windows, week, spans.ravel()).reshape(-1, 2)
+        usable = np.diff(_outside(on_shift, _on_shift(own.windows, week, edges)))
         if not ticked.grid.exact:  # each edge of a span or a shift may have been rounded inward
-            n_edges = 2 * (len(blocked) + len(windows) * (periods.width // max(1, ticked.week) + 2))
-            rows[-1] = np.minimum(rows[-1] + n_edges, periods.width)
-    return np.asarray(np.array(rows) / periods.width)
+            usable += 2 * (len(own.blocked) + len(own.windows) * (width // max(1, week) + 2))
+        row[:] = np.minimum(usable, width) / width
+    if ticked.calendar_end is not None:
+        shares[:, edges[1:] > ticked.calendar_end] = 1
+    shares[: len(ticked.capacity)] *= np.array(ticked.capacity)[:, None]
+    return shares
 
 
 def _on_shift(windows: Sequence[TickSpan], week: int, times: Ints) -> Ints:

@@ -237,7 +237,7 @@ class TickedInstance:
             if self.grid.up(run.row.start) <= self.now and run.row.end > run.row.start
         }
         numbers = {id(row): number for number, (row, _) in self._fixed.items()}
-        replaced = {}
+        replaced: dict[int, int] = {}
         for index, machine in enumerate(machines):
             if machine.set_up_at_now is None:
                 continue

@@ -45,7 +45,7 @@ class Stabiliser:
         repaired, anchors = earlier_plan(problem, self._earlier)
         plans = [repaired, encoding.place(problem.encode(self._solved))]
         self._keep_best(run, plans, anchors)
-        if not problem.is_built_in or run.is_over or not encoding.is_plain:
+        if not problem.is_built_in or run.is_over:
             return
         part = run.part(share)
         if not (run.time_limit or run.generations):

@@ -69,6 +69,7 @@ def _table(table: Listing, instance: Instance) -> Iterator[str]:
 
 
 def where(paths: Sequence[Path]) -> Iterator[str]:
+    """Yield the lines that say which files were written, and what to do next."""
     if not paths:
         yield "No file was written. Add --out DIR to get the schedule, its chart and its report."
         return

@@ -50,7 +50,7 @@ def search_data(result: Result) -> dict[str, Any]:
 
 
 def plan_data(schedule: Schedule) -> dict[str, Any]:
-    """Return a schedule's `GanttLayout`, and what there is to say of its jobs, runs and resources."""
+    """Return a schedule's layout, and what there is to say of its jobs, runs and resources."""
     layout = GanttLayout(schedule)
     bars = {
         "work": layout.work,

@@ -15,6 +15,8 @@ _LARGEST_TELLING_GAP = 0.5
 
 
 class Headline(NamedTuple):
+    """A fact, as in ("Late jobs", "2 of 60", "worst: Lot 7, by 3 h")."""
+
     title: str
     figure: str
     remark: str = ""

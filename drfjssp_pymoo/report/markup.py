@@ -18,6 +18,8 @@ def text(label: str) -> str:
 
 
 def tiles(headlines: Iterable[Headline]) -> str:
+    """Return the items of a description list, one for each headline."""
+
     def tile(title: str, figure: str, remark: str) -> str:
         alarm = ' class="alarm"' if title == LATE_JOBS and remark else ""
         return (

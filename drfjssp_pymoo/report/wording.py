@@ -50,10 +50,12 @@ def rounded(value: float, unit: str) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """Spell a count with its noun, as in "1 job" and "2 jobs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def size(instance: Instance) -> str:
+    """Spell how many jobs, operations, machines and workers an instance has."""
     counts = {
         "job": len(instance.jobs),
         "operation": instance.n_operations,
@@ -64,6 +66,7 @@ def size(instance: Instance) -> str:
 
 
 def objective_title(objective: str) -> str:
+    """Return a built-in objective's name in words. A user's own stays as it is."""
     return objective.replace("_", " ").capitalize() if objective in TRAITS else objective
 
 
@@ -92,6 +95,7 @@ def day_and_time(instance: Instance, time: float) -> tuple[str, str]:
 
 
 def moment(instance: Instance, time: float) -> str:
+    """Spell a time as a day and a time of day or, where days mean nothing, as a number."""
     if instance.has_weekdays:
         return (" " if instance.start else ", ").join(day_and_time(instance, time))
     return amount(time, instance.unit)
@@ -106,6 +110,7 @@ def moment_after(instance: Instance, earlier: float, time: float) -> str:
 
 
 def operation_title(schedule: Schedule, row: Assignment) -> str:
+    """Return an operation's position in its job and, if it has one, its name."""
     name = schedule.operation(row).name
     return f"{row.operation}. {name}" if name else str(row.operation)
 
@@ -145,12 +150,14 @@ def rules_in_use(instance: Instance) -> str:
 
 
 def search_summary(outcome: Result | Front) -> str:
+    """Say how an outcome was found, without a full stop."""
     if outcome.method == GIVEN:
         return "This schedule was checked as given, without a search"
     return f"Method {outcome.method} with seed {outcome.seed} searched for {outcome.seconds:.1f} s"
 
 
 def changes_summary(result: Result) -> str:
+    """Count the changes of a replan by kind, and explain the kinds that need it."""
     instance = result.schedule.instance
     since = f"Replanned from {moment(instance, instance.now)}."
     if not result.changes:

@@ -22,7 +22,10 @@ from drfjssp_pymoo.report.tasks import task_listing
 
 _PLAN = "Plan"
 _DATE_FORMAT = "ddd yyyy-mm-dd hh:mm"
-_UNDER_ITS_HEADER = Alignment(horizontal="left")
+_UNDER_ITS_HEADER = Alignment(horizontal="left", vertical="top")
+_WRAPPED = Alignment(vertical="top", wrap_text=True)  # so that no sample of a batch is cut off
+_WIDEST_COLUMN = 49  # in letters, as is the next
+_WIDEST_UPRIGHT_PAGE = 120
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 
 
@@ -77,7 +80,15 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     for number, column in enumerate(zip(*rows, strict=True), 1):
         longest = max(len(str(value)) for value in set(column))
         dimensions = sheet.column_dimensions[get_column_letter(number)]
-        dimensions.width, dimensions.hidden = min(longest, 45) + 4, column[0] in AS_WRITTEN.values()
+        dimensions.width, dimensions.hidden = (
+            min(longest + 4, _WIDEST_COLUMN),
+            column[0] in AS_WRITTEN.values(),
+        )
+    if (
+        sum(c.width for c in sheet.column_dimensions.values() if not c.hidden)
+        > _WIDEST_UPRIGHT_PAGE
+    ):
+        sheet.page_setup.orientation = "landscape"
     sheet.freeze_panes = "A2"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(rows[0]))}{len(rows)}"
     if sheet.title != _PLAN:
@@ -113,6 +124,7 @@ class _CellMaker:
     def __init__(self, sheet: Any) -> None:
         self.text, self.number, self.date = (WriteOnlyCell(sheet) for _ in range(3))
         self.number.alignment = self.date.alignment = _UNDER_ITS_HEADER
+        self.text.alignment = _WRAPPED
         self.date.number_format = _DATE_FORMAT
 
     def cell(self, value: Any) -> Any:

@@ -15,9 +15,16 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir() if path.is_file()}
 
 
-@pytest.mark.parametrize("label", ["A", "../x", "=1+1", "a\x1b[31m\n\u202eb"])
-def test_every_form_of_the_schedule_reads_back(tmp_path, label):
-    result = plans.lab() if label == "A" else plans.labelled(label)
+@pytest.mark.parametrize(
+    "result",
+    [
+        plans.lab(),
+        plans.campaign(),
+        plans.across_summer_time(),
+        *map(plans.labelled, ["../x", "=1+1", "a\x1b[31m\n\u202eb"]),
+    ],
+)
+def test_every_form_of_the_schedule_reads_back(tmp_path, result):
     paths = report.save(result, tmp_path / "out")
     assert sorted(paths) == sorted(path for path in tmp_path.rglob("*") if path.is_file())
     names = {"schedule.csv", "schedule.xlsx", "result.json"}

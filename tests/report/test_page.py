@@ -7,6 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from drfjssp_pymoo import generate
+from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.report.page import report_html
 from tests.report import plans
 
@@ -215,6 +216,17 @@ def test_a_front_too_large_for_the_page_says_how_to_get_the_other_plans(opened, 
         assert page.locator("#plan").is_hidden()
         page.locator("#front tbody tr").nth(2).click()  # an end of the front
         expect(page.locator("#plan")).to_be_visible()
+
+
+def test_data_that_was_not_read_is_named(tmp_path):
+    lab = tmp_path / "lab.csv"
+    lab.write_text("job,duration,machines,quantity\nA,1,M,40\n", encoding="utf-8")
+    (plan := tmp_path / "plan.csv").write_text(
+        "job,operation,machine,worker,start,end\nA,1,M,,0,1\n", encoding="utf-8"
+    )
+    assert main(["check", str(lab), str(plan), "--out", str(tmp_path / "out")]) == 0
+    page = (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert "quantity" in page.split('<section id="warnings" >')[1].split("</section>")[0]
 
 
 def test_the_tables_need_no_scripts(opened):

@@ -39,7 +39,7 @@ function drawUtilisation() {
     yaxis: {
       ...rows,
       ticktext: ranked.map((lane) => `${plain(lane.short)}  <b>${percent(lane.occupied)}</b>`),
-      ticklabelstandoff: 6,
+      ...LANE_NAMES,
       fixedrange: true,
       zeroline: false,
     },

@@ -11,6 +11,8 @@ let plan = data.plan; // on a front, that of the chosen point
 const view = { range: [0, 1], job: null, point: 0, folded: plan.folded, printing: false };
 
 const PAPER_WIDTH = 700;
+// Unless they may overflow, Plotly measures every name, which is slow.
+const LANE_NAMES = { ticklabelstandoff: 6, ticklabeloverflow: "allow" };
 
 // Plotly reads tags in every text, so each label passes through here.
 const plain = (text) => text.replace(/&/g, "&amp;").replace(/</g, "&lt;").replace(/>/g, "&gt;");

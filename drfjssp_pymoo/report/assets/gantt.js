@@ -189,7 +189,7 @@ function ganttTraces(pixel, rowHeight) {
       hoverinfo: "text",
       hovertext: down.map((bar) => `Downtime<br>${period(bar.start, bar.end)}`),
     }),
-    busyTrace(crowded ? joined(work, 2 * pixel) : []),
+    busyTrace(crowded ? joined(work, 3 * pixel) : []),
     changeoverTrace(bars.changeovers.filter(isShown)),
     workTrace(shown, pixel),
     barTrace("Waits for its worker", bars.blocked.filter(isShown), veil("/")),
@@ -248,7 +248,7 @@ function drawGantt() {
     yaxis: {
       range: [rowCount + 0.1, 0],
       ...laneTicks(rowHeight),
-      ticklabelstandoff: 6,
+      ...LANE_NAMES,
       fixedrange: true,
       showgrid: false,
       zeroline: false,

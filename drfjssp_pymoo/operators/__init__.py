@@ -1,5 +1,12 @@
-"""The paper's samplings, crossovers, mutations and VNS as ordinary pymoo operators."""
+"""Ordinary pymoo operators. Start at `presets`, which mixes them.
 
+The paper's are in `sampling`, `crossover`, `mutation` and `vns`. The memetic ones wrap the default
+search's kernels: `portfolio_sampling`, `order_crossover` and `annealing_mutation`.
+`batch_mutation` changes who shares a batch.
+"""
+
+from drfjssp_pymoo.operators.annealing_mutation import AnnealingMutation
+from drfjssp_pymoo.operators.batch_mutation import BatchMutation
 from drfjssp_pymoo.operators.crossover import (
     DoublePointCrossover,
     MixedCrossover,
@@ -14,6 +21,8 @@ from drfjssp_pymoo.operators.mutation import (
     WaitMutation,
     WorkerMachineMutation,
 )
+from drfjssp_pymoo.operators.order_crossover import JOX, POX, TimeCutCrossover
+from drfjssp_pymoo.operators.portfolio_sampling import PortfolioSampling
 from drfjssp_pymoo.operators.repair import FeasibilityRepair
 from drfjssp_pymoo.operators.sampling import IIJWR, IJPR, MLAST, MixedSampling, WarmStart
 from drfjssp_pymoo.operators.vns import VNS, VNSCallback, VNSRepair
@@ -21,8 +30,12 @@ from drfjssp_pymoo.operators.vns import VNS, VNSCallback, VNSRepair
 __all__ = [
     "IIJWR",
     "IJPR",
+    "JOX",
     "MLAST",
+    "POX",
     "VNS",
+    "AnnealingMutation",
+    "BatchMutation",
     "ChainedMutation",
     "ChromosomeDuplicates",
     "DoublePointCrossover",
@@ -31,8 +44,10 @@ __all__ = [
     "MixedCrossover",
     "MixedSampling",
     "MultiPointCrossover",
+    "PortfolioSampling",
     "ShiftMutation",
     "SinglePointCrossover",
+    "TimeCutCrossover",
     "VNSCallback",
     "VNSRepair",
     "WaitMutation",

@@ -7,7 +7,7 @@ from pymoo.core.mutation import Mutation
 
 from drfjssp_pymoo.kernels import moves
 from drfjssp_pymoo.kernels.tables import Ints
-from drfjssp_pymoo.operators.repair import FeasibilityRepair
+from drfjssp_pymoo.operators.repair import checked_offspring
 from drfjssp_pymoo.operators.support import Random, mutated, probability
 from drfjssp_pymoo.problems.drfjssp import as_drfjssp
 
@@ -36,11 +36,8 @@ class ChainedMutation(Mutation):
 
     def _do(self, problem: Any, X: Ints, *, random_state: Random, **kwargs: Any) -> Ints:
         problem = as_drfjssp(problem, self)
-        # An algorithm repairs only after the mutation, which is too late for a stock crossover.
-        repair = getattr(kwargs.get("algorithm"), "repair", None)
-        if isinstance(repair, FeasibilityRepair):
-            X = repair._do(problem, X, random_state)
-        return mutated(problem, problem.checked(X), self.rates, random_state).reshape(X.shape)
+        genes = checked_offspring(problem, X, kwargs.get("algorithm"), random_state)
+        return mutated(problem, genes, self.rates, random_state).reshape(X.shape)
 
 
 class ShiftMutation(ChainedMutation):

@@ -10,7 +10,7 @@ from drfjssp_pymoo.kernels import crossing
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.operators.support import Random, job_buffer
-from drfjssp_pymoo.problems.drfjssp import as_drfjssp
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
 from drfjssp_pymoo.problems.validation import LONGEST_WAIT
 
 
@@ -37,3 +37,15 @@ class FeasibilityRepair(Repair):
             shop, problem.layers(rows), jobs_in_order, LONGEST_WAIT, job_buffer(problem), rng
         )
         return rows
+
+
+def checked_offspring(problem: DRFJSSP, X: Any, algorithm: Any, random_state: Random) -> Ints:
+    """Return what a mutation is given, as kernels take it.
+
+    An algorithm repairs only after the mutation, which is too late for a stock crossover. So if
+    it has a `FeasibilityRepair`, that is applied here too.
+    """
+    repair = getattr(algorithm, "repair", None)
+    if isinstance(repair, FeasibilityRepair):
+        X = repair._do(problem, X, random_state)
+    return problem.checked(X)

@@ -21,7 +21,7 @@ from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
 _REDRAWS = 20
 
 
-class _DistinctSampling(Sampling):
+class DistinctSampling(Sampling):
     """Returns as many rows as asked for, distinct unless the instance has too few chromosomes.
 
     pymoo drops duplicates from a first population, and some algorithms break when it shrinks.
@@ -31,12 +31,18 @@ class _DistinctSampling(Sampling):
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
         """Write feasible chromosomes into zeroed rows."""
 
+    def _fill_for(
+        self, algorithm: Any, problem: DRFJSSP, genes: Ints, random_state: Random
+    ) -> None:
+        """`fill`, for a sampling that minds the limits of the algorithm, which may be None."""
+        self.fill(problem, genes, random_state)
+
     def _do(self, problem: Any, n_samples: int, *, random_state: Random, **kwargs: Any) -> Ints:
         problem = as_drfjssp(problem, self)
         discount_compiling(kwargs.get("algorithm"))
         X = np.zeros((n_samples, problem.n_var), np.int64)
         genes = problem.layers(X)
-        self.fill(problem, genes, random_state)
+        self._fill_for(kwargs.get("algorithm"), problem, genes, random_state)
         for _ in range(_REDRAWS):
             first_with: dict[bytes, int] = {}
             repeats = [i for i, x in enumerate(X) if first_with.setdefault(x.tobytes(), i) != i]
@@ -46,7 +52,7 @@ class _DistinctSampling(Sampling):
         return X
 
 
-class IJPR(_DistinctSampling):
+class IJPR(DistinctSampling):
     """Job by job, on a random eligible machine and worker.
 
     The weights say how often the next job is a random one, the one whose next operation is the
@@ -64,7 +70,7 @@ class IJPR(_DistinctSampling):
         sampling.sample_by_job(problem.shop, genes, self.shares, *buffers, new_rng(random_state))
 
 
-class IIJWR(_DistinctSampling):
+class IIJWR(DistinctSampling):
     """Worker by worker: two operations in a row, the second fitting soonest into the first."""
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
@@ -72,7 +78,7 @@ class IIJWR(_DistinctSampling):
         sampling.sample_by_worker(problem.shop, genes, *buffers, new_rng(random_state))
 
 
-class MLAST(_DistinctSampling):
+class MLAST(DistinctSampling):
     """The M-LAST dispatching rule as the first row, and randomised variants as the others.
 
     Args:
@@ -87,7 +93,7 @@ class MLAST(_DistinctSampling):
         problem.encoding.m_last(genes, self.noise, random_state)
 
 
-class MixedSampling(_DistinctSampling):
+class MixedSampling(DistinctSampling):
     """Rows from IJPR, IIJWR and M-LAST, in proportion to the weights.
 
     The paper's M-LAST+GA has `mlast` above 0, which gives at least M-LAST's own schedule.
@@ -104,7 +110,7 @@ class MixedSampling(_DistinctSampling):
                 source.fill(problem, rows, random_state)
 
 
-class WarmStart(_DistinctSampling):
+class WarmStart(DistinctSampling):
     """The given schedules as the first rows, and small variations of them as the others."""
 
     def __init__(self, *schedules: Iterable[Assignment]) -> None:

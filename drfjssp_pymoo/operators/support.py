@@ -9,7 +9,7 @@ from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.kernels import moves
 from drfjssp_pymoo.kernels.decoder import new_workspace
 from drfjssp_pymoo.kernels.rng import new_rng
-from drfjssp_pymoo.kernels.tables import Floats, Ints
+from drfjssp_pymoo.kernels.tables import JOB, Floats, Ints
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.problems.evaluated import Evaluated
 
@@ -37,6 +37,11 @@ def expect(name: str, value: Any, kind: type) -> Any:
 
 def job_buffer(problem: DRFJSSP) -> Ints:
     return np.empty(len(problem.shop.jobs), np.int64)
+
+
+def column_operations(genes: Ints) -> Ints:
+    """The number of each column's operation, for chromosomes shaped (..., layers, operations)."""
+    return np.argsort(np.argsort(genes[..., JOB, :], axis=-1, kind="stable"), axis=-1)
 
 
 def mutated(problem: DRFJSSP, genes: Ints, rates: Floats, random_state: Random) -> Ints:

@@ -36,7 +36,8 @@ class DRFJSSP(Problem):
     A chromosome is a row of integers: layer after layer, each with a column per operation. Column
     k is the k-th operation to be placed. Its genes are its job (the job's n-th column is its n-th
     operation), its machine and its worker, numbered from 0 in the instance's order; -1 is none.
-    Each operation goes to its earliest start, gaps included.
+    Each operation goes to its earliest start, gaps included. Where jobs have branches, the first
+    layer numbers those. Hand-overs and batches add layers after the waits.
 
     `G` has a column for each constraint. Where the decoder cannot always keep the instance's own
     rules, such as deadlines, a last column holds the excess: how far they are broken.
@@ -108,7 +109,10 @@ class DRFJSSP(Problem):
 
     def arrays(self, X: ArrayLike) -> ScheduleArrays:
         """Decode chromosomes into arrays of starts, ends, machines and workers, a row for each."""
-        return self._arrays(np.array([self.encoding.place(x) for x in self.checked(X)]))
+        genes = self.checked(X)
+        placed = self.encoding.new_placements(len(genes))
+        self.encoding.evaluate(genes, [], self.threads, placed)
+        return self._arrays(placed)
 
     def _arrays(self, placed: Records) -> ScheduleArrays:
         tick = self.ticked.grid.tick
@@ -200,16 +204,16 @@ class DRFJSSP(Problem):
 
         A chromosome with an excess has no `Schedule`; functions of one count as infinite there.
         """
-        names = [each for each in measures if isinstance(each, str)]
-        values = np.full((len(genes), len(measures)), np.inf)
-        built_in, excess = self.encoding.evaluate(genes, names, self.threads)
-        values[:, [isinstance(each, str) for each in measures]] = built_in
+        names = {i: each for i, each in enumerate(measures) if isinstance(each, str)}
         of_arrays = {i: each for i, each in enumerate(measures) if isinstance(each, Vectorized)}
-        of_schedules = [
-            i for i, each in enumerate(measures) if callable(each) and i not in of_arrays
-        ]
+        of_schedules = [i for i in range(len(measures)) if i not in names and i not in of_arrays]
+        values = np.full((len(genes), len(measures)), np.inf)
+        placed = self.encoding.new_placements(len(genes)) if of_arrays else None
+        values[:, list(names)], excess = self.encoding.evaluate(
+            genes, list(names.values()), self.threads, placed
+        )
         if of_arrays:
-            arrays = self.arrays(genes.reshape(len(genes), -1))
+            arrays = self._arrays(placed)
             for column, function in of_arrays.items():
                 values[:, column] = function.of_all(arrays)
         for row in np.flatnonzero(excess == 0) if of_schedules else ():

@@ -37,10 +37,14 @@ def checked_genes(encoding: Encoding, X: ArrayLike) -> Ints:
 def _explain(encoding: Encoding, fault: int, genes: Ints, op: int) -> str:
     if fault == genome.BAD_JOB:
         return f"there is no job number {genes[JOB]}"
-    job = encoding.ticked.instance.jobs[genes[JOB]]
+    number = encoding.job_of_branch[genes[JOB]]
+    job, branch = encoding.ticked.instance.jobs[number], encoding.shop.jobs[genes[JOB]]
+    first_op = encoding.shop.jobs[np.searchsorted(encoding.job_of_branch, number)].first_op
     if fault == genome.SURPLUS_JOB:
-        return f"job {job.name} appears more often than its {len(job.operations)} operations"
-    who = f"job {job.name}, operation {op - encoding.shop.jobs[genes[JOB]].first_op + 1}"
+        size = branch.end_op - branch.first_op
+        what = "job" if size == len(job.operations) else "a branch of job"
+        return f"{what} {job.name} appears more often than its {size} operations"
+    who = f"job {job.name}, operation {op - first_op + 1}"
     if fault == genome.BAD_WAIT:
         return f"the wait of {who} is not from 0 to {LONGEST_WAIT:,} ticks"
     pair = f"machine number {genes[MACHINE]} with worker number {genes[WORKER]}"

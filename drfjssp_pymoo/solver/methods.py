@@ -3,11 +3,9 @@
 import copy
 from collections.abc import Callable, Sequence
 from functools import partial
-from importlib import import_module
 from typing import Any
 
 import numpy as np
-from pymoo.core.termination import NoTermination
 from pymoo.termination.max_gen import MaximumGenerationTermination
 from pymoo.termination.max_time import TimeBasedTermination
 
@@ -15,6 +13,7 @@ from drfjssp_pymoo.algorithms.auto_search import AutoSearch
 from drfjssp_pymoo.algorithms.paper_ga import PaperGA
 from drfjssp_pymoo.algorithms.tabu import TabuSearch
 from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.exact.methods import exact_method
 from drfjssp_pymoo.kernels.jit import without_compiling
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.operators.sampling import IJPR, MLAST, MixedSampling, WarmStart
@@ -32,9 +31,7 @@ def search_for(method: Any) -> Search:
     if not isinstance(method, str):
         return partial(_given_algorithm, method)
     if method in ("cp-sat", "milp"):
-        name = method.replace("-", "_")
-        module = import_module(f"drfjssp_pymoo.exact.{name}")
-        return partial(_exact, getattr(module, f"solve_{name}"))
+        return partial(_exact, exact_method(method))
     return _SEARCHES[method]
 
 
@@ -43,10 +40,8 @@ def drive(algorithm: Any, problem: DRFJSSP, run: Run, report: Callable[[], objec
     settings: dict[str, Any] = {"seed": run.seed}
     if run.generations is not None:
         settings["termination"] = MaximumGenerationTermination(run.generations)
-    elif run.time_limit is not None and isinstance(algorithm, AutoSearch):
-        settings["termination"] = TimeBasedTermination(max(run.remaining, 1e-3))
     elif run.time_limit is not None and not isinstance(algorithm, PaperGA | TabuSearch):
-        settings["termination"] = NoTermination()  # pymoo's own clock would count compiling
+        settings["termination"] = TimeBasedTermination(max(run.remaining, 1e-3))
     algorithm.setup(problem, **settings)
     reported = None
     try:
@@ -129,8 +124,8 @@ def refuse_warm_start(method: str, run: Run) -> None:
 
 
 def _exact(solver: Any, problem: DRFJSSP, run: Run) -> None:
-    objective = problem.objectives[0]
-    if not isinstance(objective, str):
+    objective = str(problem.objectives[0])
+    if not (problem.is_built_in or problem.ceiling):
         raise InputError("exact methods cannot optimise a Python function; use auto")
 
     def offer(placements: Sequence[Sequence[int]]) -> float:
@@ -138,7 +133,8 @@ def _exact(solver: Any, problem: DRFJSSP, run: Run) -> None:
         run.offer(value := schedule.value(objective), lambda: schedule)
         return value
 
-    first = problem.place(_offer_first(warm_or(MLAST(), run), problem, run).X)
+    first = _offer_first(warm_or(MLAST(), run), problem, run)
+    hint = None if first.violation[0] else problem.encoding.rows(problem.place(first.X))
     run.may_hang = True
     outcome = solver(
         problem.ticked,
@@ -146,7 +142,8 @@ def _exact(solver: Any, problem: DRFJSSP, run: Run) -> None:
         time_limit=run.remaining,
         seed=run.seed,
         threads=problem.threads,
-        hint=[row[:4] for row in first.tolist()],
+        hint=hint,
+        ceiling=problem.ceiling,
         stop=run.halt,
         on_solution=offer,
     )

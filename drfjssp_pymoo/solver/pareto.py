@@ -1,109 +1,146 @@
-"""Searches for a Pareto front."""
+"""The methods for a Pareto front. Each feeds one archive, which is the result."""
 
 import copy
-from collections.abc import Sequence
+import math
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from pymoo.util.nds.non_dominated_sorting import find_non_dominated
 
-from drfjssp_pymoo.algorithms.auto_search import AutoSearch
+from drfjssp_pymoo.algorithms.auto_search import GENERATION_SECONDS, AutoSearch
 from drfjssp_pymoo.algorithms.multi_objective import FRONT_ALGORITHMS
-from drfjssp_pymoo.kernels.objectives import WORKER_IMBALANCE
-from drfjssp_pymoo.kernels.tables import Ints, Records
-from drfjssp_pymoo.operators.sampling import IJPR, MLAST, MixedSampling, WarmStart
-from drfjssp_pymoo.problems.drfjssp import DRFJSSP, code_of
-from drfjssp_pymoo.search.annealing.landscapes import compromise
-from drfjssp_pymoo.solver.methods import Search, drive, refuse_warm_start, warm_or
+from drfjssp_pymoo.kernels.tables import Ints
+from drfjssp_pymoo.kernels.threads import run_together
+from drfjssp_pymoo.operators.portfolio_sampling import PortfolioSampling
+from drfjssp_pymoo.operators.sampling import IJPR, MLAST, WarmStart
+from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.problems.evaluated import Evaluated
+from drfjssp_pymoo.search.directed.archive import Archive
+from drfjssp_pymoo.search.directed.direction import efforts
+from drfjssp_pymoo.search.directed.holes import HoleSearch
+from drfjssp_pymoo.solver.methods import Search, drive, offer_best, refuse_warm_start, warm_or
 from drfjssp_pymoo.solver.run import Run
-from drfjssp_pymoo.solver.walks import walk_together
 
-# Shares of the time. NSGA-II gets the rest.
-_ENDS, _BETWEEN = 0.75, 0.2
-_COMPROMISES = 12
-_POP_SIZE = 100
+
+@dataclass(frozen=True)
+class FrontParameters:
+    """The default front's shares of the limits. What the ends leave goes to the holes."""
+
+    ends: float = 0.7
+    ends_if_small: float = 0.25  # the ends are soon found, and the points between them are many
+    small: int = 80  # operations
+    pop_size: int = 40  # of NSGA-II, which fills in where an objective is a user's function
+
+
+PARAMETERS = FrontParameters()
 
 
 def search_for(method: Any) -> Search:
     """Return the search for a method's name or a pymoo Algorithm."""
     if not isinstance(method, str):
         return partial(_given_algorithm, method)
-    return _from_the_ends if method == "auto" else partial(_stock, method)
+    return _default_front if method == "auto" else partial(_stock, method)
 
 
-def _keep(problem: DRFJSSP, run: Run, X: Ints) -> Ints:
-    """Make those rows the run's front that no other dominates, one per point, and return them."""
-    F, firsts = np.unique(problem.evaluated(X).F, axis=0, return_index=True)
-    front: Ints = X[firsts[find_non_dominated(F)]]
-    run.best = lambda: [problem.decode(x) for x in front]
-    run.reserve_for(len(front) * problem.n_operations)
-    return front
+class _FrontRun:
+    """A run whose result is an archive of all that its searches offer."""
 
+    def __init__(self, problem: DRFJSSP, run: Run) -> None:
+        self.problem, self.run = problem, run
+        self.archive = Archive(problem.n_var, problem.n_obj)
+        self.random_state = np.random.default_rng(run.seed)
 
-def _evolve(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
-    drive(algorithm, problem, run, lambda: _keep(problem, run, algorithm.pop.get("X")))
+    def offer(self, X: Ints) -> None:
+        """Evaluate one chromosome or several, and keep those that belong to the front."""
+        self._keep(self.problem.evaluated(np.atleast_2d(X)))
+
+    def _keep(self, rows: Evaluated) -> None:
+        feasible = rows[rows.violation == 0]
+        self.archive.add(feasible.X, feasible.F)
+        if len(self.archive):
+            self.run.best = lambda: [self.problem.decode(x) for x in self.archive.points.X]
+            self.run.reserve_for(len(self.archive) * self.problem.n_operations)
+        else:
+            offer_best(self.problem, self.run, rows)
+
+    def begin(self, sampling: Any) -> None:
+        """Offer one chromosome at once, so that there is a result however soon the run ends."""
+        first = warm_or(sampling, self.run)(self.problem, 1, random_state=self.random_state)
+        self.offer(first.get("X"))
+
+    def evolve(self, algorithm: Any) -> None:
+        """Run a pymoo algorithm until the run ends."""
+
+        def report() -> None:
+            for population in (algorithm.pop, algorithm.off):
+                if isinstance(population, np.ndarray) and len(population):
+                    self._keep(Evaluated.of(population))
+
+        drive(algorithm, self.problem, self.run, report)
+
+    def search_end(self, column: int, share: float) -> None:
+        """Run the default search on one objective, from the point that is best in it."""
+        X, F = self.archive.points
+        start = self.problem.decode(X[F[:, column].argmin()]) if len(X) else None
+        search = AutoSearch(warm_start=start)
+        search.observe = self.offer
+        single, part = (
+            self.problem.with_objectives([self.problem.objectives[column]]),
+            self.run.part(share),
+        )
+        drive(search, single, part, lambda: offer_best(single, part, search.best))
+        if len(search.best):
+            self.offer(search.best_x)
+
+    def search_holes(self, share: float) -> None:
+        """Walk into the front's holes until the run ends, or for this share of its generations."""
+        problem, run = self.problem, self.run
+        seconds = share * run.generations * GENERATION_SECONDS if run.generations else run.remaining
+        names = [str(name) for name in problem.objectives]
+        holes = HoleSearch(problem.encoding, names, self.archive, self.offer, seconds)
+
+        def walk(random_state: np.random.Generator) -> None:
+            seconds_left = seconds if run.generations else math.inf
+            while seconds_left > 0 and not run.is_over:
+                seconds_left -= holes.walk(random_state, lambda: run.is_over)
+
+        threads = 1 if run.generations else problem.threads  # one thread is repeatable
+        run_together([partial(walk, stream) for stream in self.random_state.spawn(threads)])
 
 
 def _given_algorithm(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
     refuse_warm_start(type(algorithm).__name__, run)
-    _evolve(copy.deepcopy(algorithm), problem, run)
+    _FrontRun(problem, run).evolve(copy.deepcopy(algorithm))
 
 
 def _stock(name: str, problem: DRFJSSP, run: Run) -> None:
-    random_state = np.random.default_rng(run.seed)
-    _keep(problem, run, warm_or(IJPR(), run)(problem, 1, random_state=random_state).get("X"))
-    sampling = warm_or(MixedSampling(), run)
-    _evolve(FRONT_ALGORITHMS[name](problem.n_obj, sampling=sampling), problem, run)
+    front = _FrontRun(problem, run)
+    front.begin(IJPR())
+    sampling = warm_or(PortfolioSampling(), run)
+    front.evolve(FRONT_ALGORITHMS[name](problem.n_obj, sampling=sampling))
 
 
-def _from_the_ends(problem: DRFJSSP, run: Run) -> None:
-    """Optimise each objective alone, anneal towards compromises, then let NSGA-II fill gaps."""
-    random_state = np.random.default_rng(run.seed)
-    first = warm_or(MLAST(), run)(problem, 1, random_state=random_state)
-    front = _keep(problem, run, first.get("X"))
-    codes = [code_of(objective) for objective in problem.objectives]
-    # Loads depend on the choice of resources alone, and settle much sooner than an order does.
-    efforts = np.array([1 if code >= WORKER_IMBALANCE else 8 for code in codes])
-    for index in np.argsort(-efforts, kind="stable"):
-        share = _ENDS * efforts[index] / efforts.sum()
-        front = _one_end(problem, run, index, share, front)
-    if min(codes) >= 0:
-        for _ in range(_COMPROMISES):
-            found = _compromises(problem, run, front, random_state)
-            front = _keep(problem, run, np.array([*front, *map(problem.chromosome, found)]))
-    if not run.is_over:
-        sampling = _Chromosomes(front)
-        pop_size = max(_POP_SIZE, len(front))
-        _evolve(FRONT_ALGORITHMS["nsga2"](problem.n_obj, pop_size, sampling=sampling), problem, run)
-
-
-def _one_end(problem: DRFJSSP, run: Run, index: int, share: float, front: Ints) -> Ints:
-    if run.is_over:
-        return front
-    single = problem.with_objectives([problem.objectives[index]])
-    start = front[problem.evaluate(front)[:, index].argmin()]
-    search = AutoSearch(warm_start=problem.decode(start))
-
-    def keep() -> Ints:
-        return _keep(problem, run, np.vstack([front, search.best_x]))
-
-    drive(search, single, run.part(share), keep)
-    return keep() if len(search.best_x) else front
-
-
-def _compromises(
-    problem: DRFJSSP, run: Run, front: Ints, random_state: np.random.Generator
-) -> Sequence[Records]:
-    """Anneal weighted sums of the objectives, each from the point that is best by its weights."""
-    F, codes = problem.evaluate(front), [code_of(objective) for objective in problem.objectives]
-    spans = np.maximum(np.ptp(F, axis=0), 0.01 * abs(F).max(axis=0)) + 1e-9
-    scales = np.array([problem.scale(code) for code in codes])
-    walks = []
-    for shares in random_state.dirichlet(np.ones(len(codes)), 2):
-        land = compromise(problem.shop, [*map(str, problem.objectives)], shares / spans * scales)
-        walks.append((land, problem.place(front[(F @ (shares / spans)).argmin()])))
-    return walk_together(problem, run.part(_BETWEEN / _COMPROMISES), walks, random_state)
+def _default_front(problem: DRFJSSP, run: Run) -> None:
+    """Search each objective alone, then the holes between the points found."""
+    p, front = PARAMETERS, _FrontRun(problem, run)
+    front.begin(MLAST())
+    ends = p.ends_if_small if problem.n_operations <= p.small else p.ends
+    shares = ends * efforts(problem.objectives)
+    for column in np.argsort(-shares, kind="stable"):
+        if not run.is_over:
+            front.search_end(column, shares[column])
+    if run.is_over or not len(front.archive):
+        return
+    if problem.is_built_in:
+        front.search_holes(1 - ends)
+    else:
+        X = front.archive.points.X
+        front.evolve(
+            FRONT_ALGORITHMS["nsga2"](
+                problem.n_obj, max(p.pop_size, len(X)), sampling=_Chromosomes(X)
+            )
+        )
 
 
 class _Chromosomes(WarmStart):

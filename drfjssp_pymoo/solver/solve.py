@@ -24,7 +24,7 @@ from drfjssp_pymoo.solver.outcomes import front_of, none_found, result_of
 from drfjssp_pymoo.solver.run import Progress, Run
 
 _DEFAULT_SECONDS = {"cp-sat": 60.0, "milp": 60.0} | dict.fromkeys(FRONT_METHODS, 10.0)
-_METHODS_THAT_WAIT = ("auto", "cp-sat", "milp")
+_METHODS_THAT_WAIT = ("cp-sat", "milp", *FRONT_METHODS)
 _FIRST_OBJECTIVE_SHARE = 0.6  # of the time; what it leaves unused goes to the second
 _ROUNDING = 1e-7  # values are rounded to eight decimals, by sums in different orders
 
@@ -79,7 +79,8 @@ def solve(
         threads: By default all cores.
         generations: A limit on work in place of time, which makes a run repeatable.
         warm_start: A schedule to start from. It may stem from an earlier version of the instance.
-        waits: Give a genetic method the wait layer. `auto` and the exact methods always may wait.
+        waits: Give a genetic method the wait layer. `auto`, the exact methods and the named
+            methods for fronts always may wait.
         progress: Called with (seconds, share done, best value) several times a second.
         stop: Once this is set, the best result so far is returned.
 
@@ -174,6 +175,8 @@ def _second_objective(
         )
     if method == "m-last":
         raise InputError("m-last follows one rule and cannot improve a second objective; use auto")
+    if method in ("cp-sat", "milp") and callable(second[0]):
+        raise InputError("exact methods cannot optimise a Python function; use auto")
     return second
 
 

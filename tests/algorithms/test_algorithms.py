@@ -101,13 +101,16 @@ def test_the_default_search_runs_under_minimize_and_pickles():
         minimize(DRFJSSP(DAY), AutoSearch(), ("n_gen", 2))
 
 
-def front(name, problem, **keywords):
-    return minimize(problem, FRONT_ALGORITHMS[name](2, 12, **keywords), ("n_gen", 5), seed=3)
+def front(name, problem, preset="paper", **keywords):
+    algorithm = FRONT_ALGORITHMS[name](2, 12, preset, **keywords)
+    return minimize(problem, algorithm, ("n_gen", 5), seed=3)
 
 
 @pytest.mark.parametrize("name", FRONT_ALGORITHMS)
 @pytest.mark.parametrize("waits", [False, True])
-@pytest.mark.parametrize("vns", [{}, {"repair": VNSRepair()}, {"callback": VNSCallback()}])
+@pytest.mark.parametrize(
+    "vns", [{}, {"repair": VNSRepair()}, {"callback": VNSCallback()}, {"preset": "memetic"}]
+)
 def test_stock_algorithms_give_true_and_repeatable_fronts(name, waits, vns):
     problem = DRFJSSP(DAY, TWO, waits=waits)
     result = pickle.loads(pickle.dumps(front(name, problem, **vns)))

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.core.callback import Callback
 from pymoo.optimize import minimize
 
 from drfjssp_pymoo import (
@@ -17,7 +18,9 @@ from drfjssp_pymoo import (
     pymoo_operators,
     vectorized,
 )
+from drfjssp_pymoo.algorithms.multi_objective import FRONT_ALGORITHMS
 from drfjssp_pymoo.operators import VNSCallback, VNSRepair
+from drfjssp_pymoo.operators.presets import PRESETS
 
 # Short first gives 1 + 6 = 7. If the long job must end by hour 5, it is 5 + 6 = 11.
 TWO_JOBS = Instance([Job("long", [Operation(5, "M")]), Job("short", [Operation(1, "M")])])
@@ -83,6 +86,7 @@ ALGORITHMS = {
     "auto": AutoSearch,
     "repair": lambda: GA(6, repair=VNSRepair(share=0.5), **pymoo_operators()),
     "callback": lambda: GA(6, callback=VNSCallback(share=0.5), **pymoo_operators()),
+    "memetic": lambda: GA(6, **pymoo_operators(preset="memetic")),
 }
 
 
@@ -131,3 +135,33 @@ def test_the_least_infeasible_is_returned_on_request():
 def test_constraints_keep_the_bound_valid():
     result = minimize(PROBLEMS["function"](), AutoSearch(), ("n_gen", 4), seed=1)
     assert result.algorithm.lower_bound == pytest.approx(7)
+
+
+@pytest.mark.parametrize("name", FRONT_ALGORITHMS)
+@pytest.mark.parametrize("preset", PRESETS)
+def test_every_front_algorithm_honours_a_constraint(name, preset):
+    objectives = ["total_completion_time", "makespan"]
+    problem = DRFJSSP(TWO_JOBS, objectives, constraints=long_job_late_in_arrays, waits=True)
+    result = minimize(problem, FRONT_ALGORITHMS[name](2, 6, preset), ("n_gen", 3), seed=1)
+    assert np.unique(result.F, axis=0).tolist() == [[11, 6]]
+    assert_true_to(problem, result.pop)
+
+
+def test_moead_drives_infeasible_members_out():
+    objectives = ["total_completion_time", "worker_imbalance"]
+    problem = DRFJSSP(DAY, objectives, constraints={"worker_imbalance": 1})
+    algorithm = FRONT_ALGORITHMS["moead"](2, 10, "paper")
+    result = minimize(problem, algorithm, ("n_gen", 8), seed=1, callback=(log := Violations()))
+    assert log.totals[0] > 0
+    assert log.totals == sorted(log.totals, reverse=True)
+    assert log.totals[-1] == 0
+    assert_true_to(problem, result.pop)
+
+
+class Violations(Callback):
+    def __init__(self):
+        super().__init__()
+        self.totals = []
+
+    def notify(self, algorithm):
+        self.totals.append(algorithm.pop.get("CV").sum())

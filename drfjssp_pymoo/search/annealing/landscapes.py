@@ -1,7 +1,7 @@
 """What an annealing walk minimises for each objective, and between which temperatures."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -45,9 +45,6 @@ class LandscapeParameters:
     shift_slack: float = 4
     least_cooling: float = 4  # hot over cold, for walks that start cool
     tie_break: float = 1e-5  # the most ticks that earlier ends can be worth to the best schedule
-    # Weighted sums start from a good schedule, so they stay near the objectives' cold ends.
-    compromise_heat: float = 2
-    compromise_slack: float = 10
     # Anchored walks. They may pass above the ceiling, but their best schedule may not.
     anchored_heat: tuple[float, float] = (0.6, 0.1)
     anchored_slack: float = 30
@@ -127,24 +124,6 @@ def landscape(shop: Shop, objective: str) -> Landscape:
     return Landscape(
         function, hot * duration, cold * duration, slack, *(t * duration for t in ruin)
     )
-
-
-def compromise(shop: Shop, objectives: Sequence[str], importance: Floats) -> Landscape:
-    """A weighted sum of objectives, for short, cool walks from a good schedule.
-
-    `importance` has a weight per objective, for its value as kernels measure it.
-    """
-    lands, codes = [landscape(shop, name) for name in objectives], [CODES[n] for n in objectives]
-    in_ticks = [land.function.cost[code] for land, code in zip(lands, codes, strict=True)]
-    # The objective that weighs least keeps its own scale, so that none is too hot.
-    scaled = importance / max(1e-12, (importance / in_ticks).min())
-    cost = weights(dict(zip(codes, scaled, strict=True)))
-    needs_loads = any(land.function.needs_loads for land in lands)
-    function = lands[0].function._replace(cost=cost, rank=cost, needs_loads=needs_loads)
-    hot = PARAMETERS.compromise_heat * max(land.cold for land in lands)
-    slack = PARAMETERS.compromise_slack * mean_duration(shop)
-    cold = hot / PARAMETERS.least_cooling
-    return Landscape(function, hot, cold, slack, hot, cold)
 
 
 def anchored(shop: Shop, objective: str, anchors: Records, ceiling: float) -> Landscape:

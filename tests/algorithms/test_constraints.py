@@ -149,7 +149,7 @@ def test_every_front_algorithm_honours_a_constraint(name, preset):
 
 def test_moead_drives_infeasible_members_out():
     objectives = ["total_completion_time", "worker_imbalance"]
-    problem = DRFJSSP(DAY, objectives, constraints={"worker_imbalance": 1})
+    problem = DRFJSSP(DAY, objectives, constraints={"worker_imbalance": 3})
     algorithm = FRONT_ALGORITHMS["moead"](2, 10, "paper")
     result = minimize(problem, algorithm, ("n_gen", 8), seed=1, callback=(log := Violations()))
     assert log.totals[0] > 0

@@ -13,7 +13,7 @@ from pymoo.termination.max_time import TimeBasedTermination
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
 from drfjssp_pymoo.algorithms.black_box import BlackBoxSearch
 from drfjssp_pymoo.bounds.quick import quick_bound
-from drfjssp_pymoo.errors import InputWarning, number
+from drfjssp_pymoo.errors import InfeasibleError, InputWarning, number
 from drfjssp_pymoo.kernels.tables import Ints
 from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.model.assignment import Assignment
@@ -44,8 +44,10 @@ class AutoSearch(ArrayAlgorithm):
     Attributes:
         lower_bound: No schedule has a smaller value; None for a user's function or a subclass
             that overrides the evaluation.
+        infeasibility: If the search has proven that no schedule exists, the error that says why.
     """
 
+    infeasibility: InfeasibleError | None = None
     # `solve` sets this for fronts. It is not part of the public interface.
     observe: Callable[[Ints], object] | None = None
 
@@ -85,6 +87,7 @@ class AutoSearch(ArrayAlgorithm):
         if incumbent.lower_bound > -math.inf:
             self.lower_bound = incumbent.lower_bound
         if incumbent.is_proven:
+            self.infeasibility = incumbent.infeasibility
             self.termination.terminate()
         return incumbent.x[None]
 
@@ -93,7 +96,8 @@ class AutoSearch(ArrayAlgorithm):
 
     def _built_in(self) -> str | None:
         """The objective's name, if the compiled searches are true to the problem."""
-        return str(self.problem.objectives[0]) if self.problem.is_built_in else None
+        problem = self.problem
+        return str(problem.objectives[0]) if problem.is_built_in or problem.ceiling else None
 
     def _start(self) -> Incumbent:
         """Give each thread its share of the portfolio, starting from the best chromosome."""
@@ -104,7 +108,7 @@ class AutoSearch(ArrayAlgorithm):
         incumbent = Incumbent(self.problem.encoding, self.best_x, self.problem.score, self.observe)
         incumbent.raise_bound(self.lower_bound)
         objective = self._built_in() or BlackBoxSearch(self.problem, budget, self)
-        portfolio = Portfolio(incumbent, budget, objective)
+        portfolio = Portfolio(incumbent, budget, objective, self.problem.ceiling)
         streams = enumerate(self.random_state.spawn(threads))
         self._incumbent, self._threads = incumbent, [portfolio.steps(*each) for each in streams]
         return incumbent

@@ -31,7 +31,7 @@ def record(integers: str, reals: str = "") -> np.dtype[Any]:
 @cache
 def row_type(row: type) -> np.dtype[Any]:
     """The NumPy record with the fields of a declared row. Flags are stored as 0 and 1."""
-    codes = {int: "i8", bool: "i8", float: "f8", np.uint64: "u8"}
+    codes = {int: "i8", bool: "i8", float: "f8", np.uint32: "u4", np.uint64: "u8"}
     fields = [(name, codes[hint]) for name, hint in get_type_hints(row).items()]
     return np.dtype((np.record, np.dtype(fields, align=True)))
 

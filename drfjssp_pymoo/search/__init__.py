@@ -4,9 +4,11 @@ Start with `portfolio`, which says which search runs on which thread and when. T
 an `incumbent` and a `budget`. A search is a generator that pauses every few milliseconds, and its
 `SUPPORTED` lists the features that it knows; on any other instance it stands aside.
 
-    annealing/    simulated annealing of a list of operations, for any built-in objective
-    beam/         beam search in order of time, for sums over jobs
-    graph_tabu/   tabu search on the disjunctive graph, for shops without workers
-    proof         CP-SAT beside the searches, on small instances
-    precompile    filling a cold cache on two cores
+    annealing/       simulated annealing of a list of operations, for any built-in objective
+    ruin_recreate/   annealing by taking runs out and booking them again, for every rule
+    cooling          one walk of whichever of those two suits the instance
+    beam/            beam search in order of time, for sums over jobs
+    graph/           tabu search on the disjunctive graph, for shops without workers
+    cheapest_modes   objectives that need no search
+    precompile       filling a cold cache on two cores
 """

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from drfjssp_pymoo.errors import InfeasibleError
 from drfjssp_pymoo.kernels.encoding import Encoding
 from drfjssp_pymoo.kernels.tables import Ints, Records
 from drfjssp_pymoo.model.result import meets
@@ -27,6 +28,9 @@ class Incumbent:
         evaluate: Returns the value and the excess of a chromosome. It alone decides what is
             best, whatever a search believes of its own schedule.
         observe: Is called with each chromosome that is offered, from any thread.
+
+    Attributes:
+        infeasibility: Why no schedule exists, once that is proven.
     """
 
     def __init__(
@@ -40,13 +44,16 @@ class Incumbent:
         self.x, self.placed = x, encoding.place(x)
         self.value, self.excess = evaluate(x)
         self.lower_bound = -math.inf
+        self.infeasibility: InfeasibleError | None = None
         self._first_ops = np.cumsum([0, *(len(j.operations) for j in encoding.ticked.jobs)])[:-1]
         self._lock = threading.Lock()
 
     @property
     def is_proven(self) -> bool:
-        """Whether the schedule is feasible and meets the lower bound."""
-        return not self.excess and meets(self.value, self.lower_bound)
+        """Whether the search is over: the schedule meets the lower bound, or none exists."""
+        if self.excess:
+            return self.infeasibility is not None
+        return meets(self.value, self.lower_bound)
 
     def offer(self, placed: Records) -> float:
         """Keep a schedule if it is the best so far. Return its value, or infinity on an excess."""
@@ -60,6 +67,7 @@ class Incumbent:
         with self._lock:
             best = self.excess, self.value, self._total_completion_time(self.placed)
             if (excess, value, self._total_completion_time(placed)) < best:
+                # The excess comes last, so that whoever reads 0 there finds a valid schedule.
                 self.x, self.placed, self.value, self.excess = x, placed, value, excess
         return math.inf if excess else value
 

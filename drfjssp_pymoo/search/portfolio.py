@@ -3,19 +3,22 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
 from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
+from drfjssp_pymoo.errors import InfeasibleError
+from drfjssp_pymoo.exact.background import cp_sat_in_background
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.search.annealing.landscapes import landscape
+from drfjssp_pymoo.search.annealing.landscapes import capped, landscape
+from drfjssp_pymoo.search.beam import restarts
 from drfjssp_pymoo.search.beam.job_types import JobTypes
-from drfjssp_pymoo.search.beam.restarts import BeamSearch
 from drfjssp_pymoo.search.budget import Budget, Steps
+from drfjssp_pymoo.search.cheapest_modes import MODE_COSTS, offer_cheapest_modes
 from drfjssp_pymoo.search.cooling import cool
-from drfjssp_pymoo.search.graph_tabu import memetic
-from drfjssp_pymoo.search.incumbent import Incumbent
-from drfjssp_pymoo.search.proof import prove
+from drfjssp_pymoo.search.graph import memetic
+from drfjssp_pymoo.search.incumbent import Ceiling, Incumbent
 
 
 @dataclass(frozen=True)
@@ -23,11 +26,13 @@ class Phases:
     """The shares of the budget at which phases end, in order of time."""
 
     bound: float = 0.16  # the Lagrangian bound has made most of its climb by then
+    lone_graph: float = 0.19
+    beam_beside_graph: float = 0.22  # short, since on most such shops the beam is far behind
     trial_annealing: float = 0.26
     trial_beam: float = 0.3  # the beam goes on only if it has kept up with annealing
     proof: float = 0.4
     long_bound: float = 0.45
-    tabu: float = 0.75
+    lone_feasibility: float = 0.6  # for CP-SAT's hunt for a first schedule, if it has the only core
     beam: float = 0.93  # the rest polishes its schedule by annealing
 
 
@@ -39,6 +44,7 @@ class PortfolioParameters:
     provable_sum: int = 32
     provable_other: int = 110
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
+    before_feasibility: float = 0.15  # the share after which CP-SAT helps to find a first schedule
     # How far behind annealing the beam may be and go on. Odd threads are patient, in case the
     # trial was too short for the beam's tuning.
     beam_margins: tuple[float, float] = (1.003, 1.03)
@@ -57,68 +63,109 @@ class Portfolio:
     Args:
         objective: The name of a built-in objective; or, for an objective that kernels cannot
             compute, the search that takes their place.
+        ceiling: A limit on another objective, above which the incumbent sees an excess.
     """
 
-    def __init__(self, incumbent: Incumbent, budget: Budget, objective: str | LocalSearch) -> None:
+    def __init__(
+        self,
+        incumbent: Incumbent,
+        budget: Budget,
+        objective: str | LocalSearch,
+        ceiling: Ceiling | None = None,
+    ) -> None:
         self.incumbent, self.budget, self.objective = incumbent, budget, objective
-        self._ticked, self._shop = incumbent.encoding.ticked, incumbent.encoding.shop
-        self._name = objective if isinstance(objective, str) else "total_completion_time"
-        self._landscape, self._annealed = landscape(self._shop, self._name), math.inf
-        if not incumbent.encoding.is_plain:
-            return
-        job_types = JobTypes(self._shop, self._name)
-        self._beam = BeamSearch(incumbent, budget, job_types) if job_types.n_levels else None
-        self._is_sum = TRAITS[self._name].over_jobs == "sum"
+        encoding, self._ceiling = incumbent.encoding, ceiling
+        self._ticked, self._shop = ticked, shop = encoding.ticked, encoding.shop
+        self._name = name = objective if isinstance(objective, str) else "total_completion_time"
+        self._is_sum = TRAITS[name].over_jobs == "sum"
+        self._n_free = sum(not operation.fixed for operation in ticked.operations)
         provable = PARAMETERS.provable_sum if self._is_sum else PARAMETERS.provable_other
-        self._is_small = job_types.n_levels <= provable
-        # For a makespan the beam pays only where it has interventions to pack.
-        is_packing = self._name == "makespan" and self._shop.op_types["attended"].any()
-        self._suits_the_beam = self._is_sum or (is_packing and not self._is_small)
+        self._is_small = self._n_free <= provable
+
+        self._landscape, self._annealed = landscape(shop, name), math.inf
+        if ceiling:
+            ticks = ceiling.value / encoding.scale(ceiling.objective)
+            self._landscape = capped(shop, name, ceiling.objective, ticks)
+        self._beam: restarts.BeamSearch | None = None
+        if self._n_free and ticked.features <= restarts.SUPPORTED:
+            self._beam = restarts.BeamSearch(incumbent, budget, JobTypes(shop, name))
+        self._graph: memetic.GraphSearch | None = None
+        if isinstance(objective, str) and not ceiling and memetic.suits(ticked, name):
+            self._graph = memetic.GraphSearch(incumbent, budget, name)
 
     def steps(self, thread: int, random_state: np.random.Generator) -> Steps:
         """All that one thread does, numbered from 0."""
-        if not self.incumbent.encoding.is_plain:
-            while self.budget.progress() < 1:
-                yield from self._anneal(1, random_state)
+        if not self._n_free:
+            self.incumbent.raise_bound(self.incumbent.value)
             return
-        incumbent, budget, beam = self.incumbent, self.budget, self._beam
-        if beam is None:  # everything is fixed
-            incumbent.raise_bound(incumbent.value)
-            return
-        if thread == 0 and beam.is_affordable:
-            yield from beam.first_pass()
+        if thread == 0 and self._beam and self._beam.is_affordable:
+            yield from self._beam.first_pass()
         if not isinstance(self.objective, str):
-            yield from self.objective(incumbent, random_state)
+            yield from self.objective(self.incumbent, random_state)
             return
-        bounding = self._bound(beam)
+        bounding = self._bound()
         if thread == 0:
-            yield from budget.until(PHASES.bound, bounding)
-        if thread == 0 and self._is_small:
-            yield from self._anneal(budget.progress() + PARAMETERS.before_proof, random_state)
-            yield from self._prove(random_state)
-        if self._is_sum and self._is_small:
-            yield from self._alternate(beam, random_state)
-        elif self._name == "makespan" and self._ticked.instance.features <= memetic.SUPPORTED:
-            # Annealing is better at saving work, which counts where every machine is full.
-            saves_work = (self._shop.op_types["shortest"] < self._shop.op_types["longest"]).any()
-            ends = PHASES.tabu if thread == 0 and saves_work else 1
-            yield from budget.until(ends, memetic.evolve(incumbent, budget, random_state))
-        elif self._suits_the_beam and beam.is_affordable:
+            yield from self._open(bounding, random_state)
+        if self._graph:
+            yield from self._search_graph(self._graph, thread, random_state)
+        elif self._is_sum and self._is_small:
+            yield from self._restart(random_state)
+        elif beam := self._promising_beam():
             yield from self._race(beam, thread, random_state)
             # Shifts slow the bound's climb, and a second annealing walk adds little to the first.
-            if thread == 0 and self._shop.week and budget.threads > 1:
-                yield from budget.until(PHASES.long_bound, bounding)
-        while budget.progress() < 1:
+            if thread == 0 and self._shop.week and self.budget.threads > 1:
+                yield from self.budget.until(PHASES.long_bound, bounding)
+        while self.budget.progress() < 1:
             yield from self._anneal(1, random_state)
 
-    def _alternate(self, beam: BeamSearch, random_state: np.random.Generator) -> Steps:
-        """Small instances have many deep local optima, so restart both searches often."""
+    def _open(self, bounding: Steps, random_state: np.random.Generator) -> Steps:
+        """What the first thread does before it searches: all that may end the search early."""
+        p, incumbent, budget = PARAMETERS, self.incumbent, self.budget
+        if self._name in MODE_COSTS:
+            offer_cheapest_modes(incumbent, MODE_COSTS[self._name])
+            yield
+        yield from budget.until(PHASES.bound, bounding)
+        if self._is_small:
+            yield from self._anneal(budget.progress() + p.before_proof, random_state)
+            yield from self._prove(PHASES.proof, random_state)
+        if incumbent.excess and budget.is_timed:
+            ends = 1 if budget.threads > 1 else PHASES.lone_feasibility
+            annealing = self._anneal(budget.progress() + p.before_feasibility, random_state)
+            for steps in (annealing, self._prove(ends, random_state)):
+                yield from takewhile(lambda _: incumbent.excess, steps if incumbent.excess else ())
+
+    def _promising_beam(self) -> restarts.BeamSearch | None:
+        """The beam, if it may win. For a makespan it needs interventions to pack."""
+        is_packing = self._name == "makespan" and self._shop.op_types["attended"].any()
+        is_suited = (self._is_sum or is_packing) and not self._is_small
+        return self._beam if is_suited and self._beam and self._beam.is_affordable else None
+
+    def _search_graph(
+        self, graph: memetic.GraphSearch, thread: int, random_state: np.random.Generator
+    ) -> Steps:
+        """The first thread also tries the beam, which wins where there are very many jobs."""
+        steps = graph.steps(random_state)
+        if thread == 0 and (beam := self._promising_beam()):
+            passes = beam.steps(random_state, PHASES.beam)
+            if self.budget.threads == 1:  # or the beam would have nothing to be compared with
+                yield from self.budget.until(PHASES.lone_graph, steps)
+            rival = self.incumbent.value
+            yield from self.budget.until(PHASES.beam_beside_graph, passes)
+            if beam.value < rival * PARAMETERS.beam_margins[0]:
+                yield from self.budget.until(PHASES.beam, passes)
+        yield from self.budget.until(1, steps)
+
+    def _restart(self, random_state: np.random.Generator) -> Steps:
+        """Small instances have many deep local optima, so restart often, and differently."""
         while True:
             heat = 2 ** random_state.uniform(PARAMETERS.least_heat_exponent, 0)
             yield from self._anneal(1, random_state, heat)
-            yield from beam.restart(random_state)
+            if self._beam:
+                yield from self._beam.restart(random_state)
 
-    def _race(self, beam: BeamSearch, thread: int, random_state: np.random.Generator) -> Steps:
+    def _race(
+        self, beam: restarts.BeamSearch, thread: int, random_state: np.random.Generator
+    ) -> Steps:
         """Try both searches. Go on with the beam, unless annealing is ahead."""
         if thread == 0:
             yield from self._anneal(PHASES.trial_annealing, random_state)
@@ -129,13 +176,13 @@ class Portfolio:
             while self.budget.progress() < 1:
                 yield from self._anneal(1, random_state, PARAMETERS.polishing_heat)
 
-    def _bound(self, beam: BeamSearch) -> Steps:
+    def _bound(self) -> Steps:
         """Raise the Lagrangian bound, and hand its multipliers to the beam."""
         makespan = int(self.incumbent.placed["end"].max())
         for bound, multipliers in lagrangian_bounds(self._ticked, self._name, makespan):
             self.incumbent.raise_bound(bound)
-            if multipliers is not None:
-                beam.add_multipliers(multipliers)
+            if multipliers is not None and self._beam:
+                self._beam.add_multipliers(multipliers)
             yield
 
     def _anneal(self, ends: float, random_state: np.random.Generator, heat: float = 1) -> Steps:
@@ -152,9 +199,24 @@ class Portfolio:
                 self._annealed = min(self._annealed, self.incumbent.offer(found))
             yield
 
-    def _prove(self, random_state: np.random.Generator) -> Steps:
-        """CP-SAT follows the clock, so it is left out where a run must be repeatable."""
-        if self.budget.is_timed:
-            seconds = max(0.0, PHASES.proof - self.budget.progress()) * self.budget.seconds
-            seed = int(random_state.integers(2**31))
-            yield from prove(self.incumbent, self._name, seconds, seed)
+    def _prove(self, ends: float, random_state: np.random.Generator) -> Steps:
+        """Lend this thread's core to CP-SAT, unless the run must be repeatable."""
+        incumbent, encoding, budget = self.incumbent, self.incumbent.encoding, self.budget
+        if not budget.is_timed or budget.progress() >= ends:
+            return
+        outcomes = cp_sat_in_background(
+            self._ticked,
+            self._name,
+            time_limit=(ends - budget.progress()) * budget.seconds,
+            seed=int(random_state.integers(2**31)),
+            hint=None if incumbent.excess else encoding.rows(incumbent.placed),
+            ceiling=self._ceiling,
+        )
+        try:
+            for outcome in outcomes:
+                if outcome.placements is not None:
+                    incumbent.offer(encoding.records(outcome.placements))
+                incumbent.raise_bound(outcome.lower_bound)
+                yield
+        except InfeasibleError as proof:
+            incumbent.infeasibility = proof

@@ -60,6 +60,8 @@ def _optimise(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
         run.lower_bound = getattr(algorithm, "lower_bound", None)
 
     drive(algorithm, problem, run, report)
+    if proof := getattr(algorithm, "infeasibility", None):
+        raise proof
 
 
 def offer_best(problem: DRFJSSP, run: Run, rows: Evaluated) -> None:

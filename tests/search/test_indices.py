@@ -13,7 +13,7 @@ from drfjssp_pymoo.operators import MixedSampling
 from drfjssp_pymoo.search import portfolio
 from drfjssp_pymoo.search.annealing import cooling
 from drfjssp_pymoo.search.beam import restarts
-from tests.search.test_graph_tabu import walk
+from tests.search.test_graph import walk
 from tests.strategies import random_instance
 
 

@@ -1,32 +1,61 @@
-"""The portfolio: who takes which instance, and what happens when CP-SAT fails."""
+"""The portfolio on every kind of instance, and when CP-SAT fails."""
 
-import sys
+import csv
+import threading
+from pathlib import Path
 
 import pytest
 
-from drfjssp_pymoo import generate, solve
-from drfjssp_pymoo.exact import cp_sat
+from drfjssp_pymoo import InfeasibleError, generate, read, solve
+from drfjssp_pymoo.exact import background
 from drfjssp_pymoo.search import portfolio
 
+ROOT = Path(__file__).parents[2]
 DAY = generate(8, flexibility=0.6, seed=2)
+with (ROOT / "tests/cases/rules/expected.csv").open(encoding="utf-8") as file:
+    OPTIMA = {row["case"]: row["optimum"] for row in csv.DictReader(file)}
 
 
-@pytest.fixture
-def proof_first(monkeypatch):
-    """Reach CP-SAT however slow the computer is, and without an earlier proof by the bound."""
-    monkeypatch.setattr(portfolio, "PHASES", portfolio.Phases(bound=0, proof=1))
+@pytest.mark.parametrize("case", OPTIMA)
+def test_auto_proves_each_rules_optimum_or_that_there_is_none(cases, case):
+    """A proof ends the search, so the limit only has to be ample."""
+    instance = read(cases / "rules" / case)
+    if OPTIMA[case] == "none":
+        with pytest.raises(InfeasibleError, match=r"(?s)no schedule exists.*job"):
+            solve(instance, time_limit=120)
+    else:
+        result = solve(instance, time_limit=120)
+        assert (result.value, result.status) == (pytest.approx(float(OPTIMA[case])), "optimal")
 
 
-@pytest.mark.usefixtures("proof_first")
-def test_auto_goes_on_if_cp_sat_cannot_be_imported(monkeypatch):
-    monkeypatch.setitem(sys.modules, cp_sat.__name__, None)
-    assert solve(DAY, time_limit=0.5).value <= solve(DAY, method="m-last").value
+@pytest.mark.parametrize("trouble", ["import", "verdict", "hang"])
+def test_auto_goes_on_without_cp_sat(monkeypatch, trouble):
+    calls, released = [], threading.Event()
+
+    def broken(*_, **__):
+        calls.append(trouble)
+        if trouble == "hang":
+            released.wait()
+        raise ImportError() if trouble == "import" else InfeasibleError("wrongly")
+
+    monkeypatch.setattr(background, "exact_method", lambda _: broken)
+    monkeypatch.setattr(portfolio, "PHASES", portfolio.Phases(bound=0, proof=2))
+    try:
+        assert solve(DAY, time_limit=1, threads=1).value <= solve(DAY, method="m-last").value
+    finally:
+        released.set()
+    assert calls
 
 
-@pytest.mark.usefixtures("proof_first")
-def test_auto_goes_on_if_cp_sat_rejects_a_feasible_instance(monkeypatch):
-    def reject(*_, **__):
-        raise RuntimeError("CP-SAT rejected the model")
+@pytest.mark.parametrize("objective", ["labor_cost", "total_machine_load"])
+def test_a_sum_over_modes_is_solved_outright(objective):
+    result = solve(read(ROOT / "problems/lab_week"), objective=objective, generations=2)
+    assert result.status == "optimal"
 
-    monkeypatch.setattr(cp_sat, "solve_cp_sat", reject)
-    assert solve(DAY, time_limit=0.5).value <= solve(DAY, method="m-last").value
+
+def test_a_second_objective_is_annealed_under_a_ceiling_on_the_first(cases):
+    lab = read(cases / "lab_week")
+    options = {"objective": "tardy_jobs", "generations": 4}
+    alone, both = solve(lab, **options), solve(lab, **options, then="total_flow_time")
+    assert both.value <= alone.value
+    assert both.schedule.value("total_flow_time") < alone.schedule.value("total_flow_time")

@@ -126,6 +126,20 @@ def landscape(shop: Shop, objective: str) -> Landscape:
     )
 
 
+def capped(shop: Shop, objective: str, other: str, ceiling: float) -> Landscape:
+    """One objective, with a ceiling on another, given as kernels measure that one."""
+    land, code = landscape(shop, objective), CODES[other]
+    own, limited = land.function, landscape(shop, other).function
+    function = own._replace(
+        cost=own.cost + weights({EXCESS: PARAMETERS.excess_cost}),
+        rank=own.rank + weights({EXCESS: PARAMETERS.excess_rank}),
+        needs_loads=own.needs_loads or limited.needs_loads,
+        ceilings=ceilings({code: ceiling}),
+        penalties=weights({code: limited.cost[code]}),
+    )
+    return land._replace(function=function)
+
+
 def anchored(shop: Shop, objective: str, anchors: Records, ceiling: float) -> Landscape:
     """An objective with a ceiling; each operation off its anchor costs a mean duration."""
     p, code, per_move = PARAMETERS, CODES[objective], mean_duration(shop)

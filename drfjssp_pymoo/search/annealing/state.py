@@ -7,7 +7,7 @@ import numpy as np
 from drfjssp_pymoo.kernels.decoder import Workspace, new_workspace
 from drfjssp_pymoo.kernels.jit import inlined
 from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
-from drfjssp_pymoo.kernels.tables import HOLD, PLACED_ROW, Floats, Ints, Records, Shop, record
+from drfjssp_pymoo.kernels.tables import HOLD, PLACED_ROW, Floats, Ints, Records, Shop, zeros
 from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
 
 WORK, MOVED, EXCESS = range(N_OBJECTIVES, N_OBJECTIVES + 3)
@@ -15,14 +15,29 @@ WORK, MOVED, EXCESS = range(N_OBJECTIVES, N_OBJECTIVES + 3)
 the penalties for objectives above their ceilings."""
 N_MEASURES = EXCESS + 1
 
-_STATUS_ROW = record("cursor", "cost best_rank")
-"""The position that moves concern, the current schedule's cost, and the best one's rank."""
-_EDIT_ROW = record("last op machine worker start other other_machine other_worker job freedom")
-"""A move. It reorders nothing after the position `last`. It gives `op` a `machine`, a `worker` and
-perhaps a `start`, and `other` its own two. The operations of `job` may take other resources even if
-they are not delayed. -1 is none."""
 KEEP, ANY_WORKER, ANY_PAIR = range(3)
 """What an operation may change to when it would start later than before."""
+
+
+class WalkStatus(NamedTuple):
+    cursor: int  # the position in the order that moves concern
+    cost: float  # of the current schedule
+    best_rank: float
+
+
+class Edit(NamedTuple):
+    """A move. -1 is none."""
+
+    last: int  # nothing after this position is reordered
+    op: int  # gets the next three
+    machine: int
+    worker: int
+    start: int
+    other: int  # gets the next two
+    other_machine: int
+    other_worker: int
+    job: int  # its operations may take other resources even if they are not delayed
+    freedom: int  # KEEP, ANY_WORKER or ANY_PAIR
 
 
 class CostFunction(NamedTuple):
@@ -71,7 +86,7 @@ class Walk(NamedTuple):
 
 def new_walk(shop: Shop) -> Walk:
     """Return buffers for a walk, which will begin from the `placed` and `order` written there."""
-    status = np.zeros(1, _STATUS_ROW)
+    status = zeros(WalkStatus, 1)
     status["cursor"], status["cost"], status["best_rank"] = len(shop.ops), np.inf, np.inf
 
     def per_op() -> Ints:
@@ -85,7 +100,7 @@ def new_walk(shop: Shop) -> Walk:
         waits=per_op(),
         prefix=new_timelines(shop),
         prefix_next=np.zeros(len(shop.jobs), np.int64),
-        edit=np.zeros(1, _EDIT_ROW),
+        edit=zeros(Edit, 1),
         sequence=per_op(),
         trial_order=per_op(),
         trial_waits=per_op(),

@@ -6,10 +6,10 @@ from collections import defaultdict
 import numpy as np
 
 from drfjssp_pymoo.kernels.adoption import start_order
-from drfjssp_pymoo.kernels.tables import NEVER, Ints, Records, Shop
+from drfjssp_pymoo.kernels.tables import NEVER, Ints, Records, Shop, zeros
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.beam.kernel import RUN_ROW
-from drfjssp_pymoo.search.beam.ranking import POSITION_ROW
+from drfjssp_pymoo.search.beam.ranking import PositionRow
 
 _PLACEMENT = ("machine", "worker", "start", "end", "duration")
 
@@ -21,7 +21,7 @@ class JobTypes:
     an operation.
 
     Attributes:
-        rows: Of `POSITION_ROW`, type after type, without `load` and `pace`.
+        rows: Of `PositionRow`, type after type, without `load` and `pace`.
         copies: By position, how many jobs pass it.
         last: By position, the last position of its type.
         n_levels: The number of free operations, which is the length of a path.
@@ -42,7 +42,7 @@ class JobTypes:
                 date = due if is_dated and weight else 0
                 types[free, ready, date, weight].append(end - len(free))
         self._is_makespan = objective == "makespan"
-        self.rows: Records = np.zeros(sum(len(free) for free, *_ in types), POSITION_ROW)
+        self.rows: Records = zeros(PositionRow, sum(len(free) for free, *_ in types))
         self.copies: Ints = np.zeros(len(self.rows), np.int64)
         self._first_ops: dict[int, list[int]] = {}  # by a type's first position
         first = 0

@@ -12,7 +12,7 @@ from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel, routine
 from drfjssp_pymoo.kernels.placement import Placed, book, fit, intervention
 from drfjssp_pymoo.kernels.rng import scrambled
-from drfjssp_pymoo.kernels.tables import NEVER, Floats, Ints, Records, Shop, record
+from drfjssp_pymoo.kernels.tables import NEVER, Floats, Ints, Records, Shop, row_type
 from drfjssp_pymoo.kernels.timeline import Timelines, clear, free_from, new_timelines, slot_after
 from drfjssp_pymoo.search.beam.heap import offer, sort
 from drfjssp_pymoo.search.beam.ranking import (
@@ -27,12 +27,37 @@ from drfjssp_pymoo.search.beam.ranking import (
     rest_by_duals,
 )
 
-RUN_ROW = record("position parent machine worker start end duration", "load_rate score")
-"""An operation as started from the state `parent`, and the `score` of the state that results."""
-_STATE_ROW = record("clock", "cost")
-"""The start of the latest run, and the cost of the jobs whose last operation has started."""
-_MEMO_ROW = record("state clock", "backlog own by_duals")
-"""The parts of a state's estimates that depend on the clock; see `_estimates_at`."""
+
+class RunRow(NamedTuple):
+    """An operation as started from a state. The kernels that place it take it as a placement."""
+
+    position: int
+    parent: int  # that state
+    machine: int
+    worker: int
+    start: int
+    end: int
+    duration: int
+    load_rate: float
+    score: float  # of the state that results
+
+
+class BeamStateRow(NamedTuple):
+    clock: int  # the start of the latest run
+    cost: float  # of the jobs whose last operation has started
+
+
+class EstimatesRow(NamedTuple):
+    """The parts of a state's estimates that depend on the clock."""
+
+    state: int
+    clock: int
+    backlog: float  # when the server has worked off the running operations
+    own: float  # the sum of their `own_rest`
+    by_duals: float  # the whole dual estimate
+
+
+RUN_ROW = row_type(RunRow)
 
 _SPARE = 2  # candidates kept per place in the beam, since some turn out to be equal
 _MEMO_SIZE = 64
@@ -58,7 +83,7 @@ class Beam(NamedTuple):
 def new_beam(shop: Shop, n_positions: int, n_levels: int, width: int) -> Beam:
     """Return buffers for a pass that keeps `width` states at each of `n_levels` levels."""
     return Beam(
-        np.empty(2 * width, _STATE_ROW),
+        np.empty(2 * width, row_type(BeamStateRow)),
         np.empty((2 * width, n_positions), np.int64),
         np.empty((2 * width, shop.n_machines), RUN_ROW),
         np.empty((n_levels, width), RUN_ROW),
@@ -66,7 +91,7 @@ def new_beam(shop: Shop, n_positions: int, n_levels: int, width: int) -> Beam:
         np.empty(4 * width, np.int64),
         np.empty(n_positions, np.int64),
         np.empty(n_positions),
-        np.empty(_MEMO_SIZE, _MEMO_ROW),
+        np.empty(_MEMO_SIZE, row_type(EstimatesRow)),
         new_timelines(shop),
     )
 
@@ -276,11 +301,7 @@ def _take_cheapest_machine(
 
 @inlined
 def _estimates_at(shop: Shop, ranking: Ranking, beam: Beam, state: int, clock: int) -> Placed:
-    """A state's estimates at a later clock time, kept because many of its runs may start then.
-
-    `backlog` is when the server has worked off the running operations, `own` is the sum of their
-    `own_rest`, and `by_duals` is the whole dual estimate.
-    """
+    """A state's estimates at a later clock time, kept because many of its runs may start then."""
     estimates = beam.memo[(clock * 40503 >> 8) & (_MEMO_SIZE - 1)]
     if estimates.state == state and estimates.clock == clock:
         return estimates

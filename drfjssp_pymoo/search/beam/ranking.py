@@ -27,17 +27,21 @@ from typing import NamedTuple
 from drfjssp_pymoo.kernels.eligibility import attended_time, span_count
 from drfjssp_pymoo.kernels.jit import inlined
 from drfjssp_pymoo.kernels.placement import Placed, intervention
-from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, Shop, record
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, Shop
 
-POSITION_ROW = record("op_type is_last ready date jobs", "weight load pace tail")
-"""One free operation of a job type. The next row is the job's next operation, unless `is_last`.
 
-ready: When the jobs' first free operation may start.
-date, weight: A job costs `weight` per tick by which it ends after `date`.
-jobs: How many jobs are at this position before anything has started.
-load, tail: The load and the shortest duration of this operation and all after it.
-pace: A factor on this operation's load while it runs.
-"""
+class PositionRow(NamedTuple):
+    """One free operation of a job type. The next row is its next operation, unless `is_last`."""
+
+    op_type: int
+    is_last: bool
+    ready: int  # when the jobs' first free operation may start
+    jobs: int  # how many are at this position before anything has started
+    date: int  # a job costs `weight` per tick by which it ends after this
+    weight: float
+    load: float  # of this operation and all after it
+    tail: float  # their shortest duration
+    pace: float  # a factor on this operation's load while it runs
 
 
 class DualTables(NamedTuple):

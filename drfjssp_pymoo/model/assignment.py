@@ -1,7 +1,8 @@
 """One row of a schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import count
 
 from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.model import fields
@@ -60,3 +61,8 @@ class Assignment:
     def handed_over(self) -> Sequence[str]:
         """The attendants, or none if they are all one worker."""
         return self.attendants if len(set(self.attendants)) > 1 else ()
+
+
+def batch_labels(taken: Container[str | None]) -> Iterator[str]:
+    """Yield B1, B2 and so on, without those that are taken."""
+    return (label for label in map("B{}".format, count(1)) if label not in taken)

@@ -5,11 +5,10 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import count
 from typing import Any
 
 from drfjssp_pymoo.errors import InputWarning
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.instance import Instance
@@ -183,8 +182,7 @@ class TickedInstance:
         for number, own in enumerate(placed):
             if len(own) > 4 and own[4] >= 0 and number not in self._fixed:
                 members[own[2], own[4]].append(number)
-        taken = {row.batch for row, _ in self._fixed.values()}
-        labels = (label for n in count(1) if (label := f"B{n}") not in taken)
+        labels = batch_labels({row.batch for row, _ in self._fixed.values()})
         batches = sorted((key[0], numbers) for key, numbers in members.items() if len(numbers) > 1)
         return {
             number: (label, len(numbers))

@@ -4,12 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import count
 from typing import Unpack
 
 from drfjssp_pymoo.errors import InfeasibleError, InputError, number
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.checker import Violation, check
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
@@ -139,8 +138,7 @@ def _with_earlier_labels(plan: Schedule, earlier: Mapping[Key, Assignment]) -> S
         for was in sorted({earlier[key].batch or "" for key in keys if key in earlier} - {""}):
             if 2 * len(keys & old[was]) > len(old[was]) and was not in labels.values():
                 labels.setdefault(label, was)
-    taken = {*old, *labels.values()}
-    fresh = (label for number in count(1) if (label := f"B{number}") not in taken)
+    fresh = batch_labels({*old, *labels.values()})
     for label in sorted(new.keys() - labels.keys(), key=lambda label: (len(label), label)):
         labels[label] = next(fresh)
     if all(label == kept for label, kept in labels.items()):

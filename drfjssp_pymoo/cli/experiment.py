@@ -7,10 +7,11 @@ from pathlib import Path
 from drfjssp_pymoo.cli import files, terminal
 from drfjssp_pymoo.report import wording
 
-_FAILURES_SHOWN = 5
+_RUNS_SHOWN = 5  # of each kind that has no schedule
 
 
 def add_parser(subparsers: files.Subparsers) -> None:
+    """Add the command and its flags."""
     parser = files.add_command(
         subparsers, "experiment", "run methods x instances x seeds, then compare the methods"
     )
@@ -35,11 +36,14 @@ def add_parser(subparsers: files.Subparsers) -> None:
         "--scheduler", metavar="ADDRESS", help="run on the cluster of this Dask scheduler"
     )
     parser.add_argument("--quiet", action="store_true", help="show no progress")
+    files.add_clock(parser)
     parser.set_defaults(run=run)
 
 
 def run(args: argparse.Namespace) -> int:
+    """Run or resume the experiment, and show its summary."""
     from drfjssp_pymoo.study.experiment import run_experiment
+    from drfjssp_pymoo.study.run import FAILED, NO_SCHEDULE
 
     try:
         experiment = run_experiment(
@@ -49,6 +53,8 @@ def run(args: argparse.Namespace) -> int:
             processes=args.processes,
             scheduler=args.scheduler,
             progress=not args.quiet,
+            start=args.start,
+            timezone=args.timezone,
         )
     except KeyboardInterrupt:
         terminal.notify("the finished runs are stored; the same command resumes")
@@ -64,13 +70,15 @@ def run(args: argparse.Namespace) -> int:
         f"{wording.counted(len(runs), 'run')}, {experiment.reused} of them stored earlier. "
         f"Tables and figures are in {args.out}; begin with tables.md.",
     )
-    failed = runs[runs["status"] == "failed"]
-    if failed.empty:
-        return terminal.Status.DONE
-    for row in failed.head(_FAILURES_SHOWN).itertuples():
-        terminal.notify(f"failed: {row.method} on {row.instance}, seed {row.seed}: {row.error}")
-    terminal.notify(
-        f"{wording.counted(len(failed), 'run')} failed; runs.csv has each cause, "
-        "and the same command tries again"
-    )
-    return terminal.Status.INFEASIBLE
+    endings = {
+        NO_SCHEDULE: "found no valid schedule; runs.csv says why",
+        FAILED: "failed; runs.csv has each cause, and the same command tries again",
+    }
+    for status, ending in endings.items():
+        own = runs[runs["status"] == status]
+        for row in own.head(_RUNS_SHOWN).itertuples():
+            terminal.notify(f"{row.method} on {row.instance}, seed {row.seed}: {row.error}")
+        if len(own):
+            terminal.notify(f"{wording.counted(len(own), 'run')} {ending}")
+    lacks_schedule = runs["status"].isin(list(endings)).any()
+    return terminal.Status.INFEASIBLE if lacks_schedule else terminal.Status.DONE

@@ -23,7 +23,7 @@ from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from drfjssp_pymoo.solver.outcomes import front_of, none_found, result_of
 from drfjssp_pymoo.solver.run import Progress, Run
 
-_DEFAULT_SECONDS = {"cp-sat": 60.0, "milp": 60.0} | dict.fromkeys(FRONT_METHODS, 10.0)
+DEFAULT_SECONDS = {"cp-sat": 60.0, "milp": 60.0} | dict.fromkeys(FRONT_METHODS, 10.0)
 _METHODS_THAT_WAIT = ("cp-sat", "milp", *FRONT_METHODS)
 _FIRST_OBJECTIVE_SHARE = 0.6  # of the time; what it leaves unused goes to the second
 _ROUNDING = 1e-7  # values are rounded to eight decimals, by sums in different orders
@@ -190,7 +190,7 @@ def limits(
             raise InputError(f"{method} has no generations; give it a time limit")
     if time_limit is not None:
         return number("time_limit", time_limit, 0.001), generations
-    return None if generations else _DEFAULT_SECONDS.get(method), generations
+    return None if generations else DEFAULT_SECONDS.get(method), generations
 
 
 def _method_name(method: Any, n_objectives: int) -> str:

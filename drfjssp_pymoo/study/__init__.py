@@ -1,5 +1,13 @@
 """Experiments: methods x instances x seeds, their statistics, and plugins.
 
+Start with `experiment`, which leads through the rest:
+
+- `config` reads the TOML file, with `instances`, `methods` and `plugins`.
+- `run` says what identifies a run and makes it, in a `child` of `processes` or of a Dask `cluster`.
+- `store` keeps each outcome as it arrives.
+- `analysis` and `comparison` (with `rank_tests`) make the tables, which `outputs` writes, with
+  `figures` and `markdown`.
+
 Names load on first use, so that a worker process imports no statistics library.
 """
 

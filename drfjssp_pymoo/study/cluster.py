@@ -1,4 +1,4 @@
-"""Run tasks on a Dask cluster.
+"""Make runs on a Dask cluster.
 
 Each Dask thread hands its runs to a child process, as a local experiment does. A crash then costs
 one run, and a long kernel cannot hold up the worker's heartbeat.
@@ -6,10 +6,12 @@ one run, and a long kernel cannot hold up the worker's heartbeat.
 
 import contextlib
 import json
+import sys
 import uuid
 from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from importlib.metadata import distribution
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
@@ -78,11 +80,16 @@ def _distributed() -> Any:
 
 
 def _install_command() -> str:
+    """Return the command that adds Dask, for the tool that has installed this package."""
     origin = json.loads(distribution("drfjssp_pymoo").read_text("direct_url.json") or "{}")
+    if Path(sys.prefix, "pipx_metadata.json").exists():
+        return 'pipx inject drfjssp_pymoo "dask[distributed]"'
     if "dir_info" not in origin:
         return 'pip install "dask[distributed]"'
+    is_uv_tool = Path(sys.prefix, "uv-receipt.toml").exists()
     editable = "-e " if origin["dir_info"].get("editable") else ""
-    return f'pip install {editable}"{url2pathname(urlparse(origin["url"]).path)}[dask]"'
+    target = f'{editable}"{url2pathname(urlparse(origin["url"]).path)}[dask]"'
+    return f"uv tool install {target}" if is_uv_tool else f"pip install {target}"
 
 
 def _perform(experiment: str, run: ExperimentRun) -> RunOutcome:

@@ -4,19 +4,22 @@ import re
 import tomllib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.errors import InputError, number, one_of, whole_number
+from drfjssp_pymoo.model.instance import zone_named
 from drfjssp_pymoo.model.schedule import OBJECTIVES
 from drfjssp_pymoo.study import methods
 from drfjssp_pymoo.study.instances import LabelledInstance, read_instances
-from drfjssp_pymoo.study.run import ExperimentRun, RunSettings
+from drfjssp_pymoo.study.run import MEMETIC_PRESET, PAPER_PRESET, ExperimentRun, RunSettings
 
 _LIMITS = ("time_limit", "generations", "threads", "waits")
-_KEYS = ("instances", "methods", "seeds", "objectives", *_LIMITS, "format", "control", "groups")
+_FILE_KEYS = ("instances", "methods", "seeds", "objectives", "format", "control", "groups")
+_KEYS = (*_FILE_KEYS, *_LIMITS, "preset", "start", "timezone")
 _EXACT = ("cp-sat", "milp")
 _MAX_SEED = 2**31 - 1
 _MAX_RUNS = 1_000_000
@@ -24,19 +27,35 @@ _MAX_RUNS = 1_000_000
 
 @dataclass(frozen=True, kw_only=True)
 class Config:
-    """`groups` maps the name of each grouping to every instance's value in it."""
+    """What a configuration asks for.
+
+    Attributes:
+        methods: By their names in the tables.
+        paper_methods: The methods that are memetic only by default, with the paper's preset.
+        clock: The `start` and `timezone` of the instances, if any were given.
+        groups: For each grouping, every instance's value in it.
+    """
 
     sources: list[LabelledInstance]
     methods: dict[str, RunSettings]
+    paper_methods: dict[str, RunSettings]
+    clock: dict[str, str]
     seeds: list[int]
     objectives: tuple[str, ...]
     control: str | None
     groups: dict[str, dict[str, str]]
 
     def runs(self) -> list[ExperimentRun]:
+        """Return every run, by instance, method and seed."""
         return [
             ExperimentRun(
-                label=label, instance=instance, digest=digest, method=name, settings=how, seed=seed
+                label=label,
+                instance=instance,
+                digest=digest,
+                method=name,
+                settings=how,
+                seed=seed,
+                clock=self.clock,
             )
             for label, instance, digest in self.sources
             for name, how in self.methods.items()
@@ -44,23 +63,39 @@ class Config:
         ]
 
 
-def read_config(path: Path, folder: Path | None = None) -> Config:
-    """Return the configuration. Instances are sought in `folder`, or else beside the file."""
+def read_config(
+    path: Path,
+    folder: Path | None = None,
+    *,
+    start: date | str | None = None,
+    timezone: str | None = None,
+) -> Config:
+    """Return the configuration. Instances are sought in `folder`, or else beside the file.
+
+    `start` and `timezone` override the file's.
+    """
+    given_clock = _clock(start, timezone)
     with _place(str(path)):
         table = _parsed(path)
         for key in table:
             one_of("key", key, _KEYS)
         objectives = _objectives(table)
         named = _methods(table, objectives)
+        with_paper = _methods({"preset": PAPER_PRESET} | table, objectives)
         control = one_of("control", table["control"], named) if "control" in table else None
         seeds = _seeds(table.get("seeds", 1))
         format = one_of("format", table["format"], io.FORMATS) if "format" in table else None
-        sources = read_instances(_texts(table, "instances"), folder or path.parent, format)
+        clock = _clock(table.get("start"), table.get("timezone")) | given_clock
+        sources = read_instances(
+            _texts(table, "instances"), folder or path.parent, {"format": format, **clock}
+        )
         if (count := len(sources) * len(named) * len(seeds)) > _MAX_RUNS:
             raise InputError(f"{count:,} runs exceed the limit of {_MAX_RUNS:,}; use fewer seeds")
         return Config(
             sources=sources,
             methods=named,
+            paper_methods={name: how for name, how in with_paper.items() if how != named[name]},
+            clock=clock,
             seeds=seeds,
             objectives=objectives,
             control=control,
@@ -103,6 +138,16 @@ def _texts(table: dict[str, Any], key: str) -> list[str]:
     return values
 
 
+def _clock(start: object, timezone: object) -> dict[str, str]:
+    """Return those of the two that are given, each in one spelling."""
+    clock = {}
+    if start is not None:
+        clock["start"] = io.parse_start(str(start)).isoformat()
+    if timezone is not None:
+        clock["timezone"] = zone_named(str(timezone)).key
+    return clock
+
+
 def _objectives(table: dict[str, Any]) -> tuple[str, ...]:
     names = _texts(table, "objectives") if "objectives" in table else ["total_completion_time"]
     if len(set(names)) < len(names):
@@ -136,6 +181,7 @@ def _limits(table: dict[str, Any]) -> dict[str, Any]:
 
 def _methods(table: dict[str, Any], objectives: tuple[str, ...]) -> dict[str, RunSettings]:
     shared = _limits(table)
+    preset = methods.preset_named(table["preset"]) if "preset" in table else None
     named: dict[str, RunSettings] = {}
     for position, listed in enumerate(_listed(table, "methods"), 1):
         entry = listed if isinstance(listed, dict) else {"name": listed}
@@ -148,29 +194,36 @@ def _methods(table: dict[str, Any], objectives: tuple[str, ...]) -> dict[str, Ru
         if name in named:
             raise InputError(f"two methods are named {name!r}; give each its own name")
         with _place(f"method {position}" + (f" ({name!r})" if entry is listed else "")):
-            named[name] = _settings(entry, objectives, shared)
+            named[name] = _settings(entry, objectives, shared, preset)
     return named
 
 
 def _settings(
-    entry: dict[str, Any], objectives: tuple[str, ...], shared: dict[str, Any]
+    entry: dict[str, Any], objectives: tuple[str, ...], shared: dict[str, Any], preset: str | None
 ) -> RunSettings:
-    own_keys = ("name", "algorithm", *_LIMITS)
+    """Return a method's settings. `shared` and `preset` are the file's, which it may override."""
+    own_keys = ["name", "algorithm", *_LIMITS]
     algorithm: Any = entry.get("algorithm", entry.get("name"))
+    if default := methods.DEFAULT_PRESETS.get(str(algorithm)):
+        own_keys.append("preset")
+        preset = methods.preset_named(entry.get("preset", preset or default))
+        # The memetic operators find schedules that only the wait layer can hold.
+        shared = {"waits": preset == MEMETIC_PRESET} | shared
     parameters = {key: value for key, value in entry.items() if key not in own_keys}
-    if misplaced := [key for key in parameters if key in _KEYS]:
+    if misplaced := [key for key in parameters if key in _FILE_KEYS]:
         raise InputError(f"{misplaced[0]} belongs to the whole file; move it above the first table")
     if algorithm in _EXACT:
         if entry.get("generations"):
             raise InputError(f"{algorithm} has no generations; give it a time_limit")
         shared = shared | {"generations": None}
-    return RunSettings(
+    settings = RunSettings(
         algorithm=algorithm,
         parameters=parameters,
         objectives=objectives,
-        plugins=methods.verify(algorithm, parameters, len(objectives), own_keys),
+        preset=preset if default else None,
         **shared | _limits(entry),
     )
+    return replace(settings, plugins=methods.verify(settings, own_keys))
 
 
 def _groups(pattern: Any, sources: list[LabelledInstance]) -> dict[str, dict[str, str]]:

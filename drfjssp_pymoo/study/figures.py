@@ -23,6 +23,7 @@ _MARKERS = "os^Dv<>PX*"
 def critical_difference(
     ranks: pd.Series, p_values: pd.DataFrame, alpha: float, title: str
 ) -> Figure:
+    """Show mean ranks on a line, with bars that join methods which do not differ at `alpha`."""
     longest = max(map(len, _labels(ranks.index)))
     size = (7.5 + 0.16 * longest, 1.8 + 0.22 * len(ranks))
     figure = Figure(figsize=size, layout=ConstrainedLayoutEngine(w_pad=0.3, h_pad=0.08))
@@ -66,6 +67,7 @@ def box(gaps: Mapping[str, Sequence[float]], measure: str) -> Figure:
 
 
 def convergence(curves: pd.DataFrame) -> Figure:
+    """Show each method's mean gap over time."""
     figure = Figure(figsize=(9, 4.5), layout="constrained")
     axes = figure.subplots()
     lines = [
@@ -102,8 +104,13 @@ def group_bars(title: str, panels: Mapping[str, pd.DataFrame]) -> Figure:
     return figure
 
 
-def fronts(runs: pd.DataFrame, methods: Sequence[str], objectives: Sequence[str]) -> Figure:
-    """Show one run's front per method, in the first two objectives; a panel an instance."""
+def fronts(
+    runs: pd.DataFrame, methods: Sequence[str], titles: Mapping[str, Sequence[str]]
+) -> Figure:
+    """Show one run's front per method, in the first two objectives; a panel an instance.
+
+    `titles` holds the titles of the axes, by instance.
+    """
     instances = runs.groupby("instance", sort=False)
     columns = min(len(instances), 3)
     rows = ceil(len(instances) / columns)
@@ -117,7 +124,7 @@ def fronts(runs: pd.DataFrame, methods: Sequence[str], objectives: Sequence[str]
             style = {"color": _colour(index), "fillstyle": "none"}
             handles[method] = axes.plot(x, y, _MARKERS[index % len(_MARKERS)], **style)[0]
         axes.set_title(shortened(instance, 40), fontsize=10, **as_typed())
-        _dress(axes, objectives[0], objectives[1], grid="both")
+        _dress(axes, titles[instance][0], titles[instance][1], grid="both")
     _legend(figure, list(handles.values()), handles)
     return figure
 

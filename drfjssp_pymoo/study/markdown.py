@@ -9,13 +9,14 @@ import pandas as pd
 from drfjssp_pymoo.report.wording import amount, counted, visible
 from drfjssp_pymoo.study.analysis import Analysis
 from drfjssp_pymoo.study.comparison import Comparison
-from drfjssp_pymoo.study.run import RunSettings
+from drfjssp_pymoo.study.run import NO_SCHEDULE, RunSettings
 
 # An underscore between letters or digits is no markup, and instance names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]<>|&$~]|(?<![^\W_])_|_(?![^\W_])")
 
 
 def page(analysis: Analysis) -> str:
+    """Return the text of tables.md."""
     return "\n\n".join(_blocks(analysis)) + "\n"
 
 
@@ -34,6 +35,11 @@ def _blocks(analysis: Analysis) -> Iterator[str]:
     yield _table(analysis.summary.assign(settings=pd.Series(settings)), 2)
     yield "## Mean and deviation"
     yield "The best mean is bold. A star marks a mean that equals a proven optimum."
+    if NO_SCHEDULE in analysis.summary:
+        yield (
+            "These means leave out the runs that found no valid schedule. In gaps, in ranks and "
+            "for the bold type, such a run counts as worse than any other on its instance."
+        )
     yield _table(_means(analysis), None)
     if groups := list(config.groups):
         yield f"## Mean gap by {_text(groups[0])}"
@@ -45,7 +51,8 @@ def _blocks(analysis: Analysis) -> Iterator[str]:
 def _tests(comparison: Comparison) -> Iterator[str]:
     yield "## Ranks and tests"
     yield f"Over {counted(comparison.instances, 'instance')}." + (
-        f" Left out, as some method failed there: {_text(', '.join(comparison.left_out))}."
+        f" Left out, as some method failed there or none found a schedule: "
+        f"{_text(', '.join(comparison.left_out))}."
         if comparison.left_out
         else ""
     )
@@ -58,14 +65,17 @@ def _tests(comparison: Comparison) -> Iterator[str]:
 
 def _described(settings: RunSettings) -> str:
     limits = {"time_limit": settings.time_limit, "generations": settings.generations}
-    given = {name: value for name, value in limits.items() if value}
+    given: dict[str, object] = {name: value for name, value in limits.items() if value}
     given |= {"threads": settings.threads} | ({"waits": True} if settings.waits else {})
+    given |= {"preset": settings.preset} if settings.preset else {}
     pairs = (f"{name}={json.dumps(value)}" for name, value in (given | settings.parameters).items())
     return ", ".join([settings.algorithm, *pairs])
 
 
 def _means(analysis: Analysis) -> pd.DataFrame:
     proven = analysis.runs[analysis.runs["status"] == "optimal"].groupby("instance")["value"].min()
+    by_cell = analysis.runs.groupby(["instance", "method"])["status"]
+    unscheduled = by_cell.agg(lambda status: sum(status == NO_SCHEDULE))
     cells = analysis.mean.astype(object)
     for instance, means in analysis.mean.iterrows():
         for method, mean in means.items():
@@ -76,6 +86,9 @@ def _means(analysis: Analysis) -> pd.DataFrame:
                 cell = f"**{cell}**"
             if instance in proven.index and abs(mean - proven[instance]) < 1e-7:
                 cell += r" \*"
+            if count := unscheduled[instance, method]:
+                note = f"no schedule in {counted(count, 'run')}"
+                cell = note if pd.isna(mean) else f"{cell} ({note})"
             cells.loc[instance, method] = cell
     return cells
 

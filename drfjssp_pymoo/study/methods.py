@@ -15,9 +15,10 @@ from pymoo.core.algorithm import Algorithm
 
 from drfjssp_pymoo.algorithms.multi_objective import FRONT_ALGORITHMS
 from drfjssp_pymoo.errors import InputError, one_of, whole_number
-from drfjssp_pymoo.operators.presets import pymoo_operators
+from drfjssp_pymoo.operators.presets import PRESETS, pymoo_operators
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from drfjssp_pymoo.study.plugins import OPERATOR_KINDS, Component, available
+from drfjssp_pymoo.study.run import MEMETIC_PRESET, PAPER_PRESET, RunSettings
 
 _FRONT_CLASSES = {
     "nsga2": NSGA2,
@@ -26,20 +27,30 @@ _FRONT_CLASSES = {
     "sms-emoa": SMSEMOA,
     "spea2": SPEA2,
 }
+DEFAULT_PRESETS = {"GA": PAPER_PRESET, **dict.fromkeys(_FRONT_CLASSES, MEMETIC_PRESET)}
+"""The algorithms that take a `preset`, each with the one that it has by default."""
 _SWITCHED_OFF = {"vns": None, "repair": None, "eliminate_duplicates": False}  # TOML has no None
 
 
-def build(algorithm: str, parameters: dict[str, Any], n_objectives: int) -> Any:
+def preset_named(name: object) -> str:
+    """Return the name of a preset, if it is one."""
+    return one_of("preset", name, PRESETS)
+
+
+def build(
+    algorithm: str, parameters: dict[str, Any], n_objectives: int, preset: str | None = None
+) -> Any:
     """Return the name of one of `solve`'s methods, or a new pymoo Algorithm."""
-    return _MethodBuilder().method(algorithm, parameters, n_objectives, ())
+    return _MethodBuilder(preset).method(algorithm, parameters, n_objectives, ())
 
 
-def verify(
-    algorithm: Any, parameters: dict[str, Any], n_objectives: int, other_keys: Sequence[str]
-) -> dict[str, str]:
-    """Build the method once, to raise what its runs would. Return the digests of its plugins."""
-    builder = _MethodBuilder()
-    builder.method(algorithm, parameters, n_objectives, other_keys)
+def verify(settings: RunSettings, other_keys: Sequence[str]) -> dict[str, str]:
+    """Build the method once, to raise what its runs would. Return the digests of its plugins.
+
+    `other_keys` are what else its table may hold, for the message about a misspelt key.
+    """
+    builder, parameters = _MethodBuilder(settings.preset), settings.parameters
+    builder.method(settings.algorithm, parameters, len(settings.objectives), other_keys)
     try:
         json.dumps(parameters, allow_nan=False)
     except (TypeError, ValueError):
@@ -48,7 +59,10 @@ def verify(
 
 
 class _MethodBuilder:
-    def __init__(self) -> None:
+    """Builds one method, and notes the components that it uses."""
+
+    def __init__(self, preset: str | None) -> None:
+        self.preset = preset
         self.components = available()
         self.used: list[Component] = []
 
@@ -62,11 +76,14 @@ class _MethodBuilder:
         if not (name in suited or (component and (component.package or n_objectives == 1))):
             needs = "two or more objectives" if n_objectives == 1 else "a single objective"
             raise InputError(f"{name} needs {needs}; change the method or the objectives")
+        preset = self.preset or DEFAULT_PRESETS.get(name, PAPER_PRESET)
         if component:
             self.used.append(component)
-            make = partial(component.cls, **pymoo_operators()) if name == "GA" else component.cls
+            make = component.cls
+            if name == "GA":
+                make = partial(make, **pymoo_operators(preset=preset))
             return self._made(name, make, parameters, _keywords(component.cls), other_keys)
-        if not parameters:
+        if not parameters and name not in _FRONT_CLASSES:
             return name
         if name not in _FRONT_CLASSES:
             try:
@@ -78,7 +95,7 @@ class _MethodBuilder:
                     f"{classes}"
                 ) from None
         keywords = dict.fromkeys(["pop_size", *_keywords(_FRONT_CLASSES[name])])
-        make = partial(FRONT_ALGORITHMS[name], n_objectives)
+        make = partial(FRONT_ALGORITHMS[name], n_objectives, preset=preset)
         return self._made(name, make, parameters, list(keywords), other_keys)
 
     def _named(self, kind: str | None) -> list[str]:

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from drfjssp_pymoo import io
 from drfjssp_pymoo.io.atomic import write_files
 from drfjssp_pymoo.report.canvas import png
-from drfjssp_pymoo.report.wording import objective_title
+from drfjssp_pymoo.report.wording import axis_title, objective_title
 from drfjssp_pymoo.study import figures
 from drfjssp_pymoo.study.analysis import Analysis
 from drfjssp_pymoo.study.markdown import page
@@ -25,6 +25,7 @@ _OPTIONAL = (
 
 
 def write_outputs(analysis: Analysis, out: Path) -> None:
+    """Write all tables and figures together, and remove those that no longer apply."""
     files = {name: _csv(table) for name, table in _tables(analysis)}
     files |= {name: png(figure) for name, figure in _figures(analysis)}
     files["tables.md"] = page(analysis).encode()
@@ -61,7 +62,8 @@ def _figures(analysis: Analysis) -> Iterator[tuple[str, Figure]]:
     done, methods = analysis.runs.dropna(subset="value"), list(analysis.config.methods)
     if done.empty:
         return
-    gaps = {method: done.loc[done["method"] == method, "gap_percent"] for method in methods}
+    scored = analysis.runs.dropna(subset="gap_percent")
+    gaps = {method: scored.loc[scored["method"] == method, "gap_percent"] for method in methods}
     titles = [objective_title(name) for name in analysis.config.objectives]
     yield "box.png", figures.box(gaps, "Hypervolume" if analysis.of_fronts else titles[0])
     if analysis.comparison:
@@ -69,12 +71,20 @@ def _figures(analysis: Analysis) -> Iterator[tuple[str, Figure]]:
     if analysis.of_fronts:
         shown = done[done["instance"].isin(done["instance"].unique()[:_MAX_FRONT_PANELS])]
         first_seeds = shown.drop_duplicates(["instance", "method"])
-        yield "fronts.png", figures.fronts(first_seeds, methods, titles)
+        yield "fronts.png", figures.fronts(first_seeds, methods, _axis_titles(analysis))
     else:
         yield "convergence.png", figures.convergence(analysis.convergence())
     if analysis.config.groups:
         for number, figure in enumerate(_group_figures(analysis), 1):
             yield f"groups-{number}.png", figure
+
+
+def _axis_titles(analysis: Analysis) -> dict[str, list[str]]:
+    """Return, by instance, the titles of the objectives with that instance's units."""
+    return {
+        label: [axis_title(name, instance) for name in analysis.config.objectives]
+        for label, instance, _ in analysis.config.sources
+    }
 
 
 def _group_figures(analysis: Analysis) -> Iterator[Figure]:

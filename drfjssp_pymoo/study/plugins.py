@@ -63,7 +63,7 @@ class Component:
 
 
 def available() -> dict[str, Component]:
-    """Return every component by name. A plugin that cannot be used gets a warning and is left out."""
+    """Return every component by name. An unusable plugin gets a warning and is left out."""
     components = {component.name: component for component in _built_in()}
     for group, kinds in _GROUPS.items():
         for entry in sorted(entry_points(group=group), key=lambda entry: (entry.name, entry.value)):

@@ -7,16 +7,18 @@ from typing import Any
 
 from drfjssp_pymoo.errors import InputError, InputWarning
 from drfjssp_pymoo.io.atomic import write_files
-from drfjssp_pymoo.study.run import ExperimentRun, RunOutcome
+from drfjssp_pymoo.study.run import FAILED, NO_SCHEDULE, ExperimentRun, RunOutcome
 
 FORMAT_VERSION = 1
 
 
 def run_path(out: Path, run: ExperimentRun) -> Path:
+    """Return where the run's outcome is stored."""
     return out / "runs" / f"{run.key}.json"
 
 
 def save(out: Path, run: ExperimentRun, outcome: RunOutcome) -> None:
+    """Store an outcome, in place of any earlier one of that run."""
     record = {
         "format_version": FORMAT_VERSION,
         "instance": run.label,
@@ -51,15 +53,28 @@ def load(out: Path, run: ExperimentRun) -> RunOutcome | None:
     return outcome
 
 
+def predates_presets(out: Path, run: ExperimentRun) -> bool:
+    """Whether the folder holds this run's result from a version that had no presets."""
+    try:
+        record = json.loads(run_path(out, run).read_bytes())
+        return record["status"] != FAILED and "preset" not in record["settings"]
+    except (OSError, KeyError, TypeError, ValueError, RecursionError):
+        return False  # `load` reports what is wrong with it
+
+
 def _digested(record: dict[str, Any]) -> RunOutcome:
     """Keep what the analysis needs. Raises KeyError, TypeError or ValueError if it is not there."""
     outcome: RunOutcome = {"status": str(record["status"])}
-    if record["status"] == "failed":
-        return outcome | {"error": str(record["error"])}
+    if record["status"] in (FAILED, NO_SCHEDULE):
+        outcome["error"] = str(record["error"])
+    if record["status"] == FAILED:
+        return outcome
     outcome |= {
         "seconds": float(record["seconds"]),
         "version": str(record["versions"]["drfjssp_pymoo"]),
     }
+    if record["status"] == NO_SCHEDULE:
+        return outcome
     if "points" in record:
         return outcome | {"front": [list(map(float, point["value"])) for point in record["points"]]}
     steps = [(float(step["seconds"]), float(step["value"])) for step in record["convergence"]]

@@ -1,11 +1,15 @@
+import inspect
 from pathlib import Path
 
 import pytest
 
-from drfjssp_pymoo import InputError, generate, write
+from drfjssp_pymoo import InputError, generate, operators, pymoo_operators, write
+from drfjssp_pymoo.algorithms.multi_objective import FRONT_ALGORITHMS
 from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.study.config import read_config
 from drfjssp_pymoo.study.methods import build
+from drfjssp_pymoo.study.plugins import available
+from drfjssp_pymoo.study.run import perform
 
 GA = 'methods = ["ga"]\n'
 
@@ -44,6 +48,12 @@ def table(text):
         (GA + 'groups = "("', ["regular expression"]),
         (GA + 'groups = "(?P<x>a)"', ["does not match the instance 'b'"]),
         (GA + 'instances = ["none/*.json", "study.toml"]', ["nothing matches", "--instances"]),
+        (table('preset = "memtic"'), ["Did you mean 'memetic'"]),
+        ('preset = "x"\n' + GA, ["unknown preset"]),
+        ('methods = [{ name = "auto", preset = "paper" }]', ["unknown key 'preset'"]),
+        (GA + 'start = "27-03-01"', ["is ambiguous"]),
+        (GA + 'start = 2027-03-01\ntimezone = "Europe/Lisboa"', ["Did you mean 'Europe/Lisbon'"]),
+        (GA + 'timezone = "Europe/Lisbon"', ["--start"]),
         ("methods = [", ["is not TOML"]),
     ],
 )
@@ -65,8 +75,11 @@ def test_a_run_is_identified_by_its_settings_and_instance_and_not_by_names(confi
 
     first = keys(table(""))
     changes = ["pop_size = 9", "time_limit = 1", "generations = 1", "threads = 2", "waits = true"]
+    changes.append('preset = "memetic"\nwaits = false')
     others = [keys(table(change)) for change in changes]
     others += [keys(top + table("")) for top in ("seeds = [1]\n", 'objectives = ["makespan"]\n')]
+    clocks = ("start = 2027-03-01\n", 'start = 2027-03-01\ntimezone = "Europe/Lisbon"\n')
+    others += [keys(clock + table("")) for clock in clocks]
     assert len(first.union(*others)) == 2 * (1 + len(others))
     (tmp_path / "a.json").rename(tmp_path / "c.json")
     assert keys(table('name = "renamed"')) == first
@@ -82,10 +95,68 @@ def test_a_method_overrides_the_shared_limits(configure):
     assert limits == [(2, None), (None, 3)]
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ('methods = ["nsga2", "auto"]', [("memetic", True), (None, False)]),
+        ('preset = "paper"\nmethods = ["moead", "auto"]', [("paper", False), (None, False)]),
+        ('methods = [{ name = "nsga3", waits = false }]', [("memetic", False)]),
+        (
+            'preset = "paper"\nmethods = [{ name = "spea2", preset = "memetic" }]',
+            [("memetic", True)],
+        ),
+    ],
+)
+def test_presets_and_their_waits(configure, text, expected):
+    config = read_config(configure(f'objectives = ["makespan", "energy"]\n{text}'))
+    assert [(method.preset, method.waits) for method in config.methods.values()] == expected
+
+
+@pytest.mark.parametrize(("name", "count"), [("GA", 1), *((name, 2) for name in FRONT_ALGORITHMS)])
+@pytest.mark.parametrize("preset", ["paper", "memetic"])
+def test_a_preset_reaches_the_algorithm(name, count, preset):
+    sampling = build(name, {}, count, preset).initialization.sampling
+    assert type(sampling) is type(pymoo_operators(preset=preset)["sampling"])
+
+
+@pytest.mark.parametrize(("limit", "seconds"), [("", 10), ("generations = 2", None)])
+def test_a_named_front_method_keeps_its_default_limit(configure, monkeypatch, limit, seconds):
+    def solve(instance, **options):
+        raise InputError(f"limit {options['time_limit']}")
+
+    monkeypatch.setattr("drfjssp_pymoo.solver.solve.solve", solve)
+    text = f'{limit}\nobjectives = ["makespan", "energy"]\nmethods = ["nsga2"]'
+    outcome = perform(read_config(configure(text)).runs()[0])
+    assert outcome["error"] == f"limit {seconds and float(seconds)}"
+
+
+def test_every_operator_can_be_named(configure):
+    components = available()
+    classes = [name for name in operators.__all__ if inspect.isclass(getattr(operators, name))]
+    assert set(classes) - components.keys() == {"WarmStart"}
+    for name in components.keys() & set(classes) - {"VNS"}:
+        kind = components[name].kind
+        assert read_config(configure(table(f'{kind} = "{name}"'))).methods["GA"].parameters
+
+
+def test_dates_are_read_in_the_configurations_zone(configure, tmp_path):
+    (tmp_path / "lab.csv").write_text("job,duration,machines,due\nJ,1,M,2027-03-28 08:00")
+    path = configure(GA + 'instances = ["lab.csv"]\nstart = 2027-03-27 08:00:00\ntimezone = "UTC"')
+    for zone, due in [(None, 24), ("Europe/Berlin", 23)]:
+        assert read_config(path, timezone=zone).sources[0].instance.jobs[0].due == due
+
+
 def test_instances_of_one_name_are_told_apart(configure, tmp_path):
     write(generate(3), tmp_path / "more" / "a.json")
     config = read_config(configure(GA + 'instances = ["a.json", "**/a.json"]'))
     assert [source.label for source in config.sources] == ["a.json", "more/a.json"]
+
+
+def test_instances_are_chosen_from_a_file_of_many(configure, tmp_path):
+    (tmp_path / "shops.txt").write_text("instance one\n1 1\n0 3\ninstance two\n1 1\n0 5\n")
+    config = read_config(configure(GA + 'instances = ["shops.txt#one", "shops.txt#two"]'))
+    assert [source.label for source in config.sources] == ["one", "two"]
+    assert len({run.key for run in config.runs()}) == 2
 
 
 def test_parameters_reach_the_operators():

@@ -12,7 +12,7 @@ from drfjssp_pymoo import InputError
 from drfjssp_pymoo.study import run_experiment
 
 psutil = pytest.importorskip("psutil")
-pytestmark = pytest.mark.skipif(os.name == "nt", reason="needs POSIX signals")
+posix = pytest.mark.skipif(os.name == "nt", reason="needs the signals and processes of POSIX")
 
 WATCHED = """
 seeds = 3
@@ -45,6 +45,7 @@ def has_ended(pid):
         return True
 
 
+@posix
 @pytest.mark.parametrize(("number", "status"), [("SIGINT", 130), ("SIGKILL", -9)])
 def test_a_killed_experiment_resumes_with_no_run_lost_or_repeated(
     configure, troubles, tmp_path, number, status
@@ -74,6 +75,7 @@ def test_a_killed_experiment_resumes_with_no_run_lost_or_repeated(
     assert stored == {path: path.read_bytes() for path in stored}
 
 
+@posix
 def test_dask_gives_the_local_values_though_a_worker_is_killed(configure, troubles, tmp_path):
     distributed = pytest.importorskip("distributed")
     from concurrent.futures import ThreadPoolExecutor
@@ -105,8 +107,30 @@ def test_dask_gives_the_local_values_though_a_worker_is_killed(configure, troubl
     assert on_dask.drop(columns="seconds").equals(local.drop(columns="seconds"))
 
 
-def test_missing_dask_names_the_install_command(configure, tmp_path, monkeypatch):
+def test_the_child_loads_numpy_and_scipy_before_a_thread_reads_its_pipe():
+    """On Windows, the other order never ends."""
+    script = """
+import sys, threading
+from drfjssp_pymoo.study import child
+
+def start(thread):
+    sys.exit(0 if {"numpy", "scipy.linalg"} <= sys.modules.keys() else 3)
+
+threading.Thread.start = start
+child.serve()
+"""
+    assert subprocess.run([sys.executable, "-c", script], input=b"").returncode == 0
+
+
+@pytest.mark.parametrize(("mark", "command"), [("", "pip install"), ("pipx_metadata.json", "pipx")])
+def test_missing_dask_names_the_install_command(configure, tmp_path, monkeypatch, mark, command):
+    (tmp_path / mark).touch()
+    monkeypatch.setattr(sys, "prefix", str(tmp_path))
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"pip install .*dask"):
-        run_experiment(configure('methods = ["m-last"]'), tmp_path / "out", scheduler="unused")
+    with pytest.raises(InputError, match=f"{command} .*dask"):
+        run_experiment(
+            configure('instances = ["a.json"]\nmethods = ["m-last"]'),
+            tmp_path / "out",
+            scheduler="unused",
+        )
     assert not (tmp_path / "out").exists()

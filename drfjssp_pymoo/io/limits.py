@@ -1,5 +1,7 @@
 """The largest files that are read. `model.limits` bounds what they may describe."""
 
+from drfjssp_pymoo.errors import InputError
+
 MAX_FILE_BYTES = 100_000_000
 MAX_UNPACKED_BYTES = 100_000_000
 """All parts of a workbook together."""
@@ -18,3 +20,10 @@ MAX_TITLE_ROWS = 50
 """Rows that hold something above a table's header."""
 MAX_FAULTS = 200
 """Reading stops once it has found this many."""
+MAX_EXPANDED = 2_000_000
+"""What rows stand for once their lists are multiplied out: modes, shifts, and downtimes."""
+
+
+def require_at_most(what: str, count: int) -> None:
+    if count > MAX_EXPANDED:
+        raise InputError(f"more than {MAX_EXPANDED:,} {what}; split the instance")

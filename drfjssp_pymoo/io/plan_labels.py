@@ -41,6 +41,8 @@ class _Labels:
 
     def __call__(self, cell: Cell, _: Notation) -> str:
         label = values.label(cell)
+        if label not in self.known and re.fullmatch(r"\d+\.0", label):  # as pandas writes numbers
+            label = label.removesuffix(".0")
         if self._counts_from_0 and label.isdecimal():
             return str(int(label[:20]) + 1)
         if self._key(label) not in self._by_key:  # our CSV, saved as a workbook

@@ -107,3 +107,17 @@ def test_the_promised_size():
 def test_importing_loads_no_heavy_library():
     script = "import sys, drfjssp_pymoo.io; print({'openpyxl', 'numpy'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+@pytest.mark.parametrize(
+    ("tables", "what"),
+    [
+        ({"operations": "job,step,duration,machines\nJ,1,1,M|N\nJ,1,2,O"}, "pairs of machine"),
+        ({"shifts": "resource,days,from,to\nall,Mon-Tue,8,16"}, "shifts"),
+        ({"downtime": "resource,from,to\nall,1,2\nall,3,4"}, "downtimes"),
+    ],
+)
+def test_lists_cannot_multiply_past_the_limit(tables, what, monkeypatch):
+    monkeypatch.setattr(limits, "MAX_EXPANDED", 2)
+    lab = folder(**{"operations": "job,duration,machines\nJ,1,M|N"} | tables)
+    assert f"more than 2 {what}" in refusal(lab)

@@ -191,7 +191,7 @@ def test_batches_attendants_and_no_machine_read_back():
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [("W|V", '"W, V"'), ("1,2,,,", "1,2,none,-,"), ("1,2,,", "1,Cool,,")]
+    ("old", "new"), [("W|V", '"W, V"'), ("1,2,,,", "1,2,none,-,"), ("1,2,,", "1.0,Cool,,")]
 )
 def test_a_shared_run_edited_by_hand(old, new):
     assert read_schedule(saved(SHARED_TEXT.replace(old, new)), SHARED) == SHARED_ROWS

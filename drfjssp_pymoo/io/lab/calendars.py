@@ -1,6 +1,7 @@
 """The lab tables `shifts` and `downtime`."""
 
 import re
+from collections import defaultdict
 from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
@@ -8,6 +9,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.resources import ResourceDraft, Resources, kind_of, stated_kind
+from drfjssp_pymoo.io.limits import require_at_most
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, carried, name
@@ -29,32 +31,38 @@ def read_shifts(table: InputTable, resources: Resources, start: datetime | None)
     table.keep_if_ours("kind", rows, kind_of)
     if "days" in table:
         table.keep_if_ours("date", rows, _dates)
-    days_off: dict[ResourceDraft, list[Span]] = {}
+    days_off: dict[ResourceDraft, list[Span]] = defaultdict(list)
+    count = 0
     for row in rows:
         found = resources.find(row, column, stated_kind(row), default="worker")
         when = "date" if "date" in row.cells or "days" not in table else "days"
-        if when == "days" and not _has_dates(row):
-            weekly = _weekly_shifts(row)
-            for draft in found:
-                draft.shifts += weekly
-            continue
-        days = row.need(when, _dates) or []
-        if days and start is None:
-            row.fault(
-                when,
-                f"{shown(row.cells[when])} is a date, which needs the date of time 0; give --start",
-            )
-        elif start:
-            is_off = all(values.spoken(row.cells.get(c, "-")) in _DAY_OFF for c in ("from", "to"))
-            hours = (Fraction(0), Fraction(DAY)) if is_off else _hours(row)
-            spans = [_dated_span(day, *hours, start) for day in days] if hours else []
-            for draft in found:
-                (days_off.setdefault(draft, []) if is_off else draft.dated_shifts).extend(spans)
+        is_dated = when == "date" or _has_dates(row)
+        spans = _dated_shifts(row, when, start) if is_dated else _weekly_shifts(row)
+        require_at_most("shifts", count := count + len(found) * len(spans))
+        for draft in found:
+            dated = days_off[draft] if _is_day_off(row) else draft.dated_shifts
+            (dated if is_dated else draft.shifts).extend(spans)
     for draft, spans in days_off.items():
-        if draft.shifts or draft.dated_shifts:
+        if draft.has_shifts:
             draft.dated_shifts += [(begin, begin) for begin, _ in spans]
         else:  # with no shifts to replace, it is there at all other times
             draft.downtime += spans
+
+
+def _is_day_off(row: Row) -> bool:
+    return all(values.spoken(row.cells.get(end, DAY_OFF)) in _DAY_OFF for end in ("from", "to"))
+
+
+def _dated_shifts(row: Row, column: str, start: datetime | None) -> list[Span]:
+    """Return a row's shifts or, of days off, the whole days."""
+    if not (days := row.need(column, _dates)):
+        return []
+    if start is None:
+        dated = f"{shown(row.cells[column])} is a date"
+        row.fault(column, f"{dated}, which needs the date of time 0; give --start")
+        return []
+    hours = (Fraction(0), Fraction(DAY)) if _is_day_off(row) else _hours(row)
+    return [_dated_span(day, *hours, start) for day in days] if hours else []
 
 
 def _has_dates(row: Row) -> bool:
@@ -87,10 +95,10 @@ def _hours(row: Row) -> tuple[Fraction, Fraction] | None:
 
 def _dates(cell: Cell, notation: Notation) -> list[date]:
     """Return the days of a date, of several with | between them, or of 'first to last'."""
-    if isinstance(cell, date):
+    if not isinstance(cell, str):
         return [_date(cell, notation)]
     days: list[date] = []
-    for part in filter(str.strip, re.split(r"[|;\n]", values.label(cell))):
+    for part in filter(str.strip, re.split(r"[|;\n]", cell)):
         first, *others = (_date(end, notation) for end in _DATE_RANGE.split(part, maxsplit=1))
         count = (others[0] - first).days + 1 if others else 1
         if not 1 <= count <= _MOST_DATES - len(days):
@@ -116,8 +124,10 @@ def _dated_span(day: date, begin: Fraction, length: Fraction, start: datetime) -
 
 
 def read_downtime(table: InputTable, resources: Resources, start: datetime | None) -> None:
+    count = 0
     for row in carried(table.rows(), "resource"):
         found = resources.find(row, "resource", stated_kind(row))
+        require_at_most("downtimes", count := count + len(found))
         for column in sorted({"from", "to"} - row.cells.keys()):
             row.need(column, name)
         begin, end = (fields.moment(row, column, start) for column in ("from", "to"))

@@ -32,11 +32,11 @@ def flag(cell: Cell, _: Notation) -> bool:
     return values.yes_or_no(cell)
 
 
-def count(cell: Cell, _: Notation, *, most: int) -> int:
-    digits = re.fullmatch(r"(\d{1,9})([.,]0{1,2})?", values.spoken(cell))
-    if not digits or not 1 <= int(digits[1]) <= most:
+def count(cell: Cell, notation: Notation, *, most: int) -> int:
+    value = values.rate(cell, notation)
+    if not (1 <= value <= most and value.is_integer()):
         raise InputError(f"{shown(cell)} is not a whole number from 1 to {most:,}; write one")
-    return int(digits[1])
+    return int(value)
 
 
 def any_moment(cell: Cell, notation: Notation) -> None:

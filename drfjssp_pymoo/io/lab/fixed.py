@@ -44,11 +44,14 @@ def read_fixed(table: InputTable, drafts: Mapping[str, JobDraft], start: datetim
 def _index(row: Row, draft: JobDraft) -> int | None:
     text, names = row.text("operation"), draft.route.names
     # A row of a plan has the position here and the name beside it, and names may be numbers.
-    if "name" in row.cells:
-        for position, own in enumerate(names, 1):
-            if (str(position), own) == (text, row.text("name")):
-                return position - 1
+    position = int(text) if text.isdecimal() and len(text) < 10 else 0
+    is_position = 1 <= position <= len(names)
+    if is_position and names[position - 1] == row.text("name") != "":
+        return position - 1
     index = row.need("operation", lambda cell, _: draft.route.index(values.label(cell)))
+    if is_position and index not in (None, position - 1):
+        both = f"{shown(text)} is read as a name or a step, and not as a position as in a plan"
+        row.doubt("operation", f"{both}; paste a plan's rows with its column 'name'")
     if index is not None and row.text("name") not in ("", names[index]):
         other = f"operation {text} of this job is {shown(names[index])}"
         row.fault("name", f"{other}; correct the operation, or empty this cell")

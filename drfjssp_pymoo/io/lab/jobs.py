@@ -1,7 +1,7 @@
 """The jobs: their routes from the table `operations`, their terms from there or from `jobs`."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -19,6 +19,8 @@ from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
 from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
+
+_PLURALS = {"job": "jobs", "product": "products", "family": "families"}
 
 
 @dataclass
@@ -97,6 +99,8 @@ class JobReader:
         built = {owner: self._operations.read(route) or [] for owner, route in routes.items()}
         self.families = {operation.family for route in built.values() for operation in route}
         for row in rows:
+            if "family" in row.cells:
+                self._compare_spelling(row, "family", row.text("family"))
             if key == "job":
                 self._read_terms(row, names)
             for term in sorted(row.cells.keys() & JOB_TERMS) if key == "product" else ():
@@ -120,6 +124,9 @@ class JobReader:
             owner = row.need(key, name) or ""  # a faulty one's other cells are still checked
             self._compare_spelling(row, key, owner)
             by_owner[owner].append(row)
+        if "step" in table and table.headings["step"].is_usual and _ranks_jobs(by_owner.values()):
+            same = "it is the same in all rows of a job; for parallel tests, use a column 'after'"
+            table.leave_unread("step", same, rows)
         return {owner: route_of(own) for owner, own in by_owner.items()}
 
     def _attach(
@@ -188,10 +195,18 @@ class JobReader:
         if alike and label not in alike:
             row.doubt(
                 column,
-                f"{shown(label)} and {shown(min(alike))} are read as two {column}s; "
+                f"{shown(label)} and {shown(min(alike))} are read as two {_PLURALS[column]}; "
                 "spell them alike if they are one",
             )
         alike.add(label)
+
+
+def _ranks_jobs(routes: Iterable[Sequence[Row]]) -> bool:
+    """Whether a column like `sequence` never tells a job's differently named operations apart."""
+    named = [rows for rows in routes if len({row.text("operation") for row in rows} - {""}) > 1]
+    return bool(named) and all(
+        len({row.text("step") for row in rows} - {""}) == 1 for rows in named
+    )
 
 
 def _known_jobs(names: set[str], cell: Cell, _: Notation) -> tuple[str, ...]:

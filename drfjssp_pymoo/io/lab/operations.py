@@ -13,6 +13,7 @@ from drfjssp_pymoo.io.lab.machine_columns import MachineColumns
 from drfjssp_pymoo.io.lab.resources import Resources, natural_order
 from drfjssp_pymoo.io.lab.routes import Route
 from drfjssp_pymoo.io.lab.typos import Lookalikes
+from drfjssp_pymoo.io.limits import require_at_most
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import REFERENCES
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
@@ -52,6 +53,7 @@ class OperationReader:
     def __init__(self, table: InputTable, columns: MachineColumns, resources: Resources) -> None:
         self._table, self._columns, self._resources = table, columns, resources
         self._known: dict[tuple[object, ...], Operation] = {}  # jobs repeat their operations
+        self._n_modes = 0
 
     def leave_foreign_columns(self, rows: Sequence[Row], routes: Sequence[Route]) -> None:
         """Leave unread the columns that have a name of ours, but no cell that makes sense so."""
@@ -81,6 +83,9 @@ class OperationReader:
                     row.fault(column, f"{differs}; only machine, worker and duration may")
         if index and "after" not in terms:
             self._doubt_empty_predecessors(rows[0])
+        if len(choices) > 1:
+            self._n_modes += sum((len(c.machines) or 1) * (len(c.workers) or 1) for c in choices)
+            require_at_most("pairs of machine and worker in alternatives", self._n_modes)
         if log.n_faults == faults_before:
             terms |= _eligible(choices)
         if log.n_faults > faults_before:
@@ -151,10 +156,12 @@ def _attendance(choices: Sequence[_Choice]) -> tuple[Span, ...]:
 
 def _references(route: Route, column: str, cell: Cell, _: Notation) -> tuple[Reference, ...]:
     def means_none(text: str) -> bool:
-        is_operation = text != START and (text in route.names or (text == "0" and 0 in route.steps))
+        is_operation = text != START and (
+            text in route.name_set or (text == "0" and route.steps[:1] == [0])
+        )
         return column == "after" and values.spoken(text) in _NO_PREDECESSOR and not is_operation
 
-    texts = lists.known_names(cell, route.names)
+    texts = lists.known_names(cell, route.name_set)
     return tuple(route.reference(text) for text in texts if not means_none(text))
 
 

@@ -80,6 +80,7 @@ class Resources:
 
     def __init__(self, tables: Mapping[str, InputTable]) -> None:
         self._drafts: dict[str, dict[str, ResourceDraft]] = {kind: {} for kind in KINDS}
+        self._names: set[str] = set()
         self._lookalikes = Lookalikes()
         operations = tables["operations"]
         # Without the operations, every name in the other tables would seem unknown.
@@ -113,6 +114,7 @@ class Resources:
     def _add(self, kind: str, label: str, row: Row) -> ResourceDraft:
         if len(self._drafts[kind]) == MAX_RESOURCES:
             raise InputError(f"more than {MAX_RESOURCES:,} {kind}s; split the instance")
+        self._names.add(label)
         self._lookalikes.add(label)
         return self._drafts[kind].setdefault(label, ResourceDraft(row))
 
@@ -171,7 +173,7 @@ class Resources:
         """
         if (label := row.need(column, name)) is None:
             return []
-        known = self._drafts["machine"].keys() | self._drafts["worker"].keys()
+        known = self._names
         if label not in known and (kinds := _GROUPS.get(values.spoken(label).replace("_", " "))):
             meant = kind or (column if column in KINDS else None)
             kinds = (meant,) if meant and kinds == KINDS else kinds

@@ -17,6 +17,7 @@ from drfjssp_pymoo.model.precedence import Names, Reference
 
 _NUMBER = re.compile(r"\d{1,15}([.,]\d{1,9})?")
 _STEP = re.compile(rf"(?:(?:o|op|operation|s|step|seq|no|#)[-. ]*)?({_NUMBER.pattern})\.?")
+_MOST_SUGGESTED = 100  # names that are searched for a misspelt one
 
 
 def step_number(cell: Cell, _: Notation | None = None) -> float:
@@ -40,22 +41,30 @@ class Route:
         return [" / ".join(sorted({row.text(column) for row in rows} - {""})) for rows in self.rows]
 
     @cached_property
+    def name_set(self) -> set[str]:
+        return set(self.names)
+
+    @cached_property
+    def _positions(self) -> dict[float, int]:
+        return {step: position for position, step in enumerate(self.steps, 1)}
+
+    @cached_property
     def _indices(self) -> Names:
         return Names(self.names)
 
     def reference(self, text: str) -> Reference:
         """Return what the model calls the operation of a name, or else a step or a position."""
-        if text in self.names:
+        if text in self.name_set:
             self._indices.index(text)  # refuses a name that two operations have
             return text
-        if _STEP.fullmatch(values.spoken(text)) and (number := step_number(text)) in self.steps:
-            return self.steps.index(number) + 1
-        if _NUMBER.fullmatch(text) and (number := step_number(text)) in range(
-            1, len(self.rows) + 1
-        ):
+        number = step_number(text) if _STEP.fullmatch(values.spoken(text)) else -1
+        if number in self._positions:
+            return self._positions[number]
+        if _NUMBER.fullmatch(text) and number == int(number) and 1 <= number <= len(self.rows):
             return int(number)
-        known = listed([shown(name) for name in self.names if name], 8) or f"1 to {len(self.rows)}"
-        hint = suggestion(text[:100], filter(None, self.names))
+        names = [name for name in self.names[:_MOST_SUGGESTED] if name]
+        known = listed([shown(name) for name in names], 8) or f"1 to {len(self.rows)}"
+        hint = suggestion(text[:100], names)
         raise InputError(f"the job has no operation {shown(text)}.{hint} Choose from: {known}")
 
     def index(self, text: str) -> int:

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _FLAGS = ("can_wait", "handover", "can_pause", "attended")
 _CHOICES = dict.fromkeys(_FLAGS, '"yes,no"') | {"kind": '"machine,worker"'}
+_TEXT_WIDTH, _LINE_HEIGHT = 105, 15  # characters, points
 _DARK, _PALE = "1F4E79", "DDEBF7"
 
 
@@ -90,7 +91,7 @@ def _add_guide(book: "Workbook", introduction: list[str]) -> None:
     sheet = book.create_sheet("Read me", 0)
     sheet.sheet_view.showGridLines = False
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
-    for letter, width in zip("ABC", (13, 19, 95), strict=True):
+    for letter, width in zip("ABC", (13, 19, _TEXT_WIDTH), strict=True):
         sheet.column_dimensions[letter].width = width
     sheet.cell(1, 1, "Your lab's week").font = Font("Calibri", 16, bold=True, color=_DARK)
     for row, line in enumerate(introduction, 2):
@@ -103,6 +104,7 @@ def _add_guide(book: "Workbook", introduction: list[str]) -> None:
             row += 1
             sheet.cell(row, 2, column).font = Font("Calibri", 11, bold=True)
             sheet.cell(row, 3, text)
+            sheet.row_dimensions[row].height = _LINE_HEIGHT * (len(text) // _TEXT_WIDTH + 1)
             for cell in sheet[row]:
                 cell.alignment = Alignment(wrap_text=True, vertical="top")
     book.active = 0

@@ -37,6 +37,8 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
         key: The column that names a row's job or product. Empty cells have not been filled yet.
     """
     working = [row for row in rows if _names_a_resource(row)]
+    if len(working) == len(rows) and not any(map(says_total, {row.text(key) for row in rows})):
+        return list(rows)  # the usual case, which needs no durations
     owners = {row.text(key) for row in working if _is_named(row) or not says_total(row.text(key))}
     labelled = [row for row in rows if row.text(key) and not _looks_like_total(row, key)]
     are_named = bool(working or labelled) and all(map(_is_named, (*working, *labelled)))

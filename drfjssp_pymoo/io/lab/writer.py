@@ -1,7 +1,7 @@
 """From an instance to the rows of the lab tables."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -94,9 +94,11 @@ def _terms(job: Job, instance: Instance) -> _Record:
 def _route(job: Job, *, has_steps: bool) -> Iterator[_Record]:
     names = [operation.name for operation in job.operations]
 
+    counts = Counter(names)
+
     def references(indices: Sequence[int]) -> str:
         def is_plain(name: str) -> bool:
-            return names.count(name) == 1 and "|" not in name and name not in ("", START, *NOTHING)
+            return counts[name] == 1 and "|" not in name and name not in ("", START, *NOTHING)
 
         return "|".join(names[i] if is_plain(names[i]) else str(i + 1) for i in indices)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, eq=False)
-class Layout:
+class TableLayout:
     """A table's columns.
 
     Attributes:
@@ -55,7 +55,7 @@ JOB_TERMS = ("release", "due", "weight", "deadline", "after_jobs")
 REFERENCES = ("after", "same_worker_as", "other_worker_than")
 """The columns that name other operations of the job."""
 
-OPERATIONS = Layout(
+OPERATIONS = TableLayout(
     "operations",
     required=(("job", "product"), ("duration",), ("machines",)),
     optional=("operation", "workers", "attendance", "can_wait", "release", "due", "weight"),
@@ -81,7 +81,7 @@ OPERATIONS = Layout(
         "after": ("predecessor", "pred", "precededby", "dependson"),
     },
 )
-JOBS = Layout(
+JOBS = TableLayout(
     "jobs",
     required=(("job",),),
     optional=("product", "release", "due", "weight"),
@@ -89,7 +89,7 @@ JOBS = Layout(
     times=("release", "due", "deadline"),
     usual={"job": _JOB, "product": _PRODUCT, "after_jobs": ("after", "predecessor")},
 )
-SHIFTS = Layout(
+SHIFTS = TableLayout(
     "shifts",
     required=(("worker", "resource"), ("days", "date"), ("from",), ("to",)),
     tentative=("date", "kind"),
@@ -102,21 +102,21 @@ SHIFTS = Layout(
         "to": (*_END, "shiftend"),
     },
 )
-DOWNTIME = Layout(
+DOWNTIME = TableLayout(
     "downtime",
     required=(("resource",), ("from",), ("to",)),
     optional=("kind",),
     times=("from", "to"),
     usual={"resource": (*_MACHINE, *_WORKER), "from": _BEGIN, "to": _END},
 )
-RESOURCES = Layout(
+RESOURCES = TableLayout(
     "resources",
     required=(("resource",),),
     optional=("kind", "cost", "power", "idle_power"),
     tentative=("capacity", "set_up_for"),
     usual={"resource": (*_MACHINE, *_WORKER, "name")},
 )
-CHANGEOVERS = Layout(
+CHANGEOVERS = TableLayout(
     "changeovers",
     required=(("from",), ("to",), ("duration",)),
     optional=("machines", "attended"),
@@ -140,7 +140,7 @@ _PLAN_USUAL = {
     "start": ("begin",),
     "end": ("finish", "finishtime", "completion", "completiontime"),
 }
-SCHEDULE = Layout(
+SCHEDULE = TableLayout(
     "plan",
     required=(("job",), ("operation",), ("machine",), ("start", "start_time"), ("end", "end_time")),
     optional=("worker", "name", *AS_WRITTEN.values()),
@@ -148,7 +148,7 @@ SCHEDULE = Layout(
     times=_PLAN_TIMES,
     usual=_PLAN_USUAL,
 )
-FIXED = Layout(
+FIXED = TableLayout(
     "fixed",
     required=(("job",), ("operation",), ("start", "start_time")),
     optional=("machine", "end", "end_time", "batch", "attendants", *SCHEDULE.optional),

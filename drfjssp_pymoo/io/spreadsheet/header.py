@@ -9,7 +9,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.limits import MAX_TITLE_ROWS
 from drfjssp_pymoo.io.spreadsheet import hints, values
-from drfjssp_pymoo.io.spreadsheet.columns import Layout, folded, stem
+from drfjssp_pymoo.io.spreadsheet.columns import TableLayout, folded, stem
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_grid
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
 from drfjssp_pymoo.io.spreadsheet.values import SECONDS_IN, Notation
@@ -74,24 +74,24 @@ class Header:
     others: dict[int, Heading] = field(default_factory=dict)
     repeats: dict[int, str] = field(default_factory=dict)
 
-    def missing(self, layout: Layout, *, ours_only: bool = False) -> list[tuple[str, ...]]:
+    def missing(self, layout: TableLayout, *, ours_only: bool = False) -> list[tuple[str, ...]]:
         """Return the required choices that it lacks; `ours_only` discounts the usual names."""
         named = {c for c, heading in self.columns.items() if not (ours_only and heading.is_usual)}
         return [choice for choice in layout.required if named.isdisjoint(choice)]
 
 
-def find_header(grid: CellGrid, layout: Layout) -> Header:
+def find_header(grid: CellGrid, layout: TableLayout) -> Header:
     """Return the first row that names the most columns; a complete one outweighs all."""
     numbers = sorted(grid.rows)[: MAX_TITLE_ROWS + 1]
     headers = (_header(number, grid.rows[number], layout) for number in numbers)
     return max(headers, key=lambda header: _fit(header, layout), default=Header())
 
 
-def has_header(grid: CellGrid, layout: Layout) -> bool:
+def has_header(grid: CellGrid, layout: TableLayout) -> bool:
     return not find_header(grid, layout).missing(layout)
 
 
-def csv_table_grid(text: str, source: str, layout: Layout) -> CellGrid:
+def csv_table_grid(text: str, source: str, layout: TableLayout) -> CellGrid:
     """Split a CSV file at the delimiter under which it shows the header of `layout`."""
 
     def fit(grid: CellGrid) -> int:
@@ -102,12 +102,12 @@ def csv_table_grid(text: str, source: str, layout: Layout) -> CellGrid:
     return csv_grid(text, source, fit)
 
 
-def _fit(header: Header, layout: Layout) -> int:
+def _fit(header: Header, layout: TableLayout) -> int:
     named = sum(1 if heading.is_usual else 2 for heading in header.columns.values())
     return named if header.missing(layout) else named + 2 * len(layout.columns)
 
 
-def _header(number: int, cells: Mapping[int, Cell], layout: Layout) -> Header:
+def _header(number: int, cells: Mapping[int, Cell], layout: TableLayout) -> Header:
     header = Header(number)
     for index, cell in sorted(cells.items()):
         text = values.spoken(cell) if isinstance(cell, float) else str(cell)
@@ -125,7 +125,7 @@ def _header(number: int, cells: Mapping[int, Cell], layout: Layout) -> Header:
     return header
 
 
-def _take_usual_names(header: Header, layout: Layout) -> None:
+def _take_usual_names(header: Header, layout: TableLayout) -> None:
     """Give each column that is absent the first heading that has one of its usual names."""
     free: dict[str, Heading] = {}
     for heading in header.others.values():
@@ -143,7 +143,7 @@ def _take_usual_names(header: Header, layout: Layout) -> None:
                     break
 
 
-def _suits(heading: Heading, column: str, layout: Layout) -> bool:
+def _suits(heading: Heading, column: str, layout: TableLayout) -> bool:
     """Whether the note of a doubtful heading fits: `Capacity (kg)` is not our capacity."""
     if column in layout.times or column == "date":
         if column not in layout.tentative:
@@ -158,7 +158,7 @@ def _suits(heading: Heading, column: str, layout: Layout) -> bool:
 
 
 @lru_cache(maxsize=4096)
-def _our_column(text: str, layout: Layout) -> str | None:
+def _our_column(text: str, layout: TableLayout) -> str | None:
     if len(text) > _LONGEST_HEADING or _name_and_note(text)[1] in ("note", "notes"):
         return None
     stems = {stem(_LONG_FORMS.get(folded(name), name)) for name in (_name_and_note(text)[0], text)}

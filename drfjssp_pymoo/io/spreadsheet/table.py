@@ -11,7 +11,7 @@ from typing import TypeAlias, TypeVar
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import FaultLog, listed, shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
-from drfjssp_pymoo.io.spreadsheet.columns import Layout
+from drfjssp_pymoo.io.spreadsheet.columns import TableLayout
 from drfjssp_pymoo.io.spreadsheet.header import Heading, find_header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid, Unreadable, column_letters
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
@@ -94,7 +94,7 @@ class InputTable:
         placeholders: Alone in an optional cell, these mean nothing.
     """
 
-    def __init__(self, grid: CellGrid, layout: Layout, log: FaultLog, unit: int = HOUR):
+    def __init__(self, grid: CellGrid, layout: TableLayout, log: FaultLog, unit: int = HOUR):
         self.grid, self.layout, self.log = grid, layout, log
         self.header = find_header(grid, layout)
         self.headings, self.others = self.header.columns, self.header.others

@@ -233,3 +233,10 @@ def test_our_header_wins_over_a_usual_one_on_another_sheet():
     instance, message = read_with_doubts(path)
     assert instance.jobs[0].name == "A"
     assert "not read: sheet 'Export'" in message
+
+
+def test_a_sequence_of_jobs_is_no_step():
+    text = "job,sequence,operation,duration,machines\nA,1,Cut,1,M\nA,1,Dry,1,N\nB,2,Cut,1,M"
+    instance, message = read_with_doubts(saved(text))
+    assert instance.n_operations == 3
+    assert "column 'sequence' (it is the same in all rows of a job" in message

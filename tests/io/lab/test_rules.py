@@ -190,6 +190,7 @@ def test_dated_shifts_and_deadlines_need_the_start():
     ("tables", "expected"),
     [
         ({"operations": "job,duration,machines,max_batch\nA,1,M,4"}, "shares a run with nothing"),
+        ({"operations": "job,duration,machines,family\nA,1,M,C18\nB,1,M,c 18"}, "as two families"),
         (
             {"operations": "job,duration,machines,release,deadline\nA,1,M,9,4"},
             "cell E2 (deadline): job 'A' is due 5 h before its release",

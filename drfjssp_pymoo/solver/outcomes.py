@@ -62,9 +62,7 @@ def none_found(method: str, run: Run) -> InfeasibleError:
         lines += ["The closest breaks these rules:", *map(str, broken[:_BROKEN_RULES_SHOWN])]
     if len(broken) > _BROKEN_RULES_SHOWN:
         lines.append(f"and {len(broken) - _BROKEN_RULES_SHOWN} more")
-    proof = (
-        "" if method == "cp-sat" else ", or use the method cp-sat, which can prove that none exists"
-    )
+    proof = "" if method == "cp-sat" else ", or use the method cp-sat, which can settle it"
     lines.append(f"Relax these rules, add shifts or workers, allow more time{proof}.")
     return InfeasibleError("\n".join(lines), violations=broken)
 

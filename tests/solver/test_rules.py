@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -27,11 +28,16 @@ def test_auto_reaches_the_optimum(case):
     assert result.lower_bound <= result.value == pytest.approx(OPTIMA[case])
 
 
-@pytest.mark.parametrize("method", ["m-last-ga", "ga", "m-last-tabu", "cp-sat"])
+@pytest.mark.parametrize("case", OPTIMA)
+def test_cp_sat_proves_the_optimum(case):
+    result = solve(read(CASES / case), method="cp-sat", threads=1)
+    assert (result.value, result.status) == (pytest.approx(OPTIMA[case]), "optimal")
+
+
+@pytest.mark.parametrize("method", ["m-last-ga", "ga", "m-last-tabu"])
 @pytest.mark.parametrize("case", OPTIMA)
 def test_the_other_methods_give_a_valid_plan(case, method):
-    limit = {"threads": 1} if method == "cp-sat" else {"generations": 4}
-    result = solve(read(CASES / case), method=method, **limit)
+    result = solve(read(CASES / case), method=method, generations=4)
     assert result.schedule.value() == result.value >= OPTIMA[case]
 
 
@@ -42,7 +48,7 @@ def test_an_impossible_case_exits_1_with_the_job_and_the_rule(case, method, caps
     assert main(["solve", str(CASES / case), "--method", method, "--quiet", *limit]) == 1
     message = capsys.readouterr().err
     assert IMPOSSIBLE[case] in message
-    assert any(f"job {job.name}" in message for job in read(CASES / case).jobs)
+    assert any(re.search(f"job '?{job.name}", message) for job in read(CASES / case).jobs)
 
 
 @pytest.mark.parametrize("objective", ["makespan", ["makespan", "total_flow_time"]])
@@ -51,14 +57,14 @@ def test_without_a_proof_none_is_only_found(objective):
     impossible = read(CASES / "deadline_impossible")
     with pytest.raises(InfeasibleError, match="none found") as caught:
         solve(impossible, method=method, objective=objective, generations=2)
-    assert "none exists" not in str(caught.value).replace("prove that none exists", "")
+    assert "exists" not in str(caught.value)
     assert "deadline" in str(caught.value)
     assert "cp-sat" in str(caught.value)
 
 
 @pytest.mark.parametrize("method", ["auto", "cp-sat"])
 def test_with_a_proof_none_exists(method):
-    with pytest.raises(InfeasibleError, match="none exists"):
+    with pytest.raises(InfeasibleError, match="no schedule exists"):
         solve(read(CASES / "deadline_impossible"), method=method, time_limit=60)
 
 

@@ -100,6 +100,12 @@ SOURCES = {
         'A,20,Cut,"[1, 2]",30,W,10,4\n,20,Cut,3,45,W,,\nA,10,Dry,-,60,,,\nTotal,,,,135,,,\n'
     ),
     "machine columns": lambda: one_file("job,op,M1 (min),M2\nA,1,30,-\nA,2,0,1.5\nB,1,5,2\n"),
+    "roster": lambda: in_folder(
+        {
+            "operations.csv": b"job,duration,machines,workers\nA,1,M,W\n",
+            "shifts.csv": b"worker,from,to\nW,2027-03-02 22:00,2027-03-03 06:00\n",
+        }
+    ),
     "native with rules": native_with_rules,
     "taillard": lambda: one_file(TAILLARD),
     "library": chosen_instance,

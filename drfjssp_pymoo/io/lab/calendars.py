@@ -17,9 +17,10 @@ from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR, Notation
 from drfjssp_pymoo.model.spans import Span
 
 DAY_OFF = "off"
-_DAY_OFF = NOTHING | {DAY_OFF, "free", "closed"}
+_DAY_OFF = NOTHING | {DAY_OFF, "free", "closed", "holiday", "leave", "vacation", "sick", "absent"}
 _LONGEST_NIGHT = 13 * HOUR
 _MOST_DATES = 366  # in one cell
+_BETWEEN_DATES = re.compile(r"[|;\n]|(?<=\d),(?= ?\d+[-./]\d+[-./]\d)")  # not in 'Mar 1, 2027'
 _DATE_RANGE = re.compile(r" (?:to|[-\u2013\u2014]) |\.\.+|\u2026", re.IGNORECASE)
 
 
@@ -35,6 +36,12 @@ def read_shifts(table: InputTable, resources: Resources, start: datetime | None)
     count = 0
     for row in rows:
         found = resources.find(row, column, stated_kind(row), default="worker")
+        if "days" not in table and "date" not in table:
+            spans = _shift_between_moments(row, start)
+            require_at_most("shifts", count := count + len(found))
+            for draft in found:
+                draft.dated_shifts += spans
+            continue
         when = "date" if "date" in row.cells or "days" not in table else "days"
         is_dated = when == "date" or _has_dates(row)
         spans = _dated_shifts(row, when, start) if is_dated else _weekly_shifts(row)
@@ -47,6 +54,26 @@ def read_shifts(table: InputTable, resources: Resources, start: datetime | None)
             draft.dated_shifts += [(begin, begin) for begin, _ in spans]
         else:  # with no shifts to replace, it is there at all other times
             draft.downtime += spans
+
+
+def is_roster_of_moments(table: InputTable) -> bool:
+    """Whether the shifts have their dates in `from` and `to`, and so need no column of days."""
+    cells = table.cells_at(table.headings["from"].index) if "from" in table else ()
+    return any(dates.readings(cell, table.plain) for cell in cells)
+
+
+def _shift_between_moments(row: Row, start: datetime | None) -> list[Span]:
+    def dated(cell: Cell, notation: Notation) -> float:
+        if not any(isinstance(found, datetime) for found in dates.readings(cell, notation)):
+            raise InputError(f"{shown(cell)} needs a date and a time; {dates.EXAMPLE}")
+        return float(moments.elapsed(cell, notation, start) / HOUR)
+
+    begin, end = (row.need(column, dated) for column in ("from", "to"))
+    if begin is None or end is None:
+        return []
+    if end <= begin:
+        row.fault("to", "the shift does not end after it starts; correct 'from' or 'to'")
+    return [(begin, end)]
 
 
 def _is_day_off(row: Row) -> bool:
@@ -98,7 +125,7 @@ def _dates(cell: Cell, notation: Notation) -> list[date]:
     if not isinstance(cell, str):
         return [_date(cell, notation)]
     days: list[date] = []
-    for part in filter(str.strip, re.split(r"[|;\n]", cell)):
+    for part in filter(str.strip, _BETWEEN_DATES.split(cell)):
         first, *others = (_date(end, notation) for end in _DATE_RANGE.split(part, maxsplit=1))
         count = (others[0] - first).days + 1 if others else 1
         if not 1 <= count <= _MOST_DATES - len(days):

@@ -19,6 +19,9 @@ _FAR_HOURS = 330 * 24  # a date of this month, with the wrong year
 
 def duration(cell: Cell, notation: Notation) -> Fraction:
     """Return a duration in seconds: exact, since interventions may be shares of it."""
+    if values.is_unit(cell):
+        remedy = "put it in the header, as in 'duration (min)', and delete a row of units"
+        raise InputError(f"{shown(cell)} is only a unit; {remedy}")
     seconds = values.seconds(cell, notation)
     checked_time("a duration in hours", values.as_float(seconds / HOUR))
     return seconds

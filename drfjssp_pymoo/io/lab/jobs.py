@@ -67,6 +67,13 @@ class JobDraft:
                     f"job {shown(job.name)} is due {job.release - time:g} h before its release; "
                     "correct one. A duration here counts from the start, not from the release",
                 )
+        first, *others = job.operations
+        if not (others or first.name or first.machines or first.workers or first.modes):
+            self.route.rows[0][0].doubt(
+                "machines",
+                f"job {shown(job.name)} needs no machine and no worker, and is planned as a wait; "
+                "delete a row of totals, or name its operation to confirm it",
+            )
         for index, operation in enumerate(job.operations):
             if operation.max_batch > 1 and job.batch_key(index) is None:
                 alone = "without a family or a product, it shares a run with nothing"

@@ -135,7 +135,11 @@ def _terms(row: Row, route: Route) -> Iterator[tuple[str, object]]:
         if column in _PARSERS:
             yield column, row.get(column, _PARSERS[column])
         elif column in REFERENCES and row.text(column) not in set(DASHES):
-            yield column, row.get(column, partial(_references, route, column))
+            yield column, (references := row.get(column, partial(_references, route, column)))
+            texts = lists.known_names(row.cells[column], route.name_set) if references else []
+            for text in (t for t in texts if t != "0" and route.is_only_a_position(t)):
+                counted = f"the job has no step {shown(text)}, so it is read as a position in it"
+                row.doubt(column, f"{counted}; write the step, or for another job use 'after_jobs'")
 
 
 def _attendance(choices: Sequence[_Choice]) -> tuple[Span, ...]:

@@ -56,6 +56,8 @@ def _check_headers(tables: dict[str, InputTable]) -> MachineColumns:
             lack = " and ".join(repr(choice[0]) for choice in table.header.missing(table.layout))
             table.log.unread.append(f"the table {name!r}, which lacks {lack}")
             del tables[name]
+        elif name == "shifts" and calendars.is_roster_of_moments(table):
+            table.check_header(["days"])
         else:
             table.check_header(REPLACED if table is operations and machine_columns else ())
     return machine_columns

@@ -34,6 +34,10 @@ _GROUPS = {
     **dict.fromkeys(("all workers", "all analysts", "all operators", "all staff"), ("worker",)),
     **dict.fromkeys(("everyone", "everybody"), ("worker",)),
 }
+# What exports and planners write for "no value" or "any one". Each might also be a name.
+_PLACEHOLDER = re.compile(
+    r"null|nan|nil|#n/a|<na>|tb[acd]|\?+|\*|any(one|body)?|all|unattended|unassigned|nobody"
+)
 _MOST = 0.75  # of the names; if so many are listed, the others look like slips
 
 
@@ -228,7 +232,10 @@ class Resources:
                 if draft.is_confirmed:
                     continue
                 confirm = "or list it in the resources table"
-                if close and (draft.uses <= 2 or spelling(close) == spelling(label)):
+                if _PLACEHOLDER.fullmatch(label.casefold()) or (kind, label) == ("machine", "NA"):
+                    remedy = f"empty the cell for none, name several with | between them, {confirm}"
+                    doubt = f"is read as the name of one {kind}; {remedy}"
+                elif close and (draft.uses <= 2 or spelling(close) == spelling(label)):
                     doubt = f"looks like a slip of {shown(close)}; correct it, {confirm}"
                 elif re.search(r"[,;\n]", label) or _joins(label, drafts):
                     doubt = f"is read as one {kind}; put | between several, {confirm}"

@@ -17,6 +17,7 @@ from drfjssp_pymoo.model.precedence import Names, Reference
 
 _NUMBER = re.compile(r"\d{1,15}([.,]\d{1,9})?")
 _STEP = re.compile(rf"(?:(?:o|op|operation|s|step|seq|no|#)[-. ]*)?({_NUMBER.pattern})\.?")
+_CODE = re.compile(rf"(?:[a-z]{{0,9}}-?\d{{1,12}}(?:[-_/]|(?=o)))?({_STEP.pattern})")  # as J1_O2
 _MOST_SUGGESTED = 100  # names that are searched for a misspelt one
 
 
@@ -66,6 +67,11 @@ class Route:
         known = listed([shown(name) for name in names], 8) or f"1 to {len(self.rows)}"
         hint = suggestion(text[:100], names)
         raise InputError(f"the job has no operation {shown(text)}.{hint} Choose from: {known}")
+
+    def is_only_a_position(self, text: str) -> bool:
+        """Whether a number counts the operations although they have numbers of their own."""
+        is_number = bool(_NUMBER.fullmatch(text)) and text not in self.name_set
+        return is_number and bool(self.steps) and step_number(text) not in self._positions
 
     def index(self, text: str) -> int:
         """As `reference`, but return the index from 0."""
@@ -147,11 +153,12 @@ def _doubt_order(rows: Sequence[Row]) -> None:
                     "them alternatives, give them one number in a column 'step'; to confirm, two",
                 )
         last_with[name] = index
-    numbered = [row for row in rows if _STEP.fullmatch(values.spoken(row.text("operation")))]
-    for first, second in pairwise(numbered):
-        if step_number(first.text("operation")) > step_number(name := second.text("operation")):
-            second.doubt(
+    codes = [(row, _CODE.fullmatch(values.spoken(row.text("operation")))) for row in rows]
+    numbered = [(row, step_number(code[1])) for row, code in codes if code]
+    for (_, before), (row, number) in pairwise(numbered):
+        if before > number:
+            row.doubt(
                 "operation",
-                f"{shown(name)} runs after an operation with a higher number, as the rows stand; "
-                "add a column 'step' to give the order",
+                f"{shown(row.text('operation'))} runs after an operation with a higher number, as "
+                "the rows stand; add a column 'step' to give the order",
             )

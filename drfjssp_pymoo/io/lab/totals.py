@@ -15,6 +15,9 @@ _WORDS = (
 )
 _ALONE = re.compile(rf"\W*({_WORDS})( (hours|minutes|time|duration|general|geral))?( ?\(.*\))?\W*")
 _WITH_A_NAME = re.compile(rf"({_WORDS})[ :].+|.+ ({_WORDS}):?")
+# These may also name an operation or a person, so they count only in a row that names neither.
+_STATISTIC = re.compile(r"(mean|avg|median|max(imum)?|min(imum)?|count|overall|all( \w+s)?)\W*")
+_RESOURCES = ("machines", "workers")
 _LONGEST_LABEL = 100
 
 
@@ -37,7 +40,8 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
         key: The column that names a row's job or product. Empty cells have not been filled yet.
     """
     working = [row for row in rows if _names_a_resource(row)]
-    if len(working) == len(rows) and not any(map(says_total, {row.text(key) for row in rows})):
+    labels = {row.text(column) for row in rows for column in (key, *_RESOURCES)}
+    if len(working) == len(rows) and not any(map(says_total, labels)):
         return list(rows)  # the usual case, which needs no durations
     owners = {row.text(key) for row in working if _is_named(row) or not says_total(row.text(key))}
     labelled = [row for row in rows if row.text(key) and not _looks_like_total(row, key)]
@@ -46,13 +50,16 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
     sums = [Fraction(0), Fraction(0)]  # of all rows above, and of those since the last total
     for row in rows:
         label, seconds = row.text(key), _seconds(row)
-        is_bare_sum = len(kept) > 1 and seconds > 0 and seconds in sums and not _is_named(row)
-        if _names_a_resource(row):  # it may be their count
-            is_total = is_bare_sum and says_total(label)
+        is_sum = len(kept) > 1 and seconds > 0 and seconds in sums
+        is_bare_sum = is_sum and not _is_named(row)
+        if any(says_total(row.text(column)) for column in _RESOURCES):  # it stands beside the sum
+            is_total = is_bare_sum or not (label or _is_named(row))
+        elif _names_a_resource(row):  # it may be their count, or 'all'
+            is_total = says_total(label) and (is_bare_sum or (is_sum and row is rows[-1]))
         elif says_total(row.text("operation")) or says_total(row.text("step")):
             is_total = True
         elif not label:
-            is_total = is_bare_sum or (are_named and not _is_named(row))
+            is_total = is_bare_sum or (are_named and not _is_named(row) and not _has_unit(row))
         else:
             is_last_sum = is_bare_sum and row is rows[-1]
             is_total = label not in owners and (is_last_sum or _looks_like_total(row, key))
@@ -67,11 +74,19 @@ def without_totals(rows: Sequence[Row], key: str) -> list[Row]:
 
 def _looks_like_total(row: Row, key: str) -> bool:
     """A job may be called 'Total impurities', but then its operation has a name."""
-    return says_total(row.text(key), with_a_name=not _is_named(row))
+    if _is_named(row):
+        return says_total(row.text(key))
+    is_statistic = bool(_STATISTIC.fullmatch(values.spoken(row.text(key))))
+    return is_statistic or says_total(row.text(key), with_a_name=True)
+
+
+def _has_unit(row: Row) -> bool:
+    """Whether it is a second row of the header, with 'min' under 'duration'."""
+    return values.is_unit(row.text("duration"))
 
 
 def _names_a_resource(row: Row) -> bool:
-    cells = (row.cells.get(column, "-") for column in ("machines", "workers"))
+    cells = (row.cells.get(column, "-") for column in _RESOURCES)
     return any(values.spoken(cell) not in NOTHING for cell in cells)
 
 

@@ -21,7 +21,8 @@ def _words(label: str) -> list[str]:
     if not label.isascii():
         label = unicodedata.normalize("NFKD", label)
         label = "".join(c for c in label if unicodedata.category(c) not in ("Mn", "Cf"))
-    return _WORD.findall(label.casefold())
+    # pandas writes 1.0 for 1 in a column that has an empty cell.
+    return _WORD.findall(re.sub(r"^(\d+)\.0$", r"\1", label.casefold()))
 
 
 def _joined(words: Iterable[str]) -> str:

@@ -42,7 +42,9 @@ def _names(words: str, endings: str = " id no nr number name code") -> tuple[str
 _PLAIN_NUMBERS = ("weight", "cost", "power", "idle_power", "step", "max_batch", "capacity")
 _JOB = _names("job sample workorder productionorder shoporder wo order lot batch")
 _PRODUCT = _names("product part item article sku")
-_MACHINE = _names("machine workcenter workcentre workstation instrument equipment resource station")
+_MACHINE = _names(
+    "machine workcenter workcentre workctr workstation instrument equipment resource station"
+)
 _WORKER = _names("worker analyst operator technician employee")
 _OPERATION_NUMBER = _names("operation op oper", "no nr num number id index seq sequence")
 _DURATION = (
@@ -74,7 +76,10 @@ OPERATIONS = TableLayout(
             *_names("operation op task test activity", "name description"),
             *("op", "task", "activity", "test", *_OPERATION_NUMBER, "taskid", "taskno"),
         ),
-        "step": (*_names("step sequence seq", " no nr number id"), *_OPERATION_NUMBER, "op"),
+        "step": (
+            *_names("step sequence seq routingstep", " no nr number id"),
+            *(*_OPERATION_NUMBER, "op"),
+        ),
         "duration": _DURATION,
         "machines": (*_MACHINE, "eligiblemachines"),
         "workers": (*_WORKER, "eligibleworkers"),

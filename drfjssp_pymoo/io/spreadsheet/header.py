@@ -43,6 +43,10 @@ class Heading:
     note: str
     is_usual: bool = False
 
+    @property
+    def states_unit(self) -> bool:
+        return bool(self.note) or values.is_unit(self.name)
+
     def notation(self, plain: Notation, *, may_be_percent: bool = False) -> Notation:
         """Return how a column of times writes them, given how the table does."""
         note = self.note.strip(" .").removeprefix("in ")
@@ -109,10 +113,13 @@ def _fit(header: Header, layout: TableLayout) -> int:
 
 def _header(number: int, cells: Mapping[int, Cell], layout: TableLayout) -> Header:
     header = Header(number)
-    for index, cell in sorted(cells.items()):
-        text = values.spoken(cell) if isinstance(cell, float) else str(cell)
+    texts = {i: values.spoken(c) if isinstance(c, float) else str(c) for i, c in cells.items()}
+    unnumbered = {_our_column(text, layout) for text in texts.values() if "#" not in text}
+    for index, text in sorted(texts.items()):
         heading = Heading(index, text, *_name_and_note(text))
         column = _our_column(text, layout)
+        if column == "operation" and "#" in text and column in unnumbered:
+            heading, column = replace(heading, name="operation no"), None  # beside its name
         if column is None or not _suits(heading, column, layout):
             header.others[index] = heading
         elif column not in header.columns:

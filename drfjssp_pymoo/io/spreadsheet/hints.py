@@ -4,7 +4,9 @@ import difflib
 import re
 from collections.abc import Iterable
 
+from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import folded
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 
 _NOTE = re.compile(r"\b(notes?|comments?|remarks?|read ?me|licen[cs]e)\b")
 # Too uncertain to be read as our column or table, but likely enough for a hint.
@@ -44,7 +46,13 @@ _PLAN_CHANGERS = {
     ),
     r"tool|tooling|fixture|mou?ld|jig": "tools are not planned, so two jobs may get one at once",
     r"efficiency|speed": "work it into the duration",
+    r"successor": "name each operation's predecessors in a column 'after'",
+    r"(alt|alternate|alternative|backup) (machine|work cent(er|re)|resource|instrument)": (
+        "list all eligible machines in 'machines', with | between them"
+    ),
+    r"(break|lunch)(?= time|$)": "a break is the gap between two rows of shifts",
 }
+_FINISHED = {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled"}
 _OTHER_NUMBERS = "|id|no|nr|row|line|index|unnamed|cost|price|start|end"
 _ENDING = r"s?( (id|no|nr|number|name|date|time|list))?"
 _LONGEST = 60  # characters that are compared
@@ -56,9 +64,14 @@ def is_note(name: str) -> bool:
     return bool(_NOTE.search(_words(name)))
 
 
-def plan_advice(heading: str) -> str | None:
+def plan_advice(heading: str, cells: Iterable[Cell]) -> str | None:
     """Return what to do about a column that looks as if it would change the plan."""
-    words = _words(heading)
+    words, texts = _words(heading), {values.spoken(cell) for cell in cells}
+    units = {values.SECONDS_IN.get(text) for text in texts}
+    if re.search(r"\b(units?|uo ?m|un)\b", words) and units - {None, values.HOUR}:
+        return "put the unit in the header, as in 'duration (min)', or in each cell, as in '45 min'"
+    if re.search(r"\b(status|state)$", words) and texts & _FINISHED:
+        return "every row is planned, so delete those that are finished or cancelled"
     found = (
         text for pattern, text in _PLAN_CHANGERS.items() if re.search(rf"\b({pattern})s?\b", words)
     )

@@ -19,7 +19,7 @@ from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
 Value = TypeVar("Value")
 Parser: TypeAlias = Callable[[Cell, Notation], Value]
 
-NOTHING = frozenset((*DASHES, "--", "none", "n/a", "n.a."))
+NOTHING = frozenset((*DASHES, "--", "---", "none", "n/a", "n / a", "n.a.", "n.a", "no machine"))
 """What people type where nothing applies."""
 _SHOWN_HEADINGS = 12
 
@@ -218,6 +218,9 @@ class InputTable:
         usual = [f"{shown(h.text)} as {c!r}" for c, h in self.headings.items() if h.is_usual]
         if usual:
             read = f"read {', '.join(usual)}; use these names to confirm it"
+            duration = self.headings.get("duration")
+            if duration and duration.is_usual and not duration.states_unit:
+                read += ". Plain numbers are hours; for minutes, write 'duration (min)'"
             self.log.doubt(self.grid.place(self.header.row), read)
         for number in sorted(self.grid.rows):
             if number < self.header.row and _holds_data(self.grid.rows[number]):
@@ -239,7 +242,7 @@ class InputTable:
             column = f"column {shown(heading.text)}"
             if reason := self._reasons.get(index):
                 yield f"{column} ({reason})"
-            elif advice := hints.plan_advice(heading.text):
+            elif advice := hints.plan_advice(heading.text, self.cells_at(index)):
                 if index in filled:
                     yield f"{column} (it may change the plan: {advice})"
             elif heading.name not in absent and (

@@ -88,6 +88,11 @@ def labels(cell: Cell) -> tuple[str, ...]:
     return tuple(filter(None, map(str.strip, label(cell).split("|"))))
 
 
+def is_unit(cell: Cell) -> bool:
+    """Whether a cell holds only a unit of time, like `min` or `[h]`."""
+    return spoken(cell).strip("()[].") in SECONDS_IN
+
+
 def yes_or_no(cell: Cell) -> bool:
     """Return the truth of yes, no, x, TRUE and the like."""
     if spoken(cell) not in _YES | _NO:

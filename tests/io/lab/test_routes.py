@@ -12,7 +12,7 @@ from tests.io.files import doubts, folder, read_with_doubts, refusal, saved, wor
 
 USUAL = {
     "job": ["job_id", "Sample", "Order No.", "work order", "LOT"],
-    "step": ["sequence", "Op No", "seq", "operation_no", "Step #"],
+    "step": ["sequence", "Op No", "seq", "operation_no", "Step #", "Routing step"],
     "operation": ["Operation name", "task", "Activity"],
     "duration": ["processing_time", "Run time (h)", "hours", "ProcTime"],
     "machines": ["work center", "Work Centre", "machine_id", "Instrument", "resource"],
@@ -104,6 +104,7 @@ HEADER = "job,step,operation,duration,machines,workers,attendance\n"
         (HEADER + "A,1,X,1,M,W\nA,1,X,2,N", "cell F3 (workers): of the rows with this step"),
         (HEADER + "A,1,X,1,M,W,0-50%\nA,1,X,2,N,W,0-50%", "cell G3 (attendance): alternatives"),
         ("job,step,duration,machine,family\nA,1,1,M,F\nA,1,1,N,G", "cell E3 (family): this diff"),
+        (HEADER + ",,,[min]\nA,1,X,30,M", "cell D2 (duration): '[min]' is only a unit; put it in"),
         ("job,op,M1,M2\nA,1,2,3\nA,2,,-", "row 3: no machine has a duration"),
         ("job,op,M1,M2\nA,1,2,3\nA,2,4,3o", "cell D3 (duration on M2): '3o' is not a duration"),
         ("job,machine_1,time_1,machine_2,time_2\nA,1,3,2,4", "the column 'duration' is missing"),
@@ -122,6 +123,13 @@ def test_fault(text, expected):
         (HEADER + "A,1,Assay,1,M\nA,1,Water,2,N", "Were parallel tests meant?", 1),
         (HEADER + "A,,Cut,1,M\nA,,Dry,1,O\nA,,Cut,2,N", "To make them alternatives", 3),
         (HEADER + "A,,Op 20,1,M\nA,,Op 10,1,N", "add a column 'step' to give the order", 2),
+        (HEADER + "A,,J1_O2,1,M\nA,,J1_O1,1,N", "add a column 'step' to give the order", 2),
+        (HEADER + "A,,Cut,1,M\nRazem,,,5,", "job 'Razem' needs no machine and no worker", 2),
+        (HEADER + "A,,Cut,1,NULL", "'NULL' is read as the name of one machine", 1),
+        (HEADER + "A,,Cut,1,M,any", "'any' is read as the name of one worker", 1),
+        (HEADER + "A,,Cut,1,1\nB,,Cut,1,1.0", "'1.0' looks like a slip of '1'", 2),
+        ("job,step,time,machine,after\nB,3,1,M,\nB,4,1,M,1", "the job has no step '1'", 2),
+        ("job,Run time,Work Ctr\nA,30,M", "Plain numbers are hours; for minutes", 1),
         (HEADER + "A,,7,1,M\nA,,3,1,N\nA,,7,1,M", "this job's rows run as they stand", 3),
         ("job,duration,machines,predecessors\nA,1,M,\nA,1,N,", "means the operation before", 2),
         ("job,duration,machines,after\nA,1,M,-\nA,1,N,-", "means the operation before", 2),
@@ -138,7 +146,7 @@ def test_a_job_may_return_to_a_machine():
 
 
 def machines_in(cell, **tables):
-    text = f'job\tduration\tmachines\nA\t1\t"{cell}"\nB\t1\tSaw\nB\t1\tVMC 1'
+    text = f'job\tduration\tmachines\nA\t1\t"{cell}"\nA\t1\tSaw\nB\t1\tVMC 1'
     instance, message = read_with_doubts(folder(operations=text, **tables))
     return instance.jobs[0].operations[0].machines, message
 
@@ -151,7 +159,9 @@ def test_a_list(cell):
     assert machines_in(cell) == (("Saw", "VMC 1"), "")
 
 
-@pytest.mark.parametrize("cell", ["", "-", "\u2013", "none", "N/A", "[]", "(None)", "|"])
+@pytest.mark.parametrize(
+    "cell", ["", "-", "\u2013", "---", "none", "N/A", "No machine", "[]", "(None)", "|"]
+)
 def test_no_machine(cell):
     assert machines_in(cell) == ((), "")
 
@@ -186,6 +196,7 @@ WORK = "job,operation,duration,machines\nA,Cut,1,M\nA,Dry,2,\nB,Cut,4,M\n"
     [
         *("TOTAL:,,99,", "Grand total,,7,-", "B Total,,4,", "Summe,,7,", ",Subtotal,4,"),
         *("B,Total,4,", ",,7,", ",,99,", "Celkem,,7,", "Total,,7,2"),
+        *(",,99,Total:", "B,,7,Subtotal", "Total,All,7,All", "Avg,,2.3,", "All jobs,,99,"),
     ],
 )
 def test_a_row_of_totals_is_named_and_is_no_work(row):
@@ -194,7 +205,9 @@ def test_a_row_of_totals_is_named_and_is_no_work(row):
     assert instance == read(saved(WORK))
 
 
-@pytest.mark.parametrize("row", ["Total,Cut,1,M", "Total solids,Settle,1,", ",Cool,7,", "C,,5,"])
+@pytest.mark.parametrize(
+    "row", ["Total,Cut,1,M", "Total solids,Settle,1,", ",Cool,7,", "Max,Count,5,", "C,Add,1,Sum"]
+)
 def test_work_that_only_resembles_totals(row):
     assert read(saved(WORK + row)).n_operations == 4
 
@@ -240,3 +253,8 @@ def test_a_sequence_of_jobs_is_no_step():
     instance, message = read_with_doubts(saved(text))
     assert instance.n_operations == 3
     assert "column 'sequence' (it is the same in all rows of a job" in message
+
+
+def test_an_operation_may_have_a_number_beside_its_name():
+    text = "job,Operation #,Operation,duration,machines\nA,20,Dry,1,M\nA,10,Cut,1,M"
+    assert [operation.name for operation in route(text)] == ["Cut", "Dry"]

@@ -218,7 +218,8 @@ ONE = "job,operation,duration,machines,workers\nA,2,1,X,X\nA,5,2,M,W"
 
 def test_after_takes_a_name_then_a_step_then_a_position():
     text = "job,step,operation,duration,machines,after\nA,2,3,1,M,\nA,3,X,1,M,\nA,9,Y,1,M,\n"
-    lab = read(folder(operations=text + "A,10,,1,M,3\nA,11,,1,M,2\nA,12,,1,M,4"))
+    with pytest.warns(InputWarning, match="no step '4', so it is read as a position"):
+        lab = read(folder(operations=text + "A,10,,1,M,3\nA,11,,1,M,2\nA,12,,1,M,4"))
     assert lab.jobs[0].predecessors[3:] == ((0,), (0,), (3,))
 
 
@@ -258,3 +259,26 @@ A,2,M,W,5,7,5,2027-03-01 01:00,2027-03-01 03:00,1,3
     assert [op.fixed for op in job.operations] == [Fixed("X", "X", 2, 3), Fixed("M", "W", 5, 7)]
     without_copies = folder(fixed=fixed.replace("written", "note"))
     assert "H2 (start_time): '2027-03-01 02:00' disagrees" in refusal(without_copies, start=START)
+
+
+def roster(text):
+    return folder(operations="job,duration,machines,workers\nA,1,M,W", shifts=text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'worker,date,from,to\nW,"2027-03-02, 2027-03-03",22:00,06:00',
+        "worker,from,to\nW,2027-03-02 22:00,2027-03-03 06:00\n,3.3.2027 22:00,2027-03-04T06:00",
+    ],
+)
+def test_other_forms_of_a_roster(text):
+    assert read(roster(text), start=START).workers[0].dated_shifts == ((46, 54), (70, 78))
+
+
+@pytest.mark.parametrize(
+    ("end", "expected"),
+    [("16:00", "needs a date and a time"), ("2027-03-02 06:00", "does not end after it starts")],
+)
+def test_a_faulty_roster_of_moments(end, expected):
+    assert expected in refusal(roster(f"worker,from,to\nW,2027-03-02 08:00,{end}"), start=START)

@@ -56,6 +56,8 @@ def test_a_column_without_data_is_quiet():
         ("SetupTime (min)", "work it into the duration"),
         ("Order qty", "work the quantity into the duration"),
         ("Tool ID", "tools are not planned"),
+        ("Successors", "in a column 'after'"),
+        ("Alt. work center", "list all eligible machines"),
         ("Transport time", "if it is 'min_gap'"),
         ("Needed by", "if it is 'due'"),
         ("relase", "if it is 'release'"),
@@ -65,6 +67,15 @@ def test_a_column_without_data_is_quiet():
 def test_a_hint_is_plausible(heading, hint):
     message = doubts(lab("operations", heading, "2"))
     assert hint in message if hint else f"column {heading!r}. To quiet" in message
+
+
+@pytest.mark.parametrize(
+    ("heading", "harmless", "telling", "hint"),
+    [("UoM", "H", "MIN", "put the unit in the header"), ("Status", "open", "Done", "every row is")],
+)
+def test_a_hint_that_depends_on_the_cells(heading, harmless, telling, hint):
+    assert hint in doubts(lab("operations", heading, telling))
+    assert hint not in doubts(lab("operations", heading, harmless))
 
 
 def test_columns_rows_and_sheets_share_one_warning():

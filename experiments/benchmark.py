@@ -1,153 +1,186 @@
-"""Quality per second: `auto` beside `cp-sat`, at equal time on all cores.
+"""Quality per second: `auto` beside PyJobShop and `cp-sat`, at equal time on all cores.
 
-    python -m experiments.benchmark DATA [--suite NAME ...]
+    python -m experiments.benchmark DATA [--suite NAME ...] [--method NAME ...] [--checker SCRIPT]
 
-Every schedule passes the checker. docs/benchmarks.md describes DATA and the suites.
+Each run is stored as it ends, and is not made again, so the same command resumes. Every schedule
+passes our checker. docs/benchmarks.md describes DATA and the suites.
 """
 
 import argparse
-import threading
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
 
-from drfjssp_pymoo import Instance, Result, generate, solve, write_schedule
-from drfjssp_pymoo.exact.cp_sat import solve_cp_sat
-from drfjssp_pymoo.kernels.threads import thread_count
-from drfjssp_pymoo.model.ticked import TickedInstance
-from experiments.reporting import RESULTS, publish
-from experiments.suites import Suite, suites
+from drfjssp_pymoo import InputError, Schedule, generate, solve, write, write_schedule
+from drfjssp_pymoo.io.atomic import write_files
+from experiments import scaling, summary
+from experiments.peer import can_state
+from experiments.reporting import RESULTS, publish, show
+from experiments.runs import UNREAD, Request, run, run_apart, verdict
+from experiments.suites import METHODS, PEER, Case, Suite, suites
 
-SEED = 1
-_SCHEDULES = RESULTS.parent / "out" / "schedules"
-_PLOTTED = ("70 jobs, 1 s", "70 jobs, 10 s", "70 jobs, 60 s")
-_TIMES = np.geomspace(0.05, 60, 60)
-
-
-def _unhinted(instance: Instance, suite: Suite) -> float:
-    ticked = TickedInstance(instance)
-    found = solve_cp_sat(
-        ticked,
-        suite.objective,
-        time_limit=suite.seconds,
-        seed=SEED,
-        threads=thread_count(None),
-        stop=threading.Event(),
-    ).placements
-    return np.nan if found is None else ticked.schedule(found).value(suite.objective)
+SCALING = "scaling"
+_OUT = RESULTS.parent / "out"
+_KEY = ["suite", "instance", "method", "limit", "seed"]
+_FACTS = ["reference", "value", "lower_bound", "status", "seconds", "peak_mb", "checker", "curve"]
 
 
-def _run(name: str, suite: Suite) -> pd.DataFrame:
-    rows, curves = [], []
-    for instance, reference in suite.cases():
-        for method in suite.methods:
-            row = {"suite": name, "instance": instance.name, "method": method}
-            if method == "cp-sat unhinted":
-                rows.append(row | {"reference": reference, "value": _unhinted(instance, suite)})
-                continue
-            result = solve(
-                instance,
-                method=method,
-                objective=suite.objective,
-                time_limit=suite.seconds,
-                seed=SEED,
-            )
-            write_schedule(result.schedule, _SCHEDULES / f"{name}~{instance.name}~{method}.csv")
-            facts = {
-                key: getattr(result, key) for key in ("value", "lower_bound", "status", "seconds")
-            }
-            rows.append(row | {"reference": reference} | facts)
-            print(*rows[-1].values(), flush=True)
-            if name in _PLOTTED and reference:
-                curves.append(row | _curve(result, reference, suite.seconds))
-    if curves:
-        mean = pd.DataFrame(curves).drop(columns="instance").groupby(["suite", "method"]).mean()
-        _merge("convergence.csv", mean.round(3).reset_index())
-    return pd.DataFrame(rows)
+class _Planned(NamedTuple):
+    suite: str
+    case: Case
+    request: Request
+
+    @property
+    def key(self) -> tuple[object, ...]:
+        instance, _, method, seconds, seed = self.request
+        return self.suite, instance.name, method, seconds, seed
 
 
-def _curve(result: Result, reference: float, limit: float) -> dict[str, float]:
-    """Percent above the reference at each of the plotted times."""
-    seconds, values = np.array(result.convergence).T
-    known = np.r_[np.nan, 100 * (values / reference - 1)]
-    times = np.r_[_TIMES[limit > _TIMES], limit]
-    return {f"{t:.3f}": known[np.searchsorted(seconds, t * 1.02)] for t in times}
+@dataclass(frozen=True)
+class Store:
+    """A CSV file that is replaced whole at each change, so an interruption cannot damage it."""
+
+    path: Path
+    columns: list[str]
+
+    def read(self) -> pd.DataFrame:
+        if not self.path.exists():
+            return pd.DataFrame(columns=self.columns)
+        return pd.read_csv(self.path, dtype={"instance": str})
+
+    def add(self, row: dict[str, object]) -> None:
+        self.replace(pd.DataFrame([*self.read().to_dict("records"), row]))
+
+    def replace(self, rows: pd.DataFrame) -> None:
+        write_files({self.path: rows.to_csv(index=False, lineterminator="\n").encode()})
 
 
-def _merge(name: str, new: pd.DataFrame) -> pd.DataFrame:
-    """Store rows in place of the earlier ones of their suite."""
-    if (RESULTS / name).exists():
-        old = pd.read_csv(RESULTS / name)
-        new = pd.concat([old[~old.suite.isin(new.suite)], new])
-    new.to_csv(RESULTS / name, index=False)
-    return new
+def _planned(name: str, suite: Suite, methods: list[str], trial: float) -> Iterator[_Planned]:
+    for case in suite.cases()[: 1 if trial else None]:
+        for method in (method for method in suite.methods if method in methods):
+            if method != PEER or can_state(case.instance):
+                for seed in suite.seeds:
+                    seconds = trial or suite.limit(method)
+                    request = Request(case.instance, suite.objective, method, seconds, seed)
+                    yield _Planned(name, case, request)
 
 
-def _summary(runs: pd.DataFrame, known: dict[str, Suite]) -> list[dict[str, object]]:
-    rows: list[dict[str, object]] = []
-    for name, suite in known.items():
-        own = runs[runs.suite == name]
-        if own.empty:
-            continue
-        auto = own[own.method == "auto"].set_index("instance")
-        rivals = {m: own[own.method == m].set_index("instance").value for m in suite.methods[1:]}
-        if suite.reference:
-            rivals = {suite.reference: auto.reference} | rivals
-        facts = {
-            "suite": name,
-            "instances": len(auto),
-            "limit, s": suite.seconds,
-            "proven optimal": (auto.status == "optimal").sum(),
-            "proven gap, %": round(100 * (1 - auto.lower_bound / auto.value).fillna(0).mean(), 2),
-        }
-        for rival, values in rivals.items():
-            excess = 100 * (auto.value / values - 1).where(auto.value != values, 0)
-            counts = [(excess < -1e-6).sum(), (excess.abs() <= 1e-6).sum(), (excess > 1e-6).sum()]
-            rows.append(
-                facts
-                | {
-                    "against": rival,
-                    "mean, %": f"{excess.mean():+.2f}",
-                    "worst, %": f"{excess.max():+.2f}",
-                    "better / equal / worse": " / ".join(map(str, counts)),
-                }
-            )
-    return rows
+def _make(planned: _Planned, suite: Suite, checker: Path | None) -> dict[str, object]:
+    request = planned.request
+    found, peak = run_apart(request) if suite.measures_memory else (run(request), None)
+    row = dict(zip(_KEY, planned.key, strict=True)) | dict.fromkeys(_FACTS)
+    row |= {"reference": planned.case.reference, "status": "none found", "peak_mb": peak}
+    if found.schedule:
+        row["value"], row["lower_bound"] = found.schedule.value(suite.objective), found.lower_bound
+        row["status"] = "optimal" if found.is_optimal else "feasible"
+        row["checker"] = _keep(planned, found.schedule, checker)
+    row["seconds"] = round(found.seconds, 2)
+    print(*(cell for cell in row.values() if cell is not None), sep="  ", flush=True)
+    return row | {"curve": summary.curve(planned.suite, found.convergence, request.seconds)}
 
 
-def _plot() -> None:
-    figure = Figure(figsize=(7, 4.4), layout="constrained")
-    axes = figure.subplots()
-    for (suite, method), row in pd.read_csv(
-        RESULTS / "convergence.csv", index_col=[0, 1]
-    ).iterrows():
-        curve = row.dropna().rename(float).sort_index()
-        label = f"{method}, limit {suite.split(', ')[1]}"
-        axes.plot(curve.index, curve, label=label, drawstyle="steps-post")
-    axes.axhline(0, color="black", linestyle=":", label="the paper's best (two hours)")
-    axes.set(xscale="log", xlabel="Seconds", ylabel="Above the paper's best (%)")
-    axes.set_title("Total completion time, mean of the 18 instances of 70 jobs")
-    axes.xaxis.set_major_formatter("{x:g}")
-    axes.grid(alpha=0.3)
-    figure.legend(loc="outside lower center", ncols=3, frameon=False)
-    figure.savefig(RESULTS / "quality-against-time.png", dpi=110)
+def _keep(planned: _Planned, schedule: Schedule, checker: Path | None) -> str | None:
+    """Write the schedule, and return the outside checker's verdict on that file."""
+    file = _OUT / "schedules" / f"{'~'.join(map(str, planned.key))}.csv"
+    write_schedule(schedule, file)
+    if checker is None:
+        return None
+    source, objective = planned.case.path, planned.request.objective
+    if source is None:
+        source = _OUT / "instances" / schedule.instance.name.replace(".", "_")  # a folder of tables
+        try:
+            write(schedule.instance, source)
+        except InputError:
+            return UNREAD
+    return verdict(checker, source, file, objective, schedule.value(objective))
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description="Run auto beside PyJobShop and cp-sat.")
+    add, names = parser.add_argument, [*suites(Path(), Path()), SCALING]
+    add("data", type=Path, help="the folder of published instances and values")
+    add("--labs", type=Path, help="lab folders and their reference.csv; by default DATA/../labs")
+    add("--suite", action="append", choices=names, help="by default all")
+    add("--method", action="append", choices=METHODS, help="by default all")
+    add("--checker", type=Path, help="a Python script to call as SCRIPT INSTANCE SCHEDULE")
+    add("--again", action="store_true", help="first forget the chosen runs")
+    add("--list", action="store_true", help="run nothing; show the most time that is still needed")
+    add("--earlier", type=Path, help="the runs of another version, to compare auto with")
+    add("--trial", type=float, default=0, metavar="SECONDS", help="one case a suite, unpublished")
+    args = parser.parse_args()
+    if args.list and args.again:
+        parser.error("--list changes nothing, and --again does; give one")
+    args.suite, args.method = list(dict.fromkeys(args.suite or names)), args.method or METHODS
+    args.labs = args.labs or args.data.resolve().parent / "labs"
+    for path in (args.data, args.checker, args.earlier):
+        if path and not path.exists():
+            parser.error(f"{path} does not exist")
+    return args
+
+
+def _pending(args: argparse.Namespace, known: dict[str, Suite], store: Store) -> list[_Planned]:
+    chosen = [
+        planned
+        for name in args.suite
+        if name in known
+        for planned in _planned(name, known[name], args.method, args.trial)
+    ]
+    if args.again:
+        runs = store.read()
+        store.replace(runs[~(runs.suite.isin(args.suite) & runs.method.isin(args.method))])
+    done = set(store.read()[_KEY].itertuples(index=False, name=None))
+    return [planned for planned in chosen if planned.key not in done]
+
+
+def _list(pending: list[_Planned]) -> None:
+    runs = pd.DataFrame([planned.key for planned in pending], columns=_KEY)
+    seconds = runs.groupby(["suite", "method"], sort=False).limit.agg(runs="count", seconds="sum")
+    print(seconds.to_string(), f"At most {runs.limit.sum() / 60:.0f} minutes.", sep="\n")
+
+
+def _measure_scaling(store: Store, again: bool, trial: float) -> None:
+    if again:
+        store.path.unlink(missing_ok=True)
+    for name in list(scaling.SIZES)[: 1 if trial else None]:
+        if name not in set(store.read().instance):
+            store.add(scaling.stages(name))
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description="Run auto beside cp-sat.")
-    parser.add_argument("data", type=Path, help="the folder of published instances and values")
-    parser.add_argument("--suite", action="append", choices=suites(Path()), help="by default all")
-    args = parser.parse_args()
-    known = suites(args.data)
-    _SCHEDULES.mkdir(parents=True, exist_ok=True)
-    solve(generate(5), method="cp-sat", time_limit=0.5)  # so that no run pays for an import
-    for name in args.suite or known:
-        runs = _merge("benchmark.csv", _run(name, known[name]))
-        publish("benchmark", _summary(runs, known))
-    if (RESULTS / "convergence.csv").exists():
-        _plot()
+    args = _arguments()
+    known, folder = suites(args.data, args.labs), _OUT / "trial" if args.trial else RESULTS
+    store = Store(folder / "runs.csv", _KEY + _FACTS)
+    stages = Store(folder / "scaling.csv", ["instance"])
+    try:
+        pending = _pending(args, known, store)
+    except (OSError, InputError) as error:
+        sys.exit(f"{error}\ndocs/benchmarks.md says what DATA and --labs must hold.")
+    if args.list:
+        _list(pending)
+        return
+    if pending:
+        solve(generate(5), method="cp-sat", time_limit=0.5)  # so that no run pays for an import
+    for planned in pending:
+        store.add(_make(planned, known[planned.suite], args.checker))
+    if SCALING in args.suite:
+        _measure_scaling(stages, args.again, args.trial)
+
+    runs = store.read()
+    tables = summary.tables(runs, known) | {SCALING: stages.read().to_dict("records")}
+    for name, rows in tables.items():
+        if rows and args.trial:
+            show(rows)
+        elif rows:
+            publish(name, rows)
+    summary.plot(runs, folder / "quality-against-time.png")
+    if args.earlier:
+        show(summary.against_earlier(runs, pd.read_csv(args.earlier, dtype={"instance": str})))
+    if rejected := sum(str(verdict).startswith("rejected") for verdict in runs.checker):
+        sys.exit(f"The outside checker rejected {rejected} schedules; see {store.path}.")
 
 
 if __name__ == "__main__":

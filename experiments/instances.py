@@ -1,5 +1,6 @@
-"""Generated instances that the paper's design does not cover."""
+"""Instances that the paper's design does not cover."""
 
+import math
 import random
 from dataclasses import replace
 
@@ -26,6 +27,24 @@ def in_seconds(instance: Instance) -> Instance:
         for job in instance.jobs
     ]
     return replace(instance, jobs=jobs, unit="s", name=f"{instance.name}_seconds")
+
+
+def with_due_dates(shop: Instance, factor: float) -> Instance:
+    """A job shop with the due dates and weights of Singer and Pinedo (1998).
+
+    A job is due after `factor` times its work. The first fifth of the jobs weigh 4, the last
+    fifth 1, and the others 2.
+    """
+    count, fifth = len(shop.jobs), len(shop.jobs) // 5
+    jobs = [
+        replace(
+            job,
+            due=math.floor(round(factor * sum(op.duration for op in job.operations), 6)),
+            weight=4 if number < fifth else 1 if number >= count - fifth else 2,
+        )
+        for number, job in enumerate(shop.jobs)
+    ]
+    return replace(shop, jobs=jobs, name=f"{shop.name}_f{factor:g}")
 
 
 def _stretched(operation: Operation, factor: float) -> Operation:

@@ -8,13 +8,21 @@ import pandas as pd
 RESULTS = Path(__file__).parent / "results"
 _PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
 
+Table = list[dict[str, object]]
 
-def publish(name: str, rows: list[dict[str, object]]) -> None:
-    """Print a table, and put it between the markers of that name on the benchmarks page."""
+
+def show(rows: Table) -> str:
+    """Print a table as Markdown, and return that."""
     table = pd.DataFrame(rows)
     lines = [table.columns, ["---"] * len(table.columns), *table.itertuples(index=False)]
     text = "".join(f"| {' | '.join(map(str, line))} |\n" for line in lines)
     print(text)
+    return text
+
+
+def publish(name: str, rows: Table) -> None:
+    """Print a table, and put it between the markers of that name on the benchmarks page."""
+    text = show(rows)
     block = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
     page = block.sub(lambda found: found[1] + text + found[2], _PAGE.read_text(encoding="utf-8"))
     _PAGE.write_text(page, encoding="utf-8")

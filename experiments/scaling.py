@@ -1,17 +1,39 @@
-"""Time and memory of each stage at 70, 700 and 7,000 jobs.
+"""Time and memory of each stage as instances grow tenfold: the benchmark's suite `scaling`."""
 
-python -m experiments.scaling
-"""
-
-import resource
 import tempfile
 import time
 import tracemalloc
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
-from drfjssp_pymoo import check, generate, read, save, solve, write
-from experiments.reporting import publish
+from drfjssp_pymoo import Instance, check, generate, generate_lab, read, save, solve, write
+
+_plain = partial(generate, machines=20, workers=8, job_types=20, seed=1)
+_lab = partial(generate_lab, seed=1)
+
+SIZES: dict[str, Callable[[], Instance]] = {
+    **{f"lab of {jobs} samples": partial(_lab, jobs) for jobs in (60, 600)},
+    **{f"{jobs} jobs": partial(_plain, jobs) for jobs in (70, 700, 7000)},
+}
+
+
+def stages(name: str) -> dict[str, object]:
+    """Measure the instance of this name in `SIZES`."""
+    instance = SIZES[name]()
+    with tempfile.TemporaryDirectory() as scratch:
+        folder, file = Path(scratch, "reports"), Path(scratch, "instance.json")
+        save(solve(_plain(5), method="m-last"), folder)  # so that no stage pays for an import
+        write(instance, file)
+        result = solve(instance, method="m-last")
+        return {
+            "instance": name,
+            "operations": instance.n_operations,
+            "reading JSON": _measured(lambda: read(file)),
+            "`m-last`": _measured(lambda: solve(instance, method="m-last")),
+            "checking": _measured(lambda: check(instance, result.schedule)),
+            "all reports": _measured(lambda: save(result, folder)),
+        }
 
 
 def _measured(stage: Callable[[], object]) -> str:
@@ -24,30 +46,3 @@ def _measured(stage: Callable[[], object]) -> str:
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return f"{seconds:.3f} s, {peak / 1e6:.1f} MB"
-
-
-def _row(jobs: int, folder: Path) -> dict[str, object]:
-    instance = generate(jobs, machines=20, workers=8, job_types=20, seed=1)
-    write(instance, folder / f"{jobs}.json")
-    result = solve(instance, method="m-last")
-    return {
-        "jobs": jobs,
-        "operations": instance.n_operations,
-        "reading JSON": _measured(lambda: read(folder / f"{jobs}.json")),
-        "`m-last`": _measured(lambda: solve(instance, method="m-last")),
-        "checking": _measured(lambda: check(instance, result.schedule)),
-        "all reports": _measured(lambda: save(result, folder / str(jobs))),
-    }
-
-
-def main() -> None:
-    solve(generate(700, machines=20, workers=8, job_types=20, seed=101), time_limit=30)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    with tempfile.TemporaryDirectory() as folder:
-        _row(5, Path(folder))  # imports and compiles
-        publish("scaling", [_row(jobs, Path(folder)) for jobs in (70, 700, 7000)])
-    publish("memory", [{"`auto` for 30 s on 700 jobs": "peak of the process", "MB": round(peak)}])
-
-
-if __name__ == "__main__":
-    main()

@@ -2,72 +2,136 @@
 
 import csv
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from drfjssp_pymoo import Instance, generate, read
-from experiments.instances import in_seconds, lab, ragged
+from drfjssp_pymoo import Instance, generate, generate_lab, read
+from drfjssp_pymoo.model.labs import SHAPES
+from experiments.instances import in_seconds, lab, ragged, with_due_dates
+
+AUTO, PATIENT, PEER = "auto", "auto, ten times as long", "PyJobShop"
+CP_SAT, UNHINTED, M_LAST = "cp-sat", "cp-sat unhinted", "m-last"
+METHODS = (AUTO, PATIENT, PEER, CP_SAT, UNHINTED, M_LAST)
 
 _CASES = Path(__file__).parents[1] / "tests" / "cases"
+_UNSEEN = 101  # the first seed of the instances generated here; no tuning may use these
 
-Cases = list[tuple[Instance, float | None]]
-"""Instances, each with its reference value if it has one."""
+
+class Case(NamedTuple):
+    instance: Instance
+    reference: float | None = None
+    path: Path | None = None  # the file that holds just this instance, if there is one
 
 
 class Suite(NamedTuple):
-    cases: Callable[[], Cases]
+    cases: Callable[[], list[Case]]
     seconds: float
-    reference: str = ""
-    methods: tuple[str, ...] = ("auto", "cp-sat")
+    reference: str = ""  # what the cases' reference values are
+    methods: tuple[str, ...] = (AUTO, CP_SAT)
     objective: str = "total_completion_time"
+    seeds: tuple[int, ...] = (1,)
+    measures_memory: bool = False
+
+    def limit(self, method: str) -> float:
+        return self.seconds * (10 if method == PATIENT else 1)
 
 
-def suites(data: Path) -> dict[str, Suite]:
-    def listed(table: str, pattern: str, prefix: str, column: str) -> Callable[[], Cases]:
-        def cases() -> Cases:
-            with (data / table).open() as file:
-                rows = [row for row in csv.DictReader(file) if row["instance"].startswith(prefix)]
-            return [(read(data / pattern.format(r["instance"])), float(r[column])) for r in rows]
+def suites(data: Path, labs: Path) -> dict[str, Suite]:
+    """All suites by name. Their instances are read or generated only when asked for."""
+    return _lab_suites(labs) | _public_suites(data) | _paper_suites(data) | _generated_suites()
 
-        return cases
 
-    def qc(jobs: int, column: str) -> Callable[[], Cases]:
-        return listed("qc54-reference.csv", "qc54/{}.json", f"ex_j{jobs}_", column)
+def _lab_suites(labs: Path) -> dict[str, Suite]:
+    def weeks(objective: str, seconds: float) -> Suite:
+        def cases() -> list[Case]:
+            rows = [row for row in _rows(labs / "reference.csv") if row["objective"] == objective]
+            return [_stored(labs / row["lab"], row["best_known"]) for row in rows]
 
-    def public(family: str) -> Suite:
-        cases = listed("public-best.csv", "{}", f"{family}/", "makespan")
-        return Suite(cases, 20, "published makespan", ("auto",), "makespan")
+        return Suite(cases, seconds, "best known", (AUTO,), objective, seeds=(1, 2, 3))
 
-    def varied() -> Cases:
-        stored = [read(_CASES / name) for name in ("distinct_jobs.json", "ragged_times.json")]
-        return _plain(*stored, generate(70, job_types=70, flexibility=0.5, seed=101), ragged(102))
+    def shapes() -> list[Case]:
+        return [Case(generate_lab(shape=shape, seed=_UNSEEN)) for shape in SHAPES if shape != "qc"]
 
-    def labs() -> Cases:
-        return _plain(read(_CASES / "lab_week"), lab(101), lab(102), lab(103))
+    def large() -> list[Case]:
+        return [Case(generate_lab(240, scale=4, seed=_UNSEEN))]
 
-    def units() -> Cases:
-        week = generate(70, flexibility=0.6, seed=101)
-        return _plain(week, in_seconds(week))
-
-    def large() -> Cases:
-        return _plain(generate(700, machines=20, workers=8, job_types=20, seed=101))
-
+    flow = "total_flow_time"
     return {
-        "5 jobs": Suite(qc(5, "best_known"), 2, "optimum"),
-        "10 jobs": Suite(qc(10, "best_known"), 10, "best known"),
-        "70 jobs, 1 s": Suite(qc(70, "paper_best"), 1, "paper's best"),
-        "70 jobs, 10 s": Suite(qc(70, "paper_best"), 10, "paper's best"),
-        "70 jobs, 60 s": Suite(qc(70, "paper_best"), 60, "paper's best", ("auto",)),
-        "varied jobs": Suite(varied, 20, methods=("auto", "cp-sat", "cp-sat unhinted")),
-        "700 jobs": Suite(large, 30, methods=("auto", "cp-sat", "m-last")),
-        "hours and seconds": Suite(units, 5, methods=("auto",)),
-        "labs": Suite(labs, 20),
-        "labs, tardiness": Suite(labs, 20, objective="total_tardiness"),
-        "fjssp-w": public("fjssp-w"),
-        "fjsp": public("fjsp"),
-        "jsp": public("jsp"),
+        "qc labs": weeks(flow, 20),
+        "qc labs, 2 s": weeks(flow, 2),
+        "qc labs, tardiness": weeks("total_tardiness", 20),
+        "other shapes": Suite(shapes, 20, "", (AUTO, CP_SAT, PEER), flow),
+        "240 samples": Suite(large, 60, "", (AUTO, PATIENT), flow, measures_memory=True),
     }
 
 
-def _plain(*instances: Instance) -> Cases:
-    return [(instance, None) for instance in instances]
+def _public_suites(data: Path) -> dict[str, Suite]:
+    def makespans(family: str) -> list[Case]:
+        rows = _rows(data / "public-best.csv")
+        own = [row for row in rows if row["instance"].startswith(f"{family}/")]
+        return [_stored(data / row["instance"], row["makespan"]) for row in own]
+
+    def dated() -> list[Case]:
+        return [
+            Case(
+                with_due_dates(read(data / row["instance"]), float(row["due_factor"])),
+                float(row["total_tardiness"]),
+            )
+            for row in _rows(data / "tardiness-best.csv")
+        ]
+
+    return {"jsp, tardiness": Suite(dated, 20, "published", (AUTO, PEER), "total_tardiness")} | {
+        family: Suite(partial(makespans, family), 20, "published", (AUTO, PEER), "makespan")
+        for family in ("fjsp-dag", "fjsp-sdst", "fjssp-w", "fjsp", "jsp")
+    }
+
+
+def _paper_suites(data: Path) -> dict[str, Suite]:
+    def qc(jobs: int, column: str) -> list[Case]:
+        rows = _rows(data / "qc54-reference.csv")
+        own = [row for row in rows if row["instance"].startswith(f"ex_j{jobs}_")]
+        return [_stored(data / "qc54" / f"{row['instance']}.json", row[column]) for row in own]
+
+    weeks = partial(qc, 70, "paper_best")
+    return {
+        "70 jobs, 10 s": Suite(weeks, 10, "paper's best", (AUTO, CP_SAT, PEER)),
+        "70 jobs, 1 s": Suite(weeks, 1, "paper's best"),
+        "70 jobs, 60 s": Suite(weeks, 60, "paper's best", (AUTO,)),
+        "5 jobs": Suite(partial(qc, 5, "best_known"), 2, "optimum"),
+        "10 jobs": Suite(partial(qc, 10, "best_known"), 10, "best known"),
+    }
+
+
+def _generated_suites() -> dict[str, Suite]:
+    def varied() -> list[Case]:
+        stored = [_stored(_CASES / name) for name in ("distinct_jobs.json", "ragged_times.json")]
+        distinct = generate(70, job_types=70, flexibility=0.5, seed=_UNSEEN)
+        return [*stored, Case(distinct), Case(ragged(_UNSEEN + 1))]
+
+    def with_shifts() -> list[Case]:
+        return [_stored(_CASES / "lab_week"), *(Case(lab(_UNSEEN + n)) for n in range(3))]
+
+    def units() -> list[Case]:
+        week = generate(70, flexibility=0.6, seed=_UNSEEN)
+        return [Case(week), Case(in_seconds(week))]
+
+    def large() -> list[Case]:
+        return [Case(generate(700, machines=20, workers=8, job_types=20, seed=_UNSEEN))]
+
+    return {
+        "varied jobs": Suite(varied, 20, methods=(AUTO, CP_SAT, UNHINTED)),
+        "700 jobs": Suite(large, 30, methods=(AUTO, CP_SAT, M_LAST), measures_memory=True),
+        "hours and seconds": Suite(units, 5, methods=(AUTO,)),
+        "labs": Suite(with_shifts, 20, methods=(AUTO, CP_SAT, PEER)),
+        "labs, tardiness": Suite(with_shifts, 20, "", (AUTO, CP_SAT, PEER), "total_tardiness"),
+    }
+
+
+def _rows(table: Path) -> list[dict[str, str]]:
+    with table.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def _stored(path: Path, reference: str = "") -> Case:
+    return Case(read(path), float(reference) if reference else None, path)

@@ -1,0 +1,201 @@
+"""Our instances as PyJobShop states them (Lan and Berkhout 2025), solved by its CP-SAT back end.
+
+An operation is a task on its machine, which also holds the worker if it is attended throughout.
+Otherwise each intervention is a task of its own, tied to that one. Times off are breaks.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise, permutations, product
+from typing import Any, NamedTuple
+
+import pyjobshop
+
+from drfjssp_pymoo import Assignment, Instance, Job, Machine, Operation, Schedule, Worker
+from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.resources import Resource, has_shifts
+from drfjssp_pymoo.model.shifts import common_shift_spans
+from drfjssp_pymoo.model.spans import merged
+from drfjssp_pymoo.model.ticked import TickedInstance
+
+_GOALS = {
+    "makespan": "weight_makespan",
+    "total_completion_time": "weight_total_flow_time",  # they differ by a constant
+    "total_flow_time": "weight_total_flow_time",
+    "total_tardiness": "weight_total_tardiness",
+}
+_BEYOND_IT = {Feature.BATCHES, Feature.FIXED}
+_TIES = {Feature.SAME_WORKER, Feature.OTHER_WORKER}
+_WEEKS = 4  # after the last release; breaks must be listed up to some horizon
+
+
+def can_state(instance: Instance) -> bool:
+    """Whether PyJobShop has a way to say each rule of the instance."""
+    features = instance.features
+    ops = [op for job in instance.jobs for op in job.operations]
+    # It pauses for every break, and we do not pause for downtime.
+    down = {resource.name for resource in instance.resources if resource.downtime}
+    if any(op.can_pause and down & {*op.machines, *op.workers} for op in ops):
+        return False
+    # Its setups hold no worker, ignore breaks, and have no first state.
+    if Feature.CHANGEOVERS in features and (
+        any(changeover.attended for changeover in instance.changeovers)
+        or any(m.set_up_for or m.downtime or has_shifts(m) for m in instance.machines)
+    ):
+        return False
+    # A duration that depends on the worker needs both resources in one task.
+    if any(op.modes and op.workers and (op.attendance or features & _TIES) for op in ops):
+        return False
+    has_signing = any(op.workers and not op.duration for op in ops)  # see `_is_instant`
+    return not (has_signing or features & _BEYOND_IT)
+
+
+def solve_with_peer(
+    instance: Instance, objective: str, seconds: float, seed: int, threads: int
+) -> tuple[Schedule | None, bool]:
+    """Return its checked schedule, if any, and whether it is proven. Building takes extra time."""
+    statement = _Statement(instance, objective)
+    result = statement.model.solve(
+        time_limit=seconds, display=False, num_workers=threads, random_seed=seed
+    )
+    if not result.best.tasks:
+        return None, False
+    return statement.schedule(result.best.tasks), result.status == pyjobshop.SolveStatus.OPTIMAL
+
+
+def _is_instant(op: Operation) -> bool:
+    """Such an operation may fall inside another, which a task on a resource may not."""
+    return not op.duration and not op.modes and not op.workers
+
+
+class _Tasks(NamedTuple):
+    """Those of one operation."""
+
+    run: Any
+    interventions: Sequence[Any]
+
+
+class _Statement:
+    """One instance as a PyJobShop model, and the way back from its solution."""
+
+    def __init__(self, instance: Instance, objective: str) -> None:
+        self.model, self._instance = pyjobshop.Model(), instance
+        self._grid = grid = TickedInstance(instance).grid
+        self._horizon = max(job.release for job in instance.jobs) + _WEEKS * instance.week
+        self._limits = {"latest_end": grid.up(self._horizon)} if instance.has_weekdays else {}
+        self._resources = {(type(r), r.name): self._resource(r) for r in instance.resources}
+        self._tasks = {job.name: self._job(job, objective) for job in instance.jobs}
+        for job in instance.jobs:
+            self._order(job)
+            self._tie_workers(job)
+        self._set_ups()
+        self.model.set_objective(**{_GOALS[objective]: 1})
+
+    def _resource(self, resource: Resource) -> Any:
+        off = list(resource.downtime)
+        if has_shifts(resource):
+            on = common_shift_spans(self._instance, [resource], 0, self._horizon)
+            edges = [0, *(time for span in on for time in span), self._horizon]
+            off += [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
+        breaks = [(self._grid.down(a), self._grid.up(b)) for a, b in merged(off)]
+        if isinstance(resource, Machine) and resource.capacity > 1:
+            return self.model.add_renewable(resource.capacity, breaks)
+        return self.model.add_machine(breaks)
+
+    def _job(self, job: Job, objective: str) -> list[_Tasks]:
+        grid, is_dated = self._grid, TRAITS[objective].counts_from == "due"
+        weight = job.weight if TRAITS[objective].is_weighted else 1
+        if weight % 1:
+            raise ValueError(f"PyJobShop takes whole weights, and job {job.name} has {weight}")
+        stated = self.model.add_job(
+            weight=0 if is_dated and job.due is None else int(weight),
+            release_date=grid.up(max(job.release, self._instance.now)),
+            due_date=grid.down(job.due or 0) if is_dated else None,
+            **({} if job.deadline is None else {"deadline": grid.down(job.deadline)}),
+        )
+        return [
+            self._operation(stated, op, None if before or job.after_jobs else job.release)
+            for op, before in zip(job.operations, job.predecessors, strict=True)
+        ]
+
+    def _operation(self, job: Any, op: Operation, ready: float | None) -> _Tasks:
+        """`ready` is the time from which its gaps count, where that is known beforehand."""
+        model, up, limits = self.model, self._grid.up, dict(self._limits)
+        if ready is not None:
+            limits["earliest_start"] = up(ready + op.min_gap)
+        if ready is not None and op.max_gap is not None:
+            limits["latest_start"] = up(ready + op.max_gap)
+        is_joint = op.is_attended_throughout and not self._instance.features & _TIES
+        spans = [] if is_joint or not op.workers else op.attendance or [(0, op.duration)]
+        may_stretch = (op.can_wait or op.can_pause) and bool(spans)
+        run = model.add_task(job, allow_idle=may_stretch, allow_breaks=op.can_pause, **limits)
+        for machine, worker, duration in dict.fromkeys(
+            (mode.machine, mode.worker if is_joint else None, mode.duration)
+            for mode in op.all_modes()
+        ):
+            keys = (Machine, machine), (Worker, worker)
+            held = [self._resources[key] for key in keys if key in self._resources]
+            held = [] if _is_instant(op) else held
+            demands = [int(isinstance(each, pyjobshop.Renewable)) for each in held]
+            model.add_mode(run, held, up(duration), demands)
+        interventions = [model.add_task(allow_breaks=op.can_pause, **self._limits) for _ in spans]
+        for task, (start, end) in zip(interventions, spans, strict=True):
+            for name in op.workers:
+                model.add_mode(task, self._resources[Worker, name], up(end) - up(start))
+            is_last = task is interventions[-1]
+            may_wait = op.can_wait and is_last
+            tie = model.add_start_before_start if may_wait else model.add_start_at_start
+            tie(run, task, up(start))
+            if may_stretch and is_last:
+                model.add_end_at_end(task, run, up(op.duration) - up(end))
+        for one, other in () if op.handover else pairwise(interventions):
+            model.add_identical_resources(one, other)
+        return _Tasks(run, interventions)
+
+    def _order(self, job: Job) -> None:
+        own, up = self._tasks[job.name], self._grid.up
+        earlier = [tasks for name in job.after_jobs for tasks in self._tasks[name]]
+        for op, tasks, before in zip(job.operations, own, job.predecessors, strict=True):
+            for other in [own[index] for index in before] or earlier:
+                self.model.add_end_before_start(other.run, tasks.run, up(op.min_gap))
+                if op.max_gap is not None:
+                    self.model.add_start_before_end(tasks.run, other.run, -up(op.max_gap))
+
+    def _tie_workers(self, job: Job) -> None:
+        own = [tasks.interventions for tasks in self._tasks[job.name]]
+        for tasks, same, other in zip(own, job.same_worker, job.other_worker, strict=True):
+            for index in same if tasks else ():
+                self.model.add_identical_resources(tasks[0], own[index][0])
+            for index in other:
+                for pair in product(tasks, own[index]):
+                    self.model.add_different_resources(*pair)
+
+    def _set_ups(self) -> None:
+        instance, index = self._instance, self._instance.changeover_index
+        for name in filter(index.takes_time, (machine.name for machine in instance.machines)):
+            eligible = [
+                (op.family, tasks.run)
+                for job in instance.jobs
+                for op, tasks in zip(job.operations, self._tasks[job.name], strict=True)
+                if name in op.machines
+            ]
+            for (before, one), (after, other) in permutations(eligible, 2):
+                if ticks := self._grid.up(index.between(name, before, after)[0]):
+                    self.model.add_setup_time(self._resources[Machine, name], one, other, ticks)
+
+    def schedule(self, solution: Sequence[Any]) -> Schedule:
+        """Read a solution's tasks, which are in the order in which they were added."""
+        placed = dict(zip(map(id, self.model.tasks), solution, strict=True))
+        keys, time, rows = list(self._resources), self._grid.time, []
+        for job in self._instance.jobs:
+            for index, (run, interventions) in enumerate(self._tasks[job.name]):
+                held = [keys[i] for t in (run, *interventions) for i in placed[id(t)].resources]
+                machines = [name for kind, name in held if kind is Machine]
+                machine = next(iter(machines or job.operations[index].machines), None)
+                workers = [name for kind, name in held if kind is Worker]
+                span = time(placed[id(run)].start), time(placed[id(run)].end)
+                starter = workers[0] if workers else None
+                handed = workers if len(set(workers)) > 1 else ()
+                where = job.name, index + 1, machine, starter
+                rows.append(Assignment(*where, *span, attendants=handed))
+        return Schedule(self._instance, rows)

@@ -19,7 +19,7 @@ def lines(outcome: Result | Front, paths: Sequence[Path]) -> Iterator[str]:
     if isinstance(outcome, Front):
         yield from _heading(outcome, outcome.schedules[0].instance)
         yield f"{wording.counted(len(outcome.values), 'schedule')} on the front:"
-        yield from _table(tables.points(outcome), outcome.schedules[0].instance)
+        yield from _table(tables.trade_off(outcome), outcome.schedules[0].instance)
     else:
         yield from _heading(outcome, outcome.schedule.instance)
         yield from _result(outcome, show_plan=not paths)
@@ -74,7 +74,7 @@ def where(paths: Sequence[Path]) -> Iterator[str]:
         yield "No file was written. Add --out DIR to get the schedule, its chart and its report."
         return
     names = [path.name for path in paths]
-    shown = names if len(names) <= 6 else [*names[:4], f"... {names[-1]}"]
+    shown = names if len(names) <= 6 else [*names[:4], f"{names[4]} to {names[-1]}"]
     yield f"Wrote {', '.join(shown)} in {paths[0].parent}"
     if "report.html" in names:
         yield f"Open {paths[0].with_name('report.html')} in a browser."

@@ -18,6 +18,7 @@ CHOSEN = "#f0a02f"
 LATE = "#c22f2f"
 
 _GOLDEN_TURN = 0.381966  # successive turns by this share stay as far apart as can be
+_GLARING_HUE = 0.36  # greens look much louder than other hues that are as saturated
 _MOST_HUES = 24  # the eye tells no more apart
 
 
@@ -49,5 +50,7 @@ def _apart(turn: int, other: int) -> float:
 
 def _colour(turn: int) -> str:
     lightness, saturation = ((0.70, 0.66), (0.69, 0.48), (0.79, 0.64))[turn % 3]
-    channels = colorsys.hls_to_rgb((0.2 + turn * _GOLDEN_TURN) % 1, lightness, saturation)
+    hue = (0.2 + turn * _GOLDEN_TURN) % 1
+    glare = max(0, math.cos(math.tau * (hue - _GLARING_HUE)))
+    channels = colorsys.hls_to_rgb(hue, lightness, saturation * (1 - 0.4 * glare))
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)

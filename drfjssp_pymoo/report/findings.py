@@ -1,5 +1,6 @@
 """What a planner asks of a schedule: which jobs are late, and what is busiest."""
 
+import math
 from collections import defaultdict
 from dataclasses import dataclass
 
@@ -66,6 +67,21 @@ def attended_parts(schedule: Schedule, run: ScheduledRun) -> list[Intervention]:
     if run.row.worker is not None and pauses(schedule, run):
         return [Intervention(run.row.worker, *piece) for piece in schedule.pieces(run)]
     return run.interventions()
+
+
+def latest_starts(schedule: Schedule) -> dict[ScheduledRun, float]:
+    """Return the latest start that `max_gap` allows each run that has one."""
+    ends = {(row.job, row.operation - 1): row.end for row in schedule}
+    jobs = {job.name: job for job in schedule.instance.jobs}
+    completions = schedule.completion_times()
+    latest: dict[ScheduledRun, float] = {}
+    for row in schedule:
+        if (gap := schedule.operation(row).max_gap) is not None:
+            job, run = jobs[row.job], schedule.run(row)
+            ready = max([job.release, *(completions[name] for name in job.after_jobs)])
+            prepared = (ends[row.job, earlier] for earlier in job.predecessors[row.operation - 1])
+            latest[run] = min(latest.get(run, math.inf), min(prepared, default=ready) + gap)
+    return latest
 
 
 def usage(schedule: Schedule) -> list[Utilisation]:

@@ -92,8 +92,8 @@ class GanttChart:
         axes.set_yticks(middles, names, fontsize=9, **as_typed())
         axes.set_ylim(tops[lanes[-1]] + own[lanes[-1]].height, -0.5)
         axes.set_ylabel(title)
-        axes.tick_params(length=0)
-        axes.grid(axis="x", color=colours.GRID)
+        axes.tick_params(which="both", length=0)
+        axes.grid(axis="x", which="both", color=colours.GRID)
         axes.set_axisbelow(True)
         if any(own[lane].tracks > 1 for lane in lanes):  # else it is plain where a lane ends
             edges = [tops[lane] for lane in lanes[1:]]
@@ -144,14 +144,14 @@ class GanttChart:
         return bool(median(is_roomy))
 
     def _label(self, axes: Axes, bar: Bar, width: float) -> None:
-        """Write as much as fits on a bar: jobs and operation, the jobs, or their short names."""
+        """Write as much as fits on a bar: jobs and operation, short names, or their number."""
         members = self.layout.runs[bar.run or 0].members
         names = wording.visible(", ".join(row.job for row in members))
         short = wording.visible(" ".join(self.layout.short_names[row.job] for row in members))
         height = (self._y(bar, _RUN[1]) - self._y(bar, _RUN[0])) * self.row_inches
-        choices = [(text, 0) for text in (f"{names} ({members[0].operation})", names, short)]
+        choices = [(text, 0) for text in (f"{names} ({members[0].operation})", short)]
         choices += [(f"\N{MULTIPLICATION SIGN}{len(members)}", 0)] if members[1:] else []
-        for text, angle in [*choices, (names, 90), (short, 90)]:
+        for text, angle in [*choices, (short, 90)]:
             along, across = (height, width) if angle else (width, height)
             letters = max(1, int(along / _LETTER))
             lines = textwrap.wrap(text, letters, break_long_words=False, break_on_hyphens=False)

@@ -70,10 +70,10 @@ def _service(schedule: Schedule, objectives: Sequence[str]) -> Iterator[Headline
     instance = schedule.instance
     if instance.unit or "total_flow_time" in objectives:
         times = findings.turnarounds(schedule).values()
-        mean, longest = (
-            wording.rounded(time, instance.unit) for time in (fmean(times), max(times))
+        mean = wording.rounded(fmean(times), instance.unit)
+        yield Headline(
+            "Mean turnaround", mean, f"longest {wording.amount(max(times), instance.unit)}"
         )
-        yield Headline("Mean turnaround", mean, f"longest {longest}")
     if any(job.due is not None for job in instance.jobs):
         late = findings.late_jobs(schedule)
         worst = next(iter(late), None)

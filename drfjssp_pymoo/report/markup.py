@@ -82,11 +82,13 @@ def task_lists(tasks: Listing, instance: Instance) -> Iterator[str]:
         return day, start, [period, *work]
 
     header = ["Time", *tasks.header[3:]]
+    # On paper, nothing else tells a new list from the one that it replaces.
+    edition = f" (replanned {wording.moment(instance, instance.now)})" if instance.now else ""
     for worker, own in groupby(tasks.rows, key=lambda task: text(str(task[0]))):
         yield f'<article data-worker="{worker}">'
         for day, of_day in groupby(map(with_period, own), key=lambda task: task[0]):
             _, starts, rows = zip(*of_day, strict=True)
-            heading = f"Tasks for {worker} <span>{day}</span>"
+            heading = f"Tasks for {worker} <span>{day}{edition}</span>"
             listed = _deferred(table(Listing(header, rows), instance, heading=heading))
             data = f'data-day="{day}" data-time="{starts[0]}" data-tasks="{len(rows)}"'
             yield f'<div class="day" {data}>{listed}</div>'

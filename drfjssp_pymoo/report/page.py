@@ -117,7 +117,11 @@ def _plan_parts(schedule: Schedule, facts: Sequence[Headline]) -> dict[str, str]
     else:
         lateness = "No job is late."
     batches = tables.batches(schedule)
-    sharing = "The runs that several operations share." if batches.rows else "No run is shared."
+    sharing = (
+        f"Several operations share {wording.counted(len(batches.rows), 'run')}."
+        if batches.rows
+        else "No run is shared."
+    )
     return {
         "tiles": markup.tiles(facts),
         "jobs": markup.summed_up(lateness, tables.jobs(schedule), instance, late),

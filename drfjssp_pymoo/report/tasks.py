@@ -15,7 +15,8 @@ _Task = tuple[Intervention, ScheduledRun, str, str]
 def task_listing(schedule: Schedule) -> Listing:
     """A row for each intervention and each attended changeover, by worker and then by time."""
     rank = {worker.name: index for index, worker in enumerate(schedule.instance.workers)}
-    tasks = [task for run in schedule.runs() for task in _tasks_of(schedule, run)]
+    latest = findings.latest_starts(schedule)
+    tasks = [task for run in schedule.runs() for task in _tasks_of(schedule, run, latest.get(run))]
     tasks += [
         (Intervention(c.worker, c.start, c.end), c.run, "Change over", wording.families(c))
         for c in schedule.changeovers()
@@ -39,11 +40,18 @@ def task_listing(schedule: Schedule) -> Listing:
     return Listing(header, rows).without_empty_columns()
 
 
-def _tasks_of(schedule: Schedule, run: ScheduledRun) -> Iterator[_Task]:
+def _tasks_of(schedule: Schedule, run: ScheduledRun, latest: float | None) -> Iterator[_Task]:
     parts = findings.attended_parts(schedule, run)
     parts = [part for part in parts if part.end > part.start] or parts[:1]
     for index, part in enumerate(parts):
-        yield part, run, _verb(run, part), _note(schedule, run, parts, index)
+        notes = _hand_overs(schedule, run, parts, index)
+        # Whoever falls behind must know which of their tasks cannot slip.
+        if latest is not None and index == 0 and part.start <= run.row.start + TOLERANCE:
+            notes.insert(
+                0,
+                f"Hold time ends at {wording.moment_after(schedule.instance, part.start, latest)}",
+            )
+        yield part, run, _verb(run, part), ". ".join(notes)
 
 
 def _verb(run: ScheduledRun, part: Intervention) -> str:
@@ -55,7 +63,9 @@ def _verb(run: ScheduledRun, part: Intervention) -> str:
     return "Continue" if run.operation.can_pause else "Attend"
 
 
-def _note(schedule: Schedule, run: ScheduledRun, parts: Sequence[Intervention], index: int) -> str:
+def _hand_overs(
+    schedule: Schedule, run: ScheduledRun, parts: Sequence[Intervention], index: int
+) -> list[str]:
     """Say from whom the worker takes the run over, and who goes on with it."""
     part, notes = parts[index], []
     if index > 0 and parts[index - 1].worker != part.worker:
@@ -65,4 +75,4 @@ def _note(schedule: Schedule, run: ScheduledRun, parts: Sequence[Intervention], 
             when = wording.moment_after(schedule.instance, part.start, following.start)
             what = "Pause until" if run.operation.can_pause else f"{following.worker} takes over at"
             notes.append(f"{what} {when}")
-    return ". ".join(notes)
+    return notes

@@ -9,11 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
-from drfjssp_pymoo.report import wording
+from drfjssp_pymoo.report import colours, wording
 from drfjssp_pymoo.report.layout import GanttLayout
 
 _TICK_HOURS = (0.25, 0.5, 1, 2, 3, 6, 12, 24, 48)
 _TICK_INCHES = 1.2  # the room for a date
+_HOUR_INCHES = 0.5  # and for a time of day
 
 
 class TimeAxis:
@@ -50,24 +51,36 @@ class TimeAxis:
             axes.xaxis.set_major_locator(MaxNLocator(14, steps=[1, 2, 5, 10]))
             axes.set_xlabel(wording.with_unit("Time", instance.unit))
             return
-        axes.set_xticks(self._mornings() if self.folds else self._round_times())
+        dated = self._mornings() if self.folds else self._round_times(_TICK_INCHES)
+        axes.set_xticks(dated)
         axes.xaxis.set_major_formatter(
             FuncFormatter(lambda time, _: "\n".join(wording.day_and_time(instance, time)[::-1]))
         )
+        if self.folds:  # without these, nothing would tell the time within a day
+            hours = self._fitting(self._unfolded_times(_HOUR_INCHES), dated, _HOUR_INCHES)
+            clocks = [wording.day_and_time(instance, time)[1] for time in hours]
+            axes.set_xticks(hours, clocks, minor=True, fontsize=9, color=colours.DOWNTIME)
 
     def _mornings(self) -> list[float]:
         """Return the ends of the folds and the round times outside them, as far as they fit."""
+        mornings = [end for _, end in self.folds if end < self.end]
+        return self._fitting([*mornings, *self._unfolded_times(_TICK_INCHES)], [], _TICK_INCHES)
+
+    def _fitting(self, times: list[float], taken: list[float], room: float) -> list[float]:
+        """Return those of the times that find `room` inches beside the taken and earlier ones."""
         ticks: list[float] = []
-        unfolded = [t for t in self._round_times() if not any(a <= t <= b for a, b in self.folds)]
-        for time in [*(end for _, end in self.folds if end < self.end), *unfolded]:
-            if np.all(abs(self.inches(ticks) - self.inches(time)) >= _TICK_INCHES):
+        for time in times:
+            if np.all(abs(self.inches([*taken, *ticks]) - self.inches(time)) >= 0.99 * room):
                 ticks.append(time)
         return sorted(ticks)
 
-    def _round_times(self) -> list[float]:
+    def _unfolded_times(self, room: float) -> list[float]:
+        return [t for t in self._round_times(room) if not any(a <= t <= b for a, b in self.folds)]
+
+    def _round_times(self, room: float) -> list[float]:
         instance = self.instance
         hour = UNITS_PER_HOUR[instance.unit]
-        least = _TICK_INCHES / self._scale / hour
+        least = room / self._scale / hour
         hours = next((step for step in _TICK_HOURS if step >= least), 168 * math.ceil(least / 168))
         times = np.arange(-instance.week_offset % (hours * hour), self.end, hours * hour)
         if instance.start is None:

@@ -23,6 +23,7 @@ _CHANGES = {
 }
 _RATE_UNITS = {"money": "currency", "energy": "power \N{MULTIPLICATION SIGN} h"}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_DAYS_KNOWN_BY_WEEKDAY = 5
 
 
 def visible(text: str) -> str:
@@ -106,7 +107,10 @@ def moment_after(instance: Instance, earlier: float, time: float) -> str:
     if not (instance.unit or instance.start):
         return amount(time)
     day, time_of_day = day_and_time(instance, time)
-    return time_of_day if day == day_and_time(instance, earlier)[0] else f"{time_of_day} on {day}"
+    if day == day_and_time(instance, earlier)[0]:
+        return time_of_day
+    is_near = time - earlier < _DAYS_KNOWN_BY_WEEKDAY * 24 * UNITS_PER_HOUR[instance.unit]
+    return f"{time_of_day} on {day[:3] if is_near and instance.has_weekdays else day}"
 
 
 def operation_title(schedule: Schedule, row: Assignment) -> str:

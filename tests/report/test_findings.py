@@ -66,16 +66,7 @@ def test_task_lists_name_the_samples_the_changeover_and_who_takes_over():
     both = ("Lot 1", "Lot 2")
     assert task_listing(plans.campaign().schedule).rows == [
         ["Ana", 8, 9, "HPLC", both, "1. Assay", "Start", "Ben takes over at 13:00"],
-        [
-            "Ana",
-            32,
-            38,
-            "Bench",
-            "Lot 3",
-            "3. Count",
-            "Start",
-            "Pause until 08:00 on Wed 2026-03-04",
-        ],
+        ["Ana", 32, 38, "Bench", "Lot 3", "3. Count", "Start", "Pause until 08:00 on Wed"],
         ["Ana", 56, 59, "Bench", "Lot 3", "3. Count", "Finish", None],
         ["Ben", 13, 14, "HPLC", both, "1. Assay", "Finish", "Take over from Ana"],
         ["Ben", 14, 15, "HPLC", "Lot 3", "1. Assay", "Change over", "From C18 to C8"],
@@ -83,6 +74,25 @@ def test_task_lists_name_the_samples_the_changeover_and_who_takes_over():
         ["Ben", 16, 17, None, "Lot 1", "3. Review", "Desk work", None],
         ["Ben", 19, 20, "HPLC", "Lot 3", "1. Assay", "Finish", None],
     ]
+
+
+def test_a_task_says_how_long_its_hold_time_lets_it_slip():
+    def job(name):
+        weigh = Operation(1, "Bench", "Ana", max_gap=2)
+        assay = Operation(3, "HPLC", "Ana", [(0, 1), (2, 3)], family="F", max_batch=2, max_gap=4)
+        return Job(name, [weigh, assay], release=8)
+
+    rows = [Assignment("A", 1, "Bench", "Ana", 9, 10), Assignment("B", 1, "Bench", "Ana", 8, 9)]
+    rows += [Assignment(name, 2, "HPLC", "Ana", 10, 13, batch="B1") for name in "AB"]
+    tasks = task_listing(Schedule(Instance([job("A"), job("B")]), rows))
+    notes = [*(f"Hold time ends at {hour}:00" for hour in (10, 10, 13)), None]
+    assert [task[-1] for task in tasks.rows] == notes
+
+
+def test_a_note_gives_a_date_only_where_the_weekday_leaves_a_doubt():
+    instance = plans.lab().schedule.instance
+    notes = [wording.moment_after(instance, 8, time) for time in (9, 33, 177)]
+    assert notes == ["09:00", "09:00 on Tue", "09:00 on Mon 2026-03-09"]
 
 
 def test_the_second_aim_has_a_headline():

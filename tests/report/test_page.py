@@ -2,11 +2,12 @@
 
 import shutil
 from contextlib import contextmanager
+from dataclasses import replace
 
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-from drfjssp_pymoo import generate
+from drfjssp_pymoo import Schedule, generate
 from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.report.page import report_html
 from tests.report import plans
@@ -150,6 +151,12 @@ def test_one_analysts_day_prints_alone(opened):
         assert printed == f"{header} 08:00 to 08:30 HPLC A 2. Assay Finish"
 
 
+def test_a_replanned_task_list_says_so():
+    earlier = plans.lab().schedule
+    page = report_html(plans.result_of(Schedule(replace(earlier.instance, now=7), list(earlier))))
+    assert "Tue 2026-03-03 (replanned Mon 2026-03-02 07:00)" in page
+
+
 @pytest.fixture(scope="module")
 def campaign_page(opened):
     with opened(plans.campaign()) as page:
@@ -172,6 +179,19 @@ def test_highlighting_a_job_joins_its_branches(campaign_page):
     page.uncheck("#fold")
     page.select_option("#highlight", label="Lot 1 (late)")
     assert trace(page, "Must end before")["x"] == [14, 16, None, 11, 16, None]
+
+
+def test_a_highlighted_job_lists_its_operations_and_their_waits(campaign_page):
+    page = campaign_page
+    page.select_option("#highlight", label="Lot 1 (late)")
+    rows = [row.split("\t") for row in page.locator("#operations tbody tr").all_inner_texts()]
+    assert [(title, where, wait, others) for title, where, _, _, wait, others in rows] == [
+        ("1. Assay", "HPLC with Ana, then Ben", "8 h", "Lot 2"),
+        ("2. Dry", "Oven", "8 h", ""),
+        ("3. Review", "desk with Ben", "2 h", ""),
+    ]
+    page.keyboard.press("Escape")
+    assert page.locator("#operations").is_hidden()
 
 
 def test_nights_fold_away_and_a_day_can_be_chosen(campaign_page):

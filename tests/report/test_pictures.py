@@ -50,6 +50,14 @@ def test_a_batch_is_one_named_bar_and_a_changeover_has_its_own_mark():
     assert {"08:00\nTue 2026-03-03", "Tablets"} <= {text.get_text() for text in drawn_texts(figure)}
 
 
+def test_a_folded_axis_tells_the_time_within_a_day():
+    axes = report.plot_gantt(plans.campaign().schedule).axes[-1]
+    ticks = dict(zip(axes.get_xticks(minor=True), axes.get_xticklabels(minor=True), strict=True))
+    assert len(ticks) > 3
+    assert all(label.get_text() == f"{time % 24:02.0f}:00" for time, label in ticks.items())
+    assert not any(20 < time < 32 for time in ticks)
+
+
 def test_ticks_stay_on_round_clock_times_across_summer_time():
     axes = report.plot_gantt(plans.across_summer_time().schedule).axes[-1]
     ticks = dict(zip(axes.get_xticks(), axes.get_xticklabels(), strict=True))

@@ -9,10 +9,9 @@ const hoverText = (title, lines) => [title, ...lines.filter(Boolean).map(plain)]
 // What may stand on a run's bar, the most telling first. Each choice is a list of words.
 function labelChoices(run) {
   const jobs = jobsOf(run);
-  const names = listed(jobs);
   const count = jobs.length > 1 ? [[`×${jobs.length}`]] : [];
   const numbers = jobs.map(({ short }) => short);
-  return [[...names, `· ${run.title}`], [...numbers, `· ${run.title}`], names, numbers, ...count];
+  return [[...listed(jobs), `· ${run.title}`], [...numbers, `· ${run.title}`], numbers, ...count];
 }
 
 function dueText(job) {
@@ -49,6 +48,25 @@ function changeoverDetails(bar) {
 function jobSpan(job) {
   const runs = job.runs.map((run) => plan.runs[run]);
   return [Math.min(...runs.map(({ start }) => start)), Math.max(...runs.map(({ end }) => end))];
+}
+
+// The highlighted job's operations in order of time. Their waits show where its turnaround goes.
+function listOperations(job) {
+  byId("operations").hidden = !job;
+  const runs = job?.runs.map((run) => plan.runs[run]) ?? [];
+  const before = (position) =>
+    job.arcs ? job.arcs.filter(([, then]) => then === position).map(([first]) => runs[first]) : runs.slice(0, position);
+  const waits = runs.map((run, position) => run.start - Math.max(job.release, ...before(position).map(({ end }) => end)));
+  const body = byId("operations").querySelector("tbody");
+  body.replaceChildren();
+  for (const [position, run] of [...runs.entries()].sort(([, a], [, b]) => a.start - b.start)) {
+    const wait = waits[position] > 1e-6 ? amount(waits[position]) : "";
+    const others = listed(jobsOf(run).filter((other) => other !== job)).join(" ");
+    const row = body.insertRow();
+    for (const text of [run.title, run.place, moment(run.start), moment(run.end), wait, others]) {
+      row.insertCell().textContent = text;
+    }
+  }
 }
 
 function explain(crowded) {

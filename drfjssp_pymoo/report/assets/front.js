@@ -46,7 +46,7 @@ async function choosePoint(point) {
   const file = front.files[point];
   byId("point-title").textContent = `Point ${point + 1} of ${front.values.length}`;
   byId("point-note").textContent = chosen
-    ? `Its plan is shown below, and stored in ${file}.`
+    ? `Its plan is shown below, and stored in ${file}. For its workbook, give that file to drfjssp check --out.`
     : `This front is too large for one page to hold every plan. For this one, give ${file} to drfjssp check --out.`;
   all("#front tbody tr").forEach((row, index) => row.classList.toggle("chosen", index === point));
   byId("chosen").hidden = !chosen;

@@ -4,7 +4,7 @@ const MOST_BARS = 6000;
 const MOST_COLOURS_IN_LEGEND = 20;
 const BAR_SHARE = 0.8; // of its track's height
 const FONT = { size: 11, letter: 6.8, line: 12 }; // in pixels
-const FADED = { fill: "#cdd4dc", text: "#6b7785" };
+const FADED = { alpha: "45", text: "#8a95a1" }; // a pale tint, since grey means absence
 const HEADINGS = { machine: "Machines", worker: "Workers" };
 const gantt = byId("gantt");
 
@@ -50,7 +50,7 @@ function barTrace(name, own, marker, more = {}) {
 }
 
 function workTrace(own, pixel) {
-  const fill = (bar) => (isFaded(bar) ? FADED.fill : plan.runs[bar.run].colour);
+  const fill = (bar) => plan.runs[bar.run].colour + (isFaded(bar) ? FADED.alpha : "");
   // An outline in the bar's own colour keeps a very short one in sight.
   const edge = (bar) => (lengthOf(bar) > 2.5 * pixel ? "white" : fill(bar));
   const line = {
@@ -81,7 +81,7 @@ function labelTrace(own, pixel, rowHeight) {
   const labels = own.flatMap((bar) => {
     const from = Math.max(toAxis(bar.start), view.range[0]);
     const to = Math.min(toAxis(bar.end), view.range[1]);
-    const letters = ((to - from) / pixel - 2) / FONT.letter;
+    const letters = Math.floor(((to - from) / pixel - 2) / FONT.letter);
     if (letters < 1) return [];
     const mostLines = (bar.height * rowHeight + 2) / FONT.line;
     const lines = labelChoices(plan.runs[bar.run])
@@ -181,6 +181,7 @@ function ganttTraces(pixel, rowHeight) {
   const job = plan.jobs[view.job];
   const veil = (shape) => ({ ...hatched(shape, "white", colours.downtime), opacity: 0.55 });
   explain(crowded);
+  listOperations(job);
   return [
     ...productLegend(),
     barTrace("Off shift", few(bars.offShift.filter(inView)), { color: colours.offShift }),

@@ -53,7 +53,7 @@ def test_a_batch_is_one_named_bar_and_a_changeover_has_its_own_mark():
 def test_a_folded_axis_tells_the_time_within_a_day():
     axes = report.plot_gantt(plans.campaign().schedule).axes[-1]
     ticks = dict(zip(axes.get_xticks(minor=True), axes.get_xticklabels(minor=True), strict=True))
-    assert len(ticks) > 3
+    assert {time // 24 for time in ticks} == {0, 1, 2}
     assert all(label.get_text() == f"{time % 24:02.0f}:00" for time, label in ticks.items())
     assert not any(20 < time < 32 for time in ticks)
 

@@ -13,7 +13,9 @@ from drfjssp_pymoo.kernels.coder import PlainCoder
 from drfjssp_pymoo.kernels.jit import raise_if_abandoned
 from drfjssp_pymoo.kernels.tables import Floats, Ints, Records
 from drfjssp_pymoo.kernels.threads import run_together
+from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.dependence import displaced
 from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.schedule import Schedule
@@ -83,6 +85,19 @@ class Encoding:
         placed["duration"] = durations
         self.coder.raise_to_predecessors(placed)
         return placed
+
+    def repair(self, schedule: Iterable[Assignment]) -> Ints:
+        """Return the chromosome of a schedule that may stem from another version of the instance.
+
+        On a plain instance, what no longer fits pushes the rest along. On others it goes last,
+        into the gaps, since there a push tears batches from their shifts and their hold times.
+        """
+        rows = fields.items("a schedule", schedule, Assignment)
+        wished = self.adopt(rows)
+        if self.is_plain:
+            return self.chromosome(wished)
+        is_displaced = displaced(self.ticked.instance, rows)
+        return self.chromosome(wished, np.lexsort((wished["end"], wished["start"], is_displaced)))
 
     def m_last(self, genes: Ints, noise: float, random_state: np.random.Generator) -> None:
         """Fill zeroed chromosomes by dispatching: the first without noise, the others with some."""

@@ -105,7 +105,7 @@ class DRFJSSP(Problem):
         With waits, decoding it gives the schedule back if its times lie on the instance's tick.
         Rows from another version of the instance are adapted: what no longer fits moves.
         """
-        return self.chromosome(self.encoding.adopt(schedule))
+        return self.encoding.repair(schedule)
 
     def arrays(self, X: ArrayLike) -> ScheduleArrays:
         """Decode chromosomes into arrays of starts, ends, machines and workers, a row for each."""

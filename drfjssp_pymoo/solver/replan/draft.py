@@ -1,50 +1,15 @@
 """An instance in the making: the new input, with the rows that are to be fixed in it."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation, check
+from drfjssp_pymoo.model.dependence import Key, key_of
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Fixed, Job, Operation
 from drfjssp_pymoo.model.runs import ScheduledRun, group_into_runs
-
-Key = tuple[str, int]
-"""A job and the position of an operation in it, from 1."""
-
-
-def key_of(row: Assignment | Violation) -> Key:
-    return row.job, row.operation
-
-
-class Precedence:
-    """Which operations of an instance wait for which, within jobs and between them."""
-
-    def __init__(self, instance: Instance) -> None:
-        self.before: dict[Key, list[Key]] = {}
-        self.after: dict[Key, list[Key]] = defaultdict(list)
-        sizes = {job.name: len(job.operations) for job in instance.jobs}
-        for job in instance.jobs:
-            awaited = [(name, i + 1) for name in job.after_jobs for i in range(sizes[name])]
-            for position, indices in enumerate(job.predecessors, 1):
-                self.before[job.name, position] = [(job.name, i + 1) for i in indices] or awaited
-        for key, predecessors in self.before.items():
-            for predecessor in predecessors:
-                self.after[predecessor].append(key)
-
-
-def reachable(keys: Iterable[Key], *links: Mapping[Key, list[Key]]) -> set[Key]:
-    """Return the keys, and all that any of the links lead to from them."""
-    found = set(keys)
-    pending = list(found)
-    while pending:
-        key = pending.pop()
-        new = {other for link in links for other in link.get(key, ())} - found
-        found |= new
-        pending += new
-    return found
 
 
 class Draft:

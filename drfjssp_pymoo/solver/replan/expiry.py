@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import NamedTuple
 
+from drfjssp_pymoo.model.dependence import Key
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.ticked import NO_MACHINE, UNATTENDED, Calendar, TickedInstance
-from drfjssp_pymoo.solver.replan.draft import Key
 
 
 class OpenGap(NamedTuple):

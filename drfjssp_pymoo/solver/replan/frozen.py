@@ -1,18 +1,18 @@
 """What stays of an earlier plan, and what must be done again."""
 
 import warnings
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from drfjssp_pymoo.errors import InfeasibleError, InputWarning
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation
 from drfjssp_pymoo.model.checker.violation import at
+from drfjssp_pymoo.model.dependence import Key, Precedence, batch_mates, key_of, reachable, within
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.runs import changeovers_of, group_into_runs
 from drfjssp_pymoo.model.set_ups import SetUps
-from drfjssp_pymoo.solver.replan.draft import Draft, Key, Precedence, key_of, reachable
+from drfjssp_pymoo.solver.replan.draft import Draft
 from drfjssp_pymoo.solver.replan.expiry import OpenGap, open_gaps
 from drfjssp_pymoo.solver.replan.started import StartedWork
 
@@ -204,15 +204,13 @@ class Past:
         ahead = {k: r for k, r in self._earlier.items() if k in before and not self._has_begun(r)}
         rows = ((row, draft.operation(key)) for key, row in (draft.rows | ahead).items())
         runs = group_into_runs(rows)
-        mates: dict[Key, list[Key]] = defaultdict(list)
-        for run in runs:
-            mates |= dict.fromkeys(keys := list(map(key_of, run.members)), keys)
+        links = within(before, ahead), batch_mates(ahead.values())
         has_kept = False
         for changeover in changeovers_of(self.instance(), runs):
             key = key_of(changeover.run.row)
             if key in draft.rows or changeover.start >= draft.now - TOLERANCE:
                 continue
-            needed = reachable([key], _within(before, ahead), _within(mates, ahead))
+            needed = reachable([key], *links)
             if all(k in draft.rows or k in needed for own in needed for k in before[own]):
                 has_kept |= self._try_to_keep(
                     [ahead[k] for k in sorted(needed - draft.rows.keys())]
@@ -237,7 +235,3 @@ class Past:
         draft.free(map(key_of, rows))
         draft.set_ups = set_ups
         return False
-
-
-def _within(links: dict[Key, list[Key]], keys: dict[Key, Assignment]) -> dict[Key, list[Key]]:
-    return {key: [other for other in links[key] if other in keys] for key in keys}

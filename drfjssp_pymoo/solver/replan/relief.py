@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from drfjssp_pymoo.model.checker import Violation
+from drfjssp_pymoo.model.dependence import key_of
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.shifts import shift_spans
-from drfjssp_pymoo.solver.replan.draft import Draft, key_of
+from drfjssp_pymoo.solver.replan.draft import Draft
 
 
 def relieve(draft: Draft, violation: Violation, n_violations: int) -> bool:

@@ -10,6 +10,7 @@ from drfjssp_pymoo.errors import InfeasibleError, InputError, number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.checker import Violation, check
+from drfjssp_pymoo.model.dependence import Key, key_of
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
 from drfjssp_pymoo.model.schedule import Objective, Schedule
@@ -17,7 +18,6 @@ from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.solver.outcomes import result_of
-from drfjssp_pymoo.solver.replan.draft import Key, key_of
 from drfjssp_pymoo.solver.replan.frozen import Past
 from drfjssp_pymoo.solver.replan.stability import Stabiliser, earlier_plan
 from drfjssp_pymoo.solver.run import Run

@@ -5,15 +5,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.adoption import start_order
 from drfjssp_pymoo.kernels.objectives import CODES
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.dependence import Precedence, key_of, reachable
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.search.annealing.landscapes import Landscape, anchored, landscape, mean_duration
-from drfjssp_pymoo.solver.replan.draft import Precedence, key_of, reachable
 from drfjssp_pymoo.solver.run import Run
 from drfjssp_pymoo.solver.walks import walk_together
 
@@ -97,9 +96,11 @@ def earlier_plan(problem: DRFJSSP, earlier: Sequence[Assignment]) -> tuple[Recor
     new = reachable((key for key in keys if key not in known), precedence.after)
     is_new = np.array([key in new for key in keys])
     anchors = problem.encoding.adopt(earlier)
-    order = start_order(anchors)
-    new_ones_last = np.concatenate([order[~is_new[order]], order[is_new[order]]])
-    repaired = problem.place(problem.chromosome(anchors, new_ones_last))
+    if problem.encoding.is_plain:  # where `encode` would let new work push the rest along
+        x = problem.chromosome(anchors, np.lexsort((anchors["start"], is_new)))
+    else:
+        x = problem.encode(earlier)
+    repaired = problem.place(x)
     grid = problem.ticked.grid
     anchors["start"] = [grid.up(known[key].start) if key in known else 0 for key in keys]
     anchors["start"][is_new] = _NO_ANCHOR

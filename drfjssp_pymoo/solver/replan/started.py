@@ -6,12 +6,13 @@ from dataclasses import replace
 from drfjssp_pymoo.errors import InfeasibleError
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation, check
+from drfjssp_pymoo.model.dependence import Key, Precedence, key_of
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.jobs import Operation
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.ticked.fixed import end_of_run
 from drfjssp_pymoo.solver.replan import as_it_ran
-from drfjssp_pymoo.solver.replan.draft import Draft, Key, Precedence, key_of
+from drfjssp_pymoo.solver.replan.draft import Draft
 from drfjssp_pymoo.solver.replan.relief import relieve
 
 _WAIVED: dict[str, object] = {

@@ -7,6 +7,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
+from openpyxl import load_workbook
 
 from drfjssp_pymoo import (
     DRFJSSP,
@@ -23,12 +24,15 @@ from drfjssp_pymoo import (
     Schedule,
     Worker,
     check,
+    generate_lab,
+    read_schedule,
     replan,
     write,
     write_schedule,
 )
 from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.io import schedule_csv
+from drfjssp_pymoo.model.dependence import displaced
 from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.operators import MLAST
 from drfjssp_pymoo.solver.replan.frozen import Past
@@ -273,3 +277,44 @@ def test_after_any_change_the_past_stays_unless_it_is_listed(instance, now, rng)
         for i, op in enumerate(job.operations, 1)
         if op.fixed
     }
+
+
+def test_new_work_goes_into_the_gaps_of_a_warm_start_and_moves_nothing():
+    lab = generate_lab(12, seed=1)
+    plan = some_plan(lab)
+    rush = replace(lab, jobs=[replace(lab.jobs[0], name="rush"), *lab.jobs])
+    problem = DRFJSSP(rush, waits=True, threads=1)
+    repaired = problem.decode(problem.encode(plan))
+    assert {replace(row, batch=None) for row in plan} < {replace(r, batch=None) for r in repaired}
+
+
+def test_a_row_that_no_longer_fits_displaces_its_batch_its_solution_and_what_follows():
+    review = Operation(1, workers="V")
+    lab = Instance([Job(name, [PREP, RUN, review], product="P") for name in "ABC"])
+    plan = [Assignment(name, 1, "Bench", "W", t, t + 1) for t, name in enumerate("ABC")]
+    plan += [Assignment(name, 2, "HPLC", "W", 3, 8, batch="both") for name in "AB"]
+    plan += [Assignment("C", 2, "HPLC", "W", 8, 12)]
+    plan += [Assignment(name, 3, None, "V", t, t + 1) for t, name in enumerate("ABC", 12)]
+    assert displaced(lab, plan) == [False] * 9
+    assert displaced(with_downtime(lab, "HPLC", (4, 5)), plan) == [True] * 6 + [False] * 3
+    assert displaced(with_downtime(lab, "V", (14, 15)), plan) == [False] * 8 + [True]
+
+
+def test_work_that_is_pinned_in_the_tables_stays_through_solve_and_replan(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("drfjssp_pymoo.report.folder._result_files", only_the_schedule)
+    write(LAB, "lab.xlsx")
+    book = load_workbook("lab.xlsx")
+    sheet = book["fixed"] if "fixed" in book else book.create_sheet("fixed")
+    sheet.delete_rows(1, sheet.max_row)
+    sheet.append(["job", "operation", "start", "batch"])
+    for name in "AB":
+        sheet.append([name, "prep", 20, "mine"])
+    book.save("lab.xlsx")
+    options = ["--generations", "1", "--quiet", "--out"]
+    assert main(["solve", "lab.xlsx", *options, "first"]) == 0
+    assert main(["replan", "lab.xlsx", "first/schedule.csv", "--now", "1", *options, "next"]) == 0
+    for folder in ("first", "next"):
+        rows = read_schedule(f"{folder}/schedule.csv", LAB)
+        pinned = [(r.job, r.operation, r.start, r.end) for r in rows if r.batch == "mine"]
+        assert pinned == [("A", 1, 20, 22), ("B", 1, 20, 22)]

@@ -1,6 +1,7 @@
 """Collects what is wrong with a file, so that one message lists all of it."""
 
 import re
+import unicodedata
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -140,6 +141,8 @@ def reading(source: object, *, warn: bool = True) -> Iterator[FaultLog]:
 def shown(value: object) -> str:
     """Quote a value for a message: on one line, and cut if it is long."""
     text = repr(value) if isinstance(value, str) else str(value).removesuffix(".0")
+    if not unicodedata.is_normalized("NFC", text):  # or it would look like the name that it is not
+        text = text.encode("ascii", "backslashreplace").decode()
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 

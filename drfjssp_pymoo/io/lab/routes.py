@@ -142,6 +142,14 @@ def _compare_names(alternatives: Sequence[Row]) -> None:
 
 def _doubt_order(rows: Sequence[Row]) -> None:
     """Warn where rows that run as they stand look like alternatives, or look sorted by chance."""
+    names = {row.text("operation") for row in rows}
+    if len(names) > 1 and all(map(_NUMBER.fullmatch, names - {""})):
+        next(row for row in rows if not row.text("operation")).doubt(
+            "operation",
+            "the cell is empty, so this job's rows are all done, as they stand; give it a number, "
+            "or for an alternative the number of its step",
+        )
+        return
     last_with: dict[str, int] = {}
     for index, row in enumerate(rows):
         if (name := row.text("operation")) and (last := last_with.get(name)) is not None:

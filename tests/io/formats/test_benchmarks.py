@@ -33,6 +33,12 @@ def test_fjsp_counts_from_0_or_1(first, flexibility):
     assert [machine.name for machine in shop.machines] == [str(first + i) for i in range(11)]
 
 
+def test_a_job_shop_may_count_from_1():
+    shop = read(saved("2 2\n1 7 2 8\n2 3 1 4\n"))
+    assert modes_of(shop)[1] == [[("2", None, 3)], [("1", None, 4)]]
+    assert [machine.name for machine in shop.machines] == ["1", "2"]
+
+
 def test_fjssp_w():
     shop = read(saved("1 2 4\n1 2 1 2 1 7 3 8 2 1 1 9\n"))
     assert modes_of(shop) == [[[("1", "1", 7), ("1", "3", 8), ("2", "1", 9)]]]

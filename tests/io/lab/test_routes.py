@@ -130,6 +130,8 @@ def test_fault(text, expected):
         (HEADER + "A,,Cut,1,1\nB,,Cut,1,1.0", "'1.0' looks like a slip of '1'", 2),
         ("job,step,time,machine,after\nB,3,1,M,\nB,4,1,M,1", "the job has no step '1'", 2),
         ("job,Run time,Work Ctr\nA,30,M", "Plain numbers are hours; for minutes", 1),
+        (HEADER + "A,,10,1,M\n,,,2,N", "for an alternative the number of its step", 2),
+        (HEADER + "A,,X,1,M,Zo\u00eb\nA,,Y,1,M,Zoe\u0308", r"'Zoe\u0308' looks like a slip", 2),
         (HEADER + "A,,7,1,M\nA,,3,1,N\nA,,7,1,M", "this job's rows run as they stand", 3),
         ("job,duration,machines,predecessors\nA,1,M,\nA,1,N,", "means the operation before", 2),
         ("job,duration,machines,after\nA,1,M,-\nA,1,N,-", "means the operation before", 2),

@@ -16,7 +16,7 @@ Choice = tuple[int, int | None, float]
 
 def read_job_lines(block: Block, format: str | None, source: str, log: FaultLog) -> Instance:
     """Parse the lines in each format. The one that needs the least forgiving wins."""
-    header, lines, (n_jobs, _) = block.header, block.body, block.counts()
+    header, lines, (n_jobs, n_machines) = block.header, block.body, block.counts()
     if len(lines) != n_jobs:
         follow = f"{'more' if len(lines) > n_jobs else len(lines)} lines follow"
         several = ", and each further instance a title" if len(lines) > n_jobs else ""
@@ -25,6 +25,8 @@ def read_job_lines(block: Block, format: str | None, source: str, log: FaultLog)
         )
     parses = [_Parse(name, header, lines) for name in ([format] if format else JOB_LINE_FORMATS)]
     best = min(parses, key=_Parse.misfit)
+    if best.faults and format in (None, "jsp") and _visits_all_from_1(lines, n_machines):
+        parses = [best := _Parse("jsp", header, lines, first_machine=1)]
     if best.faults:
         guess = "" if format else f" (read as {best.format}, which fits best; see --format)"
         for line, message in best.faults:
@@ -40,11 +42,19 @@ def read_job_lines(block: Block, format: str | None, source: str, log: FaultLog)
     return instance
 
 
+def _visits_all_from_1(lines: list[Line], n_machines: int) -> bool:
+    """Whether each job visits each machine once, which shows a job shop that counts from 1."""
+    machines = sorted(str(number) for number in range(1, n_machines + 1))
+    return all(sorted(line.text.split()[::2]) == machines for line in lines)
+
+
 class _Parse:
     """One format's reading of a file."""
 
-    def __init__(self, format: str, header: Line, lines: list[Line]) -> None:
-        self.format = format
+    def __init__(
+        self, format: str, header: Line, lines: list[Line], first_machine: int = 0
+    ) -> None:
+        self.format, self.first_machine = format, first_machine
         self.faults: list[tuple[int, str]] = []
         self.doubts: list[tuple[int, str]] = []
         self.routes: list[list[list[Choice]]] = []
@@ -57,7 +67,8 @@ class _Parse:
             self._add_job(line)
         choices = [choice for route in self.routes for operation in route for choice in operation]
         machines = {machine for machine, _, _ in choices}
-        self.first_machine = 0 if format == "jsp" or 0 in machines else 1
+        if format != "jsp" and 0 not in machines:
+            self.first_machine = 1
         if {0, self.n_machines} <= machines:
             both = f"machines 0 and {self.n_machines} both occur, but there are {self.n_machines}"
             self.faults.append((header.number, f"{both}; count them from 0 or from 1"))
@@ -100,7 +111,8 @@ class _Parse:
 
     def _choices(self, tokens: Tokens) -> list[Choice]:
         if self.format == "jsp":
-            return [(tokens.whole("a machine", 0, self.n_machines - 1), None, tokens.duration())]
+            last = self.first_machine + self.n_machines - 1
+            return [(tokens.whole("a machine", 0, last), None, tokens.duration())]
         choices: list[Choice] = []
         for _ in range(tokens.whole("the number of eligible machines", 1, MAX_RESOURCES)):
             if self.format == "fjsp":

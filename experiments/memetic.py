@@ -1,19 +1,20 @@
 """Stock pymoo algorithms with the memetic preset, and what each of its operators is worth.
 
-    python -m experiments.memetic DATA LABS [--part NAME ...]
+    python -m experiments.memetic DATA [--labs FOLDER] [--part NAME ...]
 
 Runs are stored as they end, so the command resumes. docs/benchmarks.md describes the parts.
 """
 
 import csv
 import timeit
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.algorithms.soo.nonconvex.ga import GA
+from pymoo.optimize import minimize
 
 from drfjssp_pymoo import (
     DRFJSSP,
@@ -34,13 +35,24 @@ from drfjssp_pymoo.operators import (
     MixedSampling,
     TimeCutCrossover,
 )
-from experiments.protocol import LAB_OBJECTIVES, Points, Protocol, hypervolumes, main, percent_above
-from experiments.reporting import publish
+from experiments.protocol import (
+    CORES,
+    LAB_OBJECTIVES,
+    Points,
+    Protocol,
+    Task,
+    hypervolumes,
+    main,
+    percent_above,
+)
+from experiments.reporting import Table
 
 OBJECTIVES = ["total_completion_time", "worker_imbalance"]
 _POP_SIZE = 40
+_ABLATION_SHARE = 0.2  # of the seconds
+_PRESET = "the memetic preset"
 _VARIANTS: dict[str, dict[str, Any]] = {
-    "the memetic preset": {},
+    _PRESET: {},
     "with the paper's sampling": {"sampling": MixedSampling()},
     "with the paper's mutation": {"mutation": ChainedMutation()},
     "with the paper's crossover": {"crossover": MixedCrossover(prob=0.3)},
@@ -54,50 +66,77 @@ def _all_different(seed: int) -> Instance:
     return generate(70, job_types=70, flexibility=0.5, seed=seed)
 
 
-def _nsga2(
-    protocol: Protocol, instance: Instance, objectives: list[str], variant: str, seed: int
-) -> Points:
-    operators = pymoo_operators(**{"preset": "memetic", **_VARIANTS[variant]})
-    algorithm = NSGA2(pop_size=_POP_SIZE, **operators)
-    return protocol.minimized(instance, objectives, f"NSGA2, {variant}", algorithm, seed)
+def _minimize(task: Task, algorithm: Any) -> Any:
+    problem = DRFJSSP(task.instance, task.objectives, waits=True, threads=task.threads)
+    result = minimize(problem, algorithm, ("time", task.seconds), seed=task.seed)
+    schedules = [] if result.X is None else map(problem.decode, np.atleast_2d(result.X))
+    return sorted({tuple(map(schedule.value, task.objectives)) for schedule in schedules})
+
+
+def _nsga2(task: Task) -> Any:
+    operators = pymoo_operators(**{"preset": "memetic", **_VARIANTS[task.method]})
+    return _minimize(task, NSGA2(pop_size=_POP_SIZE, **operators))
+
+
+def _ga(target: float, task: Task) -> Any:
+    """GA never loses its best, so the run may end once that is below the target."""
+
+    def stop_below_target(algorithm: Any) -> None:
+        if algorithm.opt[0].F[0] < target:
+            algorithm.termination.terminate()
+
+    operators = pymoo_operators(preset="memetic")
+    return _minimize(task, GA(pop_size=_POP_SIZE, callback=stop_below_target, **operators))
+
+
+def _known_auto(protocol: Protocol) -> dict[str, float]:
+    """What `experiments.benchmark` has stored for `auto` on the paper's weeks, at this limit."""
+    if not (path := protocol.folder / "runs.csv").exists():
+        return {}
+    runs = pd.read_csv(path)
+    runs = runs[runs.suite.str.startswith("70 jobs") & (runs.method == "auto")]
+    return dict(runs[runs.limit == protocol.seconds].groupby("instance").value.mean())
 
 
 def nsga2(protocol: Protocol) -> None:
     """Its best value of the first objective, against `auto` on that objective alone."""
-    weeks = [read(path) for path in sorted(protocol.data.glob("qc54/ex_j70_*_r0.json"))]
+    weeks = [read(protocol.data / "qc54" / f"{name}.json") for name in _paper_bests(protocol)]
     groups = [
-        ("70-job weeks", weeks, OBJECTIVES),
-        ("70 different jobs", [_all_different(101), _all_different(102)], OBJECTIVES),
+        ("70-job weeks", [each for each in weeks if each.name.endswith("_r0")], OBJECTIVES),
+        ("70 different jobs", [_all_different(s) for s in (101, 102, 103)], OBJECTIVES),
         ("labs", protocol.read_labs(), LAB_OBJECTIVES),
     ]
-    rows: list[dict[str, object]] = []
+    known, rows = _known_auto(protocol), Table()
     for name, instances, objectives in groups:
-        gaps = [
-            percent_above(
-                _nsga2(protocol, instance, objectives, "the memetic preset", seed)[:, 0].min(),
-                protocol.solved(instance, objectives[:1], "auto", seed).item(),
+        gaps = []
+        for instance, seed in protocol.seeded(instances, in_turn=True):
+            ours = protocol.plan(instance, objectives, _PRESET, seed, CORES, _nsga2)
+            alone = known.get(instance.name) or protocol.least(
+                protocol.plan(instance, objectives[:1], "auto", seed, CORES)
             )
-            for seed in protocol.seeds
-            for instance in instances
-        ]
-        facts = {"instances": name, "objectives": ", ".join(objectives), "runs": len(gaps)}
-        rows.append(facts | _summary(gaps, "above `auto`"))
-    publish("memetic-nsga2", rows)
+            gaps.append(percent_above(protocol.least(ours), alone))
+        facts = {"instances": name, "objectives": ", ".join(f"`{each}`" for each in objectives)}
+        rows.append(facts | {"runs": len(gaps)} | _summary(gaps, "above `auto`"))
+    protocol.report("memetic-nsga2", rows)
+
+
+def _paper_bests(protocol: Protocol) -> dict[str, float]:
+    with (protocol.data / "qc54-reference.csv").open(encoding="utf-8") as file:
+        rows = [row for row in csv.DictReader(file) if row["instance"].startswith("ex_j70_")]
+    return {row["instance"]: float(row["paper_best"]) for row in rows}
 
 
 def ga(protocol: Protocol) -> None:
-    """Stock GA against the paper's best, on each of its 70-job weeks."""
-    with (protocol.data / "qc54-reference.csv").open(encoding="utf-8") as file:
-        weeks = [row for row in csv.DictReader(file) if row["instance"].startswith("ex_j70_")]
-    gaps = []
-    for seed in protocol.seeds:
-        for row in weeks:
-            instance = read(protocol.data / "qc54" / f"{row['instance']}.json")
-            algorithm = GA(pop_size=_POP_SIZE, **pymoo_operators(preset="memetic"))
-            value = protocol.minimized(instance, OBJECTIVES[:1], "GA", algorithm, seed).min()
-            gaps.append(percent_above(value, float(row["paper_best"])))
+    """Stock GA on one thread against the paper's best, on each of its 70-job weeks."""
+    bests = _paper_bests(protocol)
+    weeks = [read(protocol.data / "qc54" / f"{name}.json") for name in bests]
+    tasks = [
+        protocol.plan(week, OBJECTIVES[:1], "GA", seed, 1, partial(_ga, bests[week.name]))
+        for week, seed in protocol.seeded(weeks, in_turn=False)
+    ]
+    gaps = [percent_above(protocol.least(task), bests[task.instance.name]) for task in tasks]
     counts: dict[str, object] = {"runs": len(gaps), "better": sum(gap < 0 for gap in gaps)}
-    publish("memetic-ga", [counts | _summary(gaps, "above the paper's best")])
+    protocol.report("memetic-ga", [counts | _summary(gaps, "above the paper's best")])
 
 
 def _summary(gaps: list[float], what: str) -> dict[str, object]:
@@ -105,27 +144,28 @@ def _summary(gaps: list[float], what: str) -> dict[str, object]:
 
 
 def ablation(protocol: Protocol) -> None:
-    """NSGA-II with one operator replaced at a time, at half the time."""
-    protocol = replace(protocol, seconds=protocol.seconds / 2)
+    """NSGA-II on one thread with one operator replaced at a time, in short runs."""
     cases = {
         "week": (generate(70, flexibility=0.6, seed=101), OBJECTIVES),
         "different jobs": (_all_different(101), OBJECTIVES),
         "lab": (generate_lab(30, seed=101), LAB_OBJECTIVES),
     }
-    rows: list[dict[str, object]] = [{"NSGA-II": variant} for variant in _VARIANTS]
+    rows: Table = [{"NSGA-II": variant} for variant in _VARIANTS]
     for name, (instance, objectives) in cases.items():
-        gaps, volumes = [], []
-        for seed in protocol.seeds:
-            fronts = [_nsga2(protocol, instance, objectives, each, seed) for each in _VARIANTS]
-            gaps.append([percent_above(each[:, 0].min(), fronts[0][:, 0].min()) for each in fronts])
-            volumes.append(hypervolumes(fronts))
-        for row, gap, volume in zip(rows, np.mean(gaps, 0), np.mean(volumes, 0), strict=True):
-            row[f"{name}: best value, %"] = f"{gap:+.1f}"
-            row[f"{name}: hypervolume"] = f"{volume:.3f}"
-    publish("memetic-ablation", rows)
+        plan = partial(protocol.plan, instance, objectives)
+        by_seed = [
+            [plan(variant, seed, 1, _nsga2, _ABLATION_SHARE) for variant in _VARIANTS]
+            for seed in protocol.seeds
+        ]
+        bests = np.mean([list(map(protocol.least, tasks)) for tasks in by_seed], axis=0)
+        volumes = [hypervolumes(list(map(protocol.points, tasks))) for tasks in by_seed]
+        for row, best, volume in zip(rows, bests, np.mean(volumes, axis=0), strict=True):
+            gap = f"{percent_above(best, bests[0]):+.1f}" if best < np.inf else "not always valid"
+            row[f"{name}: best value, %"], row[f"{name}: hypervolume"] = gap, f"{volume:.2f}"
+    protocol.report("memetic-ablation", rows)
 
 
-def objectives(_: Protocol) -> None:
+def objectives(protocol: Protocol) -> None:
     """What evaluating a population of 100 costs for each way to write one objective."""
 
     @vectorized
@@ -140,7 +180,7 @@ def objectives(_: Protocol) -> None:
         "`@vectorized`": in_numpy,
         "function of a `Schedule`": in_python,
     }
-    instance, rows = generate(70, flexibility=0.6, seed=101), list[dict[str, object]]()
+    instance, rows = generate(70, flexibility=0.6, seed=101), Table()
     X = IJPR()(DRFJSSP(instance), 100, random_state=np.random.default_rng(1)).get("X")
     for threads in (1, 2):
         problems = [DRFJSSP(instance, objective, threads=threads) for objective in ways.values()]
@@ -156,7 +196,7 @@ def objectives(_: Protocol) -> None:
             }
             for name, own in zip(ways, seconds, strict=True)
         ]
-    publish("objectives", rows)
+    protocol.report("objectives", rows)
 
 
 if __name__ == "__main__":

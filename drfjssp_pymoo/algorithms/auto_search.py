@@ -48,8 +48,9 @@ class AutoSearch(ArrayAlgorithm):
     """
 
     infeasibility: InfeasibleError | None = None
-    # `solve` sets this for fronts. It is not part of the public interface.
+    # `solve` sets these two for fronts. They are not part of the public interface.
     observe: Callable[[Ints], object] | None = None
+    needs_bound = True
 
     def __init__(
         self,
@@ -108,7 +109,7 @@ class AutoSearch(ArrayAlgorithm):
         incumbent = Incumbent(self.problem.encoding, self.best_x, self.problem.score, self.observe)
         incumbent.raise_bound(self.lower_bound)
         objective = self._built_in() or BlackBoxSearch(self.problem, budget, self)
-        portfolio = Portfolio(incumbent, budget, objective, self.problem.ceiling)
+        portfolio = Portfolio(incumbent, budget, objective, self.problem.ceiling, self.needs_bound)
         streams = enumerate(self.random_state.spawn(threads))
         self._incumbent, self._threads = incumbent, [portfolio.steps(*each) for each in streams]
         return incumbent

@@ -26,8 +26,8 @@ from drfjssp_pymoo.search.precompile import precompile
 class SamplingParameters:
     """How long the searches take unless the user says."""
 
-    share_of_time_limit: float = 0.35
-    share_on_a_lab: float = 0.6  # batches need a long, hot walk, which no mutation can afford
+    share_of_time_limit: float = 0.5
+    share_on_a_lab: float = 0.7  # batches need a long, hot walk, which no mutation can afford
     seconds_without_limit: float = 1
     seconds_per_operation_squared: float = 3e-4  # a small instance needs less than either
     steps_per_second: int = 200  # stands in for the clock where a run must be repeatable
@@ -43,10 +43,9 @@ class PortfolioSampling(DistinctSampling):
     instance. The other rows come from M-LAST's variants and from the paper's two samplings.
 
     Args:
-        seconds: For all those searches. By default 35% of the algorithm's time limit (60% with
+        seconds: For all those searches. By default half of the algorithm's time limit (70% with
             the rules of a lab), or 1 without one; less on a small instance. Without a time limit
-            they are counted in work on one thread,
-            so that a seed gives the same rows every time.
+            they are counted in work on one thread, so that a seed gives the same rows every time.
         share: The most rows that the searches give, as a share of all.
     """
 
@@ -112,7 +111,7 @@ def _search(
     first = MLAST()(problem, 1, random_state=random_state)[0].X
     incumbent = Incumbent(problem.encoding, first, score)
     budget = Budget(seconds, progress, problem.threads if is_timed else 1)
-    portfolio = Portfolio(incumbent, budget, str(problem.objectives[0]))
+    portfolio = Portfolio(incumbent, budget, str(problem.objectives[0]), needs_bound=False)
     streams = enumerate(random_state.spawn(budget.threads))
     run_together([partial(follow, portfolio.steps(*each)) for each in streams])
     by_score[incumbent.excess, incumbent.value] = incumbent.x

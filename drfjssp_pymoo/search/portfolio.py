@@ -64,6 +64,7 @@ class Portfolio:
         objective: The name of a built-in objective; or, for an objective that kernels cannot
             compute, the search that takes their place.
         ceiling: A limit on another objective, above which the incumbent sees an excess.
+        needs_bound: If not, the Lagrangian bound gets time only where it guides the beam.
     """
 
     def __init__(
@@ -72,7 +73,9 @@ class Portfolio:
         budget: Budget,
         objective: str | LocalSearch,
         ceiling: Ceiling | None = None,
+        needs_bound: bool = True,
     ) -> None:
+        self._needs_bound = needs_bound
         self.incumbent, self.budget, self.objective = incumbent, budget, objective
         encoding, self._ceiling = incumbent.encoding, ceiling
         self._ticked, self._shop = ticked, shop = encoding.ticked, encoding.shop
@@ -178,6 +181,8 @@ class Portfolio:
 
     def _bound(self) -> Steps:
         """Raise the Lagrangian bound, and hand its multipliers to the beam."""
+        if not (self._needs_bound or self._beam):
+            return
         makespan = int(self.incumbent.placed["end"].max())
         for bound, multipliers in lagrangian_bounds(self._ticked, self._name, makespan):
             self.incumbent.raise_bound(bound)

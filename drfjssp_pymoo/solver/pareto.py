@@ -27,7 +27,7 @@ from drfjssp_pymoo.solver.run import Run
 class FrontParameters:
     """The default front's shares of the limits. What the ends leave goes to the holes."""
 
-    ends: float = 0.7
+    ends: float = 0.8
     ends_if_small: float = 0.25  # the ends are soon found, and the points between them are many
     small: int = 80  # operations
     pop_size: int = 40  # of NSGA-II, which fills in where an objective is a user's function
@@ -49,6 +49,7 @@ class _FrontRun:
     def __init__(self, problem: DRFJSSP, run: Run) -> None:
         self.problem, self.run = problem, run
         self.archive = Archive(problem.n_var, problem.n_obj)
+        self.bounds = np.full(problem.n_obj, -np.inf)
         self.random_state = np.random.default_rng(run.seed)
 
     def offer(self, X: Ints) -> None:
@@ -84,7 +85,7 @@ class _FrontRun:
         X, F = self.archive.points
         start = self.problem.decode(X[F[:, column].argmin()]) if len(X) else None
         search = AutoSearch(warm_start=start)
-        search.observe = self.offer
+        search.observe, search.needs_bound = self.offer, False
         single, part = (
             self.problem.with_objectives([self.problem.objectives[column]]),
             self.run.part(share),
@@ -92,17 +93,19 @@ class _FrontRun:
         drive(search, single, part, lambda: offer_best(single, part, search.best))
         if len(search.best):
             self.offer(search.best_x)
+        if search.lower_bound is not None:
+            self.bounds[column] = search.lower_bound
 
     def search_holes(self, share: float) -> None:
         """Walk into the front's holes until the run ends, or for this share of its generations."""
         problem, run = self.problem, self.run
         seconds = share * run.generations * GENERATION_SECONDS if run.generations else run.remaining
         names = [str(name) for name in problem.objectives]
-        holes = HoleSearch(problem.encoding, names, self.archive, self.offer, seconds)
+        holes = HoleSearch(problem.encoding, names, self.archive, self.offer, seconds, self.bounds)
 
         def walk(random_state: np.random.Generator) -> None:
             seconds_left = seconds if run.generations else math.inf
-            while seconds_left > 0 and not run.is_over:
+            while seconds_left > 0 and not (run.is_over or holes.is_whole):
                 seconds_left -= holes.walk(random_state, lambda: run.is_over)
 
         threads = 1 if run.generations else problem.threads  # one thread is repeatable

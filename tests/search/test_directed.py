@@ -4,14 +4,14 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drfjssp_pymoo import DRFJSSP
+from drfjssp_pymoo import DRFJSSP, generate
 from drfjssp_pymoo.kernels.objectives import CODES
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.search.annealing.kernel import anneal
 from drfjssp_pymoo.search.annealing.landscapes import landscape
 from drfjssp_pymoo.search.annealing.state import new_walk
 from drfjssp_pymoo.search.directed.archive import Archive
-from drfjssp_pymoo.search.directed.holes import hole_beside
+from drfjssp_pymoo.search.directed.holes import HoleSearch, hole_beside
 from drfjssp_pymoo.search.directed.kernel import anneal_with_trail, new_trail
 from tests.strategies import instances, random_chromosomes, seeds
 
@@ -79,3 +79,23 @@ def test_the_trail_is_the_front_of_all_that_the_walk_moved_to(instance, seed):
     anneal_with_trail(shop, land.function, walk, land.hot, land.slack, trials, rng, trail)
     noted = trail.placed[np.isfinite(trail.points[:, 0])]
     assert sorted(map(point, noted)) == sorted(non_dominated(passed))
+
+
+def hole_search(points, bounds):
+    problem = DRFJSSP(generate(3, seed=1), THREE[:2], waits=True)
+    archive = Archive(1, 2)
+    archive.add(np.zeros((len(points), 1), int), np.array(points, float))
+    return HoleSearch(problem.encoding, THREE[:2], archive, print, 1, np.array(bounds))
+
+
+def test_no_walk_aims_below_a_lower_bound():
+    search, F = hole_search([(1, 5), (3, 2)], [1, -np.inf]), np.array([(1.0, 5), (3, 2)])
+    random_state = np.random.default_rng(1)
+    corners = {tuple(search._choose(F, random_state)[1]) for _ in range(30)}
+    assert corners == {(3, 5), (np.inf, 2)}
+
+
+def test_a_front_is_whole_if_one_point_meets_all_bounds():
+    assert hole_search([(1, 2)], [1, 2]).is_whole
+    assert not hole_search([(1, 2)], [1, -np.inf]).is_whole
+    assert not hole_search([(1, 5), (3, 2)], [1, 2]).is_whole

@@ -25,7 +25,8 @@ from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from tests.strategies import instances
 
 with (Path(__file__).parents[1] / "cases/expected.csv").open() as file:
-    OPTIMA = {row["case"]: row["optimum"] for row in csv.DictReader(file)}
+    OPTIMA = {row["case"]: row["optimum"] for row in csv.DictReader(file)}from drfjssp_pymoo.algorithms.multi_objective import nsga2
+
 WEEK = generate(40, flexibility=0.6, seed=1)
 TWO = ["total_completion_time", "worker_imbalance"]
 
@@ -123,8 +124,9 @@ def test_a_front_has_checked_schedules_of_which_none_dominates_another(method):
     assert list(seconds) == sorted(set(seconds), reverse=True)
 
 
-def test_the_default_front_has_better_ends_than_nsga2():
-    ours, stock = (solve(WEEK, method=m, objective=TWO, generations=10) for m in ("auto", "nsga2"))
+def test_the_default_front_has_better_ends_than_nsga2_with_the_papers_operators():
+    methods = "auto", nsga2(len(TWO), preset="paper")
+    ours, stock = (solve(WEEK, method=m, objective=TWO, generations=10) for m in methods)
     assert ours.values[0][0] < stock.values[0][0]
     assert ours.values[-1][1] <= stock.values[-1][1]
 

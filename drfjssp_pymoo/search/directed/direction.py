@@ -11,7 +11,7 @@ from drfjssp_pymoo.model.schedule import Objective
 
 _LEAST_SPAN = 0.01  # a share of the values; a front of one point still needs a scale
 # What an objective costs to search. A choice of resources settles much sooner than an order does.
-_EFFORT_OF_TIMES, _EFFORT_OF_AN_ORDER, _EFFORT_OF_A_CHOICE = 8, 3, 1
+_EFFORT_OF_TIMES, _EFFORT_OF_AN_ORDER, _EFFORT_OF_A_CHOICE = 8, 1.5, 1
 
 
 @dataclass(frozen=True)

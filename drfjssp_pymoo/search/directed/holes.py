@@ -1,8 +1,8 @@
 """Spending a front's time where it has holes.
 
 A hole is a box in which a new point could lie: all values below one of the front's local upper
-bounds. With two objectives, those are the corners between
-neighbours, and the two open ends.
+bounds. With two objectives, those are the corners between neighbours, and the two open ends. A
+hole below an objective's lower bound is empty, and gets no time.
 """
 
 import threading
@@ -38,6 +38,7 @@ class HoleParameters:
 
 
 PARAMETERS = HoleParameters()
+_ROUNDING = 1e-7  # values and bounds are sums in different orders
 
 
 def hole_beside(F: Floats, point: int, better: int, order: Ints) -> Floats:
@@ -59,6 +60,7 @@ class HoleSearch:
     Args:
         offer: Is given the chromosomes that a walk found, and adds them to the archive.
         seconds: Roughly how long each thread has.
+        bounds: A lower bound for each objective, which may be minus infinity.
     """
 
     def __init__(
@@ -68,18 +70,31 @@ class HoleSearch:
         archive: Archive,
         offer: Callable[[Ints], object],
         seconds: float,
+        bounds: Floats,
     ) -> None:
+        self._bounds = bounds
         self._objectives, self._archive, self._offer = objectives, archive, offer
         self._search = DirectedSearch(encoding, objectives)
         self._longest = max(PARAMETERS.longest_walk * seconds, self._search.seconds_per_sweep)
-        is_whole = [TRAITS[name].unit in ("time", "jobs") for name in objectives]
-        self._ticks = np.where(is_whole, [encoding.scale(name) for name in objectives], 0)
+        is_integral = [TRAITS[name].unit in ("time", "jobs") for name in objectives]
+        self._ticks = np.where(is_integral, [encoding.scale(name) for name in objectives], 0)
         self._tries, self._lock = Counter[bytes](), threading.Lock()
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether one point meets every bound, which leaves no hole."""
+        return not len(self._improvable(self._archive.points.F))
+
+    def _improvable(self, F: Floats) -> Ints:
+        """A row (point, objective) for each value above its bound."""
+        return np.argwhere(F - self._bounds > _ROUNDING)
 
     def walk(self, random_state: np.random.Generator, is_over: Callable[[], bool]) -> float:
         """Make one walk, and return how many seconds a typical core needs for it."""
         p, names, search = PARAMETERS, self._objectives, self._search
         X, F = self._archive.points
+        if not len(self._improvable(F)):
+            return 0
         point, corner = self._choose(F, random_state)
         weights = random_state.dirichlet(np.full(len(names), p.concentration)) / spans(F)
         # A ceiling at the corner itself would be met by the points that bound the hole.
@@ -98,11 +113,9 @@ class HoleSearch:
 
     def _choose(self, F: Floats, random_state: np.random.Generator) -> tuple[int, Floats]:
         """Return a point to start from, and the corner of a hole beside it."""
-        p, (n_points, n_objectives), ranges = PARAMETERS, F.shape, spans(F)
-        holes = []
-        for _ in range(p.candidates):
-            point, better = (int(random_state.integers(n)) for n in (n_points, n_objectives))
-            corner = hole_beside(F, point, better, random_state.permutation(n_objectives))
+        p, ranges, holes = PARAMETERS, spans(F), []
+        for point, better in random_state.choice(self._improvable(F), p.candidates):
+            corner = hole_beside(F, point, better, random_state.permutation(F.shape[1]))
             sides = np.where(np.isinf(corner), p.open_side, (corner - F[point]) / ranges)
             promise = (p.least_size + sides.sum()) / (1 + self._tries[corner.tobytes()]) ** 2
             holes.append((promise, point, corner))

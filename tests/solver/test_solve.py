@@ -21,11 +21,12 @@ from drfjssp_pymoo import (
     read,
     solve,
 )
+from drfjssp_pymoo.algorithms.multi_objective import nsga2
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from tests.strategies import instances
 
 with (Path(__file__).parents[1] / "cases/expected.csv").open() as file:
-    OPTIMA = {row["case"]: row["optimum"] for row in csv.DictReader(file)}from drfjssp_pymoo.algorithms.multi_objective import nsga2
+    OPTIMA = {row["case"]: row["optimum"] for row in csv.DictReader(file)}
 
 WEEK = generate(40, flexibility=0.6, seed=1)
 TWO = ["total_completion_time", "worker_imbalance"]

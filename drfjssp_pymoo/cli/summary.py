@@ -6,6 +6,7 @@ from pathlib import Path
 
 from drfjssp_pymoo.cli.terminal import aligned
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.report import headlines, tables, wording
 from drfjssp_pymoo.report.tables import Listing
@@ -42,20 +43,31 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
         yield from _table(tables.plan(result.schedule), instance)
         yield ""
     if result.changes is not None:
-        yield wording.changes_summary(result)
-        yield from _table(tables.changes(result), instance)
+        yield from textwrap.wrap(
+            wording.changes_summary(result), _LINE_LETTERS, break_on_hyphens=False
+        )
+        yield from _table(tables.changes_in_brief(result), instance)
         yield ""
     yield from aligned(
         (title, f"{figure} ({remark})" if remark else figure)
         for title, figure, remark in headlines.of_result(result)
     )
-    if (
-        result.objective in ("total_completion_time", "total_flow_time")
-        and instance.has_due_dates
-        and result.schedule.value("tardy_jobs")
+    yield from _advice(result)
+
+
+def _advice(result: Result) -> Iterator[str]:
+    """Say what the aim has left out, where a planner is likely to mind."""
+    instance, traits = result.schedule.instance, TRAITS.get(result.objective)
+    if not instance.has_due_dates:
+        return
+    if result.objective in ("total_completion_time", "total_flow_time") and result.schedule.value(
+        "tardy_jobs"
     ):
         yield "This aim ignores due dates and weights. To put them first, give:"
         yield f"  --objective total_tardiness --then {result.objective}"
+    elif traits and traits.counts_from == "due" and result.then is None:
+        yield "This aim does not hurry a job that is on time. For a short turnaround too, add:"
+        yield "  --then total_flow_time"
 
 
 def _table(table: Listing, instance: Instance) -> Iterator[str]:

@@ -30,6 +30,7 @@ def of_result(result: Result) -> list[Headline]:
     if result.lower_bound is not None:
         unit, gain = wording.objective_unit(result.objective, schedule.instance), gain_left(result)
         remark = f"gap {gain}" if gain.endswith("%") else f"at most {gain} to gain"
+        remark = "reached" if result.status == "optimal" else remark
         aims.append(Headline("Lower bound", wording.amount(result.lower_bound, unit), remark))
     if result.then is not None and result.then in TRAITS:
         aims.append(_objective(schedule, result.then, schedule.value(result.then), "second aim"))

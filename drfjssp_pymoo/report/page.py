@@ -118,7 +118,7 @@ def _plan_parts(schedule: Schedule, facts: Sequence[Headline]) -> dict[str, str]
         lateness = "No job is late."
     batches = tables.batches(schedule)
     sharing = (
-        f"Several operations share {wording.counted(len(batches.rows), 'run')}."
+        f"{wording.counted(len(batches.rows), 'shared run')}, in order of time."
         if batches.rows
         else "No run is shared."
     )

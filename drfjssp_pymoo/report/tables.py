@@ -1,14 +1,17 @@
 """The tables that the page, the workbook and the terminal have in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Front, Result
+from drfjssp_pymoo.model.result import Change, Front, Result
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, wording
+
+# Work that must be done again needs a decision today, so it must not hide among the moves.
+_URGENCY = ("restarted", "expired", "added", "cancelled", "moved", "resized")
 
 
 class Moment(float):
@@ -113,19 +116,26 @@ def changes(result: Result) -> Listing:
             return [None, None, None]
         return [wording.place(row) + (f", batch {row.batch}" if row.batch else ""), *_span(row)]
 
-    def title(row: Assignment, kind: str) -> str:
-        is_known = kind != "cancelled"
-        return wording.operation_title(result.schedule, row) if is_known else str(row.operation)
-
-    rows: list[list[Cell]] = [
-        [row.job, title(row, change.kind), change.kind, *side(change.before), *side(change.after)]
-        for change in result.changes or ()
-        if (row := change.after or change.before)
+    rows = [
+        [*cells, *side(change.before), *side(change.after)] for change, cells in _ranked(result)
     ]
-    # Work that must be done again needs a decision today, so it must not hide among the moves.
-    rows.sort(key=lambda cells: (cells[2] not in ("restarted", "expired"), cells[2] == "moved"))
     sides = ["Was on", "Old start", "Old end", "Now on", "New start", "New end"]
     return Listing(["Job", "Operation", "Change", *sides], rows)
+
+
+def changes_in_brief(result: Result) -> Listing:
+    """As `changes`, but narrow enough for a terminal: it says only what is new."""
+    instance = result.schedule.instance
+    rows = [[*cells, wording.difference(instance, change)] for change, cells in _ranked(result)]
+    return Listing(["Job", "Operation", "Change", "Now"], rows)
+
+
+def _ranked(result: Result) -> Iterator[tuple[Change, list[Cell]]]:
+    """Yield each change with the cells that name it, the most pressing first."""
+    for change in sorted(result.changes or (), key=lambda change: _URGENCY.index(change.kind)):
+        if row := change.after or change.before:
+            title = wording.operation_title(result.schedule, row) if change.after else row.operation
+            yield change, [row.job, str(title), change.kind]
 
 
 def points(front: Front) -> Listing:

@@ -47,8 +47,7 @@ def _tasks_of(schedule: Schedule, run: ScheduledRun, latest: float | None) -> It
         notes = _hand_overs(schedule, run, parts, index)
         # Whoever falls behind must know which of their tasks cannot slip.
         if latest is not None and index == 0 and part.start <= run.row.start + TOLERANCE:
-            notes.insert(
-                0,
+            notes.append(
                 f"Hold time ends at {wording.moment_after(schedule.instance, part.start, latest)}",
             )
         yield part, run, _verb(run, part), ". ".join(notes)

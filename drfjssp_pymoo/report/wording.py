@@ -6,9 +6,10 @@ from itertools import groupby
 
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.features import PLAIN, listed_features
+from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.model.result import GIVEN, Front, Result
+from drfjssp_pymoo.model.result import GIVEN, Change, Front, Result
 from drfjssp_pymoo.model.runs import ScheduledChangeover, ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
 
@@ -158,6 +159,26 @@ def search_summary(outcome: Result | Front) -> str:
     if outcome.method == GIVEN:
         return "This schedule was checked as given, without a search"
     return f"Method {outcome.method} with seed {outcome.seed} searched for {outcome.seconds:.1f} s"
+
+
+def difference(instance: Instance, change: Change) -> str:
+    """Say what is new about an operation, as in "on HPLC-2, starts 1.5 h later"."""
+    old, new = change.before, change.after
+    if new is None:
+        return ""
+    if old is None:
+        return f"{place(new)}, {moment(instance, new.start)}"
+    news = [f"on {new.machine}"] if new.machine not in (old.machine, None) else []
+    if workers(new) != workers(old):
+        news.append(f"with {workers(new) or 'nobody'}")
+    if new.batch != old.batch:
+        news.append(f"in batch {new.batch}" if new.batch else "alone")
+    for edge, shift in (("starts", new.start - old.start), ("ends", new.end - old.end)):
+        if abs(shift) > TOLERANCE:
+            way = "later" if shift > 0 else "earlier"
+            news.append(f"{edge} {amount(abs(shift), instance.unit)} {way}")
+            break
+    return ", ".join(news)
 
 
 def changes_summary(result: Result) -> str:

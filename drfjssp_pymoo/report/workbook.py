@@ -26,6 +26,7 @@ _UNDER_ITS_HEADER = Alignment(horizontal="left", vertical="top")
 _WRAPPED = Alignment(vertical="top", wrap_text=True)  # so that no sample of a batch is cut off
 _WIDEST_COLUMN = 49  # in letters, as is the next
 _WIDEST_UPRIGHT_PAGE = 120
+_MARGIN_INCHES = 0.4
 _MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 
 
@@ -96,6 +97,7 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
     sheet.print_title_rows = "1:1"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
+    sheet.page_margins.left = sheet.page_margins.right = _MARGIN_INCHES
     header = [WriteOnlyCell(sheet) for _ in rows[0]]
     for cell, title in zip(header, rows[0], strict=True):
         set_text(cell, str(title))

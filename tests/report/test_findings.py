@@ -5,6 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import Assignment, Instance, Job, Operation, Schedule, Worker, check
+from drfjssp_pymoo.cli import summary
 from drfjssp_pymoo.report import absence, findings, headlines, tables, wording
 from drfjssp_pymoo.report.tasks import task_listing
 from tests.report import plans
@@ -126,6 +127,38 @@ def test_work_that_is_done_again_is_listed_first_and_explained():
     result = replace(result, changes=[*result.changes, expired])
     assert tables.changes(result).rows[0][2] == "expired"
     assert "is done again" in wording.changes_summary(result)
+
+
+@pytest.mark.parametrize(
+    ("edits", "said"),
+    [
+        ({"machine": "Hood", "start": 10.5, "end": 12.5}, "on Hood, starts 1.5 h later"),
+        ({"worker": "Ana", "batch": "B2"}, "with Ana, in batch B2"),
+        ({"end": 10}, "ends 1 h earlier"),
+    ],
+)
+def test_a_change_in_brief_says_only_what_is_new(edits, said):
+    result, old = plans.replanned(), Assignment("B", 1, "Bench", "Ben", 9, 11)
+    moved = replace(result.changes[0], before=old, after=replace(old, **edits))
+    rows = tables.changes_in_brief(replace(result, changes=[moved, *result.changes[1:]])).rows
+    assert [row[2:] for row in rows] == [
+        ["added", "Oven, Mon 2026-03-02 11:00"],
+        ["cancelled", ""],
+        ["moved", said],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("objective", "then", "advice"),
+    [
+        ("total_flow_time", None, ["--objective total_tardiness --then total_flow_time"]),
+        ("total_tardiness", None, ["--then total_flow_time"]),
+        ("total_tardiness", "makespan", []),
+    ],
+)
+def test_the_summary_advises_the_aim_that_is_missing(objective, then, advice):
+    lines = summary.lines(replace(plans.lab(), objective=objective, then=then), [])
+    assert [line.strip() for line in lines if "--then" in line] == advice
 
 
 def test_only_rules_beyond_the_plain_ones_are_listed():

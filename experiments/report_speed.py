@@ -3,19 +3,16 @@
 python -m experiments.report_speed
 """
 
-import shutil
 import tempfile
 import time
 from pathlib import Path
 
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser
 
 from drfjssp_pymoo import Instance, generate, generate_lab, solve
 from drfjssp_pymoo.report.page import report_html
+from experiments.browser import chromium, opened
 from experiments.reporting import publish
-
-_OFFLINE = ["--disable-background-networking", "--disable-component-update"]
-_PAINTED = "new Promise((done) => requestAnimationFrame(() => setTimeout(done)))"
 
 
 def _row(kind: str, instance: Instance, browser: Browser, path: Path) -> dict[str, object]:
@@ -23,11 +20,8 @@ def _row(kind: str, instance: Instance, browser: Browser, path: Path) -> dict[st
     began = time.perf_counter()
     path.write_text(report_html(result), encoding="utf-8")
     writing = time.perf_counter() - began
-    page = browser.new_page()
     began = time.perf_counter()
-    page.goto(path.as_uri())
-    page.wait_for_selector("body[data-ready]")
-    page.evaluate(_PAINTED)
+    page = opened(browser, path)
     opening = time.perf_counter() - began
     page.close()
     return {
@@ -48,10 +42,7 @@ def main() -> None:
         *(("paper's design", s) for s in shops),
         *(("lab", generate_lab(n)) for n in (60, 600)),
     ]
-    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=shutil.which("chromium"), args=_OFFLINE
-        )
+    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
         publish("report", [_row(*case, browser, Path(folder, "report.html")) for case in cases])
 
 

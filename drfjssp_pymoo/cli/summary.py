@@ -60,9 +60,8 @@ def _advice(result: Result) -> Iterator[str]:
     instance, traits = result.schedule.instance, TRAITS.get(result.objective)
     if not instance.has_due_dates:
         return
-    if result.objective in ("total_completion_time", "total_flow_time") and result.schedule.value(
-        "tardy_jobs"
-    ):
+    is_turnaround = result.objective in ("total_completion_time", "total_flow_time")
+    if is_turnaround and result.schedule.value("tardy_jobs"):
         yield "This aim ignores due dates and weights. To put them first, give:"
         yield f"  --objective total_tardiness --then {result.objective}"
     elif traits and traits.counts_from == "due" and result.then is None:

@@ -47,9 +47,8 @@ def _tasks_of(schedule: Schedule, run: ScheduledRun, latest: float | None) -> It
         notes = _hand_overs(schedule, run, parts, index)
         # Whoever falls behind must know which of their tasks cannot slip.
         if latest is not None and index == 0 and part.start <= run.row.start + TOLERANCE:
-            notes.append(
-                f"Hold time ends at {wording.moment_after(schedule.instance, part.start, latest)}",
-            )
+            when = wording.moment_after(schedule.instance, part.start, latest)
+            notes.append(f"Hold time ends at {when}")
         yield part, run, _verb(run, part), ". ".join(notes)
 
 

@@ -75,7 +75,7 @@ class AutoSearch(ArrayAlgorithm):
 
     def propose(self) -> Ints:
         if not self.is_initialized:
-            precompile()
+            precompile(self.problem.encoding)
             objective = self.problem.objectives[0]
             if isinstance(objective, str) and not self.problem.is_overridden:
                 self.lower_bound = quick_bound(self.problem.ticked, objective)

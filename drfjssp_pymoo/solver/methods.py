@@ -85,8 +85,10 @@ def _offer_first(sampling: Any, problem: DRFJSSP, run: Run) -> Evaluated:
 def unsearched(problem: DRFJSSP, run: Run) -> Sequence[Schedule]:
     """Return a first schedule, if it is valid, for a run that was stopped before it had one."""
     is_small = problem.n_operations <= _MOST_OPERATIONS_FOR_M_LAST_IN_PYTHON
+    # On a wide instance M-LAST costs about one decoding, and a random order would break hold times.
+    sampling = MLAST() if is_small or not problem.encoding.is_plain else IJPR()
     with without_compiling():
-        _offer_first(warm_or(MLAST() if is_small else IJPR(), run), problem, run)
+        _offer_first(warm_or(sampling, run), problem, run)
         return run.best() if run.best else ()
 
 

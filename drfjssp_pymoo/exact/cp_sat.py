@@ -33,7 +33,7 @@ MAX_INTERVALS = 300_000
 MAX_PAIRS = 300_000
 """Of operations that may share a batch, or follow each other with a changeover."""
 _MAX_TIME_SUM = 2**57  # CP-SAT wants all its domains together to fit 63 bits
-_MAX_OBJECTIVE = 2**53  # it reports values as floats
+MAX_OBJECTIVE = 2**53  # it reports values as floats
 
 
 def solve_cp_sat(
@@ -60,7 +60,7 @@ def solve_cp_sat(
         InfeasibleError: It is proven that no schedule exists. The message names the rules.
     """
     clock, parameters = TimeLimit(time_limit, stop), CpSatParameters(seed=seed, threads=threads)
-    _require_buildable(ticked)
+    require_buildable(ticked)
     build = partial(build_model, ticked, objective, ceiling, clock)
     hint = within(ticked, hint, ceiling)
     try:
@@ -89,7 +89,7 @@ def build_model(
     formulation = Formulation(ticked, named(objective, ceiling), hint, clock, last_end)
     add_rules(formulation)
     add_resources(formulation)
-    add_ceiling(formulation, ceiling, _MAX_OBJECTIVE)
+    add_ceiling(formulation, ceiling, MAX_OBJECTIVE)
     return formulation
 
 
@@ -124,7 +124,7 @@ def _minimise(
     parameters: CpSatParameters,
     on_solution: Callable[[Placements], object] | None,
 ) -> Outcome:
-    minimised = linear_objective(formulation, objective, _MAX_OBJECTIVE)
+    minimised = linear_objective(formulation, objective, MAX_OBJECTIVE)
     formulation.model.minimize(minimised.expression)
     formulation.clock.require_time()
     reports = SolverReports(formulation, minimised, ceiling, on_solution)
@@ -141,7 +141,8 @@ def _minimise(
     return reports.outcome()
 
 
-def _require_buildable(ticked: TickedInstance) -> None:
+def require_buildable(ticked: TickedInstance) -> None:
+    """Raise InputError if the model has a rule that is unknown here, or would be too large."""
     if unknown := ticked.features - SUPPORTED:
         raise InputError(f"cp-sat does not know {listed_features(unknown)}; use the method auto")
     intervals = sum(

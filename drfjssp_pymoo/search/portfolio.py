@@ -11,6 +11,7 @@ from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.errors import InfeasibleError
 from drfjssp_pymoo.exact.background import cp_sat_in_background
 from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.search.annealing.landscapes import capped, landscape
 from drfjssp_pymoo.search.beam import restarts
 from drfjssp_pymoo.search.beam.job_types import JobTypes
@@ -57,6 +58,13 @@ PHASES, PARAMETERS = Phases(), PortfolioParameters()
 LocalSearch = Callable[[Incumbent, np.random.Generator], Steps]
 
 
+def is_provable(ticked: TickedInstance, objective: str) -> bool:
+    """Whether the instance is small enough for CP-SAT to have a fair chance of a proof."""
+    is_sum = TRAITS[objective].over_jobs == "sum"
+    most = PARAMETERS.provable_sum if is_sum else PARAMETERS.provable_other
+    return sum(not operation.fixed for operation in ticked.operations) <= most
+
+
 class Portfolio:
     """The searches for one objective. The first thread also computes the bound and the proof.
 
@@ -82,8 +90,7 @@ class Portfolio:
         self._name = name = objective if isinstance(objective, str) else "total_completion_time"
         self._is_sum = TRAITS[name].over_jobs == "sum"
         self._n_free = sum(not operation.fixed for operation in ticked.operations)
-        provable = PARAMETERS.provable_sum if self._is_sum else PARAMETERS.provable_other
-        self._is_small = self._n_free <= provable
+        self._is_small = is_provable(ticked, name)
 
         self._landscape, self._annealed = landscape(shop, name), math.inf
         if ceiling:

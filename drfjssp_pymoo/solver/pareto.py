@@ -19,6 +19,8 @@ from drfjssp_pymoo.problems.evaluated import Evaluated
 from drfjssp_pymoo.search.directed.archive import Archive
 from drfjssp_pymoo.search.directed.direction import efforts
 from drfjssp_pymoo.search.directed.holes import HoleSearch
+from drfjssp_pymoo.search.directed.proofs import HoleProver
+from drfjssp_pymoo.search.directed.region import Region
 from drfjssp_pymoo.solver.methods import Search, drive, offer_best, refuse_warm_start, warm_or
 from drfjssp_pymoo.solver.run import Run
 
@@ -30,6 +32,8 @@ class FrontParameters:
     ends: float = 0.8
     ends_if_small: float = 0.25  # the ends are soon found, and the points between them are many
     small: int = 80  # operations
+    before_proofs: float = 0.1  # of the holes' time; walks find most points sooner than CP-SAT
+    proofs: float = 0.75  # of the rest, but at most one thread
     pop_size: int = 40  # of NSGA-II, which fills in where an objective is a user's function
 
 
@@ -97,19 +101,28 @@ class _FrontRun:
             self.bounds[column] = search.lower_bound
 
     def search_holes(self, share: float) -> None:
-        """Walk into the front's holes until the run ends, or for this share of its generations."""
-        problem, run = self.problem, self.run
+        """Search the holes until none is left, the run ends, or for this share of generations."""
+        p, problem, run, region = PARAMETERS, self.problem, self.run, Region(self.bounds)
         seconds = share * run.generations * GENERATION_SECONDS if run.generations else run.remaining
-        names = [str(name) for name in problem.objectives]
-        holes = HoleSearch(problem.encoding, names, self.archive, self.offer, seconds, self.bounds)
-
-        def walk(random_state: np.random.Generator) -> None:
-            seconds_left = seconds if run.generations else math.inf
-            while seconds_left > 0 and not (run.is_over or holes.is_whole):
-                seconds_left -= holes.walk(random_state, lambda: run.is_over)
-
+        names, began = [str(name) for name in problem.objectives], run.elapsed
+        holes = HoleSearch(problem.encoding, names, self.archive, self.offer, seconds, region)
+        prover = HoleProver(problem.encoding, names, region, self.offer)
         threads = 1 if run.generations else problem.threads  # one thread is repeatable
-        run_together([partial(walk, stream) for stream in self.random_state.spawn(threads)])
+
+        def search(thread: int, random_state: np.random.Generator) -> None:
+            seconds_left, proving = seconds if run.generations else math.inf, 0.0
+            for_proofs = 0 if thread or run.generations else min(1, p.proofs * threads)
+            while seconds_left > 0 and not (run.is_over or prover.is_whole):
+                F, now = self.archive.points.F, run.elapsed
+                allowed = for_proofs * (now - began - p.before_proofs * seconds)
+                if proving < allowed and prover.suits(F):
+                    prover.ask(F, run.remaining, run.halt, random_state)
+                    proving += run.elapsed - now
+                else:
+                    seconds_left -= holes.walk(random_state, lambda: run.is_over)
+
+        streams = enumerate(self.random_state.spawn(threads))
+        run_together([partial(search, *each) for each in streams])
 
 
 def _given_algorithm(algorithm: Any, problem: DRFJSSP, run: Run) -> None:

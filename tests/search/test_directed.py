@@ -1,10 +1,12 @@
+import threading
 from itertools import product
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from drfjssp_pymoo import DRFJSSP, generate
+from drfjssp_pymoo import DRFJSSP, Instance, Job, Operation, Worker, solve
 from drfjssp_pymoo.kernels.objectives import CODES
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.search.annealing.kernel import anneal
@@ -13,9 +15,18 @@ from drfjssp_pymoo.search.annealing.state import new_walk
 from drfjssp_pymoo.search.directed.archive import Archive
 from drfjssp_pymoo.search.directed.holes import HoleSearch, hole_beside
 from drfjssp_pymoo.search.directed.kernel import anneal_with_trail, new_trail
+from drfjssp_pymoo.search.directed.proofs import HoleProver
+from drfjssp_pymoo.search.directed.region import Region
 from tests.strategies import instances, random_chromosomes, seeds
 
 THREE = ["total_completion_time", "max_machine_load", "worker_imbalance"]
+TIME_AND_MONEY = ["makespan", "labor_cost"]
+# Every hour that the dear worker takes over saves an hour, and costs 0.5 more.
+TRADE_OFF = Instance(
+    [Job(f"J{h}", [Operation(h, f"M{h}", ["cheap", "dear"], [(0, h)])]) for h in (1, 2, 4)],
+    workers=[Worker("cheap", cost=1), Worker("dear", cost=1.5)],
+)
+WHOLE_FRONT = [(4, 8.5), (5, 8), (6, 7.5), (7, 7)]
 points = st.lists(st.tuples(*[st.integers(0, 4)] * 3), min_size=1, max_size=12)
 
 
@@ -81,21 +92,47 @@ def test_the_trail_is_the_front_of_all_that_the_walk_moved_to(instance, seed):
     assert sorted(map(point, noted)) == sorted(non_dominated(passed))
 
 
-def hole_search(points, bounds):
-    problem = DRFJSSP(generate(3, seed=1), THREE[:2], waits=True)
-    archive = Archive(1, 2)
-    archive.add(np.zeros((len(points), 1), int), np.array(points, float))
-    return HoleSearch(problem.encoding, THREE[:2], archive, print, 1, np.array(bounds))
+@settings(max_examples=30)
+@given(points, points)
+def test_the_regions_holes_hold_just_what_no_point_dominates_or_equals(earlier, later):
+    region = Region(np.array([1, -np.inf, -np.inf]))
+    region.close(empty := np.array([np.inf, 2, 2]))
+    region.holes(np.array(earlier, float))
+    corners = region.holes(np.array(later, float))
+    for values in map(np.array, product(range(-1, 6), repeat=3)):
+        is_in_a_hole = (values < corners).all(axis=1).any()
+        if (values >= earlier + later).all(axis=1).any():
+            assert not is_in_a_hole
+        else:
+            assert is_in_a_hole or values[0] < 1 or (values < empty).all()
+    assert not any(corner[0] <= 1 or (corner <= empty).all() for corner in corners)
 
 
 def test_no_walk_aims_below_a_lower_bound():
-    search, F = hole_search([(1, 5), (3, 2)], [1, -np.inf]), np.array([(1.0, 5), (3, 2)])
-    random_state = np.random.default_rng(1)
+    encoding, F = DRFJSSP(TRADE_OFF, waits=True).encoding, np.array([(1.0, 5), (3, 2)])
+    region, random_state = Region(np.array([1, -np.inf])), np.random.default_rng(1)
+    search = HoleSearch(encoding, THREE[:2], Archive(1, 2), print, 1, region)
     corners = {tuple(search._choose(F, random_state)[1]) for _ in range(30)}
     assert corners == {(3, 5), (np.inf, 2)}
 
 
-def test_a_front_is_whole_if_one_point_meets_all_bounds():
-    assert hole_search([(1, 2)], [1, 2]).is_whole
-    assert not hole_search([(1, 2)], [1, -np.inf]).is_whole
-    assert not hole_search([(1, 5), (3, 2)], [1, 2]).is_whole
+def test_the_prover_alone_finds_a_whole_front_and_knows_it():
+    problem = DRFJSSP(TRADE_OFF, TIME_AND_MONEY, waits=True)
+    archive, random_state = Archive(problem.n_var, 2), np.random.default_rng(1)
+
+    def offer(x):
+        archive.add(x[None], problem.evaluate(x[None]))
+
+    prover = HoleProver(problem.encoding, TIME_AND_MONEY, Region(np.full(2, -np.inf)), offer)
+    for _ in range(100):
+        prover.ask(archive.points.F, 60, threading.Event(), random_state)
+    assert prover.is_whole
+    assert sorted(map(tuple, archive.points.F)) == WHOLE_FRONT
+
+
+@pytest.mark.parametrize("has_cp_sat", [True, False])
+def test_the_default_front_is_whole_with_and_without_cp_sat(monkeypatch, has_cp_sat):
+    if not has_cp_sat:
+        monkeypatch.setattr("drfjssp_pymoo.exact.methods.find_spec", lambda _: None)
+    front = solve(TRADE_OFF, objective=TIME_AND_MONEY, time_limit=1)
+    assert list(front.values) == WHOLE_FRONT

@@ -2,5 +2,5 @@
 
 Start at `search`, which anneals one chromosome along a `direction`, by one of the two `walks`.
 `kernel` notes the non-dominated schedules that a walk passes. `archive` keeps them, and `holes`
-chooses where to walk next.
+chooses where to walk next. `region` knows which holes are empty, and `proofs` asks CP-SAT.
 """

@@ -2,7 +2,7 @@
 
 A hole is a box in which a new point could lie: all values below one of the front's local upper
 bounds. With two objectives, those are the corners between neighbours, and the two open ends. A
-hole below an objective's lower bound is empty, and gets no time.
+hole that is known to be empty gets no time.
 """
 
 import threading
@@ -17,6 +17,7 @@ from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.directed.archive import Archive
 from drfjssp_pymoo.search.directed.direction import Direction, log_uniform, spans
+from drfjssp_pymoo.search.directed.region import Region
 from drfjssp_pymoo.search.directed.search import DirectedSearch
 
 
@@ -25,6 +26,7 @@ class HoleParameters:
     """Sizes are shares of the front's range in each objective."""
 
     candidates: int = 6  # holes drawn for each walk; the largest and least tried is taken
+    most_draws: int = 60  # to find that many that are not known to be empty
     open_side: float = 0.2  # the size of a side that no point bounds
     least_size: float = 0.1  # added to every size: a new point may also replace its neighbours
     least_gain: float = 0.02  # how far below the corner a walk aims; at least one tick
@@ -38,7 +40,6 @@ class HoleParameters:
 
 
 PARAMETERS = HoleParameters()
-_ROUNDING = 1e-7  # values and bounds are sums in different orders
 
 
 def hole_beside(F: Floats, point: int, better: int, order: Ints) -> Floats:
@@ -60,7 +61,6 @@ class HoleSearch:
     Args:
         offer: Is given the chromosomes that a walk found, and adds them to the archive.
         seconds: Roughly how long each thread has.
-        bounds: A lower bound for each objective, which may be minus infinity.
     """
 
     def __init__(
@@ -70,9 +70,9 @@ class HoleSearch:
         archive: Archive,
         offer: Callable[[Ints], object],
         seconds: float,
-        bounds: Floats,
+        region: Region,
     ) -> None:
-        self._bounds = bounds
+        self._region = region
         self._objectives, self._archive, self._offer = objectives, archive, offer
         self._search = DirectedSearch(encoding, objectives)
         self._longest = max(PARAMETERS.longest_walk * seconds, self._search.seconds_per_sweep)
@@ -80,21 +80,10 @@ class HoleSearch:
         self._ticks = np.where(is_integral, [encoding.scale(name) for name in objectives], 0)
         self._tries, self._lock = Counter[bytes](), threading.Lock()
 
-    @property
-    def is_whole(self) -> bool:
-        """Whether one point meets every bound, which leaves no hole."""
-        return not len(self._improvable(self._archive.points.F))
-
-    def _improvable(self, F: Floats) -> Ints:
-        """A row (point, objective) for each value above its bound."""
-        return np.argwhere(F - self._bounds > _ROUNDING)
-
     def walk(self, random_state: np.random.Generator, is_over: Callable[[], bool]) -> float:
         """Make one walk, and return how many seconds a typical core needs for it."""
         p, names, search = PARAMETERS, self._objectives, self._search
         X, F = self._archive.points
-        if not len(self._improvable(F)):
-            return 0
         point, corner = self._choose(F, random_state)
         weights = random_state.dirichlet(np.full(len(names), p.concentration)) / spans(F)
         # A ceiling at the corner itself would be met by the points that bound the hole.
@@ -114,11 +103,14 @@ class HoleSearch:
     def _choose(self, F: Floats, random_state: np.random.Generator) -> tuple[int, Floats]:
         """Return a point to start from, and the corner of a hole beside it."""
         p, ranges, holes = PARAMETERS, spans(F), []
-        for point, better in random_state.choice(self._improvable(F), p.candidates):
+        for _ in range(p.most_draws):
+            point, better = (int(random_state.integers(n)) for n in F.shape)
             corner = hole_beside(F, point, better, random_state.permutation(F.shape[1]))
             sides = np.where(np.isinf(corner), p.open_side, (corner - F[point]) / ranges)
             promise = (p.least_size + sides.sum()) / (1 + self._tries[corner.tobytes()]) ** 2
-            holes.append((promise, point, corner))
+            holes.append((0 if self._region.is_empty(corner) else promise, point, corner))
+            if sum(hole[0] > 0 for hole in holes) == p.candidates:
+                break
         _, point, corner = max(holes, key=lambda hole: hole[0])
         with self._lock:
             self._tries[corner.tobytes()] += 1

@@ -83,7 +83,7 @@ def verdict(checker: Path, instance: Path, schedule: Path, objective: str, value
     It accepts by the status 0, and may print objectives as JSON. It rejects by another status,
     with its reasons on standard output. If it fails without any, it could not read the input.
     """
-    command = [sys.executable, checker, instance, schedule]
+    command = [sys.executable, *map(str, (checker, instance, schedule))]
     answer = subprocess.run(command, capture_output=True, text=True, check=False)
     if answer.returncode:
         return f"rejected: {answer.stdout.splitlines()[0]}" if answer.stdout.strip() else UNREAD

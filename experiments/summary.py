@@ -113,7 +113,7 @@ def curve(suite: str, convergence: Sequence[tuple[float, float]], limit: float) 
 
 
 def _times(limit: float) -> np.ndarray:
-    return np.r_[_TIMES[limit > _TIMES], limit]
+    return np.append(_TIMES[limit > _TIMES], limit)
 
 
 def plot(runs: pd.DataFrame, path: Path) -> None:

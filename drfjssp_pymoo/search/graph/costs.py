@@ -86,10 +86,10 @@ def n_columns(weights: Times | None) -> int:
 def weight_of(weights: Times | None, column: int) -> int:
     if weights is None:
         return 1
-    return np.int64(weights[column])
+    return np.int64(weights[column])  # type: ignore[return-value]
 
 
 @inlined
 def narrow(times: Times, time: int) -> int:
     """A time in the type of `times`. numba would widen it to 64 bits, and halve the vectors."""
-    return times.dtype.type(time)
+    return times.dtype.type(time)  # type: ignore[return-value]

@@ -143,7 +143,7 @@ class GraphSearch:
             return Solution(one.modes, one.starts + self._by_operation(shifts).astype(np.int64))
         share = random_state.uniform(p.least_share, 1 - p.least_share)
         modes = np.where(random_state.random(len(one.modes)) < share, other.modes, one.modes)
-        shares = self._by_operation(1.0 * (random_state.random(n_jobs) < share))
+        shares = self._by_operation((random_state.random(n_jobs) < share).astype(np.float64))
         return Solution(modes, (shares * other.starts + (1 - shares) * one.starts).astype(np.int64))
 
     def _by_operation(self, by_job: Floats) -> Floats:

@@ -112,4 +112,4 @@ def ban_return(graph: Graph, memory: Memory, op: int, mode: int, before: int, rn
 
 @inlined
 def _slot(op: int, other: int) -> int:
-    return (np.int64(op) * 40503 + np.int64(other)) & (_BANS - 1)
+    return (np.int64(op) * 40503 + np.int64(other)) & (_BANS - 1)  # type: ignore[return-value]

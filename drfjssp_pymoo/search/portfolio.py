@@ -44,6 +44,7 @@ class PortfolioParameters:
     # Up to how many free operations CP-SAT has a fair chance of a proof.
     provable_sum: int = 32
     provable_other: int = 110
+    wide_bound: float = 0.1  # the share of the budget that the bound plans for, on a wide instance
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
     before_feasibility: float = 0.15  # the share after which CP-SAT helps to find a first schedule
     # How far behind annealing the beam may be and go on. Odd threads are patient, in case the
@@ -191,7 +192,9 @@ class Portfolio:
         if not (self._needs_bound or self._beam):
             return
         makespan = int(self.incumbent.placed["end"].max())
-        for bound, multipliers in lagrangian_bounds(self._ticked, self._name, makespan):
+        seconds = PARAMETERS.wide_bound * self.budget.seconds
+        steps = lagrangian_bounds(self._ticked, self._name, makespan, seconds=seconds)
+        for bound, multipliers in steps:
             self.incumbent.raise_bound(bound)
             if multipliers is not None and self._beam:
                 self._beam.add_multipliers(multipliers)

@@ -17,6 +17,7 @@ from drfjssp_pymoo import (
     Operation,
     Worker,
     generate,
+    generate_lab,
     read,
 )
 from drfjssp_pymoo.bounds.lagrangian.dual import DualParameters, lagrangian_bounds
@@ -183,3 +184,14 @@ def test_the_lagrangian_bound_matches_the_linear_program_on_a_published_instance
     reference = next(row for row in rows if row["instance"] == name)
     bound = lagrangian(TickedInstance(read(data / "qc54" / f"{name}.json")), makespan=1400)
     assert 0.997 * float(reference["lower_bound"]) < bound < float(reference["best_known"])
+
+
+def test_a_wide_instance_s_sweep_fits_the_time_that_it_is_given():
+    ticked = TickedInstance(generate_lab(10, seed=1))
+
+    def sweep(seconds):
+        steps = lagrangian_bounds(ticked, "total_flow_time", 600, seconds=seconds)
+        return [bound for bound, _ in steps]
+
+    assert not sweep(0.01)
+    assert 0 < len(sweep(0.3)) < len(sweep(0.6))

@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 
 from drfjssp_pymoo.bounds.lagrangian.kernel import dual_value
 from drfjssp_pymoo.bounds.lagrangian.periods import Periods
+from drfjssp_pymoo.bounds.lagrangian.soft_minimum import decay, logarithm
 from drfjssp_pymoo.bounds.lagrangian.subproblems import Subproblems
 from drfjssp_pymoo.bounds.lagrangian.tables import DualWorkspace
 from drfjssp_pymoo.bounds.relaxation import relaxed_jobs
@@ -126,3 +127,10 @@ def test_capacity_is_the_share_of_usable_ticks(instance, width):
             for tick in range(30 * width)
         ]
         assert capacity == pytest.approx(size * np.reshape(usable, (30, width)).mean(axis=1))
+
+
+def test_the_vector_forms_of_exp_and_log_are_accurate():
+    for x in np.linspace(0, 30, 301):
+        assert decay.py_func(x) == pytest.approx(math.exp(-x), abs=1e-9)
+    for x in np.geomspace(1, 50_000, 301):
+        assert logarithm.py_func(x) == pytest.approx(math.log(x), abs=1e-9)

@@ -3,26 +3,49 @@
 The dual function has a kink wherever a job's best choice changes, which stalls gradient methods.
 So each minimum is replaced by a soft one, -T log(sum(exp(-cost / T))), with a temperature T
 (Nesterov 2005). The ascent runs in rounds, each colder, longer and on finer periods than the last.
-Bounds always come from the true minima.
+Bounds always come from the true minima. The last rounds add cuts, where a worker is scarce.
+
+A wide instance has far larger tables, and no search that needs its multipliers. It gets one short
+sweep from warm to cold instead, sized to the time that the caller can spare.
 """
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.bounds.lagrangian.kernel import dual_value
-from drfjssp_pymoo.bounds.lagrangian.nesterov import Ascent, climb
+from drfjssp_pymoo.bounds.lagrangian.cuts import CutParameters, Separator
 from drfjssp_pymoo.bounds.lagrangian.periods import Periods
+from drfjssp_pymoo.bounds.lagrangian.point import DualPoint, finest_periods, work_of
 from drfjssp_pymoo.bounds.lagrangian.subproblems import Subproblems
-from drfjssp_pymoo.bounds.lagrangian.tables import DualWorkspace
 from drfjssp_pymoo.bounds.relaxation import SUPPORTED, RelaxedJob, in_unit, relaxed_jobs
 from drfjssp_pymoo.kernels.tables import Floats
+from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 
-_FROZEN = 1e-13  # a temperature at which soft minima are hard ones
+
+@dataclass(frozen=True, kw_only=True)
+class SweepParameters:
+    """The single cooling sweep of a wide instance.
+
+    Attributes:
+        work_per_second: A typical core's speed. It sizes the sweep; the caller's clock ends it.
+        max_work: The size of the tables, for the sake of memory.
+        least_steps, most_steps: Fewer do not beat the quick bound, and more add under 1%.
+        steps_per_temperature: A change of temperature costs one more.
+        last_temperature: As a share of the first.
+    """
+
+    work_per_second: float = 1.5e8
+    max_work: int = 12_000_000
+    least_steps: int = 40
+    most_steps: int = 400
+    steps_per_temperature: int = 8
+    last_temperature: float = 0.02
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,12 +58,14 @@ class DualParameters:
             find the rough shape of the multipliers cheaply.
         certifying_work: The size for the one evaluation that ends a round. Finer periods give a
             higher bound for the same multipliers.
-        work_per_yield: Keeps the caller waiting for a few tens of milliseconds at most.
         yields_per_bound: How often the bound is evaluated within a round, which may be cut short.
         first_steps, steps_growth: Gradient steps, round by round. Colder rounds converge slower.
         first_temperature: As a share of the range of a job's cost. It halves each round.
         horizon_percent: How far the periods reach, against the makespan of a good schedule.
         tolerance: The relative gain below which further rounds are not worth their time.
+        rounds_before_cuts: By then the bound is within about 0.5% of what it can be without them.
+        cut_temperatures: As shares of the first. Cuts are added before each but the last two.
+        cut_steps: Gradient steps at each of those.
     """
 
     max_rows: int = 40_000
@@ -48,14 +73,18 @@ class DualParameters:
     work_growth: float = 1.5
     max_work: int = 1_000_000
     certifying_work: int = 4_000_000
-    work_per_yield: int = 5_000_000
-    yields_per_bound: int = 4
+    yields_per_bound: int = 3
     rounds: int = 12
     first_steps: int = 70
     steps_growth: float = 1.3
     first_temperature: float = 0.01
     horizon_percent: int = 110
     tolerance: float = 2e-4
+    rounds_before_cuts: int = 6
+    cut_temperatures: tuple[float, ...] = (1 / 8, 1 / 8, 1 / 16, 1 / 32, 1 / 64, 1 / 256)
+    cut_steps: int = 250
+    cuts: CutParameters = field(default_factory=CutParameters)
+    sweep: SweepParameters = field(default_factory=SweepParameters)
 
 
 _DEFAULTS = DualParameters()
@@ -74,13 +103,21 @@ class Multipliers(NamedTuple):
     capacity: Floats
 
 
+Bounds = Iterator[tuple[float, Multipliers | None]]
+
+
 def lagrangian_bounds(
-    ticked: TickedInstance, objective: str, makespan: int, parameters: DualParameters = _DEFAULTS
-) -> Iterator[tuple[float, Multipliers | None]]:
-    """Yield the best bound so far, in the user's unit; after each round, its multipliers too.
+    ticked: TickedInstance,
+    objective: str,
+    makespan: int,
+    parameters: DualParameters = _DEFAULTS,
+    seconds: float = math.inf,
+) -> Bounds:
+    """Yield the best bound so far, in the user's unit; after each plain round, its multipliers too.
 
     `makespan`, in ticks, is that of a good schedule. It sets how far the periods reach, and any
-    value gives a valid bound. Nothing is yielded if the objective is not a sum over jobs, if the
+    value gives a valid bound. `seconds` is about how long a wide instance's sweep should take.
+    Nothing is yielded if that is too short, if the objective is not a sum over jobs, if the
     instance has an unsupported feature, or if too many operations differ.
     """
     if TRAITS[objective].over_jobs != "sum" or not ticked.features <= SUPPORTED:
@@ -88,93 +125,93 @@ def lagrangian_bounds(
     if _rows(jobs := relaxed_jobs(ticked)) > parameters.max_rows:
         return
     subproblems = Subproblems(ticked, jobs, objective)
-    steps = _rounds(subproblems, int(makespan), parameters) if subproblems.jobs else [(0.0, None)]
-    last = None
+    if not subproblems.jobs:
+        yield in_unit(ticked, objective, subproblems.settled), None
+        return
+    origin = min(node.head for job in subproblems.jobs for node in job.nodes)
+    origin -= origin % (subproblems.shift_grain or 1)
+    horizon = Periods(origin, 1, max(1, int(makespan - origin) * parameters.horizon_percent // 100))
+    if ticked.features <= PLAIN:
+        steps = _rounds(subproblems, horizon, parameters)
+    else:
+        steps = _sweep(subproblems, horizon, parameters, seconds)
+    best = -math.inf
     for bound, multipliers in steps:
-        if bound != last:
-            last, total = bound, in_unit(ticked, objective, subproblems.settled + max(0.0, bound))
+        if bound > best:
+            best, total = bound, in_unit(ticked, objective, subproblems.settled + max(0.0, bound))
         yield total, multipliers
 
 
-class _DualPoint:
-    """A multiplier for each resource and period. `state` is `Ascent.current`."""
-
-    def __init__(
-        self, subproblems: Subproblems, periods: Periods, coarser: "_DualPoint | None" = None
-    ) -> None:
-        self.subproblems, self.periods = subproblems, periods
-        self.tables = subproblems.tables(periods)
-        self.workspace = DualWorkspace.fitting(self.tables)
-        self.state: Floats = np.zeros((3, *self.tables.capacity.shape))
-        if coarser:
-            parts = periods.number // coarser.periods.number
-            self.state[0] = np.repeat(coarser.state[0] / parts, parts, axis=1)
-        # Without capacity a high multiplier costs nothing, and climbing to it would take long.
-        self.state[0][self.tables.capacity == 0] = self.tables.end_cost.max()
-
-    def refined(self, work: float) -> "_DualPoint":
-        """Return the same multipliers on the finest periods within `work`."""
-        origin, width, count = self.periods
-        periods = _periods(self.subproblems, origin, width * count, work)
-        return _DualPoint(self.subproblems, periods, self) if periods.width < width else self
-
-    def bound(self, temperature: float = _FROZEN) -> float:
-        """Return the dual function's value, less what rounding could have added."""
-        (multipliers, _, gradient), jobs = self.state, self.tables.jobs
-        n_operations = jobs["copies"] @ (jobs["end_node"] - jobs["first_node"])
-        noise = 1e-13 * multipliers.sum(axis=1).max() * n_operations
-        value = dual_value(self.tables, self.workspace, multipliers, temperature, gradient)
-        return float(value - noise)
-
-    def improve(self, temperature: float, steps: int, work_per_yield: int) -> Iterator[None]:
-        """Take gradient steps at one temperature, a few at a time."""
-        self.state[1] = self.state[0]
-        trial = np.empty_like(self.state)
-        momentum, curvature = 0.0, 1 / temperature
-        at_once = max(1, work_per_yield // _work(self.subproblems, self.periods))
-        for done in range(0, steps, at_once):
-            ascent = Ascent(self.state, trial, momentum, curvature)
-            momentum, curvature = climb(
-                self.tables, self.workspace, ascent, temperature, min(at_once, steps - done)
-            )
-            yield
-
-
-def _rounds(
-    subproblems: Subproblems, makespan: int, parameters: DualParameters
-) -> Iterator[tuple[float, Multipliers | None]]:
-    """Yield what `lagrangian_bounds` does, in ticks and without the jobs that have no work left."""
-    origin = min(node.head for job in subproblems.jobs for node in job.nodes)
-    origin -= origin % (grain := subproblems.shift_grain or 1)
-    length = max(1, (makespan - origin) * parameters.horizon_percent // 100)
-    point = _DualPoint(subproblems, _periods(subproblems, origin, length, parameters.first_work))
-    tables = point.tables
-    cost_ranges = [
-        row[n] - row[0] for row, n in zip(tables.end_cost, tables.jobs["max_delay"], strict=True)
-    ]
-    scale = float(np.average(cost_ranges, weights=tables.jobs["copies"])) or 1.0
+def _rounds(subproblems: Subproblems, horizon: Periods, p: DualParameters) -> Bounds:
+    """Yield bounds in ticks, without the jobs that have no work left."""
+    origin, _, length = horizon
+    point = DualPoint(subproblems, finest_periods(subproblems, origin, length, p.first_work))
+    warmest = p.first_temperature * point.cost_range()
     # A period that a shift covers in part is usable in full, which costs the bound a lot.
+    grain = subproblems.shift_grain or 1
     by_shifts = Periods(origin, grain, point.periods.number * point.periods.width // grain)
-    work_for_shifts = _work(subproblems, by_shifts) if subproblems.shift_grain else 0
-    best, gain = point.bound(), np.inf
+    work_for_shifts = work_of(subproblems, by_shifts) if subproblems.shift_grain else 0
+    best, gain, may_cut = point.bound(), np.inf, True
     yield best, None
-    for number in range(parameters.rounds):
-        temperature = parameters.first_temperature * scale / 2**number
-        work = parameters.first_work * parameters.work_growth**number
-        point = point.refined(min(parameters.max_work, max(work, work_for_shifts if number else 0)))
-        steps = int(parameters.first_steps * parameters.steps_growth**number)
+    for number in range(p.rounds):
+        temperature, work = warmest / 2**number, p.first_work * p.work_growth**number
+        point = point.refined(min(p.max_work, max(work, work_for_shifts if number else 0)))
         before = best
-        for count, _ in enumerate(point.improve(temperature, steps, parameters.work_per_yield), 1):
-            if count % parameters.yields_per_bound == 0:
-                best = max(best, point.bound())
+        for bound in _climb(point, [temperature], int(p.first_steps * p.steps_growth**number), p):
+            best = max(best, bound)
             yield best, None
-        best = max(best, point.refined(parameters.certifying_work).bound())
         last_gain, gain = gain, best - before
         yield best, Multipliers(point.periods, point.state[0].copy(), point.tables.capacity)
         # While smoothing costs much, a round without gain does not mean that none will come.
         smoothing = point.bound() - point.bound(temperature)
-        if max(gain, last_gain / 2, smoothing / 10) <= parameters.tolerance * best:
+        has_converged = max(gain, last_gain / 2, smoothing / 10) <= p.tolerance * best
+        if may_cut and (has_converged or number + 1 == p.rounds_before_cuts):
+            may_cut, with_cuts = False, _cut_rounds(point, warmest, p)
+            if first := next(with_cuts, None):
+                yield from chain([first], with_cuts)
+                return
+        if has_converged:
             return
+
+
+def _cut_rounds(point: DualPoint, warmest: float, p: DualParameters) -> Bounds:
+    """Go on with more cuts each round. Yield nothing if none is broken to begin with."""
+    temperatures = [warmest * share for share in p.cut_temperatures]
+    separator = Separator(point, temperatures[-3], p.cuts)
+    for number, temperature in enumerate(temperatures):
+        if cuts := separator.broken(point) if number < len(temperatures) - 2 else []:
+            point = DualPoint(point.subproblems.with_cuts(cuts), point.periods, point)
+        elif not number:
+            return
+        for bound in _climb(point, [temperature], p.cut_steps, p):
+            yield bound, None
+
+
+def _sweep(subproblems: Subproblems, horizon: Periods, p: DualParameters, seconds: float) -> Bounds:
+    """Cool once, on the finest periods that the time allows: coarse ones lose short operations."""
+    own, work = p.sweep, seconds * p.sweep.work_per_second
+    most_work = min(own.max_work, work / own.least_steps)
+    periods = finest_periods(subproblems, horizon.origin, horizon.number, most_work)
+    if periods.width > 1 and most_work < own.max_work:
+        return
+    point = DualPoint(subproblems, periods)
+    steps = min(own.most_steps, work / work_of(subproblems, periods))
+    shares = np.geomspace(1, own.last_temperature, int(steps) // own.steps_per_temperature + 1)
+    temperatures = (p.first_temperature * point.cost_range() * shares).tolist()
+    for bound in _climb(point, temperatures, own.steps_per_temperature, p):
+        yield bound, None
+
+
+def _climb(
+    point: DualPoint, temperatures: list[float], steps: int, p: DualParameters
+) -> Iterator[float]:
+    """Improve the point, and yield the latest of its bounds that was evaluated."""
+    bound = 0.0
+    for count, _ in enumerate(point.improve(temperatures, steps), 1):
+        if count % p.yields_per_bound == 0:
+            bound = point.bound()
+        yield bound
+    yield point.refined(p.certifying_work).bound()
 
 
 def _rows(jobs: list[RelaxedJob]) -> int:
@@ -184,17 +221,3 @@ def _rows(jobs: list[RelaxedJob]) -> int:
         3 * len(op_type.machines) + (2 * max(1, len(op_type.attendance)) + 1) * len(op_type.workers)
         for op_type in {own.op_type for job in distinct for own in job.free}
     )
-
-
-def _work(subproblems: Subproblems, periods: Periods) -> int:
-    return periods.number * subproblems.work_per_period(coarse=periods.width > 1)
-
-
-def _periods(subproblems: Subproblems, origin: int, length: int, work: float) -> Periods:
-    """Return the finest periods within `work`. Each width divides the next, so they can split."""
-    periods = Periods(origin, 1, length)
-    while periods.number > 4 and _work(subproblems, periods) > work:
-        to_grain = max(1, subproblems.shift_grain // periods.width)
-        factor = next((f for f in (2, 3, 5) if to_grain % f == 0), max(2, to_grain))
-        periods = Periods(origin, periods.width * factor, -(-periods.number // factor))
-    return periods

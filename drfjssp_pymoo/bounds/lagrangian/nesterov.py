@@ -2,6 +2,7 @@
 
 This is Nesterov's method, projected onto multipliers >= 0. The step length is found by
 backtracking, and the momentum restarts when it points downhill (O'Donoghue and Candes 2015).
+The multipliers of a cut are also projected onto those that never rise.
 """
 
 from typing import NamedTuple
@@ -10,7 +11,7 @@ import numpy as np
 
 from drfjssp_pymoo.bounds.lagrangian.kernel import dual_value
 from drfjssp_pymoo.bounds.lagrangian.tables import DualWorkspace, SubproblemTables
-from drfjssp_pymoo.kernels.jit import kernel
+from drfjssp_pymoo.kernels.jit import kernel, routine
 from drfjssp_pymoo.kernels.tables import Floats
 
 _CURVATURE_DECAY = 0.97  # per step that succeeds, so that steps grow again where the dual is flat
@@ -49,9 +50,13 @@ def climb(
     shape = multipliers.shape
     value = dual_value(tables, workspace, ahead, temperature, gradient)
     for _ in range(steps):
+        for r, k in np.ndindex(shape):
+            new_multipliers[r, k] = ahead[r, k] + gradient[r, k] / curvature
+        for r in range(tables.first_cut, len(multipliers)):
+            never_rising(new_multipliers[r], workspace.spare[0])
         progress = 0.0
         for r, k in np.ndindex(shape):
-            new_multipliers[r, k] = max(0.0, ahead[r, k] + gradient[r, k] / curvature)
+            new_multipliers[r, k] = max(0.0, new_multipliers[r, k])
             progress += gradient[r, k] * (new_multipliers[r, k] - multipliers[r, k])
         if progress < 0:
             momentum = 0.0
@@ -71,3 +76,22 @@ def climb(
             gradient[r, k] = new_gradient[r, k]
         value, momentum, curvature = new_value, momentum + 1, curvature * _CURVATURE_DECAY
     return momentum, curvature
+
+
+@routine
+def never_rising(row: Floats, sizes: Floats) -> None:
+    """Replace a row by the nearest one that never rises, by pooling adjacent violators."""
+    n_pools = 0  # their means are kept at the front of the row
+    for k in range(len(row)):
+        mean, size = row[k], 1.0
+        while n_pools and row[n_pools - 1] < mean:
+            n_pools -= 1
+            mean = (mean * size + row[n_pools] * sizes[n_pools]) / (size + sizes[n_pools])
+            size += sizes[n_pools]
+        row[n_pools], sizes[n_pools] = mean, size
+        n_pools += 1
+    for k in range(len(row) - 1, -1, -1):
+        row[k] = row[n_pools - 1]
+        sizes[n_pools - 1] -= 1
+        if not sizes[n_pools - 1]:
+            n_pools -= 1

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.bounds.lagrangian.tables import TermRow
+from drfjssp_pymoo.bounds.lagrangian.tilings import Cut
 from drfjssp_pymoo.bounds.lagrangian.variants import Holding
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.shifts import TickSpan
@@ -53,13 +54,12 @@ def _terms(holding: Holding, offset: int, periods: Periods) -> list[TermRow]:
     ]
 
 
-def capacity(ticked: TickedInstance, periods: Periods, n_resources: int) -> Floats:
-    """Return how much there is of each resource in each period: machines, workers, then cliques."""
+def capacity(ticked: TickedInstance, periods: Periods, cuts: Sequence[Cut]) -> Floats:
+    """Return how much there is of each resource in each period: machines, workers, then cuts."""
     edges, width, week = periods.edges(), periods.width, ticked.week
-    shares = np.ones((n_resources, periods.number))
-    for row, own in zip(
-        shares, [*ticked.machine_calendars, *ticked.worker_calendars], strict=False
-    ):
+    calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
+    shares = np.ones((len(calendars), periods.number))
+    for row, own in zip(shares, calendars, strict=True):
         # The usable time before t is the time on shift before t, less that within blocked spans.
         spans = np.array([(0, 0), *own.blocked]).clip(0)
         on_shift = _on_shift(own.windows, week, spans.ravel()).reshape(-1, 2)
@@ -70,7 +70,8 @@ def capacity(ticked: TickedInstance, periods: Periods, n_resources: int) -> Floa
     if ticked.calendar_end is not None:
         shares[:, edges[1:] > ticked.calendar_end] = 1
     shares[: len(ticked.capacity)] *= np.array(ticked.capacity)[:, None]
-    return shares
+    limits = (np.diff(cut.most.take(edges - periods.origin, mode="clip")) for cut in cuts)
+    return np.vstack([shares, *(limit / width for limit in limits)])
 
 
 def _on_shift(windows: Sequence[TickSpan], week: int, times: Ints) -> Ints:

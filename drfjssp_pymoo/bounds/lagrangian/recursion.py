@@ -39,7 +39,7 @@ def least_cost(
             if node.successor < 0:
                 for u in range(last + 1):
                     cost[u] += tables.end_cost[number, min(u + variant.overrun, last)]
-            soft_minimum.up_to_each(cost, temperature, workspace.finishes[own])
+            soft_minimum.up_to_each(cost, temperature, workspace.finishes[own], workspace.spare[2])
             # The longest delay stands for all that are longer, so it stays possible.
             for u in range(last - 1 if variant.overrun else -1, -1, -1):
                 cost[u] = cost[u - variant.overrun] if u >= variant.overrun else _IMPOSSIBLE
@@ -70,7 +70,7 @@ def _add_wait(
     for u in range(1, len(cost)):
         held[u] = held[u - 1] + (charges[u - 1] + reward if u <= len(charges) else 0.0)
         cost[u] -= held[u]
-    soft_minimum.up_to_each(cost, temperature, workspace.starts[own])
+    soft_minimum.up_to_each(cost, temperature, workspace.starts[own], workspace.spare[2])
     for u in range(len(cost)):
         cost[u] += held[u]
     parts = tables.parts[variant.first_last_part : variant.end_part]

@@ -1,14 +1,13 @@
 """Soft minima, -T log(sum(exp(-cost / T))), and the share of each choice, which is the gradient."""
 
-import math
-
 import numpy as np
 
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import inlined, routine
 from drfjssp_pymoo.kernels.tables import Floats
 
-_NEGLIGIBLE = 18.0  # temperatures above the minimum: such a choice has a share of 1e-8
+_NEGLIGIBLE = 24.0  # temperatures above the minimum: such a choice has a share of 4e-11
 _NO_FLOW = 1e-12
+_LOG_2 = 0.6931471805599453
 
 
 @routine
@@ -28,37 +27,65 @@ def over_rows(rows: Floats, temperature: float, least: Floats, total: Floats) ->
     for i in range(len(rows)):
         row = rows[i]
         for k in range(len(least)):
-            above = (row[k] - least[k]) * coldness
-            row[k] = 0.0 if above > _NEGLIGIBLE else math.exp(-above) if above else 1.0
+            row[k] = decay((row[k] - least[k]) * coldness)
             total[k] += row[k]
     for k in range(len(least)):
-        if total[k] > 1:
-            least[k] -= temperature * math.log(total[k])
+        least[k] -= temperature * logarithm(total[k])
+        total[k] = 1 / total[k]
     for i in range(len(rows)):
         row = rows[i]
         for k in range(len(least)):
-            row[k] /= total[k]
+            row[k] *= total[k]
 
 
 @routine
-def up_to_each(costs: Floats, temperature: float, shares: Floats) -> None:
-    """Replace each cost by the soft minimum of it and those before, and note its share of that."""
-    coldness = 1 / temperature
-    least, total = costs[0], 1.0  # the soft minimum so far is least - T log(total)
-    shares[0] = 1.0
-    for k in range(1, len(costs)):
-        above = (costs[k] - least) * coldness
-        if above > _NEGLIGIBLE:
-            costs[k], shares[k] = costs[k - 1], 0.0
-            continue
-        if above < 0:
-            total *= math.exp(above) if above > -2 * _NEGLIGIBLE else 0.0
-            least, weight = costs[k], 1.0
-        else:
-            weight = math.exp(-above) if above else 1.0
-        total += weight
-        shares[k] = weight / total
-        costs[k] = least - temperature * math.log(total) if total > 1 else least
+def up_to_each(costs: Floats, temperature: float, shares: Floats, totals: Floats) -> None:
+    """Replace each cost by the soft minimum of it and those before, and note its share of that.
+
+    That minimum is the true one less T log(total). The steps are separate loops, so that the two
+    costly ones do not wait for the entry before.
+    """
+    coldness, least, total = 1 / temperature, costs[0], 0.0
+    for k in range(len(costs)):
+        totals[k] = costs[k] - least
+        least = costs[k] if costs[k] < least else least
+        costs[k] = least
+    for k in range(len(costs)):
+        shares[k] = decay(abs(totals[k]) * coldness)
+    for k in range(len(costs)):
+        if totals[k] < 0:  # a new minimum, against which all before it weigh less
+            total, shares[k] = total * shares[k], 1.0
+        total += shares[k]
+        totals[k] = total
+    for k in range(len(costs)):
+        shares[k] /= totals[k]
+        costs[k] -= temperature * logarithm(totals[k])
+
+
+@inlined
+def decay(x: float) -> float:
+    """Return exp(-x) for x >= 0. Unlike the library's, it compiles to vector instructions."""
+    y = (x if x < _NEGLIGIBLE else _NEGLIGIBLE) * (-1 / 64)
+    square = y * y
+    rest = 1 / 24 + y * (1 / 120) + square * (1 / 720)
+    power = 1 + y + square * (1 / 2 + y * (1 / 6) + square * rest)  # the series for exp(y)
+    for _ in range(6):
+        power *= power
+    return power if x < _NEGLIGIBLE else 0.0
+
+
+@inlined
+def logarithm(x: float) -> float:
+    """Return log(x) for x >= 1, likewise: halve x to near 1, then sum 2 atanh(z)."""
+    halvings = 0.0
+    x, halvings = (x * 2.0**-8, halvings + 8) if x > 2**7.5 else (x, halvings)
+    x, halvings = (x * 2.0**-4, halvings + 4) if x > 2**3.5 else (x, halvings)
+    x, halvings = (x * 2.0**-2, halvings + 2) if x > 2**1.5 else (x, halvings)
+    x, halvings = (x * 2.0**-1, halvings + 1) if x > 2**0.5 else (x, halvings)
+    z = (x - 1) / (x + 1)
+    s = z * z
+    series = 2 + s * (2 / 3) + s * s * (2 / 5 + s * (2 / 7) + s * s * (2 / 9 + s * (2 / 11)))
+    return halvings * _LOG_2 + z * series
 
 
 @routine

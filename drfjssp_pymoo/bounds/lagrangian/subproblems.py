@@ -18,6 +18,7 @@ from drfjssp_pymoo.bounds.lagrangian.tables import (
     TermRow,
     VariantRow,
 )
+from drfjssp_pymoo.bounds.lagrangian.tilings import Cut
 from drfjssp_pymoo.bounds.lagrangian.variants import Group, Variant, machine_parts, variants
 from drfjssp_pymoo.bounds.relaxation import FreeOperation, RelaxedJob
 from drfjssp_pymoo.kernels.tables import Floats, Ints, table
@@ -54,8 +55,14 @@ class Subproblems:
         shift_grain: The most ticks that divide every start and end of a shift; 0 without shifts.
     """
 
-    def __init__(self, ticked: TickedInstance, jobs: list[RelaxedJob], objective: str) -> None:
-        self.ticked, self._objective = ticked, objective
+    def __init__(
+        self,
+        ticked: TickedInstance,
+        jobs: list[RelaxedJob],
+        objective: str,
+        cuts: Sequence[Cut] = (),
+    ) -> None:
+        self.ticked, self.relaxed, self._objective, self.cuts = ticked, jobs, objective, cuts
         calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
         edges = [edge for own in calendars for window in own.windows for edge in window]
         self.shift_grain = math.gcd(ticked.week, *edges) if edges else 0
@@ -63,7 +70,7 @@ class Subproblems:
         self.settled = 0.0
         self.jobs: Counter[Subproblem] = Counter()
         numbers = {_NOTHING: 0}
-        number_of = cache(lambda own: numbers.setdefault(variants(own, ticked), len(numbers)))
+        number_of = cache(lambda own: numbers.setdefault(variants(own, ticked, cuts), len(numbers)))
         for job, copies in Counter(jobs).items():
             weight, date = terms(objective, job)
             if not job.free:
@@ -75,6 +82,10 @@ class Subproblems:
                 ]
                 self.jobs[Subproblem(_rooted(nodes), job.completion, weight, date)] += copies
         self.op_types: list[tuple[Variant, ...]] = list(numbers)
+
+    def with_cuts(self, cuts: Sequence[Cut]) -> "Subproblems":
+        """Return the same with more cuts."""
+        return Subproblems(self.ticked, self.relaxed, self._objective, [*self.cuts, *cuts])
 
     def work_per_period(self, coarse: bool) -> int:
         """Estimate the kernel's work and memory for each period, in table rows."""
@@ -115,7 +126,8 @@ class Subproblems:
         ]
         options = [option for own in by_group for option in own]
         return SubproblemTables(
-            capacity=capacity(self.ticked, periods, self.n_resources),
+            capacity=capacity(self.ticked, periods, self.cuts),
+            first_cut=self.n_resources,
             first_option=_firsts(by_group),
             first_term=_firsts(options),
             terms=table(TermRow, (term for option in options for term in option)),

@@ -56,6 +56,7 @@ class SubproblemTables(NamedTuple):
 
     Attributes:
         capacity: Per resource and period, how much there is.
+        first_cut: The resources from this one on are cuts.
         first_option, first_term: Where each group's options and each option's terms begin; one
             more entry ends the last. A group without options costs nothing.
         parts: Group numbers.
@@ -63,6 +64,7 @@ class SubproblemTables(NamedTuple):
     """
 
     capacity: Floats
+    first_cut: int
     first_option: Ints
     first_term: Ints
     terms: Records
@@ -113,5 +115,5 @@ class DualWorkspace(NamedTuple):
             picks=np.empty((n_variants, n_periods + 1)),
             starts=np.empty((n_variants, n_periods + 1)),
             finishes=np.empty((n_variants, n_periods + 1)),
-            spare=np.empty((2, n_periods + 1)),
+            spare=np.empty((3, n_periods + 1)),
         )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
+from drfjssp_pymoo.bounds.lagrangian.tilings import Cut, Tile, tile_of
 from drfjssp_pymoo.bounds.operations import RelaxedOperation
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
@@ -47,7 +48,9 @@ class Variant(NamedTuple):
     holds_machine: bool = False
 
 
-def variants(operation: RelaxedOperation, ticked: TickedInstance) -> tuple[Variant, ...]:
+def variants(
+    operation: RelaxedOperation, ticked: TickedInstance, cuts: Sequence[Cut] = ()
+) -> tuple[Variant, ...]:
     """Return ways to run an operation, such that each real one costs at least as much as one.
 
     A member of a batch of n is charged 1/n of the run, so a large batch is cheap but ends late.
@@ -55,6 +58,9 @@ def variants(operation: RelaxedOperation, ticked: TickedInstance) -> tuple[Varia
     """
     if operation.can_pause:
         return (_pausing(operation, len(ticked.capacity)),)
+    if cuts and (tile := tile_of(operation, ticked.capacity)):
+        (plain,) = variants(operation, ticked)
+        return (plain._replace(workers=(_with_cuts(*plain.workers, tile, ticked, cuts),)),)
     by_magnitude = groupby(_sizes(operation), key=lambda sizes: sizes[0].bit_length())
     return tuple(
         variant for _, sizes in by_magnitude for variant in _of_sizes(operation, ticked, [*sizes])
@@ -106,6 +112,19 @@ def _of_sizes(
                 last_workers=attending(crew, [(begin - pause, end - pause)])[0],
                 holds_machine=sizes[-1][1] == 1,
             )
+
+
+def _with_cuts(workers: Group, tile: Tile, ticked: TickedInstance, cuts: Sequence[Cut]) -> Group:
+    """Whoever attends the tile also uses the cuts on that worker. Cuts follow the workers."""
+    first_worker = len(ticked.capacity)
+    first_cut = first_worker + len(ticked.worker_calendars)
+
+    def of_cuts(own: Holding) -> Iterator[Holding]:
+        for resource, cut in enumerate(cuts, first_cut):
+            if first_worker + cut.worker == own.resource and cut.weights.get(tile):
+                yield Holding(resource, own.spans, cut.weights[tile])
+
+    return Group(tuple((own, *of_cuts(own)) for (own,) in workers.options))
 
 
 def _crews(operation: RelaxedOperation, ticked: TickedInstance) -> Iterable[list[int]]:

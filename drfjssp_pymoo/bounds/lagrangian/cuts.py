@@ -45,7 +45,7 @@ class CutParameters:
     max_states: int = 5_000
     max_work: int = 10_000_000
     candidates: int = 32
-    spread: float = 0.4
+    spread: float = 0.5
     top_weight: int = 32
     per_round: int = 2
     least_excess: float = 0.001

@@ -40,12 +40,12 @@ class SweepParameters:
         last_temperature: As a share of the first.
     """
 
-    work_per_second: float = 1.5e8
+    work_per_second: float = 1.3e8
     max_work: int = 12_000_000
     least_steps: int = 40
     most_steps: int = 400
     steps_per_temperature: int = 8
-    last_temperature: float = 0.02
+    last_temperature: float = 0.01
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,7 +14,8 @@ from drfjssp_pymoo.bounds.lagrangian.tables import DualWorkspace, SubproblemTabl
 from drfjssp_pymoo.kernels.jit import kernel, routine
 from drfjssp_pymoo.kernels.tables import Floats
 
-_CURVATURE_DECAY = 0.97  # per step that succeeds, so that steps grow again where the dual is flat
+_CURVATURE_DECAY = 0.97  # per step uphill, so that steps grow again where the dual is flat
+_CURVATURE_GROWTH = 1.1  # per step downhill: under much momentum, backtracking misses oscillation
 _MOMENTUM_KEPT = 0.9  # after a step that was too long
 
 
@@ -74,7 +75,8 @@ def climb(
         for r, k in np.ndindex(shape):
             multipliers[r, k], ahead[r, k] = new_multipliers[r, k], new_ahead[r, k]
             gradient[r, k] = new_gradient[r, k]
-        value, momentum, curvature = new_value, momentum + 1, curvature * _CURVATURE_DECAY
+        curvature *= _CURVATURE_DECAY if new_value >= value else _CURVATURE_GROWTH
+        value, momentum = new_value, momentum + 1
     return momentum, curvature
 
 

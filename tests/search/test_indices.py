@@ -6,9 +6,11 @@ import sys
 from dataclasses import replace
 from itertools import islice
 
-from drfjssp_pymoo import PaperGA, solve
+from drfjssp_pymoo import Instance, Job, Operation, PaperGA, solve
 from drfjssp_pymoo.algorithms import auto_search
+from drfjssp_pymoo.bounds.lagrangian.cuts import CutParameters
 from drfjssp_pymoo.bounds.lagrangian.dual import DualParameters, lagrangian_bounds
+from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MixedSampling
 from drfjssp_pymoo.search import portfolio
 from drfjssp_pymoo.search.annealing import cooling
@@ -23,11 +25,23 @@ def shrink_the_work():
     restarts.PARAMETERS = replace(restarts.PARAMETERS, wide=(1e-4, 1e-4), most_bytes=20_000)
     auto_search.STEPS_PER_GENERATION = 2
     small = DualParameters(first_work=300, max_work=300, certifying_work=600, first_steps=2)
-    portfolio.lagrangian_bounds = lambda *given: islice(lagrangian_bounds(*given, small), 3)
+    portfolio.lagrangian_bounds = lambda *given, **_: islice(lagrangian_bounds(*given, small), 3)
+
+
+def bound_with_cuts():
+    runs = [
+        Operation(5, ["A", "B"], ["W"], [(0, 2), (3, 5)]),
+        Operation(3, ["A"], ["W"], [(0, 1), (2, 3)]),
+    ]
+    ticked = TickedInstance(Instance([Job(n, [runs[n % 2]]) for n in range(4)]))
+    eager = CutParameters(least_load=0, least_excess=-1, candidates=2)
+    brief = DualParameters(first_steps=12, rounds_before_cuts=1, cut_steps=3, cuts=eager)
+    return max(bound for bound, _ in lagrangian_bounds(ticked, "total_completion_time", 16, brief))
 
 
 def values():
     shrink_the_work()
+    yield bound_with_cuts()
     for seed in range(10):
         instance = random_instance(seed)
         ga = PaperGA(8, sampling=MixedSampling(1, 1, 1))
@@ -46,7 +60,7 @@ def test_the_kernels_give_the_same_values_as_plain_python():
         return subprocess.check_output(command, env=environment, text=True).split()
 
     plain = run(jit=False)
-    assert len(plain) == 40
+    assert len(plain) == 41
     assert plain == run(jit=True)
 
 

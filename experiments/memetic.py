@@ -108,13 +108,16 @@ def nsga2(protocol: Protocol) -> None:
     ]
     known, rows = _known_auto(protocol), Table()
     for name, instances, objectives in groups:
-        gaps = []
-        for instance, seed in protocol.seeded(instances, in_turn=True):
-            ours = protocol.plan(instance, objectives, _PRESET, seed, CORES, _nsga2)
-            alone = known.get(instance.name) or protocol.least(
-                protocol.plan(instance, objectives[:1], "auto", seed, CORES)
-            )
-            gaps.append(percent_above(protocol.least(ours), alone))
+        runs = list(protocol.seeded(instances, in_turn=True))
+        ours = [
+            protocol.plan(each, objectives, _PRESET, seed, CORES, _nsga2) for each, seed in runs
+        ]
+        alone = [
+            known.get(each.name) or protocol.plan(each, objectives[:1], "auto", seed, CORES)
+            for each, seed in runs
+        ]
+        values = [protocol.least(each) if isinstance(each, Task) else each for each in alone]
+        gaps = list(map(percent_above, map(protocol.least, ours), values))
         facts = {"instances": name, "objectives": ", ".join(f"`{each}`" for each in objectives)}
         rows.append(facts | {"runs": len(gaps)} | _summary(gaps, "above `auto`"))
     protocol.report("memetic-nsga2", rows)
@@ -184,9 +187,7 @@ def objectives(protocol: Protocol) -> None:
     X = IJPR()(DRFJSSP(instance), 100, random_state=np.random.default_rng(1)).get("X")
     for threads in (1, 2):
         problems = [DRFJSSP(instance, objective, threads=threads) for objective in ways.values()]
-        seconds = [
-            min(timeit.repeat(partial(p.evaluate, X), number=1, repeat=15)) for p in problems
-        ]
+        seconds = [min(timeit.repeat(partial(p.evaluate, X), number=1, repeat=9)) for p in problems]
         rows += [
             {
                 "objective": name,

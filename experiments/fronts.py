@@ -88,7 +88,7 @@ def stock(protocol: Protocol) -> None:
 
 
 def _draw(protocol: Protocol, by_lab: list[list[Task]]) -> None:
-    figure = Figure(figsize=(3.6 * len(by_lab), 3.9), layout="constrained")
+    figure = Figure(figsize=(3.6 * max(2, len(by_lab)), 3.9), layout="constrained")
     for tasks, axes in zip(by_lab, figure.subplots(1, len(by_lab), squeeze=False)[0], strict=True):
         lab = tasks[0].instance
         for task, marker in zip(tasks, "os^vDx", strict=True):

@@ -29,7 +29,7 @@ from drfjssp_pymoo.solver.run import Run
 class FrontParameters:
     """The default front's shares of the limits. What the ends leave goes to the holes."""
 
-    ends: float = 0.8
+    ends: float = 0.7
     ends_if_small: float = 0.25  # the ends are soon found, and the points between them are many
     small: int = 80  # operations
     before_proofs: float = 0.1  # of the holes' time; walks find most points sooner than CP-SAT

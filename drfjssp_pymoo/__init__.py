@@ -20,8 +20,9 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.model.checker import Violation, check
     from drfjssp_pymoo.model.generate import generate
     from drfjssp_pymoo.model.instance import Instance, Machine, Worker
-    from drfjssp_pymoo.model.jobs import Fixed, Job, Mode, Operation
+    from drfjssp_pymoo.model.jobs import Job
     from drfjssp_pymoo.model.labs import generate_lab
+    from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
     from drfjssp_pymoo.model.result import Change, Front, Result
     from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
     from drfjssp_pymoo.operators.presets import pymoo_operators
@@ -78,7 +79,8 @@ __all__ = [
 
 _HOMES = {
     "errors": ["DrfjsspError", "InfeasibleError", "InputError", "InputWarning"],
-    "model.jobs": ["Fixed", "Job", "Mode", "Operation"],
+    "model.jobs": ["Job"],
+    "model.operations": ["Fixed", "Mode", "Operation"],
     "model.instance": ["Instance", "Machine", "Worker"],
     "model.changeovers": ["Changeover"],
     "model.assignment": ["Assignment"],

@@ -62,7 +62,7 @@ def _objections(checker: Path, schedule: Schedule) -> str:
         lab, plan = Path(folder, "lab"), Path(folder, "schedule.csv")
         write(schedule.instance, lab)
         write_schedule(schedule, plan)
-        command = [sys.executable, checker, lab, plan]
+        command = [sys.executable, *map(str, (checker, lab, plan))]
         verdict = subprocess.run(command, capture_output=True, text=True, check=False)
     return f"{verdict.stdout}{verdict.stderr}" or "no reason" if verdict.returncode else ""
 

@@ -9,8 +9,8 @@ class NaiveShop:
 
     def __init__(self, ticked):
         self.ticked = ticked
-        self.machines = [list(spans) for spans in ticked.machine_blocked]
-        self.workers = [list(spans) for spans in ticked.worker_blocked]
+        self.machines = [list(calendar.blocked) for calendar in ticked.machine_calendars]
+        self.workers = [list(calendar.blocked) for calendar in ticked.worker_calendars]
 
     def worker_delay(self, worker, start, end):
         """0 if the worker is available throughout; else a delay that skips no feasible start."""

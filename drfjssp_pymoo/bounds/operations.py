@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.ticked import TickedInstance, TickedOperation
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from operator import attrgetter
 
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.resources import has_shifts
 from drfjssp_pymoo.model.spans import Span, merged
 

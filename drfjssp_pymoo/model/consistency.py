@@ -7,7 +7,8 @@ from typing import NamedTuple
 from drfjssp_pymoo.errors import FieldError, suggestion
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.changeovers import ANY, Changeover
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import find_cycle
 from drfjssp_pymoo.model.resources import Machine
 
@@ -63,7 +64,7 @@ def check_changeovers(
                 raise FieldError(f"{cause} {remedy}", column, changeover=number)
 
 
-class _Member(NamedTuple):
+class _BatchMate(NamedTuple):
     job: str
     position: int
     operation: Operation
@@ -71,14 +72,14 @@ class _Member(NamedTuple):
 
 def check_batches(jobs: Sequence[Job]) -> None:
     """Require that operations agree if they may share a batch: same key, and a mode in common."""
-    groups: dict[Hashable, dict[Hashable, _Member]] = defaultdict(dict)
+    groups: dict[Hashable, dict[Hashable, _BatchMate]] = defaultdict(dict)
     for job in jobs:
         for index, op in enumerate(job.operations):
             if op.max_batch > 1 and (key := job.batch_key(index)) is not None:
                 # A fixed operation shares only with those that are fixed in the same batch.
                 key = (key, op.fixed and (op.fixed.batch or (job.name, index)))
                 variant = (_terms(op), op.duration, op.machines, op.workers, op.modes)
-                groups[key].setdefault(variant, _Member(job.name, index + 1, op))
+                groups[key].setdefault(variant, _BatchMate(job.name, index + 1, op))
     for group in groups.values():
         for first, second, field in _disagreements(list(group.values())):
             family = second.operation.family
@@ -101,10 +102,10 @@ def _terms(operation: Operation) -> tuple[Hashable, ...]:
     return operation.max_batch, round(operation.extra_time, 9), attendance, *flags
 
 
-def _disagreements(members: Sequence[_Member]) -> Iterator[tuple[_Member, _Member, str]]:
+def _disagreements(members: Sequence[_BatchMate]) -> Iterator[tuple[_BatchMate, _BatchMate, str]]:
     if len(members) == 1:
         return
-    first_with: dict[tuple[str | None, str | None], tuple[_Member, tuple[Hashable, ...]]] = {}
+    first_with: dict[tuple[str | None, str | None], tuple[_BatchMate, tuple[Hashable, ...]]] = {}
     for member in members:
         terms = _terms(member.operation)
         for mode in member.operation.all_modes():

@@ -4,8 +4,9 @@ import random
 
 from drfjssp_pymoo.errors import number, whole_number
 from drfjssp_pymoo.model.instance import Instance, Machine, Worker
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS, MAX_RESOURCES
+from drfjssp_pymoo.model.operations import Operation
 
 _INTERVENTION_SHARES = ((0.0, 0.05), (0.3, 0.4), (0.9, 1.0))
 

@@ -11,7 +11,8 @@ from drfjssp_pymoo.errors import InputError, one_of, suggestion
 from drfjssp_pymoo.model import consistency, fields, limits
 from drfjssp_pymoo.model.changeovers import Changeover, ChangeoverIndex
 from drfjssp_pymoo.model.features import Feature, Features
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
 from drfjssp_pymoo.model.resources import Machine, Resource, Worker, has_shifts, resource_text
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.spans import Span
 
 Placed = tuple[Assignment, Operation]

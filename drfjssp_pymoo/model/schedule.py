@@ -14,7 +14,8 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import check
 from drfjssp_pymoo.model.display import data_frame, table_html
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
 from drfjssp_pymoo.model.runs import (
     ScheduledChangeover,

@@ -25,7 +25,8 @@ from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.generate import generate
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.search.annealing.cooling import cool
 from drfjssp_pymoo.search.annealing.landscapes import landscape

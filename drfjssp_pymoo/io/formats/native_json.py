@@ -18,7 +18,8 @@ from drfjssp_pymoo.io.formats.strict_json import (
 )
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Fixed, Job, Mode, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
 from drfjssp_pymoo.model.resources import Machine, Worker
 
 Built = TypeVar("Built")

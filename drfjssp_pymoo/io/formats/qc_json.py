@@ -6,8 +6,9 @@ from drfjssp_pymoo.errors import InputError, whole_number
 from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.strict_json import Record, array, json_bytes, plain, record
 from drfjssp_pymoo.model.instance import Instance, Machine, Worker
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_RESOURCES
+from drfjssp_pymoo.model.operations import Operation
 
 _TEST_KEYS = ("machine_time", "suitable_machines", "suitable_analysts", "analyst_times")
 _JOB_KEYS = ("job", "product", "tests", "release_time", "due_date")

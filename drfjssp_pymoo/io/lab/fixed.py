@@ -15,7 +15,7 @@ from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
 from drfjssp_pymoo.model.fields import TOLERANCE
-from drfjssp_pymoo.model.jobs import Fixed, Operation
+from drfjssp_pymoo.model.operations import Fixed, Operation
 
 _MINUTE = 1 / 60  # spreadsheets drop the seconds of a clock time
 

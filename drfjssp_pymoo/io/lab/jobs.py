@@ -17,8 +17,9 @@ from drfjssp_pymoo.io.spreadsheet.columns import JOB_TERMS
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
+from drfjssp_pymoo.model.operations import Operation
 
 _PLURALS = {"job": "jobs", "product": "products", "family": "families"}
 

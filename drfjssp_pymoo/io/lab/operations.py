@@ -19,8 +19,8 @@ from drfjssp_pymoo.io.spreadsheet.columns import REFERENCES
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Parser, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
-from drfjssp_pymoo.model.jobs import START, Mode, Operation
 from drfjssp_pymoo.model.limits import MAX_BATCH
+from drfjssp_pymoo.model.operations import START, Mode, Operation
 from drfjssp_pymoo.model.precedence import Reference
 from drfjssp_pymoo.model.spans import Span
 

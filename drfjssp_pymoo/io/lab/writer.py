@@ -17,7 +17,8 @@ from drfjssp_pymoo.io.spreadsheet.table import NOTHING
 from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import START, Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import START, Operation
 from drfjssp_pymoo.model.resources import Machine, Resource, has_shifts
 from drfjssp_pymoo.model.spans import Span
 

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker.violation import Violation, at, is_before, on_machine, violation
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.spans import time_text
 
 Rows = Sequence[Assignment | None]

@@ -6,8 +6,8 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker.shifts import Roster
 from drfjssp_pymoo.model.checker.violation import Violation, at, is_before, on_machine, violation
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Fixed, Operation
 from drfjssp_pymoo.model.limits import MAX_WEEKS
+from drfjssp_pymoo.model.operations import Fixed, Operation
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.spans import time_text
 

@@ -5,7 +5,6 @@ from itertools import permutations
 
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
 from drfjssp_pymoo.model.labs.site import (
     EARLY,
     LATE,
@@ -15,6 +14,7 @@ from drfjssp_pymoo.model.labs.site import (
     load_and_unload,
     weekdays,
 )
+from drfjssp_pymoo.model.operations import Operation
 
 _DEADLINE_SHARE = 0.15
 _DEADLINE_HOURS = 2 * 168  # after the release; enough for an incubation across a weekend

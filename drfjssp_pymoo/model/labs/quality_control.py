@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
 from drfjssp_pymoo.model.labs.site import EARLY, LATE, OFFICE, Route, Site, load_and_unload
+from drfjssp_pymoo.model.operations import Operation
 
 _QUALIFIED = 0.65
 """The share of the analysts, and of the instruments, that are qualified for a method."""

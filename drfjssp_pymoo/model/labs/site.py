@@ -7,7 +7,8 @@ from typing import Any
 
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.resources import Machine, Worker
 from drfjssp_pymoo.model.spans import Span
 

@@ -7,7 +7,8 @@ from dataclasses import replace
 from drfjssp_pymoo.errors import InfeasibleError
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import Links
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import Span, merged

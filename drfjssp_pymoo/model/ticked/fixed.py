@@ -6,7 +6,7 @@ from drfjssp_pymoo.errors import InfeasibleError
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import check
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.runs import Placed
 from drfjssp_pymoo.model.shifts import end_of_work
 

@@ -12,7 +12,7 @@ from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import Links
 from drfjssp_pymoo.model.resources import Machine
 from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of, group_into_runs
@@ -95,14 +95,6 @@ class TickedInstance:
     @cached_property
     def shifts(self) -> list[tuple[tuple[int, int], ...]]:
         return [calendar.windows for calendar in self.worker_calendars]
-
-    @cached_property
-    def machine_blocked(self) -> list[list[tuple[int, int]]]:
-        return [list(calendar.blocked) for calendar in self.machine_calendars]
-
-    @cached_property
-    def worker_blocked(self) -> list[list[tuple[int, int]]]:
-        return [list(calendar.blocked) for calendar in self.worker_calendars]
 
     def has_changeovers(self, machine: int) -> bool:
         """Whether any changeover of a machine takes time."""

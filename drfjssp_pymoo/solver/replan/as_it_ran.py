@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.shifts import common_shift_spans
 

@@ -8,7 +8,8 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation, check
 from drfjssp_pymoo.model.dependence import Key, key_of
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Fixed, Job, Operation
+from drfjssp_pymoo.model.jobs import Job
+from drfjssp_pymoo.model.operations import Fixed, Operation
 from drfjssp_pymoo.model.runs import ScheduledRun, group_into_runs
 
 

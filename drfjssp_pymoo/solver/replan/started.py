@@ -8,7 +8,7 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation, check
 from drfjssp_pymoo.model.dependence import Key, Precedence, key_of
 from drfjssp_pymoo.model.fields import TOLERANCE
-from drfjssp_pymoo.model.jobs import Operation
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.ticked.fixed import end_of_run
 from drfjssp_pymoo.solver.replan import as_it_ran

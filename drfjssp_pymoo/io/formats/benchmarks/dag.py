@@ -9,8 +9,9 @@ from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.benchmarks.job_lines import Choice, distinct, operation_of
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Tokens, is_count
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_LINKS, MAX_OPERATIONS, MAX_RESOURCES
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import find_cycle
 from drfjssp_pymoo.model.resources import Machine
 

@@ -4,8 +4,9 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Line, Tokens, is_count
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Mode, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS, MAX_RESOURCES
+from drfjssp_pymoo.model.operations import Mode, Operation
 from drfjssp_pymoo.model.resources import Machine, Worker
 
 JOB_LINE_FORMATS = ("jsp", "fjsp", "fjssp-w")

@@ -3,8 +3,9 @@
 from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Line, Tokens
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
+from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.resources import Machine
 
 

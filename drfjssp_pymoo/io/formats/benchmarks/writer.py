@@ -9,8 +9,9 @@ from drfjssp_pymoo.io.formats.benchmarks.sdst import CANNOT_OCCUR, can_follow, p
 from drfjssp_pymoo.io.formats.qc_json import require_numbered
 from drfjssp_pymoo.io.formats.strict_json import plain
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_CHANGEOVERS
+from drfjssp_pymoo.model.operations import Operation
 
 _Lines = Iterator[Sequence[object]]
 

@@ -51,7 +51,7 @@ class EarliestRuns:
 
 def _shared(calendars: Sequence[Calendar]) -> list[Calendar]:
     """Return the calendars so that equal ones are one object."""
-    known = {((), ()): _ALWAYS}
+    known: dict[object, Calendar] = {((), ()): _ALWAYS}
     return [known.setdefault((own.windows, tuple(own.blocked)), own) for own in calendars]
 
 

@@ -5,7 +5,7 @@ import threading
 from dataclasses import replace
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import (
@@ -54,6 +54,7 @@ def test_the_small_cases_reach_their_optima_or_name_their_conflict(cases):
 
 @settings(max_examples=120)
 @given(seeds.map(tiny_lab), objectives, st.booleans())
+@example(tiny_lab(76344), "total_completion_time", False)  # a past run, off shift
 def test_cp_sat_agrees_with_exhaustive_search(instance, objective, lists_weeks):
     assume(not gains_by_delay(instance, objective))
     with pytest.MonkeyPatch.context() as patch:

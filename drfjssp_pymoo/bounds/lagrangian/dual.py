@@ -35,16 +35,21 @@ class SweepParameters:
     Attributes:
         work_per_second: A typical core's speed. It sizes the sweep; the caller's clock ends it.
         max_work: The size of the tables, for the sake of memory.
+        max_width: If the time allows only wider periods, the sweep is not worth making.
         least_steps, most_steps: Fewer do not beat the quick bound, and more add under 1%.
         steps_per_temperature: A change of temperature costs one more.
+        coarser: As many steps come first on periods this much wider. They cost little, and find
+            the high multipliers of an overloaded lab.
         last_temperature: As a share of the first.
     """
 
-    work_per_second: float = 1.3e8
+    work_per_second: float = 1.1e8
     max_work: int = 12_000_000
+    max_width: int = 4
     least_steps: int = 40
     most_steps: int = 400
     steps_per_temperature: int = 8
+    coarser: int = 16
     last_temperature: float = 0.01
 
 
@@ -192,12 +197,18 @@ def _sweep(subproblems: Subproblems, horizon: Periods, p: DualParameters, second
     own, work = p.sweep, seconds * p.sweep.work_per_second
     most_work = min(own.max_work, work / own.least_steps)
     periods = finest_periods(subproblems, horizon.origin, horizon.number, most_work)
-    if periods.width > 1 and most_work < own.max_work:
+    if periods.width > own.max_width and most_work < own.max_work:
         return
-    point = DualPoint(subproblems, periods)
-    steps = min(own.most_steps, work / work_of(subproblems, periods))
-    shares = np.geomspace(1, own.last_temperature, int(steps) // own.steps_per_temperature + 1)
-    temperatures = (p.first_temperature * point.cost_range() * shares).tolist()
+    steps = int(min(own.most_steps, work / work_of(subproblems, periods)))
+    coarse = Periods(periods.origin, periods.width * own.coarser, -(-periods.number // own.coarser))
+    point = DualPoint(subproblems, coarse)
+    warmest = p.first_temperature * point.cost_range()
+    for _ in point.improve([warmest], steps):
+        yield 0.0, None
+    periods = periods._replace(number=coarse.number * own.coarser)
+    point = DualPoint(subproblems, periods, point)
+    shares = np.geomspace(1, own.last_temperature, steps // own.steps_per_temperature + 1)
+    temperatures = (warmest * shares).tolist()
     for bound in _climb(point, temperatures, own.steps_per_temperature, p):
         yield bound, None
 

@@ -69,7 +69,7 @@ class Subproblems:
         self.n_resources = len(calendars)
         self.settled = 0.0
         self.jobs: Counter[Subproblem] = Counter()
-        numbers = {_NOTHING: 0}
+        numbers: dict[tuple[Variant, ...], int] = {_NOTHING: 0}
         number_of = cache(lambda own: numbers.setdefault(variants(own, ticked, cuts), len(numbers)))
         for job, copies in Counter(jobs).items():
             weight, date = terms(objective, job)

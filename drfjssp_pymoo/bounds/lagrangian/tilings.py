@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drfjssp_pymoo.bounds.operations import RelaxedOperation
 from drfjssp_pymoo.kernels.jit import kernel
@@ -17,6 +18,8 @@ from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
 
 _MAX_TICKS = 200  # longer tiles interleave in too many ways
+
+_Sums = NDArray[np.int32]  # twice as many fit a vector instruction
 
 
 class Tile(NamedTuple):
@@ -115,7 +118,7 @@ def densest(ways: Automaton, weights: Ints, length: int) -> Floats:
 
 
 @kernel
-def longest_paths(moves: Ints, worth: Ints, best: Ints, most: Floats) -> None:
+def longest_paths(moves: Ints, worth: _Sums, best: _Sums, most: Floats) -> None:
     """Fill `most` by dynamic programming over the number of ticks that are left.
 
     `worth[n]` is what each tile adds if it starts with n ticks left. `best` is a ring over the

@@ -60,7 +60,7 @@ def variants(
         return (_pausing(operation, len(ticked.capacity)),)
     if cuts and (tile := tile_of(operation, ticked.capacity)):
         (plain,) = variants(operation, ticked)
-        return (plain._replace(workers=(_with_cuts(*plain.workers, tile, ticked, cuts),)),)
+        return (plain._replace(workers=(_with_cuts(plain.workers[0], tile, ticked, cuts),)),)
     by_magnitude = groupby(_sizes(operation), key=lambda sizes: sizes[0].bit_length())
     return tuple(
         variant for _, sizes in by_magnitude for variant in _of_sizes(operation, ticked, [*sizes])

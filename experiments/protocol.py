@@ -4,7 +4,7 @@ import argparse
 import json
 import multiprocessing
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -138,7 +138,7 @@ class Protocol:
         return json.loads(self._store.read_bytes()) if self._store.exists() else {}
 
 
-def main(description: str, parts: dict[str, Callable[[Protocol], None]]) -> None:
+def main(description: str, parts: Mapping[str, Callable[[Protocol], None]]) -> None:
     """Run the parts that the command line names."""
     parser = argparse.ArgumentParser(description=description)
     add = parser.add_argument

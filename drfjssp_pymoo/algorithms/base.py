@@ -140,7 +140,7 @@ class ArrayAlgorithm(Algorithm):
             rows = _rows_of_the_first_release(state)
         else:
             rows = {name: Evaluated(**state[name]) for name in _ROWS}
-        vars(self).update(state | rows, _clock=working_clock())
+        self.__dict__.update(state | rows, _clock=working_clock())
 
 
 def _rows_of_the_first_release(state: dict[str, Any]) -> dict[str, Evaluated]:

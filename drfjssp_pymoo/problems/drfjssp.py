@@ -233,7 +233,7 @@ class DRFJSSP(Problem):
     def with_objectives(self, objectives: Sequence[Objective]) -> "DRFJSSP":
         """A plain `DRFJSSP` with the same chromosomes, these objectives and no constraints."""
         other = object.__new__(DRFJSSP)
-        vars(other).update(vars(self), objectives=listed(objectives), constraints=())
+        other.__dict__.update(vars(self), objectives=listed(objectives), constraints=())
         other.n_obj, other.n_ieq_constr = len(objectives), other._n_own_constraints
         other.n_eq_constr = 0
         return other
@@ -246,7 +246,7 @@ class DRFJSSP(Problem):
         return {name: value for name, value in vars(self).items() if name not in _TABLES}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update({"constraints": ()} | state)
+        self.__dict__.update({"constraints": ()} | state)
         self._build_tables()
 
 

@@ -90,7 +90,7 @@ class HoleSearch:
         limits = corner - np.maximum(self._ticks, p.least_gain * spans(F))
         direction = Direction(
             dict(zip(names, weights, strict=True)),
-            leader=names[random_state.integers(len(names))],
+            leader=names[int(random_state.integers(len(names)))],
             ceilings=dict(zip(names, limits, strict=True)),
             penalty=log_uniform(p.penalty, random_state),
         )

@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.jit import inlined, kernel
+from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel
 from drfjssp_pymoo.kernels.objectives import measure_jobs, measure_resources
 from drfjssp_pymoo.kernels.rng import Rng
 from drfjssp_pymoo.kernels.tables import PLACED_ROW, Floats, Ints, Records, Shop
 from drfjssp_pymoo.search.annealing.kernel import anneal
 from drfjssp_pymoo.search.annealing.state import CostFunction, Walk
 
-_ONE_TRIAL = np.int64(1)  # any trial costs more work than this
+_ONE_TRIAL = ZERO + 1  # any trial costs more work than this
 _ROUNDING = 1e-6  # known points come back from the user's unit
 
 

@@ -306,11 +306,12 @@ class Plan:
             own[END] = max(own[END], own[START] + run.length + run.must_wait)
             if not (run.operation.can_wait and (run.length or run.must_wait)):
                 own[START] = own[END] - run.length
-        if run.operation.fixed and own[END] <= search.ticks(search.instance.now):
-            return  # what has ended stands as it ran, whatever the calendars say
+        # A machine that has run has run, whatever its shifts now say.
+        history = search.ticks(search.instance.now) if run.operation.fixed else 0
         for name, begin, end, part, may_be_off in self.uses(n, *own):
             for time in range(begin, end):
-                if search.is_down(name, time) or (not may_be_off and search.is_off(name, time)):
+                is_excused = may_be_off or (name == run.machine and time < history)
+                if search.is_down(name, time) or (not is_excused and search.is_off(name, time)):
                     own[part] += time + 1 - begin
                     return
 

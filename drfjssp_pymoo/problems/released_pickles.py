@@ -16,4 +16,5 @@ class _Discarded:
 def make_readable() -> None:
     """Supply the missing names, and let `Shop` be made from the fewer fields that it had."""
     vars(ticked).update(Step=_Discarded, Chain=_Discarded)
-    Shop.__new__.__defaults__ = (None,) * len(Shop._fields)
+    # The declared defaults must stay: a None there is another type, for which kernels compile anew.
+    Shop.__new__.__defaults__ = tuple(map(Shop._field_defaults.get, Shop._fields))

@@ -10,7 +10,7 @@ from drfjssp_pymoo.kernels.builder.marks import (
 )
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import attendant, is_fixed, note_change, offsets, run_length
-from drfjssp_pymoo.kernels.builder.state import Builder
+from drfjssp_pymoo.kernels.builder.state import ANY, KEYS_PER_TICK, Builder
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.timeline import occupy, release
@@ -75,11 +75,11 @@ def evict(builder: Builder, op: int) -> None:
     """Unbook the operation's run and all that follow from it, and list them in `unbooked`."""
     counters = builder.counters[0]
     visited = counters.n_unbooked
-    _unbook(builder, builder.placed[op].leader)
+    unbook(builder, builder.placed[op].leader)
     while visited < counters.n_unbooked:
         row = builder.rules.ops[builder.unbooked[visited]]
         for link in range(row.first_successor, row.end_successor):
-            _unbook(builder, builder.placed[builder.rules.links[link]].leader)
+            unbook(builder, builder.placed[builder.rules.links[link]].leader)
         visited += 1
 
 
@@ -100,7 +100,8 @@ def settle_or_evict(builder: Builder) -> None:
 
 
 @routine
-def _unbook(builder: Builder, leader: int) -> None:
+def unbook(builder: Builder, leader: int) -> None:
+    """Take out this run alone. Its successors follow if `build` finds that they must."""
     run, counters, member = builder.placed[leader], builder.counters[0], leader
     if not run.is_booked or is_fixed(builder, leader):
         return
@@ -118,6 +119,8 @@ def _unbook(builder: Builder, leader: int) -> None:
             counters.n_unsettled += 1
     while member != NONE:
         note_change(builder, member)
+        if run.rank < counters.first_rank:
+            _wish_to_stay(builder, member)
         builder.placed[member].is_booked = False
         builder.unbooked[counters.n_unbooked] = member
         counters.n_unbooked += 1
@@ -125,16 +128,27 @@ def _unbook(builder: Builder, leader: int) -> None:
 
 
 @routine
+def _wish_to_stay(builder: Builder, op: int) -> None:
+    """Wish for its old turn, and for its old machine and workers unless it would end later."""
+    run, wish, row = builder.placed[op], builder.wishes[op], builder.rules.ops[op]
+    wish.key, wish.ends_by = run.start * KEYS_PER_TICK, run.end
+    wish.machine, wish.worker = run.machine, run.worker
+    wish.follower = wish.start = NONE
+    wish.not_before = wish.wait = wish.hold = wish.postponements = 0
+    if builder.rules.op_types[row.op_type].handover:
+        for index in range(1, span_count(builder.shop, row.op_type)):
+            builder.wished_attendants[row.first_attendant + index] = (
+                attendant(builder, op, index) if run.leader == op else ANY
+            )
+
+
+@routine
 def _account_for(builder: Builder, leader: int, sign: int) -> None:
     """Add a run to the totals, loads and timelines, or remove it. Its changeover is apart."""
-    run, totals, op_type = (
-        builder.placed[leader],
-        builder.totals[0],
-        builder.rules.ops[leader].op_type,
-    )
-    totals.n_booked += sign * run.size
+    run, totals = builder.placed[leader], builder.totals[0]
+    op_type = builder.rules.ops[leader].op_type
+    totals.n_booked += sign * run.n_members
     totals.excess += sign * run.excess
-    totals.ends += sign * run.size * float(run.end)
     length = run_length(builder, leader, run.duration)
     is_timed = run.holds_resources > 0 and not is_fixed(builder, leader)  # else blocked beforehand
     if run.machine != NONE:

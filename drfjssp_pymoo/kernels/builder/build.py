@@ -1,11 +1,12 @@
 """The loop that books every unbooked operation, in the order of the wishes' keys."""
 
-from drfjssp_pymoo.kernels.builder.booking import book, evict, is_marked, settle, settle_or_evict
+from drfjssp_pymoo.kernels.builder.booking import book, evict, is_marked, settle, settle_or_evict, unbook
 from drfjssp_pymoo.kernels.builder.choice import choose_place
 from drfjssp_pymoo.kernels.builder.queue import pop, push
 from drfjssp_pymoo.kernels.builder.readiness import (
     expired_predecessor,
     is_ready,
+    may_stay,
     run_window,
     start_window,
 )
@@ -31,7 +32,7 @@ def reset(builder: Builder) -> None:
         builder.loads[resource] = rules.resources[resource].past_load
     totals.n_booked = totals.excess = totals.rank = 0
     totals.changeover_time = rules.past_changeovers
-    totals.ends, totals.horizon = 0.0, rules.last_blocked
+    totals.horizon, builder.counters[0].first_rank = rules.last_blocked, 0
     for op in range(len(builder.placed)):
         builder.placed[op], builder.unbooked[op] = rules.initial[op], op
     builder.counters[0].n_unbooked = len(builder.placed)
@@ -42,7 +43,7 @@ def reset(builder: Builder) -> None:
 
 @routine
 def build(builder: Builder) -> None:
-    """Book all that `reset` or `evict` have listed.
+    """Book all that `reset`, `evict` or `unbook` have listed.
 
     Of the runs whose predecessors are booked, the one with the lowest key goes next. This always
     ends with a whole schedule; what it breaks of the rules is in `totals.excess`.
@@ -95,9 +96,9 @@ def _gather(builder: Builder, leader: int) -> None:
     """Let the followers join, up to the first that is not ready or no longer alone."""
     max_batch = builder.rules.op_types[builder.rules.ops[leader].op_type].max_batch
     op = builder.wishes[last_member(builder, leader)].follower
-    while op != NONE and builder.placed[leader].size < max_batch:
+    while op != NONE and builder.placed[leader].n_members < max_batch:
         row = builder.placed[op]
-        if row.is_booked or row.leader != op or row.size > 1 or not is_ready(builder, op):
+        if row.is_booked or row.leader != op or row.n_members > 1 or not is_ready(builder, op):
             return
         join(builder, leader, op)
         op = builder.wishes[op].follower
@@ -110,13 +111,13 @@ def _place(builder: Builder, leader: int) -> None:
     A batch that has no valid place sheds its last member. An operation alone takes an excess.
     """
     run, best = builder.placed[leader], builder.fits[BEST]
-    keeps_rules = run.size > 0
+    keeps_rules = run.n_members > 0
     while True:
         ready, latest = run_window(builder, leader)
         is_found = choose_place(builder, leader, ready, keeps_rules)
         if is_found and best.start > latest and _postpone_predecessors(builder, leader, best.start):
             return
-        if run.size > 1 and not (is_found and best.start <= latest):
+        if run.n_members > 1 and not (is_found and best.start <= latest):
             member = last_member(builder, leader)
             leave(builder, member)
             push(builder, member)
@@ -126,6 +127,7 @@ def _place(builder: Builder, leader: int) -> None:
             keeps_rules = False
     if not is_found:
         _invent_place(builder, leader, ready)
+    _evict_affected_successors(builder, leader, best.end)
     _take_best_place(builder, leader)
     run.holds_resources = is_found
     run.excess = max(0, run.start - latest) + (0 if keeps_rules else 1 + run.duration)
@@ -145,14 +147,12 @@ def _postpone_predecessors(builder: Builder, leader: int, start: int) -> bool:
     expired = expired_predecessor(builder, pressed, start)
     if expired == NONE or is_fixed(builder, expired):
         return False
-    row, max_gap = (
-        builder.placed[expired],
-        builder.rules.op_types[builder.rules.ops[pressed].op_type].max_gap,
-    )
+    max_gap = builder.rules.op_types[builder.rules.ops[pressed].op_type].max_gap
+    row = builder.placed[expired]
     wish = builder.wishes[row.leader]
+    evict(builder, expired)
     wish.not_before, wish.wait, wish.start = row.start + start - max_gap - row.end, 0, NONE
     builder.wishes[leader].postponements += 1
-    evict(builder, expired)
     return True
 
 
@@ -190,5 +190,21 @@ def _book_and_queue_successors(builder: Builder, leader: int) -> None:
     while member != NONE:
         row = builder.rules.ops[member]
         for link in range(row.first_successor, row.end_successor):
-            _queue_if_ready(builder, builder.rules.links[link])
+            successor = builder.rules.links[link]
+            if not builder.placed[successor].is_booked or is_fixed(builder, successor):
+                _queue_if_ready(builder, successor)
+        member = builder.placed[member].next_member
+
+
+@routine
+def _evict_affected_successors(builder: Builder, leader: int, end: int) -> None:
+    """Where `unbook` left successors booked, take out those that this new end affects."""
+    member = leader if builder.counters[0].first_rank else NONE
+    while member != NONE:
+        row, old_end = builder.rules.ops[member], builder.placed[member].end
+        for link in range(row.first_successor, row.end_successor):
+            successor = builder.rules.links[link]
+            run = builder.placed[successor]
+            if run.is_booked and not may_stay(builder, successor, old_end, end):
+                unbook(builder, run.leader)
         member = builder.placed[member].next_member

@@ -6,7 +6,7 @@ from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import run_length
 from drfjssp_pymoo.kernels.builder.state import ANY, BEST, TRIED, Builder
 from drfjssp_pymoo.kernels.eligibility import attended_time, span_count
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 
 _AS_WISHED, _ANY_ATTENDANT, _ANY_WORKER, _ANY_MACHINE = range(4)
@@ -19,29 +19,43 @@ def choose_place(builder: Builder, leader: int, ready: int, keeps_rules: bool) -
     Wishes that cannot be met are given up in turn: the hold and attendants, the worker, the
     machine. Without `keeps_rules`, same worker and other worker are disregarded.
     """
-    wish, row = builder.wishes[leader], builder.rules.ops[leader]
+    wish = builder.wishes[leader]
     collect_limits(builder, leader, keeps_rules)
-    machine = wish.machine
-    worker = worker_of_partners(builder, leader) if wish.worker == ANY else wish.worker
-    for freedom in range(_AS_WISHED, _ANY_MACHINE + 1):
+    machine, worker = wish.machine, wish.worker
+    if wish.ends_by < NEVER:
+        if _cheapest_place(builder, leader, ready, (machine, worker), wish.ends_by):
+            return True
+        machine = worker = ANY
+        free_attendants(builder, leader)
+    worker = worker_of_partners(builder, leader) if worker == ANY else worker
+    for freedom in range(_ANY_MACHINE + 1):
         if freedom == _ANY_ATTENDANT:
             wish.hold = 0
-            if builder.rules.op_types[row.op_type].handover:
-                for index in range(span_count(builder.shop, row.op_type)):
-                    builder.wished_attendants[row.first_attendant + index] = ANY
-        worker = ANY if freedom == _ANY_WORKER else worker
+            free_attendants(builder, leader)
         machine = ANY if freedom == _ANY_MACHINE else machine
-        if _cheapest_place(builder, leader, ready, machine, worker):
+        worker = ANY if freedom == _ANY_WORKER else worker
+        if _cheapest_place(builder, leader, ready, (machine, worker), ZERO + NEVER):
             _put_off(builder, leader, ready)
             return True
     return False
 
 
 @routine
-def _cheapest_place(builder: Builder, leader: int, ready: int, machine: int, worker: int) -> bool:
+def free_attendants(builder: Builder, op: int) -> None:
+    """Wish for nobody in particular to take over the operation."""
+    row = builder.rules.ops[op]
+    if builder.rules.op_types[row.op_type].handover:
+        for index in range(span_count(builder.shop, row.op_type)):
+            builder.wished_attendants[row.first_attendant + index] = ANY
+
+
+@routine
+def _cheapest_place(
+    builder: Builder, leader: int, ready: int, pair: tuple[int, int], ends_by: int
+) -> bool:
     """A place costs its end, plus the prices of what it uses. The first of equals wins."""
     shop, tried, best = builder.shop, builder.fits[TRIED], builder.fits[BEST]
-    op_type = builder.rules.ops[leader].op_type
+    (machine, worker), op_type = pair, builder.rules.ops[leader].op_type
     best.cost = float(NEVER)
     for choice in range(shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice):
         on = shop.choices[choice]
@@ -55,11 +69,11 @@ def _cheapest_place(builder: Builder, leader: int, ready: int, machine: int, wor
             length = run_length(builder, leader, by.duration)
             worker_price = 0.0 if by.worker == NONE else builder.prices[shop.n_machines + by.worker]
             price = machine_price * length + worker_price * attended_time(shop, op_type, length)
-            latest = ready + int(best.cost - price) - length
+            latest = min(ends_by, ready + int(best.cost - price)) - length
             if latest < ready or not may_start(builder, leader, on.machine, by.worker):
                 continue
             tried.choice, tried.worker, tried.duration = choice, by.worker, by.duration
-            if fit(builder, leader, ready, latest):
+            if fit(builder, leader, ready, latest) and tried.end <= ends_by:
                 price += builder.counters[0].changeover_price * tried.changeover
                 tried.cost = tried.end - ready + price + worker_price * tried.attended_changeover
                 if tried.cost < best.cost:
@@ -77,13 +91,9 @@ def _keep_tried(builder: Builder, op_type: int) -> None:
 @routine
 def _put_off(builder: Builder, leader: int, ready: int) -> None:
     """Move the best place by the wished wait, which is first worked out if a span is wished."""
-    wish, best, op_type = (
-        builder.wishes[leader],
-        builder.fits[BEST],
-        builder.rules.ops[leader].op_type,
-    )
+    wish, best = builder.wishes[leader], builder.fits[BEST]
     if wish.start != NONE:
-        if builder.shop.op_types[op_type].can_wait:
+        if builder.shop.op_types[builder.rules.ops[leader].op_type].can_wait:
             _refit(builder, leader, max(ready, wish.start))
             if best.start != wish.start or best.end != wish.end:
                 length = run_length(builder, leader, best.duration)

@@ -19,7 +19,7 @@ from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.genome import rewind, take
 from drfjssp_pymoo.kernels.jit import kernel, routine
 from drfjssp_pymoo.kernels.reference import by_reference
-from drfjssp_pymoo.kernels.tables import HOLD, JOB, MACHINE, WAIT, WORKER, Floats, Ints
+from drfjssp_pymoo.kernels.tables import HOLD, JOB, MACHINE, NEVER, WAIT, WORKER, Floats, Ints
 
 
 @kernel
@@ -58,7 +58,7 @@ def _read_genes(builder: Builder, genes: Ints, first_attendant_layer: int) -> No
         wish, op_type = builder.wishes[op], rules.ops[op].op_type
         wish.key, wish.machine, wish.worker = column, genes[MACHINE, column], genes[WORKER, column]
         wish.follower = wish.start = NONE
-        wish.not_before = wish.postponements = 0
+        wish.not_before, wish.ends_by, wish.postponements = 0, NEVER, 0
         wish.wait = genes[WAIT, column] if shop.has_waits else 0
         wish.hold = genes[HOLD, column] if shop.has_waits and shop.op_types[op_type].can_wait else 0
         for index in range(1, span_count(shop, op_type) * rules.op_types[op_type].handover):

@@ -130,10 +130,8 @@ def _attend(builder: Builder, leader: int, index: int, time: int, length: int) -
     shop, tried, row = builder.shop, builder.fits[TRIED], builder.rules.ops[leader]
     if index == 0 or not builder.rules.op_types[row.op_type].handover:
         return available_from(builder, shop.n_machines + tried.worker, time, length)
-    choice, wished = (
-        shop.choices[tried.choice],
-        builder.wished_attendants[row.first_attendant + index],
-    )
+    choice = shop.choices[tried.choice]
+    wished = builder.wished_attendants[row.first_attendant + index]
     waits = shop.op_types[row.op_type].can_wait and index == span_count(shop, row.op_type) - 1
     best, best_time = (float(NEVER), 0.0, False), NEVER
     for mode in range(choice.first_mode, choice.end_mode):

@@ -57,9 +57,7 @@ def _running_from(builder: Builder, leader: int, time: int) -> tuple[int, int]:
     """The run's first stretch of running from `time` on; it has no length if there is none."""
     run, start = builder.placed[leader], max(time, builder.placed[leader].start)
     op_type, length = builder.rules.ops[leader].op_type, run_length(builder, leader, run.duration)
-    if not builder.rules.op_types[
-        op_type
-    ].can_pause:  # it may stand still for its last intervention
+    if not builder.rules.op_types[op_type].can_pause:  # it may wait for its last intervention
         last = span_count(builder.shop, op_type) - 1
         stops = run.start + offsets(builder, op_type, last, run.duration, length)[0]
         resumes = stops + run.end - run.start - length

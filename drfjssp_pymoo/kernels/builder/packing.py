@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.kernels.builder.barred import barred_workers, same_worker_groups
 from drfjssp_pymoo.kernels.builder.rules import (
     NONE,
@@ -19,7 +20,7 @@ from drfjssp_pymoo.kernels.builder.rules import (
 from drfjssp_pymoo.kernels.builder.state import RunRow
 from drfjssp_pymoo.kernels.packing import Packer, extend, job_row
 from drfjssp_pymoo.kernels.tables import NEVER, Ints, JobRow, Records, Shop, row_type, table
-from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.features import PLAIN, Feature, listed_features
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
 from drfjssp_pymoo.model.ticked import TickedInstance, TickedJob, TickedOperation
@@ -29,7 +30,17 @@ from drfjssp_pymoo.model.ticked import TickedInstance, TickedJob, TickedOperatio
 _WEEKS_AFTER_LAST_RELEASE, _MOST_WEEKS_UNROLLED = 2, 6
 
 
+SUPPORTED = PLAIN | {
+    *(Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP, Feature.MAX_GAP, Feature.DEADLINES),
+    *(Feature.BATCHES, Feature.CHANGEOVERS, Feature.CAPACITY, Feature.NO_MACHINE),
+    *(Feature.HANDOVER, Feature.SAME_WORKER, Feature.OTHER_WORKER),
+    *(Feature.PAUSES, Feature.MACHINE_SHIFTS),
+}
+
+
 def pack_wide(ticked: TickedInstance) -> tuple[Shop, Rules]:
+    if unknown := ticked.features - SUPPORTED:
+        raise InputError(f"the decoder does not know {listed_features(unknown)}")
     packer = _WidePacker(ticked)
     shop = packer.shop()
     return shop, packer.rules(shop)
@@ -228,7 +239,7 @@ class _WidePacker(Packer):
                     worker=worker,
                     start=start,
                     end=end,
-                    size=len(members),
+                    n_members=len(members),
                     duration=dict(dict(operation.choices())[machine])[worker],
                     family_row=_family_row(named.get(machine, {}), operation.family),
                 )

@@ -57,3 +57,12 @@ def expired_predecessor(builder: Builder, op: int, start: int) -> int:
         if found == NONE or (lead > 0 if row.is_first else lead < 0):
             found = other
     return found if start > start_window(builder, op)[1] else NONE
+
+
+@routine
+def may_stay(builder: Builder, op: int, old_end: int, end: int) -> bool:
+    """Whether a booked operation keeps its gaps, and is ready no sooner, if a predecessor moves."""
+    run, gaps = builder.placed[op], builder.rules.op_types[builder.rules.ops[op].op_type]
+    if builder.placed[run.leader].excess or not gaps.min_gap <= run.start - end <= gaps.max_gap:
+        return False
+    return end >= old_end or start_window(builder, op)[0] > old_end + gaps.min_gap

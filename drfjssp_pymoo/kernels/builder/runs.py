@@ -33,14 +33,14 @@ def join(builder: Builder, leader: int, op: int) -> None:
     """Make an unbooked operation that runs alone the last member of an unbooked run."""
     builder.placed[last_member(builder, leader)].next_member = op
     builder.placed[op].leader = leader
-    builder.placed[leader].size += 1
+    builder.placed[leader].n_members += 1
 
 
 @routine
 def leave(builder: Builder, op: int) -> int:
     """Take an operation out of its unbooked run. Return the leader of the others, or NONE."""
     placed, leader = builder.placed, builder.placed[op].leader
-    size = placed[leader].size - 1
+    size = placed[leader].n_members - 1
     if op == leader:
         leader = member = placed[op].next_member
         while member != NONE:
@@ -51,8 +51,8 @@ def leave(builder: Builder, op: int) -> int:
             member = placed[member].next_member
         placed[member].next_member = placed[op].next_member
     if leader != NONE:
-        placed[leader].size = size
-    placed[op].leader, placed[op].next_member, placed[op].size = op, NONE, 1
+        placed[leader].n_members = size
+    placed[op].leader, placed[op].next_member, placed[op].n_members = op, NONE, 1
     return leader
 
 
@@ -60,7 +60,7 @@ def leave(builder: Builder, op: int) -> int:
 def run_length(builder: Builder, leader: int, duration: int) -> int:
     """How long the run takes, pauses and waiting aside, if one member would take `duration`."""
     extra_time = builder.rules.op_types[builder.rules.ops[leader].op_type].extra_time
-    return duration + (builder.placed[leader].size - 1) * extra_time
+    return duration + (builder.placed[leader].n_members - 1) * extra_time
 
 
 @routine

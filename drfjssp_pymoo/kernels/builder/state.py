@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
-from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, Shop, zeros
+from drfjssp_pymoo.kernels.tables import NEVER, Floats, Ints, Records, Shop, zeros
 from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
 
 ANY = -2
 """As a wish for a machine or worker: whichever suits best."""
+KEYS_PER_TICK = 16
+"""Where keys are starts. The room between them lets a search shuffle equal starts."""
 
 
 class WishRow(NamedTuple):
@@ -20,6 +22,7 @@ class WishRow(NamedTuple):
     worker: int = ANY
     follower: int = NONE  # the next operation that would join its batch
     not_before: int = 0
+    ends_by: int = NEVER  # if it would end later as wished, any machine and worker may do
     wait: int = 0  # by how much to put off its earliest start
     hold: int = 0  # by how much to put off its last intervention
     start: int = NONE  # if given, the builder finds the wait and hold that reach this span
@@ -38,7 +41,7 @@ class RunRow(NamedTuple):
     start: int = 0
     end: int = 0
     rank: int = 0  # it grows with each operation that is booked
-    size: int = 1
+    n_members: int = 1
     duration: int = 0  # of its mode, for one member
     family_row: int = 0
     holds_resources: bool = True  # false if it fits nowhere
@@ -95,7 +98,6 @@ class Totals(NamedTuple):
     n_booked: int
     excess: int
     changeover_time: int
-    ends: float
     horizon: int  # nothing booked or blocked ends later
     rank: int
 
@@ -108,6 +110,7 @@ class Counters(NamedTuple):
     n_unsettled: int
     n_changed_ops: int
     n_changed_resources: int
+    first_rank: int  # runs with a lower rank were booked before the move at hand
     stamp: int
     required_worker: int
     is_mixed: bool  # its members are of several types

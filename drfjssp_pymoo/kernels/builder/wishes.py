@@ -44,7 +44,7 @@ class WideTables:
         for field in ("machine", "worker", "start", "end"):
             placed[field] = runs[field]
         placed["duration"] = runs["duration"][leader]
-        placed["batch"] = np.where(runs["size"][leader] > 1, leader, NONE)
+        placed["batch"] = np.where(runs["n_members"][leader] > 1, leader, NONE)
         own = np.full(self.has_attendant.shape, NONE)
         own[self.has_attendant] = attendants
         own[:, 0] = runs["worker"]

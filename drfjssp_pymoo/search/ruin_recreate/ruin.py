@@ -1,69 +1,101 @@
-"""Which runs a move takes out: first its seeds, then their neighbours on the same resources."""
+"""The moves. Each evicts its seeds, says where they should go, and makes room for them."""
 
-from drfjssp_pymoo.kernels.builder.booking import evict
+from drfjssp_pymoo.kernels.builder.booking import evict, unbook
 from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import is_fixed
-from drfjssp_pymoo.kernels.eligibility import find_choice, random_choice, random_worker
+from drfjssp_pymoo.kernels.builder.runs import is_fixed, leave
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import below, uniform
-from drfjssp_pymoo.search.ruin_recreate.batches import change_batches
+from drfjssp_pymoo.search.ruin_recreate.draws import any_op, random_time, weighted_choice
+from drfjssp_pymoo.kernels.tables import NEVER
+from drfjssp_pymoo.search.ruin_recreate.batches import SWAP, change_batches
+from drfjssp_pymoo.search.ruin_recreate.neighbours import (
+    evict_neighbours,
+    evict_periods,
+    mark_period,
+)
 from drfjssp_pymoo.search.ruin_recreate.state import RuinTables
 
-_SMALL_CREW = 3
+_BATCH, _RUN, _JOB, _PRIORITY, _CREW, _TAIL = range(6)
+_MOST_STARTS_DRAWN = 40  # the more, the closer is the nearest of them
+_CREW_RIVALS = 3
+_NEARLY_AS_SCARCE = 0.8
+_MOST_TAIL_WEIGHT = 0.02
 
 
 @routine
-def ruin(walk: RuinTables) -> int:
-    """Evict the runs of one random move, and note how far its seeds are to be shifted."""
-    builder, p, rng, move = walk.trial, walk.parameters, walk.rng, walk.move[0]
-    op, draw, shift_share = walk.free_ops[below(rng, len(walk.free_ops))], uniform(rng), p.shift
-    move.n_seeds = move.shift = 0
-    if draw < p.tail_move:
-        _evict_tail(walk, builder.placed[op].start)
-        return 6
-    if draw < p.tail_move + p.job_move:
-        job = builder.rules.jobs[builder.rules.ops[op].job]
-        for member in range(job.first_op, job.end_op):
-            evict(builder, member)
-        kind = 5
-    elif draw < p.tail_move + p.job_move + p.batch_move and len(walk.batchable):
-        kind = change_batches(walk)
-        shift_share = p.batch_shift
+def ruin(walk: RuinTables) -> None:
+    """Evict the runs of one random move, and describe it in `walk.move`."""
+    p, rng, move = walk.parameters, walk.rng, walk.move[0]
+    move.n_seeds, move.shift, move.target = 0, 0, NONE
+    move.by_completion = uniform(rng) < p.by_completion
+    weights = (
+        p.batch_move,
+        p.run_move,
+        p.job_move,
+        p.priority_move,
+        p.crew_move,
+        min(_MOST_TAIL_WEIGHT, p.tail_moves / len(walk.roles.ops)),
+    )
+    kind = weighted_choice(rng, weights)
+    if kind == _BATCH:
+        if change_batches(walk) != SWAP or uniform(rng) >= p.swap_in_place:
+            _shift_and_make_room(walk, p.batch_shift)
+    elif kind == _RUN:
+        _evict_run(walk)
+        _shift_and_make_room(walk, p.shift)
+    elif kind == _JOB:
+        _evict_job(walk)
+        _shift_and_make_room(walk, p.shift)
+    elif kind == _PRIORITY:
+        _change_priority(walk)
+    elif kind == _CREW:
+        _evict_crew(walk)
     else:
-        _evict_run(walk, op)
-        kind = 4
+        _evict_tail(walk)
+
+
+@routine
+def _waiting_op(walk: RuinTables) -> int:
+    """A free operation; likelier one that ends long after its release."""
+    placed, ops, op = walk.trial.placed, walk.trial.rules.ops, any_op(walk)
+    while uniform(walk.rng) < walk.parameters.late_job:
+        other = any_op(walk)
+        if placed[other].end - ops[other].release > placed[op].end - ops[op].release:
+            op = other
+    return op
+
+
+@routine
+def _other_start(walk: RuinTables, op: int, is_earlier: bool) -> int:
+    """When some other operation starts, before or after this one; likelier the closer."""
+    placed, own = walk.trial.placed, walk.trial.placed[op].start
+    found = walk.trial.rules.ops[op].release if is_earlier else NEVER
+    for _ in range(int(_MOST_STARTS_DRAWN ** uniform(walk.rng)) + 1):
+        start = placed[below(walk.rng, len(placed))].start
+        if found < start < own if is_earlier else own < start < found:
+            found = start
+    return own if found == NEVER else found
+
+
+@routine
+def _shift_and_make_room(walk: RuinTables, probability: float) -> None:
+    builder, p, rng, move = walk.trial, walk.parameters, walk.rng, walk.move[0]
     move.n_seeds = builder.counters[0].n_unbooked
-    if uniform(rng) < shift_share:
-        move.shift = random_time(walk, p.longest_shift) * (-1 if uniform(rng) < p.earlier else 1)
-        kind += 10
-    _evict_neighbours(walk, move.shift)
-    if uniform(rng) < p.second_ring:
-        _evict_neighbours(walk, move.shift * 0)
-        kind += 20
-    return kind
+    if uniform(rng) < probability:
+        seed, is_earlier = builder.unbooked[0], uniform(rng) < p.earlier
+        if uniform(rng) < p.to_other_start:
+            move.shift = _other_start(walk, seed, is_earlier) - builder.placed[seed].start
+        else:
+            move.shift = random_time(walk, p.longest_shift) * (-1 if is_earlier else 1)
+    evict_neighbours(walk)
 
 
 @routine
-def random_time(walk: RuinTables, most: float) -> int:
-    """Up to `most` mean durations. Each doubling from an eighth of one is equally likely."""
-    return int(walk.scales.duration / 8 * (8 * most) ** uniform(walk.rng) + uniform(walk.rng))
-
-
-@routine
-def _evict_tail(walk: RuinTables, time: int) -> None:
-    """Booking all later runs again closes the gaps that local moves leave."""
-    for op in range(len(walk.trial.placed)):
-        if walk.trial.placed[op].start >= time:
-            evict(walk.trial, op)
-
-
-@routine
-def _evict_run(walk: RuinTables, op: int) -> None:
-    """Evict the operation's run or, so that it can go earlier, one that leads to it."""
-    builder = walk.trial
-    while uniform(walk.rng) < walk.parameters.from_first:
-        row = builder.rules.ops[op]
-        latest = NONE
+def _evict_run(walk: RuinTables) -> None:
+    """Evict an operation's run or, so that it can go earlier, one that leads to it."""
+    builder, op = walk.trial, any_op(walk)
+    while uniform(walk.rng) < walk.parameters.to_predecessor:
+        row, latest = builder.rules.ops[op], NONE
         for link in range(row.first_predecessor, row.end_predecessor):
             other = builder.rules.links[link]
             if latest == NONE or builder.placed[other].end > builder.placed[latest].end:
@@ -71,49 +103,82 @@ def _evict_run(walk: RuinTables, op: int) -> None:
         if latest == NONE or is_fixed(builder, latest):
             break
         op = latest
-    evict(builder, op)
+    if uniform(walk.rng) < walk.parameters.with_successors:
+        evict(builder, op)
+    else:
+        unbook(builder, builder.placed[op].leader)
 
 
 @routine
-def _evict_neighbours(walk: RuinTables, shift: int) -> None:
-    """Make room around some evicted runs, where they are now or where they are shifted to."""
-    builder, p, rng = walk.trial, walk.parameters, walk.rng
-    count = int(p.neighbours * 2 * uniform(rng) + uniform(rng))
-    if count == 0:
-        return
-    for resource in range(len(walk.windows)):
-        walk.windows[resource].start = walk.windows[resource].end = 0
-    for number in range(count):
-        op = builder.unbooked[below(rng, builder.counters[0].n_unbooked) if number else 0]
-        _open_windows(walk, builder.placed[op].leader, shift)
-    n_machines = builder.shop.n_machines
-    for op in range(len(builder.placed)):
-        run = builder.placed[op]
-        if run.leader == op and run.is_booked:
-            for resource in (run.machine, NONE if run.worker == NONE else n_machines + run.worker):
-                window = walk.windows[resource]
-                if resource != NONE and run.start < window.end and run.end > window.start:
-                    evict(builder, op)
+def _evict_job(walk: RuinTables) -> None:
+    """Evict a job, or those of its operations that end last."""
+    builder, p, op = walk.trial, walk.parameters, _waiting_op(walk)
+    job = builder.rules.jobs[builder.rules.ops[op].job]
+    from_end = builder.placed[op].end if uniform(walk.rng) < p.latest_part else -NEVER
+    for own in range(job.first_op, job.end_op):
+        if builder.placed[own].end >= from_end:
+            evict(builder, own)
+    if uniform(walk.rng) < p.detach:
+        for own in range(job.first_op, job.end_op):
+            if not builder.placed[own].is_booked:
+                leave(builder, own)
 
 
 @routine
-def _open_windows(walk: RuinTables, leader: int, shift: int) -> None:
-    """Mark a span on the run's machine and worker, which may first be drawn anew."""
-    shop, run, rng, p = walk.trial.shop, walk.trial.placed[leader], walk.rng, walk.parameters
-    op_type = walk.trial.rules.ops[leader].op_type
-    choice = find_choice(shop, op_type, run.machine)
-    if choice == NONE or uniform(rng) < p.redraw:
-        choice = random_choice(shop, op_type, rng)
-        run.machine, run.worker = shop.choices[choice].machine, random_worker(shop, choice, rng)
-        run.rank = NONE
-    start = run.start + shift - random_time(walk, p.widest_window)
-    end = run.end + shift + random_time(walk, p.widest_window)
-    if run.machine != NONE:
-        walk.windows[run.machine].start, walk.windows[run.machine].end = start, end
-    first, last = shop.choices[choice].first_mode, shop.choices[choice].end_mode
-    share = _SMALL_CREW / (last - first) if uniform(rng) < p.whole_crew else 0.0
-    for mode in range(first, last):
-        worker = shop.modes[mode].worker
-        if worker != NONE and (worker == run.worker or uniform(rng) < share):
-            window = walk.windows[shop.n_machines + worker]
-            window.start, window.end = start, end
+def _change_priority(walk: RuinTables) -> None:
+    """Move a job in the queue of its scarcest crew, whose work in between is booked again."""
+    builder, p, rng, move = walk.trial, walk.parameters, walk.rng, walk.move[0]
+    placed, scarcity = builder.placed, walk.guidance.op_scarcity
+    last = scarcest = _waiting_op(walk)
+    job = builder.rules.jobs[builder.rules.ops[last].job]
+    for op in range(job.first_op, job.end_op):
+        if not is_fixed(builder, op):
+            last = op if placed[op].end > placed[last].end else last
+            blur = 1 + (1 - _NEARLY_AS_SCARCE) * uniform(rng)
+            scarcest = op if blur * scarcity[op] > scarcity[scarcest] else scarcest
+    is_demoted = uniform(rng) < p.demote
+    move.target = _other_start(walk, last, not is_demoted)
+    first, end = min(move.target, placed[last].start), max(move.target, placed[last].end)
+    is_partial = is_demoted or uniform(rng) < p.scarce_part
+    least_scarcity = _NEARLY_AS_SCARCE * scarcity[scarcest] if is_partial else 0.0
+    for op in range(job.first_op, job.end_op):
+        # A batch that is put off would hold up its other members' jobs too.
+        is_alone = placed[placed[op].leader].n_members == 1 or op == last
+        is_concerned = is_alone if is_demoted else placed[op].end > move.target
+        if is_concerned and scarcity[op] >= least_scarcity and not is_fixed(builder, op):
+            first = min(first, placed[op].start)
+            evict(builder, op)
+    move.n_seeds = builder.counters[0].n_unbooked
+    _evict_period(walk, scarcest, first, end)
+
+
+@routine
+def _evict_crew(walk: RuinTables) -> None:
+    """Evict all that a crew, likely a scarce one, does in a period."""
+    p, op = walk.parameters, any_op(walk)
+    for _ in range(_CREW_RIVALS):
+        other = any_op(walk)
+        op = other if walk.guidance.op_scarcity[other] > walk.guidance.op_scarcity[op] else op
+    durations = p.shortest_period * (p.longest_period / p.shortest_period) ** uniform(walk.rng)
+    start = walk.trial.placed[op].start
+    _evict_period(walk, op, start, start + int(durations * walk.scales.duration))
+
+
+@routine
+def _evict_period(walk: RuinTables, op: int, start: int, end: int) -> None:
+    """Evict the operation's run, and the work of its crew from `start` to `end`."""
+    leader = walk.trial.placed[op].leader
+    walk.move[0].by_completion = uniform(walk.rng) < walk.parameters.crew_by_completion
+    unbook(walk.trial, leader)
+    mark_period(walk, leader, (start, end), start < end)
+    evict_periods(walk)
+
+
+@routine
+def _evict_tail(walk: RuinTables) -> None:
+    """Booking all runs from some time on again closes the gaps that local moves leave."""
+    placed = walk.trial.placed
+    time = placed[any_op(walk)].start
+    for op in range(len(placed)):
+        if placed[op].start >= time and placed[op].leader == op:
+            unbook(walk.trial, op)

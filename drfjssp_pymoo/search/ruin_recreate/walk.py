@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from drfjssp_pymoo.kernels.builder.coder import build_wishes
+from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.wishes import WideTables
 from drfjssp_pymoo.kernels.objectives import (
     ENERGY,
@@ -19,84 +20,79 @@ from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.annealing.landscapes import mean_duration
 from drfjssp_pymoo.search.annealing.state import CostFunction
 from drfjssp_pymoo.search.ruin_recreate.kernel import anneal
-from drfjssp_pymoo.search.ruin_recreate.state import MoveParameters, Scales, new_ruin_tables
-
-_OVER_JOBS = [code for code, traits in enumerate(TRAITS.values()) if traits.over_jobs]
+from drfjssp_pymoo.search.ruin_recreate.parameters import MoveParameters
+from drfjssp_pymoo.search.ruin_recreate.roles import find_roles
+from drfjssp_pymoo.search.ruin_recreate.scarcity import Scarcity, ScarcityParameters
+from drfjssp_pymoo.search.ruin_recreate.state import Scales, new_ruin_tables
 
 
 @dataclass(frozen=True)
 class WalkParameters:
-    """What guides a walk beside its cost function. Costs are in ticks of one job's delay."""
+    """Costs are in ticks of one job's delay, and work is in bookings of one operation."""
 
     moves: MoveParameters = field(default_factory=MoveParameters)
-    end_cost: float = 0.1
-    load_cost: float = 0.0
+    scarcity: ScarcityParameters = field(default_factory=ScarcityParameters)
     excess_cost: float = 20
-    scarcity_power: float = 2
-    least_scarcity: float = 0.02
-    least_delay_cost: float = 1e-3
+    least_delay_cost: float = 1e-3  # where the cost function ignores time
+    work_per_update: int = 20_000  # of the guidance; an update takes as long as a few hundred
+    short_walk_guidance: float = 0.2  # such a walk has no time to turn saved load into earlier ends
 
 
 PARAMETERS = WalkParameters()
 
 
 class RuinWalk:
-    """One thread's walk. It can be started again and again without new buffers."""
+    """One thread's walk. It can be started again and again.
+
+    Attributes:
+        waiting: The mean cost of a job's time in the shop, in the current schedule.
+    """
 
     def __init__(self, wide: WideTables, parameters: WalkParameters = PARAMETERS) -> None:
         self._wide, self._parameters = wide, parameters
-        self._tables = new_ruin_tables(wide, parameters.moves)
-        shop = wide.shop
-        on_shift = np.cumsum([0, *(shop.spans["end"] - shop.spans["start"])], dtype=float)
-        hours = on_shift[shop.resources["end_window"]] - on_shift[shop.resources["first_window"]]
-        self._supply = (
-            np.where(hours, hours / max(1, shop.week), 1) * wide.rules.resources["capacity"]
-        )
+        self._roles = find_roles(wide.shop, wide.rules)
 
     def begin(self, function: CostFunction, start: Records, random: np.random.Generator) -> None:
         """Start from these placements, or as near to them as the rules allow."""
-        shop, p, cost = self._wide.shop, self._parameters, function.cost
+        wide, p, cost = self._wide, self._parameters, function.cost
         anchors = np.zeros(len(function.anchors), PLACED_ROW)
         for name in ("machine", "worker", "start"):
             anchors[name] = function.anchors[name]
-        # What it costs to put one operation off by a tick; a maximum concerns few of them.
-        shares = [
-            1 if traits.over_jobs == "sum" else 1 / len(self._wide.rules.jobs)
-            for traits in TRAITS.values()
-        ]
-        self._delay = delay = max(
-            p.least_delay_cost, (cost[: len(shares)] * shares)[_OVER_JOBS].sum()
-        )
+        delay = max(p.least_delay_cost, self._delay_cost(cost))
         scales = Scales(
-            duration=mean_duration(shop),
-            end_cost=float(p.end_cost * min(delay, 1.0)),
+            duration=mean_duration(wide.shop),
             excess_cost=float(p.excess_cost * max(delay, 1.0)),
             changeover_price=float(cost[TOTAL_CHANGEOVER_TIME] / delay),
         )
-        self._tables = tables = self._tables._replace(
-            function=function._replace(anchors=anchors), scales=scales, rng=new_rng(random)
+        self._tables = tables = new_ruin_tables(
+            wide, self._roles, p.moves, function._replace(anchors=anchors), scales, new_rng(random)
         )
-        rates = shop.resources
-        is_machine = np.arange(len(rates)) < shop.n_machines
-        tables.rates[:] = (
-            cost[LABOR_COST] * rates["cost"]
-            + cost[ENERGY] * np.maximum(0, rates["power"] - rates["idle_power"])
-            + cost[TOTAL_MACHINE_LOAD] * is_machine
-        ) / delay
-        self._wide.wish_for(tables.trial, start)
-        build_wishes(tables.trial)
+        tables.guidance.rates[:] = self._rates(cost) / delay
+        # With anchors, nothing should move unless the objective itself gains.
+        guided = np.zeros_like(cost) if len(anchors) else cost
+        self._scarcity = Scarcity(wide.shop, wide.rules, guided, p.scarcity)
         tables.status["best_excess"], tables.status["best_rank"] = NEVER, math.inf
-        anneal(tables, 0.0, 0, True)
+        self.move_to(start)
 
-    def advance(self, temperature: float, work: int) -> None:
-        """Make moves until `work` operations have been booked."""
-        tables, p = self._tables, self._parameters
-        use = tables.current.loads / self._supply
-        tables.scarcity[:] = (
-            use / (use.max(initial=0) or 1)
-        ) ** p.scarcity_power + p.least_scarcity
-        tables.load_costs[:] = p.load_cost * self._delay * tables.scarcity
-        anneal(tables, temperature, work, False)
+    def move_to(self, placed: Records) -> None:
+        """Go on from these placements."""
+        tables, placed = self._tables, placed.copy()
+        if not len(tables.function.anchors):
+            placed["batch"][self._roles.of_op >= self._wide.rules.n_batch_keys] = NONE
+        self._wide.wish_for(tables.trial, placed)
+        build_wishes(tables.trial)
+        anneal(tables, 0.0, 0, True)
+        self._update_guidance(self._parameters.short_walk_guidance)
+
+    def advance(self, temperature: float, work: int, guidance: float | None = None) -> None:
+        """Make moves until `work` operations have been booked.
+
+        `guidance`, from 1 to 0, is the strength of the costs in `scarcity`.
+        """
+        if guidance is not None and self._work >= self._parameters.work_per_update:
+            self._update_guidance(guidance)
+        anneal(self._tables, temperature, work, False)
+        self._work += work
 
     @property
     def best_rank(self) -> tuple[int, float]:
@@ -117,3 +113,22 @@ class RuinWalk:
     def current(self) -> Records:
         """The placements that the walk stands on."""
         return self._wide.placements(self._tables.current.placed, self._tables.current.attendants)
+
+    def _update_guidance(self, strength: float) -> None:
+        self.waiting = self._scarcity.update(self._tables.guidance, self._tables.current, strength)
+        self._work = 0
+
+    def _delay_cost(self, cost: Floats) -> float:
+        """What it costs to put one operation off by a tick. A maximum concerns few of them."""
+        shares = {"sum": 1, "max": 1 / len(self._wide.rules.jobs), None: 0}
+        return float(sum(cost[i] * shares[t.over_jobs] for i, t in enumerate(TRAITS.values())))
+
+    def _rates(self, cost: Floats) -> Floats:
+        """What a tick of each resource costs."""
+        rows = self._wide.shop.resources
+        rates: Floats = (
+            cost[LABOR_COST] * rows["cost"]
+            + cost[ENERGY] * np.maximum(0, rows["power"] - rows["idle_power"])
+            + cost[TOTAL_MACHINE_LOAD] * (np.arange(len(rows)) < self._wide.shop.n_machines)
+        )
+        return rates

@@ -1,0 +1,31 @@
+"""The random draws that several moves share."""
+
+from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.rng import Rng, below, uniform
+from drfjssp_pymoo.search.ruin_recreate.state import RuinTables
+
+_SHORTEST_TIME = 1 / 8  # in mean durations
+
+
+@routine
+def any_op(walk: RuinTables) -> int:
+    """An operation that is not fixed."""
+    return walk.roles.ops[below(walk.rng, len(walk.roles.ops))]
+
+
+@routine
+def random_time(walk: RuinTables, most: float) -> int:
+    """Up to `most` mean durations. Each doubling is equally likely."""
+    durations = _SHORTEST_TIME * (most / _SHORTEST_TIME) ** uniform(walk.rng)
+    return int(durations * walk.scales.duration + uniform(walk.rng))
+
+
+@routine
+def weighted_choice(rng: Rng, weights: tuple[float, ...]) -> int:
+    """An index, with a probability in proportion to its weight."""
+    left = uniform(rng) * sum(weights)
+    for index, weight in enumerate(weights):
+        left -= weight
+        if left < 0:
+            return index
+    return 0

@@ -1,0 +1,99 @@
+"""Which resources hold the jobs up, and what their time is worth. This is plain Python.
+
+A move leaves most runs in place, so the time that it saves on a bottleneck is at first only a gap,
+and a job gains nothing until all its branches have moved. Two terms beside the objective reward
+such steps: a cost for each resource's load, and one for each operation's end.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
+from drfjssp_pymoo.kernels.builder.state import Builder
+from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
+from drfjssp_pymoo.kernels.tables import Floats, Shop
+from drfjssp_pymoo.model.objectives import TRAITS
+
+
+@dataclass(frozen=True)
+class ScarcityParameters:
+    """The three costs hold at full strength, and are shares of the cost of the jobs' waiting."""
+
+    power: float = 3  # of a resource's utilisation over the highest
+    least: float = 0.02
+    load_cost: float = 1.2
+    scarce_end_cost: float = 0.3  # shared among operations by their load on scarce resources
+    end_cost: float = 0.2  # shared equally among each job's operations
+    load_fading: float = 0.2  # what is left of the load cost when the others have faded to 0
+
+
+class Guidance(NamedTuple):
+    """What guides the moves. It follows the current schedule."""
+
+    scarcity: Floats  # by resource; about 1 for the most utilised
+    rates: Floats  # by resource: the objective's cost of a tick of it, in ticks of delay
+    load_costs: Floats  # by resource, per tick
+    op_scarcity: Floats  # of its machine or worker, whichever is higher
+    end_costs: Floats  # by operation, per tick
+    job_loads: Floats  # its ticks on resources times their scarcity, less the mean of all jobs
+
+
+def new_guidance(shop: Shop, rules: Rules) -> Guidance:
+    sizes = (*[len(shop.resources)] * 3, *[len(shop.ops)] * 2, len(rules.jobs))
+    return Guidance(*map(np.zeros, sizes))
+
+
+class Scarcity:
+    """Works out the guidance for one cost function, given as weights by measure."""
+
+    def __init__(self, shop: Shop, rules: Rules, cost: Floats, p: ScarcityParameters) -> None:
+        self._shop, self._rules, self._parameters = shop, rules, p
+        on_shift = np.cumsum(np.append(0.0, shop.spans["end"] - shop.spans["start"]))
+        ticks = on_shift[shop.resources["end_window"]] - on_shift[shop.resources["first_window"]]
+        self._supply = np.where(ticks, ticks / max(1, shop.week), 1) * rules.resources["capacity"]
+        self._releases = rules.ops["release"][rules.jobs["first_op"]].clip(rules.now)
+        self._always, self._if_late = np.zeros((2, len(rules.jobs)))
+        for weight, traits in zip(cost[:N_OBJECTIVES], TRAITS.values(), strict=True):
+            if traits.over_jobs == "sum" and traits.unit == "time":
+                own = self._if_late if traits.counts_from == "due" else self._always
+                own += weight * (rules.jobs["weight"] if traits.is_weighted else 1)
+
+    def update(self, guidance: Guidance, current: Builder, strength: float) -> float:
+        """Fill in all but the rates, and return the mean cost of a job's time in the shop.
+
+        `strength` scales the costs, from 1 down to 0.
+        """
+        p, job_of, loads = self._parameters, self._rules.ops["job"], current.loads
+        use = loads / self._supply
+        guidance.scarcity[:] = (use / (use.max(initial=0) or 1)) ** p.power + p.least
+        op_loads = self._weigh_operations(guidance, current)
+        job_loads = np.bincount(job_of, op_loads, len(self._releases))
+        guidance.job_loads[:] = job_loads - job_loads.mean()
+
+        ends = current.completions["end"]
+        weights = self._always + self._if_late * (ends > self._rules.jobs["due"])
+        waiting = float(weights @ (ends - self._releases).clip(0))
+        # In a queue, waiting grows about in proportion to the bottleneck's load.
+        per_load = waiting / (loads @ guidance.scarcity or 1)
+        fading = p.load_fading ** (1 - strength)
+        guidance.load_costs[:] = p.load_cost * fading * per_load * guidance.scarcity
+        guidance.end_costs[:] = strength * (
+            p.scarce_end_cost * weights.mean() * op_loads / (job_loads.mean() or 1)
+            + p.end_cost * (weights / np.bincount(job_of))[job_of]
+        )
+        return waiting / len(ends)
+
+    def _weigh_operations(self, guidance: Guidance, current: Builder) -> Floats:
+        """Fill in `op_scarcity`. Return each operation's share of its run, times scarcity."""
+        runs, op_types = current.placed, self._rules.ops["op_type"]
+        scarcity, n_members = np.append(guidance.scarcity, 0), runs["n_members"][runs["leader"]]
+        machine = scarcity[runs["machine"]]  # NONE is the 0 at the end
+        worker = (runs["worker"] != NONE) * scarcity[self._shop.n_machines + runs["worker"]]
+        guidance.op_scarcity[:] = np.maximum(machine, worker)
+        extra_time = self._rules.op_types["extra_time"][op_types]
+        length = runs["duration"][runs["leader"]] + (n_members - 1) * extra_time
+        attended = self._shop.op_types["attended"][op_types]
+        loads: Floats = machine * length + worker * np.where(attended, attended, length)
+        return np.divide(loads, n_members)

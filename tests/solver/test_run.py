@@ -15,12 +15,12 @@ DAY = generate(8, flexibility=0.6, seed=2)
 
 STOPPED_WHILE_COMPILING = """
 import logging, threading
-from drfjssp_pymoo import generate, solve
+from drfjssp_pymoo import generate, generate_lab, solve
 
 stop = threading.Event()
 logging.getLogger("drfjssp_pymoo").setLevel(logging.INFO)
 logging.getLogger("drfjssp_pymoo").addFilter(lambda notice: stop.set())
-result = solve(generate(5), objective={objective!r}, time_limit=600, stop=stop)
+result = solve({instance}, objective={objective!r}, time_limit=600, stop=stop)
 print(result.interrupted, [thread.name for thread in threading.enumerate()])
 """
 
@@ -30,9 +30,16 @@ def cold(tmp_path):
     return os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
 
 
-@pytest.mark.parametrize("objective", ["makespan", ["makespan", "worker_imbalance"]])
-def test_a_stop_while_compiling_gives_a_result(cold, objective):
-    script = STOPPED_WHILE_COMPILING.format(objective=objective)
+@pytest.mark.parametrize(
+    ("instance", "objective"),
+    [
+        ("generate(5)", "makespan"),
+        ("generate(5)", ["makespan", "worker_imbalance"]),
+        ("generate_lab(60)", "total_flow_time"),
+    ],
+)
+def test_a_stop_while_compiling_gives_a_result(cold, instance, objective):
+    script = STOPPED_WHILE_COMPILING.format(instance=instance, objective=objective)
     output = subprocess.check_output([sys.executable, "-c", script], env=cold, text=True)
     assert output.strip() == "True ['MainThread']"
 

@@ -4,7 +4,7 @@ VENV ?= .venv
 .PHONY: demo test lint
 
 demo: $(VENV)/.installed
-	$(VENV)/bin/drfjssp solve problems/qc_week --out out
+	$(VENV)/bin/drfjssp solve problems/campaign_week --start 2027-03-01 --objective total_flow_time --out out
 	@echo "The chart is out/gantt.png, and the interactive report is out/report.html."
 
 test: $(VENV)/.installed-dev

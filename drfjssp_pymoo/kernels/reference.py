@@ -4,6 +4,9 @@ numba passes a tuple by value, at seven words an array. For a tuple of thirty ar
 more than most routines do, and makes them slow to compile.
 """
 
+# numba's extension API has no type annotations.
+# mypy: disable-error-code="misc, untyped-decorator, attr-defined"
+
 from collections.abc import Callable
 from typing import Any, TypeVar
 

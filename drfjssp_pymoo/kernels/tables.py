@@ -22,12 +22,6 @@ JOB, MACHINE, WORKER, WAIT, HOLD = range(5)
 """The layers of a chromosome."""
 
 
-def record(integers: str, reals: str = "") -> np.dtype[Any]:
-    """A row type whose fields are attributes, in kernels and in plain Python alike."""
-    fields = [(name, "i8") for name in integers.split()] + [(name, "f8") for name in reals.split()]
-    return np.dtype((np.record, np.dtype(fields, align=True)))
-
-
 @cache
 def row_type(row: type) -> np.dtype[Any]:
     """The NumPy record with the fields of a declared row. Flags are stored as 0 and 1."""

@@ -2,7 +2,8 @@
 
 Start with `portfolio`, which says which search runs on which thread and when. The threads share
 an `incumbent` and a `budget`. A search is a generator that pauses every few milliseconds, and its
-`SUPPORTED` lists the features that it knows; on any other instance it stands aside.
+`SUPPORTED` lists the features that it knows; on any other instance it stands aside. Ruin and
+recreate has no such list, since it leaves the rules to `kernels.builder`.
 
     annealing/       simulated annealing of a list of operations, for any built-in objective
     ruin_recreate/   annealing by taking runs out and booking them again, for every rule

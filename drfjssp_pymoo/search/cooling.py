@@ -19,11 +19,13 @@ def cool(
     seconds: float,
     passed: Callable[[], float],
     random_state: np.random.Generator,
+    lead: Callable[[], Records | None] = lambda: None,
 ) -> Iterator[Records | None]:
     """Anneal once, until `passed`, the share of its `seconds` that is gone, reaches 1.
 
-    After each step of a few milliseconds, yield None or a new best schedule.
+    After each step of a few milliseconds, yield None or a new best schedule. `lead` returns
+    the schedule of another walk that is ahead of this one, if there is one.
     """
     if isinstance(encoding.coder, WideCoder):
-        return by_ruin.cool(encoding.coder.tables, land, start, passed, random_state)
+        return by_ruin.cool(encoding.coder.tables, land, start, passed, random_state, lead)
     return over_lists.cool(encoding.shop, land, start, seconds, passed, random_state)

@@ -10,6 +10,7 @@ import numpy as np
 from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
 from drfjssp_pymoo.errors import InfeasibleError
 from drfjssp_pymoo.exact.background import cp_sat_in_background
+from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.search.annealing.landscapes import capped, landscape
@@ -207,11 +208,18 @@ class Portfolio:
         def passed() -> float:
             return (budget.progress() - begins) / max(ends - begins, 1e-9)
 
+        own = math.inf
+
+        def lead() -> Records | None:
+            is_ahead = self.incumbent.value < own and not self.incumbent.excess
+            return self.incumbent.placed if is_ahead else None
+
         seconds, land = max(0, ends - begins) * budget.seconds, self._landscape.heated(heat)
         encoding, start = self.incumbent.encoding, self.incumbent.placed
-        for found in cool(encoding, land, start, seconds, passed, random_state):
+        for found in cool(encoding, land, start, seconds, passed, random_state, lead):
             if found is not None:
-                self._annealed = min(self._annealed, self.incumbent.offer(found))
+                own = self.incumbent.offer(found)
+                self._annealed = min(self._annealed, own)
             yield
 
     def _prove(self, ends: float, random_state: np.random.Generator) -> Steps:

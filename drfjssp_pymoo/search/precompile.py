@@ -31,7 +31,7 @@ from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.search.annealing.cooling import cool
 from drfjssp_pymoo.search.annealing.landscapes import landscape
 from drfjssp_pymoo.search.beam.job_types import JobTypes
-from drfjssp_pymoo.search.beam.kernel import RUN_ROW, advance, new_beam
+from drfjssp_pymoo.search.beam.kernel import START_ROW, advance, new_beam
 from drfjssp_pymoo.search.beam.load_estimate import LoadEstimate
 from drfjssp_pymoo.search.ruin_recreate.kernel import anneal
 from drfjssp_pymoo.search.ruin_recreate.walk import RuinWalk
@@ -78,7 +78,7 @@ def _use_decoder_and_annealing(encoding: Encoding) -> None:
 
 def _use_beam_and_bound(encoding: Encoding) -> None:
     shop, job_types = encoding.shop, JobTypes(encoding.shop, _OBJECTIVE)
-    loads, path = LoadEstimate(shop, job_types), np.zeros(job_types.n_levels, RUN_ROW)
+    loads, path = LoadEstimate(shop, job_types), np.zeros(job_types.n_levels, START_ROW)
     beam = new_beam(shop, len(job_types), len(path), 1)
     advance(shop, loads.ranking(loads.start, None, 0.0, 0), beam, path, 0, len(path), 0)
     list(lagrangian_bounds(encoding.ticked, _OBJECTIVE, int(path["end"].max())))

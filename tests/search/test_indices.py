@@ -6,15 +6,18 @@ import sys
 from dataclasses import replace
 from itertools import islice
 
-from drfjssp_pymoo import Instance, Job, Operation, PaperGA, solve
+from drfjssp_pymoo import InfeasibleError, Instance, Job, Operation, PaperGA, solve
 from drfjssp_pymoo.algorithms import auto_search
 from drfjssp_pymoo.bounds.lagrangian.cuts import CutParameters
 from drfjssp_pymoo.bounds.lagrangian.dual import DualParameters, lagrangian_bounds
+from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MixedSampling
 from drfjssp_pymoo.search import portfolio
 from drfjssp_pymoo.search.annealing import cooling
 from drfjssp_pymoo.search.beam import restarts
+from drfjssp_pymoo.search.ruin_recreate import cooling as ruin_cooling
+from tests.rule_strategies import RULES, random_rule_instance
 from tests.search.test_graph import walk
 from tests.strategies import random_instance
 
@@ -22,6 +25,7 @@ from tests.strategies import random_instance
 def shrink_the_work():
     """Plain Python is a hundred times slower."""
     cooling.PARAMETERS = replace(cooling.PARAMETERS, work_per_step=300)
+    ruin_cooling.PARAMETERS = replace(ruin_cooling.PARAMETERS, work_per_step=30)
     restarts.PARAMETERS = replace(restarts.PARAMETERS, wide=(1e-4, 1e-4), most_bytes=20_000)
     auto_search.STEPS_PER_GENERATION = 2
     small = DualParameters(first_work=300, max_work=300, certifying_work=600, first_steps=2)
@@ -51,6 +55,18 @@ def values():
         yield round(result.lower_bound, 4)
         *_, (_, _, memory) = walk(seed, 30)
         yield memory.status[0].best
+    for seed in range(5):
+        yield from values_under_every_rule(seed)
+
+
+def values_under_every_rule(seed):
+    """The builder, ruin and recreate, and their bound."""
+    instance = random_rule_instance(seed, 3, 3, set(RULES) - {Feature.DEADLINES})
+    try:
+        result = solve(instance, generations=6)
+    except InfeasibleError as error:
+        return "none", len(error.violations)
+    return result.value, round(result.lower_bound, 4)
 
 
 def test_the_kernels_give_the_same_values_as_plain_python():
@@ -60,7 +76,8 @@ def test_the_kernels_give_the_same_values_as_plain_python():
         return subprocess.check_output(command, env=environment, text=True).split()
 
     plain = run(jit=False)
-    assert len(plain) == 41
+    assert len(plain) == 51
+    assert plain.count("none") < 5
     assert plain == run(jit=True)
 
 

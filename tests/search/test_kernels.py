@@ -14,7 +14,7 @@ from drfjssp_pymoo.search.annealing.landscapes import landscape
 from drfjssp_pymoo.search.annealing.state import new_walk
 from drfjssp_pymoo.search.beam.dual_estimate import dual_tables
 from drfjssp_pymoo.search.beam.job_types import JobTypes
-from drfjssp_pymoo.search.beam.kernel import RUN_ROW, advance, new_beam
+from drfjssp_pymoo.search.beam.kernel import START_ROW, advance, new_beam
 from drfjssp_pymoo.search.beam.load_estimate import LoadEstimate
 from tests.strategies import instances, random_chromosomes, seeds
 
@@ -38,7 +38,7 @@ def test_a_walk_stays_feasible_and_knows_its_cost(instance, seed, code):
 
 
 def beam_run(problem, job_types, ranking, width, path=None, level=0):
-    path = np.zeros(job_types.n_levels, RUN_ROW) if path is None else path.copy()
+    path = np.zeros(job_types.n_levels, START_ROW) if path is None else path.copy()
     beam, size = new_beam(problem.shop, len(job_types), len(path) - level, width), 0
     for first in range(level, len(path)):
         size = advance(problem.shop, ranking, beam, path, first, first + 1, size)

@@ -1,6 +1,13 @@
 """The loop that books every unbooked operation, in the order of the wishes' keys."""
 
-from drfjssp_pymoo.kernels.builder.booking import book, evict, is_marked, settle, settle_or_evict, unbook
+from drfjssp_pymoo.kernels.builder.booking import (
+    book,
+    evict,
+    is_marked,
+    settle,
+    settle_or_evict,
+    unbook,
+)
 from drfjssp_pymoo.kernels.builder.choice import choose_place
 from drfjssp_pymoo.kernels.builder.queue import pop, push
 from drfjssp_pymoo.kernels.builder.readiness import (

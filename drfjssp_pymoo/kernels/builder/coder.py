@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -71,17 +72,17 @@ class WideCoder:
             build_wishes(self._builder)
             genes[row] = self.encode(self.last_placed(), np.argsort(self._builder.placed["rank"]))
 
-    def rows(self, placed: Records) -> list[Sequence[int]]:
-        rows: list[Sequence[int]] = []
+    def rows(self, placed: Records) -> list[Sequence[Any]]:
+        rows: list[Sequence[Any]] = []
         for machine, worker, start, end, _, batch, padded in placed.tolist():
             attendants = tuple(one for one in padded.tolist() if one != NONE)
             shown = attendants if len(set(attendants)) > 1 else ()
             rows.append(Placement(machine, worker, start, end, batch, shown))
         return rows
 
-    def records(self, rows: Sequence[Sequence[int]]) -> Records:
+    def records(self, rows: Sequence[Sequence[Any]]) -> Records:
         placed = np.zeros(len(rows), self.placed_row)
-        for op, row in enumerate(Placement(*row) for row in rows):  # type: ignore[arg-type]
+        for op, row in enumerate(Placement(*row) for row in rows):
             attendants = np.full(self.tables.most_attendants, row.worker)
             attendants[: len(row.attendants)] = row.attendants[: len(attendants)]
             attendants[~self.tables.has_attendant[op]] = NONE

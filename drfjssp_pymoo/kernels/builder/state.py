@@ -31,7 +31,7 @@ class WishRow(NamedTuple):
 
 
 class RunRow(NamedTuple):
-    """An operation's place. The fields from `size` on are kept for a run's leader alone."""
+    """An operation's place. The fields from `n_members` on are kept for a run's leader alone."""
 
     leader: int  # the first member of its run
     next_member: int = NONE

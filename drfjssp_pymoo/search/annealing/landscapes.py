@@ -25,7 +25,7 @@ class LandscapeParameters:
     sum_heat: float = 0.25
     sum_slack: float = 0.4
     sum_cooling: float = 12  # hot over cold
-    ruin_heat: tuple[float, float] = (2, 0.15)  # for ruin and recreate, whatever the size
+    ruin_heat: tuple[float, float] = (2, 0.15)  # for ruin and recreate, if jobs wait little
     tardiness_cooling: float = 50  # few jobs are late in the end, so differences are small
     tardiness_slope: float = 0.05
     # The number of tardy jobs.

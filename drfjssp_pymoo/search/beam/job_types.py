@@ -8,7 +8,7 @@ import numpy as np
 from drfjssp_pymoo.kernels.adoption import start_order
 from drfjssp_pymoo.kernels.tables import NEVER, Ints, Records, Shop, zeros
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.search.beam.kernel import RUN_ROW
+from drfjssp_pymoo.search.beam.kernel import START_ROW
 from drfjssp_pymoo.search.beam.ranking import PositionRow
 
 _PLACEMENT = ("machine", "worker", "start", "end", "duration")
@@ -75,7 +75,7 @@ class JobTypes:
                 position_of[np.array(ops) + offset] = first + offset
         order = start_order(placed)
         order = order[position_of[order] >= 0]
-        path = np.zeros(len(order), RUN_ROW)
+        path = np.zeros(len(order), START_ROW)
         path["position"] = position_of[order]
         for field in _PLACEMENT:
             path[field] = placed[field][order]

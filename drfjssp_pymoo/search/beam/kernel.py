@@ -28,7 +28,7 @@ from drfjssp_pymoo.search.beam.ranking import (
 )
 
 
-class RunRow(NamedTuple):
+class StartRow(NamedTuple):
     """An operation as started from a state. The kernels that place it take it as a placement."""
 
     position: int
@@ -57,7 +57,7 @@ class EstimatesRow(NamedTuple):
     by_duals: float  # the whole dual estimate
 
 
-RUN_ROW = row_type(RunRow)
+START_ROW = row_type(StartRow)
 
 _SPARE = 2  # candidates kept per place in the beam, since some turn out to be equal
 _MEMO_SIZE = 64
@@ -85,9 +85,9 @@ def new_beam(shop: Shop, n_positions: int, n_levels: int, width: int) -> Beam:
     return Beam(
         np.empty(2 * width, row_type(BeamStateRow)),
         np.empty((2 * width, n_positions), np.int64),
-        np.empty((2 * width, shop.n_machines), RUN_ROW),
-        np.empty((n_levels, width), RUN_ROW),
-        np.zeros(_SPARE * width + 1, RUN_ROW),
+        np.empty((2 * width, shop.n_machines), START_ROW),
+        np.empty((n_levels, width), START_ROW),
+        np.zeros(_SPARE * width + 1, START_ROW),
         np.empty(4 * width, np.int64),
         np.empty(n_positions, np.int64),
         np.empty(n_positions),

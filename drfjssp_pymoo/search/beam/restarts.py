@@ -14,7 +14,7 @@ from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.search.beam.dual_estimate import dual_tables
 from drfjssp_pymoo.search.beam.job_types import JobTypes
-from drfjssp_pymoo.search.beam.kernel import RUN_ROW, advance, new_beam
+from drfjssp_pymoo.search.beam.kernel import START_ROW, advance, new_beam
 from drfjssp_pymoo.search.beam.load_estimate import CrossEntropyTuner, LoadEstimate
 from drfjssp_pymoo.search.beam.ranking import DualTables, Ranking
 from drfjssp_pymoo.search.budget import Budget, Steps
@@ -23,15 +23,21 @@ from drfjssp_pymoo.search.incumbent import Incumbent
 SUPPORTED = PLAIN
 
 
-class Variant(NamedTuple):
+class PassVariant(NamedTuple):
     """The two fields of `Ranking` that differ in kind from pass to pass."""
 
     dual_share: float
     later_starts: int
 
 
-_BY_LOAD = Variant(0.0, 0)
-_VARIANTS = (_BY_LOAD, Variant(1.0, 2), Variant(0.6, 1), Variant(0.0, 1), Variant(1.0, 0))
+_BY_LOAD = PassVariant(0.0, 0)
+_VARIANTS = (
+    _BY_LOAD,
+    PassVariant(1.0, 2),
+    PassVariant(0.6, 1),
+    PassVariant(0.0, 1),
+    PassVariant(1.0, 0),
+)
 
 
 @dataclass(frozen=True)
@@ -88,9 +94,9 @@ class BeamSearch:
         self._loads = LoadEstimate(shop, job_types)
         self._tuner = CrossEntropyTuner(self._loads)
         self._duals: list[DualTables] = []
-        self._best = (math.inf, np.zeros(job_types.n_levels, RUN_ROW))  # a cost and its path
+        self._best = (math.inf, np.zeros(job_types.n_levels, START_ROW))  # a cost and its path
         self.value = math.inf
-        self._shortfalls = defaultdict[Variant, deque[float]](
+        self._shortfalls = defaultdict[PassVariant, deque[float]](
             lambda: deque(maxlen=PARAMETERS.results_kept)
         )
         self._lock = threading.Lock()
@@ -141,7 +147,7 @@ class BeamSearch:
         level = int(self._job_types.n_levels * p.restart_prefix * random_state.random() ** 2)
         level = level if self._best[0] < math.inf else 0
         dual_share = float(random_state.choice(p.restart_dual_shares)) if self._duals else 0.0
-        variant, seconds = Variant(dual_share, p.restart_later_starts), self._budget.seconds
+        variant, seconds = PassVariant(dual_share, p.restart_later_starts), self._budget.seconds
         yield from self._wide_pass(variant, level, seconds * p.wide[1], random_state)
 
     def _adopt_incumbent(self) -> None:
@@ -167,7 +173,7 @@ class BeamSearch:
             self._tuner.report(vector, cost)
 
     def _wide_pass(
-        self, variant: Variant, level: int, seconds: float, random_state: np.random.Generator
+        self, variant: PassVariant, level: int, seconds: float, random_state: np.random.Generator
     ) -> Steps:
         """Make one pass of about `seconds`, and note how far it fell short of the best path."""
         p = PARAMETERS
@@ -181,7 +187,7 @@ class BeamSearch:
             stake = (1 - level / self._job_types.n_levels) ** 2
             self._shortfalls[variant].append((cost - reference) / stake)
 
-    def _choose(self, random_state: np.random.Generator) -> Variant:
+    def _choose(self, random_state: np.random.Generator) -> PassVariant:
         """Mostly the variant with the best of one recent result each; an untried one first."""
         variants = [variant for variant in _VARIANTS if self._duals or not variant.dual_share]
         if self._is_dated and self._duals:  # the load estimate knows nothing of due dates
@@ -192,17 +198,17 @@ class BeamSearch:
             variants, key=lambda v: random_state.choice([*self._shortfalls[v]] or [-math.inf])
         )
 
-    def _seconds_per_state(self, variant: Variant) -> float:
+    def _seconds_per_state(self, variant: PassVariant) -> float:
         n_machines = self._shop.n_machines
         per_start = _SPEED.start + _SPEED.start_per_machine * n_machines
         per_mode = per_start * (1 + variant.later_starts)
         per_mode *= _SPEED.dual_factor if variant.dual_share else 1
         return 1e-6 * (_SPEED.state_per_machine * n_machines + per_mode * self._n_modes)
 
-    def _width(self, variant: Variant, level: int, seconds: float) -> int:
+    def _width(self, variant: PassVariant, level: int, seconds: float) -> int:
         """The most states per level that fit the time and the memory."""
         levels, counts = self._job_types.n_levels - level, self._job_types.copies
-        bytes_each = RUN_ROW.itemsize * (levels + 2 * self._shop.n_machines) + 2 * counts.nbytes
+        bytes_each = START_ROW.itemsize * (levels + 2 * self._shop.n_machines) + 2 * counts.nbytes
         affordable = seconds / (levels * self._seconds_per_state(variant))
         return max(1, int(min(affordable, PARAMETERS.most_bytes / bytes_each)))
 
@@ -211,7 +217,7 @@ class BeamSearch:
         job_types = self._job_types
         path, end = self._best[1].copy(), job_types.n_levels
         beam = new_beam(self._shop, len(job_types), end - level, width)
-        variant = Variant(ranking.dual_share, ranking.later_starts)
+        variant = PassVariant(ranking.dual_share, ranking.later_starts)
         stride = math.ceil(PARAMETERS.step_seconds / (width * self._seconds_per_state(variant)))
         size = 0
         for first in range(level, end, stride):

@@ -36,7 +36,7 @@ Index = np.uint32
 Indices = NDArray[Index]
 
 
-class NodeRow(NamedTuple):
+class GraphNodeRow(NamedTuple):
     before: Index  # its neighbours on the machine
     after: Index
     job_before: Index  # a predecessor; any others are in `arcs`, so that a chain needs no loop
@@ -93,7 +93,7 @@ def graph_tables(ticked: TickedInstance) -> GraphTables:
     n_ops, n_jobs = len(ticked.operations), len(ticked.jobs)
     first_machine, n_machines = n_ops + n_jobs, len(ticked.instance.machines)
     n_waits = sum(op.machines == (NO_MACHINE,) for op in ticked.operations)
-    nodes = zeros(NodeRow, first_machine + n_machines + n_waits)
+    nodes = zeros(GraphNodeRow, first_machine + n_machines + n_waits)
     nodes["before"] = nodes["after"] = np.arange(len(nodes))
     nodes["gap"][:n_ops] = [op.min_gap for op in ticked.operations]
     changeovers, places, first_rows = _changeovers(ticked)

@@ -7,20 +7,20 @@ class MoveParameters(NamedTuple):
     """Probabilities, unless said otherwise. Times are in mean durations."""
 
     # The weights of the moves.
-    batch_move: float = 0.5
+    batch_move: float = 0.55
     run_move: float = 0.2
-    job_move: float = 0.1
-    priority_move: float = 0.1
-    crew_move: float = 0.11
-    tail_moves: float = 2  # over the number of operations, with which their cost grows
+    job_move: float = 0.09
+    priority_move: float = 0.09
+    crew_move: float = 0.1
+    tail_moves: float = 2.8  # over the number of operations, with which their cost grows
     # Batch moves. The first four are weights.
     transfer: float = 0.5
-    merge: float = 0.27
+    merge: float = 0.2
     swap: float = 0.1
-    split: float = 0.1
+    split: float = 0.11
     lone_operation: float = 0.35  # of keeping a drawn operation that can only be swapped
     by_release: float = 0.55  # of moving a batch's latest arrival later, or its first earlier
-    aligned: float = 0.9  # of repeating the move on predecessors; likewise on successors
+    aligned: float = 0.95  # of repeating the move on predecessors; likewise on successors
     across_fork: float = 0.2  # of going on with that where branches part or meet
     whole_job: float = 0.08  # of going on at every fork
     swap_in_place: float = 0.6  # of disturbing nothing else
@@ -41,22 +41,22 @@ class MoveParameters(NamedTuple):
     longest_shift: float = 30
     to_other_start: float = 0.6  # of shifting to when other work starts, so not into a night
     # Making room.
-    neighbours: float = 0.7  # the mean number of runs that get room
+    neighbours: float = 1  # the mean number of runs that get room
     room_before: float = 3
     room_after: float = 6
-    whole_crew: float = 0.47
+    whole_crew: float = 0.6
     prefer_scarce: float = 0.5
     redraw: float = 0.22  # of trying the run on a random machine and worker
     # Booking again.
-    noise: float = 0.25
+    noise: float = 0.28
     most_noise: float = 3
     by_slack: float = 0.3  # of putting runs off by a random part of their slack
-    by_completion: float = 0.2  # of booking in the order in which the jobs were completed
+    by_completion: float = 0.23  # of booking in the order in which the jobs were completed
     crew_by_completion: float = 0.65
     by_load: float = 0.3  # of then favouring the jobs that need least of the scarce resources
     most_per_load: float = 20  # ticks of delay in that order, per tick of load
-    free_seeds: float = 0.68  # of letting the seeds take any machine and worker
+    free_seeds: float = 0.75  # of letting the seeds take any machine and worker
     freed: float = 1  # the mean number of other runs that may, even if they are not delayed
     wait: float = 0.03  # of holding the first seed back until its shifted start
-    most_price: float = 4  # ticks of delay that a run accepts per tick of the scarcest resource
+    most_price: float = 4.5  # ticks of delay that a run accepts per tick of the scarcest resource
     changeover_price: float = 1.5  # likewise per tick of changeover

@@ -5,9 +5,9 @@ from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import is_fixed, leave
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import below, uniform
-from drfjssp_pymoo.search.ruin_recreate.draws import any_op, random_time, weighted_choice
 from drfjssp_pymoo.kernels.tables import NEVER
 from drfjssp_pymoo.search.ruin_recreate.batches import SWAP, change_batches
+from drfjssp_pymoo.search.ruin_recreate.draws import any_op, random_time, weighted_choice
 from drfjssp_pymoo.search.ruin_recreate.neighbours import (
     evict_neighbours,
     evict_periods,

@@ -16,7 +16,7 @@ from drfjssp_pymoo.search.ruin_recreate.scarcity import Guidance, new_guidance
 MOST_ALIGNED = 12  # operations of one job that change their runs in one move
 
 
-class MoveRow(NamedTuple):
+class RuinRow(NamedTuple):
     """The move under trial."""
 
     n_seeds: int  # this many of `Builder.unbooked` were taken out first
@@ -84,7 +84,7 @@ def new_ruin_tables(
         aligned=np.zeros((MOST_ALIGNED, 2), np.int64),
         mates=np.zeros(len(shop.ops), np.int64),
         periods=zeros(SpanRow, len(shop.resources)),
-        move=zeros(MoveRow, 1),
+        move=zeros(RuinRow, 1),
         status=zeros(StatusRow, 1),
         values=np.zeros(N_MEASURES),
         rng=rng,

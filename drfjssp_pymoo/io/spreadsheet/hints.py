@@ -42,7 +42,8 @@ _PLAN_CHANGERS = {
         "work it into the duration, or use a table of changeovers"
     ),
     r"quantity|qty|(lot|order) size|pieces|pcs": (
-        "a duration counts once for a job, so work the quantity into the duration"
+        "a duration counts once for a job, so work the quantity into the duration: "
+        "setup + quantity x time per piece"
     ),
     r"tool|tooling|fixture|mou?ld|jig": "tools are not planned, so two jobs may get one at once",
     r"efficiency|speed": "work it into the duration",
@@ -99,6 +100,12 @@ def is_job_data(heading: str, absent: Iterable[str]) -> bool:
     names = (rf"({pattern})s?( time)?" for pattern in (*_PLAN_CHANGERS, _OTHER_NUMBERS))
     is_known = any(re.fullmatch(name, _words(heading)) for name in names)
     return is_known or bool(_column_by_word(heading, absent))
+
+
+def is_total_time(heading: str) -> bool:
+    """Whether a heading, without its unit, may be an operation's whole duration."""
+    times = "time|duration|hours|minutes"
+    return bool(re.fullmatch(rf"(total|overall|planned|whole)( \w+)? ({times})", _words(heading)))
 
 
 def is_numbered_time(heading: str) -> bool:

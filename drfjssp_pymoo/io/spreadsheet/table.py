@@ -13,6 +13,7 @@ from drfjssp_pymoo.io.faults import FaultLog, listed, shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.columns import TableLayout
 from drfjssp_pymoo.io.spreadsheet.header import Heading, find_header
+from drfjssp_pymoo.io.spreadsheet.header_doubts import header_doubts
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid, Unreadable, column_letters
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
 
@@ -215,13 +216,10 @@ class InputTable:
         """Say how the usual names were read, and name what holds data and was not."""
         if not self.is_readable:
             return
-        usual = [f"{shown(h.text)} as {c!r}" for c, h in self.headings.items() if h.is_usual]
-        if usual:
-            read = f"read {', '.join(usual)}; use these names to confirm it"
-            duration = self.headings.get("duration")
-            if duration and duration.is_usual and not duration.states_unit:
-                read += ". Plain numbers are hours; for minutes, write 'duration (min)'"
-            self.log.doubt(self.grid.place(self.header.row), read)
+        duration = self.headings.get("duration")
+        cells = self.cells_at(duration.index) if duration else ()
+        for doubt in header_doubts(self.header, cells, self.plain):
+            self.log.doubt(self.grid.place(self.header.row), doubt)
         for number in sorted(self.grid.rows):
             if number < self.header.row and _holds_data(self.grid.rows[number]):
                 self.skip(number, "", "above the header")

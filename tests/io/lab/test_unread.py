@@ -78,6 +78,22 @@ def test_a_hint_that_depends_on_the_cells(heading, harmless, telling, hint):
     assert hint not in doubts(lab("operations", heading, harmless))
 
 
+@pytest.mark.parametrize(
+    ("headings", "cells", "doubt"),
+    [
+        ("Run Time (min),duration", "3,75", "read as hours, although 'Run Time (min)'"),
+        ("Run Time (min),duration", "3,75 min", None),
+        ("Run Time (min),duration (h)", "3,1.25", None),
+        ("Run Time (h),duration", "3,75", None),
+        ("Run Time (min),Total Time (min)", "3,75", "instead, rename it 'duration (min)'"),
+        ("duration (min),Total Time (min)", "3,75", None),
+    ],
+)
+def test_a_column_added_for_the_whole_duration_is_not_misread_in_silence(headings, cells, doubt):
+    message = doubts(saved(f"job,machines,{headings}\nA,M,{cells}"))
+    assert doubt in message if doubt else "rename it" not in message
+
+
 def test_columns_rows_and_sheets_share_one_warning():
     path = workbook(
         operations=[

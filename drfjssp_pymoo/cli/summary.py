@@ -31,6 +31,9 @@ def lines(outcome: Result | Front, paths: Sequence[Path]) -> Iterator[str]:
 def _heading(outcome: Result | Front, instance: Instance) -> Iterator[str]:
     yield ": ".join(filter(None, [instance.name, wording.size(instance)]))
     yield from textwrap.wrap(wording.rules_in_use(instance), _LINE_LETTERS)
+    yield from textwrap.wrap(
+        wording.idle_resources(instance), _LINE_LETTERS, break_on_hyphens=False
+    )
     yield wording.search_summary(outcome) + (
         " and was interrupted." if outcome.interrupted else "."
     )

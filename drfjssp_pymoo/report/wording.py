@@ -25,6 +25,7 @@ _CHANGES = {
 _RATE_UNITS = {"money": "currency", "energy": "power \N{MULTIPLICATION SIGN} h"}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAYS_KNOWN_BY_WEEKDAY = 5
+_MOST_IDLE_NAMES = 8
 
 
 def visible(text: str) -> str:
@@ -154,6 +155,18 @@ def rules_in_use(instance: Instance) -> str:
     return rules and f"Rules in use: {rules}."
 
 
+def idle_resources(instance: Instance) -> str:
+    """Return a sentence on the machines and workers that no operation names, if there are any."""
+    operations = [operation for job in instance.jobs for operation in job.operations]
+    machines = {name for operation in operations for name in operation.machines}
+    workers = {name for operation in operations for name in operation.workers}
+    idle = [machine.name for machine in instance.machines if machine.name not in machines]
+    idle += [worker.name for worker in instance.workers if worker.name not in workers]
+    names = ", ".join(idle[:_MOST_IDLE_NAMES])
+    more = f" and {len(idle) - _MOST_IDLE_NAMES:,} more" if idle[_MOST_IDLE_NAMES:] else ""
+    return names and f"No operation can use: {visible(names)}{more}."
+
+
 def search_summary(outcome: Result | Front) -> str:
     """Say how an outcome was found, without a full stop."""
     if outcome.method == GIVEN:
@@ -162,7 +175,7 @@ def search_summary(outcome: Result | Front) -> str:
 
 
 def difference(instance: Instance, change: Change) -> str:
-    """Say what is new about an operation, as in "on HPLC-2, starts 1.5 h later"."""
+    """Say what is new about an operation, as in "on HPLC-2, starts Mon, 10:30 (1 h later)"."""
     old, new = change.before, change.after
     if new is None:
         return ""
@@ -173,10 +186,12 @@ def difference(instance: Instance, change: Change) -> str:
         news.append(f"with {workers(new) or 'nobody'}")
     if new.batch != old.batch:
         news.append(f"in batch {new.batch}" if new.batch else "alone")
-    for edge, shift in (("starts", new.start - old.start), ("ends", new.end - old.end)):
-        if abs(shift) > TOLERANCE:
-            way = "later" if shift > 0 else "earlier"
-            news.append(f"{edge} {amount(abs(shift), instance.unit)} {way}")
+    for edge, was, time in (("starts", old.start, new.start), ("ends", old.end, new.end)):
+        if abs(time - was) > TOLERANCE:
+            shift = (
+                f"{amount(abs(time - was), instance.unit)} {'later' if time > was else 'earlier'}"
+            )
+            news.append(f"{edge} {moment(instance, time)} ({shift})")
             break
     return ", ".join(news)
 

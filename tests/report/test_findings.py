@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from drfjssp_pymoo import Assignment, Instance, Job, Operation, Schedule, Worker, check
+from drfjssp_pymoo import Assignment, Instance, Job, Machine, Operation, Schedule, Worker, check
 from drfjssp_pymoo.cli import summary
 from drfjssp_pymoo.report import absence, findings, headlines, tables, wording
 from drfjssp_pymoo.report.tasks import task_listing
@@ -132,9 +132,12 @@ def test_work_that_is_done_again_is_listed_first_and_explained():
 @pytest.mark.parametrize(
     ("edits", "said"),
     [
-        ({"machine": "Hood", "start": 10.5, "end": 12.5}, "on Hood, starts 1.5 h later"),
+        (
+            {"machine": "Hood", "start": 10.5, "end": 12.5},
+            "on Hood, starts Mon 2026-03-02 10:30 (1.5 h later)",
+        ),
         ({"worker": "Ana", "batch": "B2"}, "with Ana, in batch B2"),
-        ({"end": 10}, "ends 1 h earlier"),
+        ({"end": 10}, "ends Mon 2026-03-02 10:00 (1 h earlier)"),
     ],
 )
 def test_a_change_in_brief_says_only_what_is_new(edits, said):
@@ -164,6 +167,16 @@ def test_the_summary_advises_the_aim_that_is_missing(objective, then, advice):
 def test_only_rules_beyond_the_plain_ones_are_listed():
     assert wording.rules_in_use(plans.lab().schedule.instance) == ""
     assert "changeovers, handover" in wording.rules_in_use(plans.campaign().schedule.instance)
+
+
+def test_the_summary_names_resources_that_no_operation_can_use():
+    jobs = [Job("A", [Operation(1, ["Bench", "Hood"], ["Ana"])])]
+    assert wording.idle_resources(Instance(jobs)) == ""
+    lab = Instance(jobs, [Machine("Ana")], [Worker(f"Day-{n}") for n in range(1, 10)])
+    schedule = Schedule(lab, [Assignment("A", 1, "Bench", "Ana", 0, 1)])
+    said = " ".join(summary.lines(replace(plans.lab(), schedule=schedule), []))
+    assert "No operation can use: Ana, Day-1, " in said
+    assert "Day-7 and 2 more." in said
 
 
 def spans(latest):

@@ -42,7 +42,8 @@ EXAMPLE: dict[str, Rows] = {
 }
 
 INTRODUCTION = (
-    "Replace the example rows with your own, save, and run:  drfjssp solve {name} --out plan",
+    "Replace or delete the example rows of every table, save, and run:  "
+    "drfjssp solve {name} --out plan",
     "Only operations and jobs are needed. The empty columns and tables hold further rules: "
     "fill, leave or delete them.",
     "Plain numbers are hours, counted from Monday 00:00: 8 is Monday 08:00, 32 is Tuesday 08:00.",

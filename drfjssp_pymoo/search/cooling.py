@@ -27,5 +27,5 @@ def cool(
     the schedule of another walk that is ahead of this one, if there is one.
     """
     if isinstance(encoding.coder, WideCoder):
-        return by_ruin.cool(encoding.coder.tables, land, start, passed, random_state, lead)
+        return by_ruin.cool(encoding.coder.tables, land, start, seconds, passed, random_state, lead)
     return over_lists.cool(encoding.shop, land, start, seconds, passed, random_state)

@@ -99,7 +99,7 @@ def test_a_walk_that_is_behind_goes_on_from_the_leaders_schedule():
     def reached(lead):
         shares, random = iter([0.5, 1]), np.random.default_rng(0)
         wide, start = problem.encoding.coder.tables, first_plan(problem)
-        found = cool(wide, land, start, lambda: next(shares), random, lead)
+        found = cool(wide, land, start, 1, lambda: next(shares), random, lead)
         return min(value(placed) for placed in found if placed is not None)
 
     assert reached(leader.best) <= value(leader.best()) < reached(lambda: None)

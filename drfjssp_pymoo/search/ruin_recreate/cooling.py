@@ -23,6 +23,10 @@ class RuinCoolingParameters:
     # A move can cost a job a night or a queue, so where jobs wait for more than this many mean
     # durations, the landscape's temperatures grow in proportion.
     short_wait: float = 4.5
+    # A longer walk has the time to recover from a hotter start.
+    usual_seconds: float = 0.008  # per operation; such a walk starts at the landscape's temperature
+    heat_exponent: float = 0.3
+    heat_range: tuple[float, float] = (0.5, 1.6)
     meetings: int = 12  # how often a walk that is behind goes over to the leader's schedule
 
 
@@ -33,13 +37,14 @@ def cool(
     wide: WideTables,
     land: Landscape,
     start: Records,
+    seconds: float,
     passed: Callable[[], float],
     random_state: np.random.Generator,
     lead: Callable[[], Records | None],
 ) -> Iterator[Records | None]:
     """Anneal once. After each step, yield None or a new best schedule.
 
-    The walk ends when `passed`, the share of its time that is gone, reaches 1, or earlier if the
+    The walk ends when `passed`, the share of its `seconds` that is gone, reaches 1, or earlier if the
     instance is small. `lead` returns another walk's schedule, if that is ahead: what a walk settles
     while it is hot decides much of its result, so threads go with the winner.
     """
@@ -48,6 +53,8 @@ def cool(
     work, steps, share = min(p.work_per_step, ample // p.least_steps), 0, 0.0
     reported, meetings = (math.inf, math.inf), 0
     short_wait = p.short_wait * mean_duration(wide.shop)
+    heat = (seconds / len(start) / p.usual_seconds) ** p.heat_exponent
+    land = land.heated(float(np.clip(heat, *p.heat_range)))
     while share < 1:
         temperature = land.ruin_hot ** (1 - share) * land.ruin_cold**share
         walk.advance(temperature * max(1, walk.waiting / short_wait), work, 1 - share)

@@ -9,4 +9,6 @@ Every bound solves a relaxation, which is an easier problem that every schedule 
 - `pooled_capacity`: its main argument, which takes k resources as one that is k times as fast.
 - `changeovers`: those that no schedule can avoid.
 - `lagrangian`: a far tighter bound for sums over jobs, which takes up to seconds.
+
+`auto` starts from the quick bound, and `search.portfolio` raises it by `lagrangian` and CP-SAT.
 """

@@ -8,8 +8,9 @@ recreate has no such list, since it leaves the rules to `kernels.builder`.
     annealing/       simulated annealing of a list of operations, for any built-in objective
     ruin_recreate/   annealing by taking runs out and booking them again, for every rule
     cooling          one walk of whichever of those two suits the instance
-    beam/            beam search in order of time, for sums over jobs
+    beam/            beam search in order of time, for sums over jobs and makespans
     graph/           tabu search on the disjunctive graph, for shops without workers
+    directed/        short walks among several objectives, for fronts
     cheapest_modes   objectives that need no search
     precompile       filling a cold cache on two cores
 """

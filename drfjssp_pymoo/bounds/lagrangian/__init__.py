@@ -13,8 +13,8 @@ relaxation that Chen, Chu and Proth (1998) use for job shops, here with workers 
 - `dual`: the rounds of the ascent, and their parameters.
 - `point`: one set of multipliers, the bound that it gives, and steps from it.
 - `periods`: time cut into periods, and each resource's capacity in them.
-- `subproblems`: the jobs, turned into tables for the kernel.
-- `kernel`: L(m) and its gradient, smoothed so that the gradient is continuous.
+- `subproblems`, `variants`: the jobs and their ways to run, turned into `tables` for the kernel.
+- `kernel`: L(m) and its gradient, by a `recursion` for each job that `soft_minimum` smooths.
 - `nesterov`: accelerated gradient ascent.
 - `cuts`, `tilings`: more constraints to charge for, on how densely interventions can interleave.
 """

@@ -1,4 +1,4 @@
-"""The checked values of the lab tables' cells, in hours."""
+"""The checked values of the lab tables' cells. Times are in hours, except from `duration`."""
 
 import re
 from datetime import date, datetime

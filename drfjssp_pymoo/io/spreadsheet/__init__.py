@@ -8,7 +8,8 @@ Reading goes in three stages. Start with `sheet`, whose `CellGrid` joins the fir
    unit. `table.Row.get` hands a cell and that `Notation` to a parser, and records a fault with its
    address. `hints` guesses what an unread column may be.
 3. `values` and `dates` turn a cell into a label, a number, a duration or a date, and `moments`
-   counts the time to that date from time 0.
+   counts the time to that date from time 0. Times are exact seconds here; `io.lab` makes them the
+   instance's hours, and `model.ticked` ticks.
 
 `csv_files` and `xlsx_writer` also write, so that text never runs as a formula.
 """

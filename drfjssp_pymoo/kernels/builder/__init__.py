@@ -5,6 +5,7 @@ serves decoding, encoding and the ruin-and-recreate search. On a plain instance 
 schedules as `kernels.decoder`, which is its special case, kept for speed.
 
 Start reading at `build`, the loop. For each run it asks `readiness` when the run may start,
-`people` who may do it and `fit` where it goes, and then `booking` records it. `rules` and `state`
-declare the tables, `packing` fills them, and `decoder` is the way in from Python.
+and `choice` where it goes, which tries `fit` for each pair that `people` allows. Then `booking`
+records it. `rules` and `state` declare the tables, and `packing` fills them. `coder` is the way in
+from Python: `decoder` turns chromosomes into wishes, and `wishes` does so for placements.
 """

@@ -118,7 +118,7 @@ def _place(builder: Builder, leader: int) -> None:
     A batch that has no valid place sheds its last member. An operation alone takes an excess.
     """
     run, best = builder.placed[leader], builder.fits[BEST]
-    keeps_rules = run.n_members > 0
+    keeps_rules = run.n_members > 0  # always true; a literal would compile the callees twice
     while True:
         ready, latest = run_window(builder, leader)
         is_found = choose_place(builder, leader, ready, keeps_rules)
@@ -206,7 +206,7 @@ def _book_and_queue_successors(builder: Builder, leader: int) -> None:
 @routine
 def _evict_affected_successors(builder: Builder, leader: int, end: int) -> None:
     """Where `unbook` left successors booked, take out those that this new end affects."""
-    member = leader if builder.counters[0].first_rank else NONE
+    member = leader if builder.counters[0].first_rank else NONE  # none is left after `reset`
     while member != NONE:
         row, old_end = builder.rules.ops[member], builder.placed[member].end
         for link in range(row.first_successor, row.end_successor):

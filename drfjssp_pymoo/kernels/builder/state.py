@@ -50,7 +50,7 @@ class RunRow(NamedTuple):
     attended_changeover: int = 0
     booked_changeover: int = 0  # how much of that is on its worker's timeline
     changeover_excess: int = 0  # a fixed run's changeover that has no room
-    excess: int = 0  # from gaps, deadlines and the rules on people
+    excess: int = 0  # from gaps, deadlines, the rules on people, or fitting nowhere
 
 
 class FitRow(NamedTuple):

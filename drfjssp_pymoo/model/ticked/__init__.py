@@ -1,8 +1,9 @@
 """An instance in whole ticks and numbered resources: what every solving method starts from.
 
-Start at `instance.TickedInstance`. `jobs` has its operations and jobs, and `calendar` says when a
-machine or a worker is available. `fit` finds the modes that no calendar ever admits, `fixed` the
-rows of fixed operations, and `changeovers` a table for each machine.
+Start at `instance.TickedInstance`. `model.grid` finds its tick, and `conversion` rounds to that.
+`jobs` has its operations and jobs, and `calendar` says when a machine or a worker is available.
+`fit` finds the modes that no calendar ever admits, `fixed` the rows of fixed operations, and
+`changeovers` a table for each machine.
 """
 
 from drfjssp_pymoo.model.ticked.calendar import Calendar

@@ -11,7 +11,8 @@ rate, which is high for a scarce one. The server first works off what is left of
 operations. It then serves whole jobs in order of least remaining load per weight, which is optimal
 for one machine (Smith 1956). A job is taken to end when it leaves the server, plus the share
 `own_time` of its remaining duration, since its operations cannot overlap. The rates can be tuned
-to how well operations really pack, which matters most where workers are scarce.
+to how well operations really pack, which matters most where workers are scarce. Due dates play no
+part in it.
 
 The *dual estimate* is the Lagrangian bound of what is left, at fixed multipliers. A multiplier is
 the price of one resource for one period. Each job takes its cheapest way to the end as if it were
@@ -19,7 +20,8 @@ alone, paying for the resources that it uses and for its own completion time. Ru
 pay for the rest of their time, and the price of all capacity after the clock is deducted. This
 sees bottlenecks change over time, and releases, shifts and due dates.
 
-`kernel._score` adds up the parts below.
+The cost is always a sum over jobs: completion time stands in for a makespan, and tardiness for
+tardy jobs. `restarts` picks each pass's `dual_share`, and `kernel._score` adds up the parts below.
 """
 
 from typing import NamedTuple

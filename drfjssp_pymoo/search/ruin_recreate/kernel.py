@@ -66,7 +66,7 @@ def _note_everything(walk: RuinTables) -> None:
 
 @routine
 def _judge(walk: RuinTables) -> float:
-    """Return the trial's cost but for the ends, and record it if it is the best so far."""
+    """Return the trial's cost without `end_costs`, and record it if it is the best so far."""
     trial, status, excess = walk.trial, walk.status[0], walk.trial.totals[0].excess
     measure(trial, walk.function.needs_loads, walk.values)
     walk.values[WORK], walk.values[MOVED] = 0, _count_moved(walk)

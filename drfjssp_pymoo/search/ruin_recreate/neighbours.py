@@ -1,4 +1,4 @@
-"""Making room for evicted runs, by evicting what shares their resources in a period."""
+"""Making room for evicted runs, by unbooking what shares their resources in a period."""
 
 from drfjssp_pymoo.kernels.builder.booking import unbook
 from drfjssp_pymoo.kernels.builder.rules import NONE
@@ -78,7 +78,7 @@ def _mark(walk: RuinTables, resource: int, period: tuple[int, int], probability:
 
 @routine
 def evict_periods(walk: RuinTables) -> None:
-    """Evict the runs that overlap a marked period on their machine or worker; clear the marks."""
+    """Unbook the runs that overlap a marked period on their machine or worker; clear the marks."""
     builder, first, last = walk.trial, NEVER, 0
     for period in walk.periods:
         if period.start < period.end:

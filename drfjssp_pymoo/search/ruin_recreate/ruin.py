@@ -1,4 +1,4 @@
-"""The moves. Each evicts its seeds, says where they should go, and makes room for them."""
+"""The moves. Each takes out its seeds, says where they should go, and makes room for them."""
 
 from drfjssp_pymoo.kernels.builder.booking import evict, unbook
 from drfjssp_pymoo.kernels.builder.rules import NONE
@@ -92,7 +92,7 @@ def _shift_and_make_room(walk: RuinTables, probability: float) -> None:
 
 @routine
 def _evict_run(walk: RuinTables) -> None:
-    """Evict an operation's run or, so that it can go earlier, one that leads to it."""
+    """Take out an operation's run or, so that it can go earlier, one that leads to it."""
     builder, op = walk.trial, any_op(walk)
     while uniform(walk.rng) < walk.parameters.to_predecessor:
         row, latest = builder.rules.ops[op], NONE

@@ -13,7 +13,6 @@ from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
 from drfjssp_pymoo.report import findings, record, wording
 from drfjssp_pymoo.report.folder import require_writable, save
-from drfjssp_pymoo.solver.replan.frozen import Past
 
 
 def add_parser(subparsers: files.Subparsers) -> None:
@@ -38,6 +37,8 @@ def run(args: argparse.Namespace) -> int:
     rows = io.read_schedule(args.schedule, instance)
     if args.now is not None:
         now, set_ups = io.parse_time(args.now, instance), files.recorded_set_ups(args.schedule)
+        from drfjssp_pymoo.solver.replan.frozen import Past
+
         past = Past(instance, rows, now, set_ups, may_redo=False)
         past.warn()
         instance = past.instance()

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from numba.core import cgutils, types
+from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.extending import (
     lower_builtin,
@@ -68,4 +69,6 @@ class _TypeOfField(AttributeTemplate):
 def _load_field(context: Any, code: Any, reference: _Reference, pointer: Any, name: str) -> Any:
     index = reference.target.fields.index(name)
     field = cgutils.gep_inbounds(code, pointer, 0, index)
-    return field if isinstance(reference.target[index], types.BaseNamedTuple) else code.load(field)
+    if isinstance(reference.target[index], types.BaseNamedTuple):
+        return field
+    return impl_ret_borrowed(context, code, reference.target[index], code.load(field))

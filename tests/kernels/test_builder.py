@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 
 from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Operation, check
 from drfjssp_pymoo.kernels.builder.barred import barred_workers, same_worker_groups
@@ -9,7 +9,7 @@ from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MLAST
 from tests import naive_wide
-from tests.rule_strategies import rule_instances
+from tests.rule_strategies import random_rule_instance, rule_instances
 from tests.strategies import instances, random_chromosomes, seeds
 
 wide_instances = rule_instances(max_jobs=4).filter(
@@ -37,6 +37,7 @@ def valid_chromosomes(problem, seed):
 
 
 @pytest.mark.parametrize("waits", [False, True])
+@example(instance=random_rule_instance(159, 4, 3), seed=0)  # no worker, and too late as well
 @given(instance=wide_instances, seed=seeds)
 def test_the_builder_equals_its_twin(waits, instance, seed):
     problem = DRFJSSP(instance, waits=waits)

@@ -122,7 +122,8 @@ def _place(builder: Builder, leader: int) -> None:
     while True:
         ready, latest = run_window(builder, leader)
         is_found = choose_place(builder, leader, ready, keeps_rules)
-        if is_found and best.start > latest and _postpone_predecessors(builder, leader, best.start):
+        is_late = keeps_rules and is_found and best.start > latest
+        if is_late and _postpone_predecessors(builder, leader, best.start):
             return
         if run.n_members > 1 and not (is_found and best.start <= latest):
             member = last_member(builder, leader)

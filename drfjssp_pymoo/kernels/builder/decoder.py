@@ -11,7 +11,7 @@ An operation whose predecessors in other branches are not yet placed goes as soo
 """
 
 from drfjssp_pymoo.kernels.builder.build import build, reset
-from drfjssp_pymoo.kernels.builder.measure import measure
+from drfjssp_pymoo.kernels.builder.measure import correct_energy, measure
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import join
 from drfjssp_pymoo.kernels.builder.state import ANY, Builder
@@ -44,6 +44,8 @@ def evaluate(
             _join_followers(builder)
         build(builder)
         measure(builder, with_loads, values[row])
+        if with_loads:
+            correct_energy(builder, values[row])
         excess[row] = builder.totals[0].excess
 
 

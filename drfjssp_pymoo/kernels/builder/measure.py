@@ -28,11 +28,16 @@ def measure(builder: Builder, with_loads: bool, values: Floats) -> None:
     values[TOTAL_CHANGEOVER_TIME] = builder.totals[0].changeover_time
     if with_loads:
         measure_loads(shop, builder.loads, values)
-        for machine in range(shop.n_machines):
-            idle_power = shop.resources[machine].idle_power
-            if idle_power and rules.resources[machine].capacity > 1:  # its runs overlap
-                overlap = builder.loads[machine] - _time_running(builder, machine)
-                values[ENERGY] += idle_power * overlap
+
+
+@routine
+def correct_energy(builder: Builder, values: Floats) -> None:
+    """After `measure`, allow for runs that overlap on a machine. It is slow, and rarely needed."""
+    for machine in range(builder.shop.n_machines):
+        idle_power = builder.shop.resources[machine].idle_power
+        if idle_power and builder.rules.resources[machine].capacity > 1:
+            overlap = builder.loads[machine] - _time_running(builder, machine)
+            values[ENERGY] += idle_power * overlap
 
 
 @routine

@@ -27,6 +27,7 @@ class LandscapeParameters:
     sum_cooling: float = 12  # hot over cold
     ruin_heat: tuple[float, float] = (2, 0.15)  # for ruin and recreate, if jobs wait little
     tardiness_cooling: float = 50  # few jobs are late in the end, so differences are small
+    ruin_tardiness_heat: tuple[float, float] = (0.9, 0.17)
     tardiness_slope: float = 0.05
     # The number of tardy jobs.
     tardy_job_cost: float = 5
@@ -120,7 +121,9 @@ def landscape(shop: Shop, objective: str) -> Landscape:
         weights(cost), rank, no_anchors, traits.needs_loads, ceilings({}), weights({})
     )
     hot *= p.shift_heat if shop.week else 1
-    ruin = p.ruin_heat if traits.over_jobs == "sum" else (hot, cold)
+    ruin = (hot, cold)
+    if traits.over_jobs == "sum":
+        ruin = p.ruin_tardiness_heat if traits.counts_from == "due" else p.ruin_heat
     return Landscape(
         function, hot * duration, cold * duration, slack, *(t * duration for t in ruin)
     )

@@ -44,9 +44,9 @@ def cool(
 ) -> Iterator[Records | None]:
     """Anneal once. After each step, yield None or a new best schedule.
 
-    The walk ends when `passed`, the share of its `seconds` that is gone, reaches 1, or earlier if the
-    instance is small. `lead` returns another walk's schedule, if that is ahead: what a walk settles
-    while it is hot decides much of its result, so threads go with the winner.
+    The walk ends when `passed`, the share of its `seconds` that is gone, reaches 1, or earlier if
+    the instance is small. `lead` returns another walk's schedule, if that is ahead: what a walk
+    settles while it is hot decides much of its result, so threads go with the winner.
     """
     p, walk, ample = PARAMETERS, RuinWalk(wide), PARAMETERS.ample_work * len(start) ** 2
     walk.begin(land.function, start, random_state)

@@ -4,11 +4,12 @@ import math
 
 from drfjssp_pymoo.kernels.builder.booking import settle_or_evict
 from drfjssp_pymoo.kernels.builder.build import build
-from drfjssp_pymoo.kernels.builder.measure import measure
+from drfjssp_pymoo.kernels.builder.measure import correct_energy, measure
 from drfjssp_pymoo.kernels.builder.runs import note_change
 from drfjssp_pymoo.kernels.builder.state import Builder
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import kernel, routine
+from drfjssp_pymoo.kernels.objectives import ENERGY
 from drfjssp_pymoo.kernels.reference import by_reference
 from drfjssp_pymoo.kernels.rng import uniform
 from drfjssp_pymoo.kernels.timeline import copy_timeline
@@ -31,6 +32,8 @@ def anneal(tables: RuinTables, temperature: float, work: int, is_new: bool) -> N
         _note_everything(walk)
         _copy_changes(trial, trial, walk.current)
     status.cost = _judge(walk)
+    if walk.function.needs_loads and not _minds_energy(walk):  # for whoever reads `values`
+        correct_energy(trial, walk.values)
     _keep_completions(walk)
     while work > 0 and len(walk.roles.ops):
         trial.counters[0].first_rank = trial.totals[0].rank
@@ -69,6 +72,8 @@ def _judge(walk: RuinTables) -> float:
     """Return the trial's cost without `end_costs`, and record it if it is the best so far."""
     trial, status, excess = walk.trial, walk.status[0], walk.trial.totals[0].excess
     measure(trial, walk.function.needs_loads, walk.values)
+    if _minds_energy(walk):
+        correct_energy(trial, walk.values)
     walk.values[WORK], walk.values[MOVED] = 0, _count_moved(walk)
     cost, rank = weigh(walk.function, walk.values)
     if (excess, rank) < (status.best_excess, status.best_rank):
@@ -80,6 +85,11 @@ def _judge(walk: RuinTables) -> float:
     for resource in range(len(trial.loads)):
         cost += walk.guidance.load_costs[resource] * trial.loads[resource]
     return cost + walk.scales.excess_cost * excess
+
+
+@routine
+def _minds_energy(walk: RuinTables) -> bool:
+    return walk.function.cost[ENERGY] != 0 or walk.function.ceilings[ENERGY] < math.inf
 
 
 @routine

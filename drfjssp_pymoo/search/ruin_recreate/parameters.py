@@ -27,7 +27,7 @@ class MoveParameters(NamedTuple):
     # Run, job, priority and crew moves.
     to_predecessor: float = 0.5  # of going back one more step, since that may be what is late
     with_successors: float = 0.3
-    late_job: float = 0.3  # of drawing again, in favour of jobs that wait longer
+    late_job: float = 0.4  # of drawing again, in favour of jobs that wait longer
     latest_part: float = 0.55  # of keeping the job's earlier operations
     detach: float = 0.27  # of taking the job out of its batches
     demote: float = 0.3
@@ -53,7 +53,7 @@ class MoveParameters(NamedTuple):
     by_slack: float = 0.3  # of putting runs off by a random part of their slack
     by_completion: float = 0.23  # of booking in the order in which the jobs were completed
     crew_by_completion: float = 0.65
-    by_load: float = 0.3  # of then favouring the jobs that need least of the scarce resources
+    by_load: float = 0.35  # of then favouring the jobs that need least of the scarce resources
     most_per_load: float = 20  # ticks of delay in that order, per tick of load
     free_seeds: float = 0.75  # of letting the seeds take any machine and worker
     freed: float = 1  # the mean number of other runs that may, even if they are not delayed

@@ -6,6 +6,7 @@ The checkouts take turns, each in a process of its own, and only the public API 
 """
 
 import argparse
+import compileall
 import json
 import os
 import subprocess
@@ -58,6 +59,7 @@ def compiling(checkouts: list[Path], weeks: list[str]) -> Figures:
     """`drfjssp solve` with a limit of 1 s, on an empty cache and then again."""
     figures: Figures = {}
     for checkout in checkouts:
+        compileall.compile_dir(checkout / "drfjssp_pymoo", quiet=1)  # as installing does
         with tempfile.TemporaryDirectory() as cache:
             for which in ("First", "Second"):
                 began, used = time.perf_counter(), _children_cpu()

@@ -1,10 +1,11 @@
 """Compiling the searches' kernels on two cores; within a process, numba uses only one."""
 
+import gc
 import subprocess
 import sys
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -53,6 +54,7 @@ def precompile(encoding: Encoding) -> None:
     with (
         suppress(OSError),
         compiling(),
+        _without_garbage_collection(),
         subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child,
     ):
         try:
@@ -62,6 +64,18 @@ def precompile(encoding: Encoding) -> None:
                 time.sleep(_POLL_SECONDS)
         finally:
             child.kill()  # a stopped search does not wait for it
+
+
+@contextmanager
+def _without_garbage_collection() -> Iterator[None]:
+    """numba makes millions of objects, and searching them for cycles slows it markedly."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
 
 
 def _encoded(instance: Instance) -> Encoding:
@@ -122,5 +136,6 @@ _HALVES = {
 }
 
 if __name__ == "__main__":
+    gc.disable()
     _halves = _HALVES[sys.argv[1]]
     _halves.other(_encoded(_halves.example()))

@@ -54,6 +54,35 @@ def test_a_schedule_without_excess_is_valid_and_has_the_values_of_the_formulas(i
         assert_true_to_the_checker(problem, walk)
 
 
+@given(wide_instances, seeds)
+def test_a_plan_of_campaigns_without_excess_is_valid(instance, seed):
+    problem = DRFJSSP(instance, waits=True)
+    walk = begun(problem, "total_flow_time", seed)
+    first = walk.best_rank
+    walk.try_campaigns(np.random.default_rng(seed))
+    assert_true_to_the_checker(problem, walk)
+    assert walk.best_rank <= first
+
+
+@pytest.mark.parametrize(
+    ("patience", "delays", "starts"),
+    [
+        (0, [0, 0, 0, 0], [0, 4, 8, 12]),
+        (1, [0, 0, 0, 0], [1, 1, 5, 5]),
+        (9, [0, 0, 0, 0], [2, 2, 2, 6]),
+        (1, [9, 9, 0, 0], [7, 7, 3, 3]),
+    ],
+)
+def test_campaigns_follow_the_patience_the_batch_size_and_the_delays(patience, delays, starts):
+    run = Operation(4, "HPLC", family="assay", max_batch=3)
+    jobs = [Job(f"sample {release}", [run], release=release) for release in range(4)]
+    wide = DRFJSSP(Instance(jobs)).encoding.coder.tables
+    builder = wide.new_builder()
+    wide.wish_for_campaigns(builder, patience, np.array(delays, float), 0)
+    build_wishes(builder)
+    assert builder.placed["start"].tolist() == starts
+
+
 @pytest.mark.parametrize("shape", ["qc", "campaigns", "microbiology", "furnaces", "workshop"])
 def test_a_walk_through_a_lab_stays_valid(shape):
     problem = DRFJSSP(generate_lab(15, shape=shape, seed=1), waits=True)
@@ -97,7 +126,7 @@ def test_a_walk_that_is_behind_goes_on_from_the_leaders_schedule():
         return problem.decode(problem.chromosome(placed)).value("total_flow_time")
 
     def reached(lead):
-        shares, random = iter([0.5, 1]), np.random.default_rng(0)
+        shares, random = iter([0.5, 0.5, 1]), np.random.default_rng(0)
         wide, start = problem.encoding.coder.tables, first_plan(problem)
         found = cool(wide, land, start, 1, lambda: next(shares), random, lead)
         return min(value(placed) for placed in found if placed is not None)

@@ -1,4 +1,4 @@
-"""From placements to the builder's wishes and back, and the first plan. This is plain Python."""
+"""From placements to the builder's wishes and back, and first plans. This is plain Python."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ import numpy as np
 from drfjssp_pymoo.kernels.builder.packing import n_attendants, pack_wide
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.state import ANY, Builder, WishRow, new_builder
-from drfjssp_pymoo.kernels.tables import PLACED_ROW, Ints, Records, table
+from drfjssp_pymoo.kernels.tables import PLACED_ROW, Floats, Ints, Records, table
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 _MOST_PATIENCE = 8  # in durations: how long a randomised first plan waits to fill a batch
@@ -76,14 +76,39 @@ class WideTables:
         patience = (shortest - self._type_rules["extra_time"]) * (
             1 + _MOST_PATIENCE * min(noise, 1)
         )
-        keys, batches = self._type_rules["batch_key"], np.full(len(heads), NONE)
-        first_of: dict[int, int] = {}
-        for op in (op for op in np.argsort(heads, kind="stable").tolist() if keys[op] != NONE):
-            first = first_of.setdefault(keys[op], op)
-            if heads[op] - heads[first] > patience[op]:
-                first = first_of[keys[op]] = op
-            batches[op] = first
-        self._link(wishes, batches)
+        self._link(wishes, self._batches_in_time(heads, patience))
+
+    def wish_for_campaigns(
+        self, builder: Builder, patience: float, job_delays: Floats, with_job: float
+    ) -> None:
+        """Wish that jobs released within `patience` ticks share all the runs that they can.
+
+        Runs go in the order of their last members' releases, put off by their jobs' mean delay.
+        `with_job`, from 0 to 1, also puts them off towards the last such release of their jobs.
+        """
+        job_of, releases = self.rules.ops["job"], self.rules.ops["release"].clip(self.rules.now)
+        batches = self._batches_in_time(releases, np.full(len(releases), patience))
+        of_run, of_job = np.zeros(len(releases)), np.zeros(len(job_delays))
+        np.maximum.at(of_run, batches, releases)
+        np.maximum.at(of_job, job_of, of_run[batches])
+        own = (1 - with_job) * of_run[batches] + (with_job * of_job + job_delays)[job_of]
+        turns = np.bincount(batches, own)[batches] / np.bincount(batches)[batches]
+        order = np.lexsort((self.heads - releases, turns, self._types["fixed"] == 0))
+        self._link(self._blank_wishes(builder, order), batches)
+
+    def _batches_in_time(self, times: Ints, patience: Floats) -> Ints:
+        """Label each operation with the first of its batch, which waits no more than patience."""
+        rules, batches = self._type_rules, list(range(len(times)))
+        keys, sizes = rules["batch_key"].tolist(), rules["max_batch"].tolist()
+        own_times, earliest = times.tolist(), (times - patience).tolist()
+        last_batch: dict[int, list[int]] = {}
+        for op in (op for op in np.argsort(times, kind="stable").tolist() if keys[op] != NONE):
+            members = last_batch.setdefault(keys[op], [])
+            if members and (own_times[members[0]] < earliest[op] or len(members) >= sizes[op]):
+                members.clear()
+            members.append(op)
+            batches[op] = members[0]
+        return np.array(batches)
 
     @cached_property
     def heads(self) -> Ints:

@@ -28,6 +28,9 @@ class RuinCoolingParameters:
     heat_exponent: float = 0.3
     heat_range: tuple[float, float] = (0.5, 1.6)
     meetings: int = 12  # how often a walk that is behind goes over to the leader's schedule
+    # A walk with batches starts from the best of some plans of campaigns, a step each.
+    campaign_plans: int = 80
+    campaign_share: float = 0.06
 
 
 PARAMETERS = RuinCoolingParameters()
@@ -55,6 +58,12 @@ def cool(
     short_wait = p.short_wait * mean_duration(wide.shop)
     heat = (seconds / len(start) / p.usual_seconds) ** p.heat_exponent
     land = land.heated(float(np.clip(heat, *p.heat_range)))
+    if wide.rules.n_batch_keys and not len(land.function.anchors):
+        while steps < p.campaign_plans and max(passed(), steps * work / ample) < p.campaign_share:
+            walk.try_campaigns(random_state)
+            steps += 1
+            yield None
+        walk.move_to(walk.best())
     while share < 1:
         temperature = land.ruin_hot ** (1 - share) * land.ruin_cold**share
         walk.advance(temperature * max(1, walk.waiting / short_wait), work, 1 - share)

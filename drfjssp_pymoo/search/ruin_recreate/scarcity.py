@@ -25,7 +25,7 @@ class ScarcityParameters:
     least: float = 0.02
     load_cost: float = 0.6
     scarce_end_cost: float = 0.3  # shared among operations by their load on scarce resources
-    end_cost: float = 0.16  # shared equally among each job's operations
+    end_cost: float = 0.06  # shared equally among each job's operations
     load_fading: float = 0.11  # what is left of the load cost when the others have faded to 0
 
 

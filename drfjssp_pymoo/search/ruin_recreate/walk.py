@@ -36,6 +36,7 @@ class WalkParameters:
     least_delay_cost: float = 1e-3  # where the cost function ignores time
     work_per_update: int = 20_000  # of the guidance; an update takes as long as a few hundred
     short_walk_guidance: float = 0.2  # such a walk has no time to turn saved load into earlier ends
+    most_patience: float = 200  # mean durations for which a plan of campaigns waits for arrivals
 
 
 PARAMETERS = WalkParameters()
@@ -83,6 +84,21 @@ class RuinWalk:
         build_wishes(tables.trial)
         anneal(tables, 0.0, 0, True)
         self._update_guidance(self._parameters.short_walk_guidance)
+
+    def try_campaigns(self, random: np.random.Generator) -> None:
+        """Go to a new plan, with random patience and priorities, whether it is better or not.
+
+        Moves take long to turn small batches into full ones, which an overloaded lab needs.
+        """
+        p, guidance, trial = self._parameters, self._tables.guidance, self._tables.trial
+        patience = mean_duration(self._wide.shop) * p.most_patience ** random.random()
+        job_delays = p.moves.most_per_load * random.random() ** 2 * guidance.job_loads
+        self._wide.wish_for_campaigns(trial, patience, job_delays, random.random())
+        trial.prices[:] = guidance.rates + p.moves.most_price * random.random() * guidance.scarcity
+        own_price = self._tables.scales.changeover_price
+        trial.counters["changeover_price"] = own_price + p.moves.changeover_price * random.random()
+        build_wishes(trial)
+        anneal(self._tables, 0.0, 0, True)
 
     def advance(self, temperature: float, work: int, guidance: float | None = None) -> None:
         """Make moves until `work` operations have been booked.

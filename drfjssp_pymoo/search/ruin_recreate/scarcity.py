@@ -25,7 +25,7 @@ class ScarcityParameters:
     least: float = 0.02
     load_cost: float = 0.6
     scarce_end_cost: float = 0.3  # shared among operations by their load on scarce resources
-    end_cost: float = 0.06  # shared equally among each job's operations
+    end_cost: float = 0.16  # shared equally among each job's operations
     load_fading: float = 0.11  # what is left of the load cost when the others have faded to 0
 
 
@@ -59,6 +59,11 @@ class Scarcity:
             if traits.over_jobs == "sum" and traits.unit == "time":
                 own = self._if_late if traits.counts_from == "due" else self._always
                 own += weight * (rules.jobs["weight"] if traits.is_weighted else 1)
+
+    def allowances(self, makespan: int) -> Floats:
+        """By job, the ticks from release to due date or makespan; 0 if lateness costs nothing."""
+        dues = np.minimum(self._rules.jobs["due"], makespan)
+        return np.where(self._if_late.any(), dues - self._releases, 0.0)
 
     def update(self, guidance: Guidance, current: Builder, strength: float) -> float:
         """Fill in all but the rates, and return the mean cost of a job's time in the shop.

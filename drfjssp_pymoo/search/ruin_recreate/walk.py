@@ -37,6 +37,7 @@ class WalkParameters:
     work_per_update: int = 20_000  # of the guidance; an update takes as long as a few hundred
     short_walk_guidance: float = 0.2  # such a walk has no time to turn saved load into earlier ends
     most_patience: float = 200  # mean durations for which a plan of campaigns waits for arrivals
+    most_per_allowance: float = 1.5  # ticks of delay in its order, per tick until a job is due
 
 
 PARAMETERS = WalkParameters()
@@ -93,6 +94,8 @@ class RuinWalk:
         p, guidance, trial = self._parameters, self._tables.guidance, self._tables.trial
         patience = mean_duration(self._wide.shop) * p.most_patience ** random.random()
         job_delays = p.moves.most_per_load * random.random() ** 2 * guidance.job_loads
+        allowances = self._scarcity.allowances(self._tables.best["end"].max())
+        job_delays += p.most_per_allowance * random.random() * allowances
         self._wide.wish_for_campaigns(trial, patience, job_delays, random.random())
         trial.prices[:] = guidance.rates + p.moves.most_price * random.random() * guidance.scarcity
         own_price = self._tables.scales.changeover_price

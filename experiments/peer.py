@@ -37,6 +37,10 @@ def can_state(instance: Instance) -> bool:
     down = {resource.name for resource in instance.resources if resource.downtime}
     if any(op.can_pause and down & {*op.machines, *op.workers} for op in ops):
         return False
+    # Nothing pauses for the tasks that stand for time off where operations wait.
+    waited_on = _machines_waited_on(instance) & {m.name for m in instance.machines if has_shifts(m)}
+    if any(op.can_pause and waited_on & {*op.machines} for op in ops):
+        return False
     # Its setups hold no worker, ignore breaks, and have no first state.
     if Feature.CHANGEOVERS in features and (
         any(changeover.attended for changeover in instance.changeovers)
@@ -63,6 +67,11 @@ def solve_with_peer(
     return statement.schedule(result.best.tasks), result.status == pyjobshop.SolveStatus.OPTIMAL
 
 
+def _machines_waited_on(instance: Instance) -> set[str]:
+    ops = (op for job in instance.jobs for op in job.operations)
+    return {name for op in ops if op.can_wait for name in op.machines}
+
+
 def _is_instant(op: Operation) -> bool:
     """Such an operation may fall inside another, which a task on a resource may not."""
     return not op.duration and not op.modes and not op.workers
@@ -84,6 +93,8 @@ class _Statement:
         self._horizon = max(job.release for job in instance.jobs) + _WEEKS * instance.week
         self._limits = {"latest_end": grid.up(self._horizon)} if instance.has_weekdays else {}
         self._resources = {(type(r), r.name): self._resource(r) for r in instance.resources}
+        if objective == "makespan" and self.model.tasks:
+            raise ValueError("PyJobShop's makespan would count the tasks that stand for time off")
         self._tasks = {job.name: self._job(job, objective) for job in instance.jobs}
         for job in instance.jobs:
             self._order(job)
@@ -98,9 +109,16 @@ class _Statement:
             edges = [0, *(time for span in on for time in span), self._horizon]
             off += [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
         breaks = [(self._grid.down(a), self._grid.up(b)) for a, b in merged(off)]
-        if isinstance(resource, Machine) and resource.capacity > 1:
-            return self.model.add_renewable(resource.capacity, breaks)
-        return self.model.add_machine(breaks)
+        model, is_machine = self.model, isinstance(resource, Machine)
+        shared = resource.capacity if isinstance(resource, Machine) and resource.capacity > 1 else 0
+        # A break does not stop a task that is only waiting, so a task must take the machine.
+        is_waited_on = is_machine and resource.name in _machines_waited_on(self._instance)
+        taken, breaks = (breaks, []) if is_waited_on else ([], breaks)
+        stated = model.add_renewable(shared, breaks) if shared else model.add_machine(breaks)
+        for start, end in taken:
+            task = model.add_task(earliest_start=start, latest_start=start)
+            model.add_mode(task, [stated], end - start, [shared])
+        return stated
 
     def _job(self, job: Job, objective: str) -> list[_Tasks]:
         grid, is_dated = self._grid, TRAITS[objective].counts_from == "due"

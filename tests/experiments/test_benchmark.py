@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from drfjssp_pymoo import read
+from drfjssp_pymoo import Instance, Job, Machine, Operation, Worker, read
 
 pytest.importorskip("pyjobshop")
 
@@ -27,6 +27,17 @@ def test_the_peers_model_has_each_rules_optimum(case):
     if peer.can_state(instance):
         schedule, _ = peer.solve_with_peer(instance, "total_completion_time", 60, 1, 1)
         assert (f"{schedule.value():g}" if schedule else "none") == OPTIMA[case]
+
+
+def test_the_peers_model_lets_no_operation_wait_into_downtime():
+    run = Operation(2, "HPLC", "Analyst", attendance=[(0, 0.5), (1.5, 2)], can_wait=True)
+    machines, workers = (
+        [Machine("HPLC", downtime=[(2, 10)])],
+        [Worker("Analyst", downtime=[(1, 3)])],
+    )
+    instance = Instance([Job("sample", [run])], machines=machines, workers=workers)
+    schedule, _ = peer.solve_with_peer(instance, "total_completion_time", 60, 1, 1)
+    assert schedule.value() == 12
 
 
 @pytest.mark.parametrize(

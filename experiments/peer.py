@@ -1,7 +1,9 @@
 """Our instances as PyJobShop states them (Lan and Berkhout 2025), solved by its CP-SAT back end.
 
 An operation is a task on its machine, which also holds the worker if it is attended throughout.
-Otherwise each intervention is a task of its own, tied to that one. Times off are breaks.
+Otherwise each intervention is a task of its own, tied to that one. Times off are breaks,
+except on a machine where an operation may wait: a break does not stop a waiting task, so there a
+fixed task fills each time off.
 """
 
 from collections.abc import Sequence
@@ -92,6 +94,7 @@ class _Statement:
         self._grid = grid = TickedInstance(instance).grid
         self._horizon = max(job.release for job in instance.jobs) + _WEEKS * instance.week
         self._limits = {"latest_end": grid.up(self._horizon)} if instance.has_weekdays else {}
+        self._waited_on = _machines_waited_on(instance)
         self._resources = {(type(r), r.name): self._resource(r) for r in instance.resources}
         if objective == "makespan" and self.model.tasks:
             raise ValueError("PyJobShop's makespan would count the tasks that stand for time off")
@@ -103,22 +106,28 @@ class _Statement:
         self.model.set_objective(**{_GOALS[objective]: 1})
 
     def _resource(self, resource: Resource) -> Any:
+        model, off = self.model, self._times_off(resource)
+        capacity = resource.capacity if isinstance(resource, Machine) else 1
+        is_waited_on = isinstance(resource, Machine) and resource.name in self._waited_on
+        breaks = [] if is_waited_on else off
+        stated = (
+            model.add_renewable(capacity, breaks) if capacity > 1 else model.add_machine(breaks)
+        )
+        if is_waited_on:
+            demand = capacity if capacity > 1 else 0  # only a renewable takes a demand
+            for start, end in off:
+                task = model.add_task(earliest_start=start, latest_start=start)
+                model.add_mode(task, [stated], end - start, [demand])
+        return stated
+
+    def _times_off(self, resource: Resource) -> list[tuple[int, int]]:
+        """Downtime and the time between shifts, in ticks."""
         off = list(resource.downtime)
         if has_shifts(resource):
             on = common_shift_spans(self._instance, [resource], 0, self._horizon)
             edges = [0, *(time for span in on for time in span), self._horizon]
             off += [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if a < b]
-        breaks = [(self._grid.down(a), self._grid.up(b)) for a, b in merged(off)]
-        model, is_machine = self.model, isinstance(resource, Machine)
-        shared = resource.capacity if isinstance(resource, Machine) and resource.capacity > 1 else 0
-        # A break does not stop a task that is only waiting, so a task must take the machine.
-        is_waited_on = is_machine and resource.name in _machines_waited_on(self._instance)
-        taken, breaks = (breaks, []) if is_waited_on else ([], breaks)
-        stated = model.add_renewable(shared, breaks) if shared else model.add_machine(breaks)
-        for start, end in taken:
-            task = model.add_task(earliest_start=start, latest_start=start)
-            model.add_mode(task, [stated], end - start, [shared])
-        return stated
+        return [(self._grid.down(a), self._grid.up(b)) for a, b in merged(off)]
 
     def _job(self, job: Job, objective: str) -> list[_Tasks]:
         grid, is_dated = self._grid, TRAITS[objective].counts_from == "due"

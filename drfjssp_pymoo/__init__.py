@@ -17,8 +17,9 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.io import read, read_schedule, write, write_schedule
     from drfjssp_pymoo.model.assignment import Assignment
     from drfjssp_pymoo.model.changeovers import Changeover
-    from drfjssp_pymoo.model.checker import Violation, check
+    from drfjssp_pymoo.model.checker import Violation
     from drfjssp_pymoo.model.generate import generate
+    from drfjssp_pymoo.model.identity import check
     from drfjssp_pymoo.model.instance import Instance, Machine, Worker
     from drfjssp_pymoo.model.jobs import Job
     from drfjssp_pymoo.model.labs import generate_lab
@@ -85,7 +86,8 @@ _HOMES = {
     "model.changeovers": ["Changeover"],
     "model.assignment": ["Assignment"],
     "model.schedule": ["OBJECTIVES", "Schedule"],
-    "model.checker": ["Violation", "check"],
+    "model.checker": ["Violation"],
+    "model.identity": ["check"],
     "model.result": ["Change", "Front", "Result"],
     "model.generate": ["generate"],
     "model.labs": ["generate_lab"],

@@ -8,7 +8,7 @@ from pathlib import Path
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli import files, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
-from drfjssp_pymoo.model.checker import check
+from drfjssp_pymoo.model.identity import check, match_plan
 from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
 from drfjssp_pymoo.report import findings, record, wording
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
         now, set_ups = io.parse_time(args.now, instance), files.recorded_set_ups(args.schedule)
         from drfjssp_pymoo.solver.replan.frozen import Past
 
-        past = Past(instance, rows, now, set_ups, may_redo=False)
+        past = Past(instance, match_plan(instance, rows), now, set_ups, may_redo=False)
         past.warn()
         instance = past.instance()
     violations = check(instance, rows)

@@ -66,6 +66,7 @@ class PlanLabels:
         self.job = _Labels(self._names, rows, "job")
         self.machine = _Labels((own.name for own in instance.machines), rows, "machine").or_none
         self.worker = self._workers.or_none
+        self._operation = _Labels({n for own in self._names.values() for n in own}, (), "name")
         self._first = 0 if self._counts_from_0(rows) else 1
         if self._first == 0:
             _say_counted_from_0(rows, "operation")
@@ -87,6 +88,13 @@ class PlanLabels:
         if position < 1:
             raise InputError(f"{shown(cell)} is not a position in the job; write 1, 2, 3 and so on")
         return position
+
+    def name(self, row: Row, job: str, position: int) -> str:
+        """Return the name that a row gives its operation, in either column; empty if none."""
+        if name := row.get("name", self._operation):
+            return name
+        names, label = self._names.get(job, []), row.text("operation")
+        return label if names[position - 1 : position] == [label] else ""
 
     def attendants(self, cell: Cell, notation: Notation) -> list[str]:
         names = lists.known_names(cell, self._workers.known)

@@ -1,11 +1,13 @@
 """Reading a schedule, as it was written or as someone has edited it."""
 
+import csv
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
+from io import StringIO
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -24,6 +26,7 @@ from drfjssp_pymoo.io.plan_labels import PlanLabels
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN, SCHEDULE, spelled_as
+from drfjssp_pymoo.io.spreadsheet.csv_files import unguarded
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
@@ -51,25 +54,44 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignm
         if is_workbook(content):
             grid = _plan_sheet(content, str(path))
         elif is_json(text := decoded(content)):
-            return _from_result(parsed(text), str(path), log)
+            return _from_result(parsed(text), path, log)
         else:
             grid = csv_table_grid(text, str(path), SCHEDULE)
         return _PlanReader(grid, instance, log).assignments()
 
 
-def _from_result(document: Record, source: str, log: FaultLog) -> list[Assignment]:
+def _from_result(document: Record, path: Path, log: FaultLog) -> list[Assignment]:
     if "schedule" not in document:
         raise InputError(
             "holds no schedule; name a schedule.csv or the result.json of one schedule"
         )
     require_known_version(document)
-    rows = []
+    rows, source = [], str(path)
     for index, entry in enumerate(array("schedule", document["schedule"])):
         with log.at(f"{source}, schedule[{index}]", within=source):
             row = record("a row", entry, _KEYS)
             shared = {key: row[key] for key in ("batch", "attendants") if row.get(key) is not None}
             rows.append(Assignment(*(row[key] for key in _KEYS), **shared))
-    return rows
+    names = _recorded_names(document) or _names_beside(document, path.with_name("schedule.csv"))
+    return [replace(row, name=names.get((row.job, str(row.operation)), "")) for row in rows]
+
+
+def _recorded_names(document: Record) -> dict[tuple[str, str], str]:
+    routes = record("routes", document.get("routes", {}), ())
+    return {
+        (job, str(position)): name
+        for job, route in routes.items()
+        for position, name in enumerate(array(f"routes[{job!r}]", route), 1)
+    }
+
+
+def _names_beside(document: Record, path: Path) -> dict[tuple[str, str], str]:
+    """Earlier releases wrote the operations' names only to the schedule.csv of the same run."""
+    with suppress(InputError, csv.Error, LookupError, TypeError):
+        if path.name in document["files"]:
+            rows = csv.DictReader(StringIO(decoded(file_bytes(path)), newline=""), restval="")
+            return {(unguarded(r["job"]), r["operation"]): unguarded(r["name"]) for r in rows}
+    return {}
 
 
 def _plan_sheet(content: bytes, source: str) -> CellGrid:
@@ -122,6 +144,7 @@ class _PlanReader:
                         *(job, position, machine, worker, start, end),
                         batch=batch,
                         attendants=attendants or (),
+                        name=labels.name(row, job, position),
                     )
         self._table.report_unread()
         for row, column, time in self._edited_clocks():

@@ -1,10 +1,10 @@
 """One row of a schedule."""
 
 from collections.abc import Container, Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from itertools import count
 
-from drfjssp_pymoo.errors import number, whole_number
+from drfjssp_pymoo.errors import InputError, number, whole_number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.pickling import pickled_by_field
 
@@ -25,6 +25,8 @@ class Assignment:
         worker: Who starts the operation; None if it runs unattended.
         batch: A label that the members of one batch share; None for an operation alone.
         attendants: The worker of each intervention; empty if one worker does all.
+        name: The operation's name, by which it is found again after its route has changed.
+            Rows that differ in nothing else are equal.
     """
 
     job: str
@@ -36,6 +38,7 @@ class Assignment:
     _: KW_ONLY
     batch: str | None = None
     attendants: Sequence[str] = _NOBODY
+    name: str = field(default="", compare=False, repr=False)
 
     def __post_init__(self) -> None:
         fields.assign(
@@ -47,6 +50,8 @@ class Assignment:
             start=round(number("start", self.start, -_LATEST, _LATEST), 9),
             end=round(number("end", self.end, -_LATEST, _LATEST), 9),
         )
+        if not isinstance(self.name, str):
+            raise InputError(f"an operation's name must be text, not {self.name!r}")
         if self.batch is not None:
             fields.assign(self, batch=fields.label_or_empty("batch", self.batch) or None)
         if self.attendants is not _NOBODY:

@@ -1,7 +1,7 @@
 """A feasible schedule and its objectives."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 from drfjssp_pymoo.errors import InfeasibleError, InputError, one_of
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.checker import check
 from drfjssp_pymoo.model.display import data_frame, table_html
+from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
@@ -43,12 +43,12 @@ class Schedule:
     assignments: Sequence[Assignment]
 
     def __post_init__(self) -> None:
-        rows = fields.items("assignments", self.assignments, Assignment)
-        if violations := check(self.instance, rows):
+        plan = match_plan(self.instance, fields.items("assignments", self.assignments, Assignment))
+        if violations := plan.violations(self.instance):
             lines = ["the schedule is invalid:", *map(str, violations)]
             raise InfeasibleError("\n".join(lines), violations=violations)
         rank = {name: index for index, name in enumerate(self._jobs)}
-        ordered = sorted(rows, key=lambda row: (rank[row.job], row.operation))
+        ordered = sorted(plan.rows, key=lambda row: (rank[row.job], row.operation))
         fields.assign(self, assignments=tuple(ordered))
 
     def __repr__(self) -> str:
@@ -160,6 +160,13 @@ class Schedule:
             name = objective_name(objective)
             raise InputError(f"the objective {name} returned {value!r}; it must return one number")
         return round(float(OBJECTIVES[one_of("objective", objective, OBJECTIVES)](self)), 8)
+
+
+def named_rows(what: str, plan: Iterable[Assignment]) -> Sequence[Assignment]:
+    """Return the rows of an argument. In an old pickle, only the instance has their names."""
+    if isinstance(plan, Schedule):
+        return match_plan(plan.instance, plan).rows
+    return fields.items(what, plan, Assignment)
 
 
 def schedule_rows(schedule: Schedule) -> list[list[object]]:

@@ -42,6 +42,9 @@ def result_json(
         "files": list(files),
         "warnings": list(warnings),
     }
+    routes = {job.name: [op.name for op in job.operations] for job in instance.jobs}
+    if any(map(any, routes.values())):
+        found["routes"] = routes
     if instance.changeovers:
         found["set_ups"] = asdict(SetUps.of(instance))
     return json_text(run | found)

@@ -134,8 +134,8 @@ def _ranked(result: Result) -> Iterator[tuple[Change, list[Cell]]]:
     """Yield each change with the cells that name it, the most pressing first."""
     for change in sorted(result.changes or (), key=lambda change: _URGENCY.index(change.kind)):
         if row := change.after or change.before:
-            title = wording.operation_title(result.schedule, row) if change.after else row.operation
-            yield change, [row.job, str(title), change.kind]
+            title = f"{row.operation}. {row.name}" if row.name else str(row.operation)
+            yield change, [row.job, title, change.kind]
 
 
 def points(front: Front) -> Listing:

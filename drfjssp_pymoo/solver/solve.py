@@ -1,6 +1,7 @@
 """`solve`: check the request, run the method, and return a checked result."""
 
 import threading
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -9,12 +10,12 @@ from typing import Any, TypedDict, Unpack, overload
 
 from pymoo.core.algorithm import Algorithm
 
-from drfjssp_pymoo.errors import InputError, number, one_of, whole_number
-from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.errors import InputError, InputWarning, number, one_of, whole_number
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
-from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
+from drfjssp_pymoo.model.schedule import Objective, Schedule, named_rows, objective_name
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.solver.advice import warn_of_missing_data
@@ -96,7 +97,7 @@ def solve(
         search = search_for(method)
     else:  # pymoo's algorithms for fronts take long to import
         search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
-    rows = None if warm_start is None else fields.items("warm_start", warm_start, Assignment)
+    rows = None if warm_start is None else _warm_rows(instance, warm_start)
     seed = getattr(method, "seed", None) if seed is None else seed
     run = Run(time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows)
     waits = waits or name in _METHODS_THAT_WAIT or rows is not None
@@ -119,6 +120,18 @@ def solve(
         schedules = [_break_ties(search, problem, schedules[0], second[0], run, rest, stop)]
     result = result_of(schedules[0], objectives[0], name, run)
     return replace(result, then=objective_name(second[0])) if second else result
+
+
+def _warm_rows(instance: Instance, warm_start: Iterable[Assignment]) -> list[Assignment]:
+    plan = match_plan(instance, named_rows("warm_start", warm_start))
+    if plan.guessed:
+        warnings.warn(
+            f"warm_start, job {plan.guessed[0]}: its rows have no names and its route has another "
+            "length, so they are matched by position; name the operations for a better start",
+            InputWarning,
+            stacklevel=3,
+        )
+    return plan.rows
 
 
 def _break_ties(

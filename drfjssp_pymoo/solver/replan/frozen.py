@@ -9,6 +9,7 @@ from drfjssp_pymoo.model.checker import Violation
 from drfjssp_pymoo.model.checker.violation import at
 from drfjssp_pymoo.model.dependence import Key, Precedence, batch_mates, key_of, reachable, within
 from drfjssp_pymoo.model.fields import TOLERANCE
+from drfjssp_pymoo.model.identity import MatchedPlan
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.runs import changeovers_of, group_into_runs
 from drfjssp_pymoo.model.set_ups import SetUps
@@ -34,15 +35,17 @@ class Past:
     def __init__(
         self,
         instance: Instance,
-        earlier: Iterable[Assignment],
+        earlier: MatchedPlan,
         now: float,
         set_ups: SetUps | None = None,
         *,
         may_redo: bool = True,
     ) -> None:
         self._given, self._now, self._may_redo = instance, now, may_redo
-        self._earlier = {key_of(row): row for row in earlier}
+        self._earlier = {key_of(row): row for row in earlier.rows}
+        self._gone = earlier.gone
         self._set_ups = set_ups if set_ups and set_ups.now >= instance.now else SetUps.of(instance)
+        self._recorded = set_ups or SetUps()
         self._precedence = Precedence(instance)
         self.redone: dict[Key, str] = {}
         self._dropped_gaps: set[Key] = set()
@@ -103,7 +106,7 @@ class Past:
 
     def _started(self) -> Draft:
         draft, before = Draft(self._given, self._now), self._precedence.before
-        rows = {key: row for key, row in self._earlier.items() if key in before}
+        rows = self._earlier
         draft.place(row for k, row in rows.items() if self._has_begun(row) and k not in self.redone)
         for key in self._dropped_gaps:
             draft.edit(key, max_gap=None)
@@ -122,6 +125,14 @@ class Past:
 
     def _detach(self, draft: Draft, key: Key, predecessor: Key) -> None:
         """Let work stand that was done with a solution which is now prepared again for others."""
+        if predecessor not in self._earlier:
+            name = draft.operation(predecessor).name
+            raise InfeasibleError(
+                f"job {key[0]}: operation {key[1]} has started but the one before it has not "
+                f"(job {predecessor[0]}, operation {predecessor[1]}{name and f', {name!r}'}), "
+                "since the earlier schedule lacks it. If it is new, put it after the work that has "
+                "started; if it was done or only renamed, correct the earlier schedule"
+            )
         waiting = [k for k in self._precedence.after[predecessor] if k not in draft.rows]
         is_redone = predecessor in self.redone or any(
             draft.operation(k).max_gap is not None for k in waiting
@@ -173,24 +184,28 @@ class Past:
     def _follow_set_ups(self) -> None:
         """Leave each machine set up for the last run that began on it, even if that run is gone."""
         draft, given, known = self._draft, self._given, self._set_ups
-        begun = [row for row in self._earlier.values() if self._has_begun(row)]
+        begun = [row for row in [*self._gone, *self._earlier.values()] if self._has_begun(row)]
+        staying = {id(self._earlier[key]) for key in draft.rows}  # a gone row may share their key
         # Of a batch, a member that stays comes last.
-        begun.sort(key=lambda row: (row.start, key_of(row) in draft.rows))
+        begun.sort(key=lambda row: (row.start, id(row) in staying))
         last = {row.machine: row for row in begun if row.end - row.start > TOLERANCE}
         for name in (m.name for m in given.machines if given.changeover_index.takes_time(m.name)):
             row = last.get(name)
             if name in known.machines and not (row and row.start >= known.now - TOLERANCE):
                 draft.set_ups[name] = known.machines[name]
-            elif row and key_of(row) not in draft.rows:
+            elif row and id(row) not in staying:
                 draft.set_ups[name] = self._family_of(row)
 
     def _family_of(self, row: Assignment) -> str:
-        if key_of(row) in self._precedence.before:
+        if self._earlier.get(key_of(row)) is row:
             return self._draft.operation(key_of(row)).family
-        family = self._set_ups.family_of(row)
+        # The present input has another operation, or none, at the position of a row that is gone.
+        family = self._recorded.family_of(row)
         if family not in {op.family for job in self._given.jobs for op in job.operations}:
+            is_step = (row.job, 1) in self._precedence.before
+            what = f"{'an operation of ' * is_step}job {row.job}"
             self._notes.append(
-                f"machine {row.machine} last ran job {row.job}, which is no longer in the input, "
+                f"machine {row.machine} last ran {what}, which is no longer in the input, "
                 "so its next run gets the changeover from any other family; keep the job until the "
                 "machine has run another"
             )
@@ -201,7 +216,7 @@ class Past:
         if not self._given.changeovers:
             return False
         draft, before = self._draft, self._precedence.before
-        ahead = {k: r for k, r in self._earlier.items() if k in before and not self._has_begun(r)}
+        ahead = {k: r for k, r in self._earlier.items() if not self._has_begun(r)}
         rows = ((row, draft.operation(key)) for key, row in (draft.rows | ahead).items())
         runs = group_into_runs(rows)
         links = within(before, ahead), batch_mates(ahead.values())

@@ -11,9 +11,10 @@ from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.checker import Violation, check
 from drfjssp_pymoo.model.dependence import Key, key_of
+from drfjssp_pymoo.model.identity import MatchedPlan, match_plan
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
-from drfjssp_pymoo.model.schedule import Objective, Schedule
+from drfjssp_pymoo.model.schedule import Objective, Schedule, named_rows
 from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
@@ -43,7 +44,8 @@ def replan(
     warning, and the result's `changes` list every difference from the earlier schedule.
 
     Args:
-        schedule: The earlier plan. Its operations are matched by job and position. A `Schedule`,
+        schedule: The earlier plan. Its operations are matched by job and name. Without names
+            their position counts, and a route whose length has changed is refused. A `Schedule`,
             unlike a list of rows, also tells what a cancelled job left a machine set up for.
         tolerance: The share by which the value may exceed the best found, to move less. With
             `then`, it applies to the second objective, and none of the first is given up.
@@ -68,11 +70,8 @@ def replan_rows(
     if len(objectives := listed(objective)) > 1:
         raise InputError("replan takes one objective; leave out the others, or give one as then")
     now, tolerance = fields.time("now", now), number("tolerance", tolerance, 0, 1)
-    rows = fields.items("the earlier schedule", schedule, Assignment)
-    earlier = {key_of(row): row for row in rows}
-    if len(earlier) < len(rows):
-        raise InputError("the earlier schedule lists an operation twice; `check` shows which")
-    past = Past(instance, rows, now, set_ups)
+    earlier = _matched(instance, schedule)
+    past, rows = Past(instance, earlier, now, set_ups), earlier.rows
     past.warn()
     method, progress = options.get("method", "auto"), options.get("progress")
     run = Run(*limits(method, options.get("time_limit"), options.get("generations")), 0, rows)
@@ -98,6 +97,20 @@ def replan_rows(
     plan = _with_earlier_labels(run.watch(search, progress, options.get("stop"))[0], earlier)
     result = result_of(plan, objectives[0], solved.method, run)
     return replace(result, then=solved.then, changes=tuple(_changes(earlier, plan, past.redone)))
+
+
+def _matched(instance: Instance, schedule: Iterable[Assignment]) -> MatchedPlan:
+    """Match the earlier plan, but never by a guess, which could take work that is open as done."""
+    plan = match_plan(instance, named_rows("the earlier schedule", schedule))
+    if plan.guessed:
+        raise InputError(
+            f"the earlier schedule, job {plan.guessed[0]}: its route has another length now, and "
+            "there are no names to tell which operation is which; name the operations in the "
+            "input, and in the schedule's column 'name'"
+        )
+    if len(set(map(key_of, plan.rows))) < len(plan.rows):
+        raise InputError("the earlier schedule lists an operation twice; `check` shows which")
+    return plan
 
 
 def _solve_the_rest(past: Past, run: Run, objective: Objective, options: Options) -> Result:
@@ -130,12 +143,13 @@ def _batches(rows: Iterable[Assignment]) -> dict[str, frozenset[Key]]:
     return {label: frozenset(keys) for label, keys in members.items()}
 
 
-def _with_earlier_labels(plan: Schedule, earlier: Mapping[Key, Assignment]) -> Schedule:
+def _with_earlier_labels(plan: Schedule, earlier: MatchedPlan) -> Schedule:
     """Let each batch keep its label if most of it stays together, and reuse no other label."""
-    old, new = _batches(earlier.values()), _batches(plan)
+    old, new = _batches([*earlier.rows, *earlier.gone]), _batches(plan)
+    was_in = {key_of(row): row.batch for row in earlier.rows if row.batch}
     labels = {row.batch: row.batch for row in plan if row.batch and plan.operation(row).fixed}
     for label, keys in new.items():
-        for was in sorted({earlier[key].batch or "" for key in keys if key in earlier} - {""}):
+        for was in sorted({was_in[key] for key in keys if key in was_in}):
             if 2 * len(keys & old[was]) > len(old[was]) and was not in labels.values():
                 labels.setdefault(label, was)
     fresh = batch_labels({*old, *labels.values()})
@@ -147,12 +161,10 @@ def _with_earlier_labels(plan: Schedule, earlier: Mapping[Key, Assignment]) -> S
     return Schedule(plan.instance, rows)
 
 
-def _changes(
-    earlier: Mapping[Key, Assignment], plan: Schedule, redone: Mapping[Key, str]
-) -> Iterator[Change]:
-    current = {key_of(row): row for row in plan}
-    for key, after in current.items():
-        before = earlier.get(key)
+def _changes(earlier: MatchedPlan, plan: Schedule, redone: Mapping[Key, str]) -> Iterator[Change]:
+    known = {key_of(row): row for row in earlier.rows}
+    for after in plan:
+        before = known.get(key := key_of(after))
         if before is None:
             yield Change(kind="added", before=None, after=after)
         elif key in redone:
@@ -161,9 +173,8 @@ def _changes(
             yield Change(kind="moved", before=before, after=after)
         elif _apart(before.end, after.end):
             yield Change(kind="resized", before=before, after=after)
-    for key, before in earlier.items():
-        if key not in current:
-            yield Change(kind="cancelled", before=before, after=None)
+    for before in earlier.gone:
+        yield Change(kind="cancelled", before=before, after=None)
 
 
 def _has_moved(before: Assignment, after: Assignment) -> bool:

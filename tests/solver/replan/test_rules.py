@@ -33,6 +33,7 @@ from drfjssp_pymoo import (
 from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.io import schedule_csv
 from drfjssp_pymoo.model.dependence import displaced
+from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.operators import MLAST
 from drfjssp_pymoo.solver.replan.frozen import Past
@@ -72,7 +73,8 @@ def replanned(instance, plan, now, **options):
 
 
 def checked_at(instance, schedule, now):
-    past = Past(instance, schedule, now, SetUps.of(schedule.instance), may_redo=False)
+    plan = match_plan(instance, schedule)
+    past = Past(instance, plan, now, SetUps.of(schedule.instance), may_redo=False)
     return check(past.instance(), schedule)
 
 

@@ -79,7 +79,7 @@ def _sentence(formulation: Formulation, requirement: Requirement) -> str:
             f"machine {instance.machines[subject[0]].name!r} needs its changeovers: shorten them, "
             "lengthen the shifts, or leave more room before its fixed operations"
         )
-    number = formulation.job_of[subject[0]]
+    number = formulation.ticked.job_of[subject[0]]
     job, first = instance.jobs[number], formulation.jobs[number][0].number
     operations = [job.operations[own - first] for own in subject]
     names = " and ".join(
@@ -104,6 +104,5 @@ def _sentence(formulation: Formulation, requirement: Requirement) -> str:
         "eligible for both, or drop the rule",
         Feature.OTHER_WORKER: "need different workers (other_worker_than): make one more worker "
         "eligible for either, or drop the rule",
-        Feature.JOB_ORDER: "is fixed, but must follow its after_jobs: free it, or fix it later",
     }
-    return f"{who}: operation{'s' * (len(subject) > 1)} {names} {remedies[rule]}"
+    return f"{who}: operations {names} {remedies[rule]}"

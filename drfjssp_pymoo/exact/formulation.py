@@ -11,7 +11,7 @@ from drfjssp_pymoo.exact.operation_variables import Choice, Hint, OperationVaria
 from drfjssp_pymoo.exact.outcome import Placements, TimeLimit
 from drfjssp_pymoo.exact.time_windows import by_job, windows
 from drfjssp_pymoo.model.features import Feature
-from drfjssp_pymoo.model.ticked import Placement, TickedInstance
+from drfjssp_pymoo.model.ticked import Arc, Placement, TickedInstance
 
 
 class Use(NamedTuple):
@@ -91,15 +91,16 @@ class Formulation(IntegerModel):
         ]
         self.jobs = by_job(ticked, self.operations)
         self.free = [variables for variables in self.operations if not variables.operation.fixed]
-        self.job_of = [number for number, job in enumerate(self.jobs) for _ in job]
         self.machine_uses: list[Use] = []
         self.worker_uses: list[Use] = []
         self.joins: dict[int, dict[int, Literal]] = {}
         self.changeovers: dict[int, ChangeoverTime] = {}
         self.requirements: dict[Requirement, list[Any]] = defaultdict(list)
         self.orderings: list[Any] = []
+        for arc in ticked.arcs:
+            self._add_min_lag(arc)
         for variables in self.free:
-            self._add_operation(variables)
+            self._add_uses(variables)
         for group in groups:
             self._order(group)
 
@@ -108,7 +109,7 @@ class Formulation(IntegerModel):
         present = self.both(variables.leads, self.is_positive(interval.size))
         holders = {resource: self.both(chosen, present) for resource, chosen in choice.items()}
         may_pause = variables.operation.can_pause and interval is variables.run
-        return Use(interval, holders, present, may_pause, self.job_of[variables.number])
+        return Use(interval, holders, present, may_pause, self.ticked.job_of[variables.number])
 
     def require(self, rule: Feature, subject: tuple[int, ...], constraint: Any) -> None:
         """Add a constraint that may be named as a reason why no schedule exists."""
@@ -116,8 +117,7 @@ class Formulation(IntegerModel):
 
     def last_ends(self, job: int) -> list[Linear]:
         """Return the ends of a job's operations without a successor. The latest completes it."""
-        earlier = {position for own in self.ticked.jobs[job].predecessors for position in own}
-        return [own.run.end for i, own in enumerate(self.jobs[job]) if i not in earlier]
+        return [self.operations[last].run.end for last in self.ticked.last_operations[job]]
 
     def placements(self, values: Sequence[int]) -> list[Placement]:
         """Return the schedule of a solution, given every variable's value."""
@@ -130,10 +130,13 @@ class Formulation(IntegerModel):
                         rows[number] = rows[number]._replace(batch=first_label + leader)
         return rows
 
-    def _add_operation(self, variables: OperationVariables) -> None:
-        start, min_gap = variables.run.start, variables.operation.min_gap
-        for number in self.ticked.predecessors[variables.number]:
-            self.model.add(start >= self.operations[number].run.end + min_gap)
+    def _add_min_lag(self, arc: Arc) -> None:
+        """The lag after the arc's release is already in the operation's window."""
+        later = self.operations[arc.after]
+        for number in () if later.operation.fixed else arc.before:
+            self.model.add(later.run.start >= self.operations[number].run.end + arc.min_lag)
+
+    def _add_uses(self, variables: OperationVariables) -> None:
         if variables.machine:
             self.machine_uses.append(self.use(variables, variables.run, variables.machine))
         self.worker_uses += [self.use(variables, *own) for own in variables.interventions()]

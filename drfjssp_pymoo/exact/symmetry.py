@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from drfjssp_pymoo.bounds.job_costs import terms
@@ -29,18 +30,17 @@ def identical_jobs(ticked: TickedInstance, objectives: Sequence[str]) -> list[Id
     """Return the groups of jobs that neither a rule nor one of the objectives tells apart."""
     is_plain = ticked.features <= PLAIN
     awaited = {number for job in ticked.jobs for number in job.after_jobs}
-    numbers = by_job(ticked, range(len(ticked.operations)))
+    arcs = defaultdict(list)
+    for arc in ticked.arcs:  # by position in the job, so that those of two jobs can be equal
+        own = ticked.operations_of[number := ticked.job_of[arc.after]]
+        before = tuple(other - own.start for other in arc.before if other in own)
+        arcs[number].append(arc._replace(before=before, after=arc.after - own.start))
     groups = defaultdict(list)
-    for number, (job, own) in enumerate(zip(ticked.jobs, numbers, strict=True)):
+    for number, job in enumerate(ticked.jobs):
         dated = tuple(terms(name, job) for name in objectives if TRAITS[name].over_jobs)
-        people = tuple(
-            tuple(other - own[0] for other in rule[operation])
-            for rule in (ticked.same_worker, ticked.other_worker)
-            for operation in own
-        )
-        rules = job.release, job.deadline, job.after_jobs, job.predecessors, people
+        rules = None if is_plain else (replace(job, due=None, weight=0), *arcs[number])
         if number not in awaited:
-            groups[job.operations, job.ready, dated, None if is_plain else rules].append(number)
+            groups[job.operations, job.ready, dated, rules].append(number)
     return [
         IdenticalJobs(jobs, _n_ordered(ticked, operations) if is_plain else 1)
         for (operations, *_), jobs in groups.items()

@@ -3,15 +3,13 @@
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import cache, partial
-from graphlib import TopologicalSorter
-from itertools import islice
 from typing import NamedTuple, TypeVar
 
 from drfjssp_pymoo.bounds.job_costs import job_cost, terms
 from drfjssp_pymoo.model.features import PLAIN
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.shifts import TickSpan
-from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedJob, TickedOperation
+from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperation
 
 Item = TypeVar("Item")
 
@@ -28,8 +26,7 @@ class Window(NamedTuple):
 
 
 def by_job(ticked: TickedInstance, per_operation: Sequence[Item]) -> list[list[Item]]:
-    items = iter(per_operation)
-    return [list(islice(items, len(job.operations))) for job in ticked.jobs]
+    return [list(per_operation[own.start : own.stop]) for own in ticked.operations_of]
 
 
 def durations(operation: TickedOperation) -> list[int]:
@@ -90,7 +87,7 @@ def horizon(ticked: TickedInstance) -> int:
         running = durations(operation)[-1] + operation.extra_time
         weeks = 1 + gains_by_waiting(ticked, operation)
         if operation.can_pause:
-            weeks += 1 + running // _least_open_time(ticked, operation)
+            weeks += 1 + running // _min_open_time(ticked, operation)
         before = operation.min_gap + max(map(longest_changeover, operation.machines))
         return before + running + ticked.week * weeks
 
@@ -113,7 +110,7 @@ def trial_horizons(ticked: TickedInstance) -> Iterator[int]:
     yield last
 
 
-def _least_open_time(ticked: TickedInstance, operation: TickedOperation) -> int:
+def _min_open_time(ticked: TickedInstance, operation: TickedOperation) -> int:
     """The least time in a week for which an operation that pauses can run, in any mode."""
     shifts = (joint_shifts(ticked, m, w) for m, crew in operation.choices() for w, _ in crew)
     return min((sum(b - a for a, b in own) for own in shifts if own), default=ticked.week or 1)
@@ -123,7 +120,7 @@ def windows(
     ticked: TickedInstance, objective: str, hint: list[Placement] | None, last_end: int | None
 ) -> Iterator[Window]:
     """Yield a window for each operation. Together they keep both an optimum and the hint."""
-    paths = [_longest_paths(job) for job in ticked.jobs]
+    paths = by_job(ticked, _longest_paths(ticked))
     limit = horizon(ticked) if last_end is None else last_end
     latest_ends = [limit] * len(paths)
     if hint is not None:
@@ -135,22 +132,18 @@ def windows(
             yield Window(head, max(head, latest_end - tail), gains_by_waiting(ticked, operation))
 
 
-def _longest_paths(job: TickedJob) -> list[tuple[int, int]]:
-    """Return each operation's earliest start, and the least time from then to the job's end."""
-    order = list(TopologicalSorter(dict(enumerate(job.predecessors))).static_order())
-    lengths = [
-        own.fixed.end - own.fixed.start if own.fixed else own.shortest for own in job.operations
-    ]
-    heads, tails = [0] * len(order), lengths.copy()
-    for position in order:
-        operation, before = job.operations[position], job.predecessors[position]
-        ready = max((heads[p] + lengths[p] for p in before), default=job.release)
-        free_start = max(job.ready, ready + operation.min_gap)
-        heads[position] = operation.fixed.start if operation.fixed else free_start
-    for position in reversed(order):
-        operation = job.operations[position]
-        for p in () if operation.fixed else job.predecessors[position]:
-            tails[p] = max(tails[p], lengths[p] + operation.min_gap + tails[position])
+def _longest_paths(ticked: TickedInstance) -> list[tuple[int, int]]:
+    """Return each operation's earliest start, and the least time from then to its job's end."""
+    operations, job_of = ticked.operations, ticked.job_of
+    lengths = [own.fixed.end - own.fixed.start if own.fixed else own.shortest for own in operations]
+    heads = [o.fixed.start if o.fixed else job.ready for job in ticked.jobs for o in job.operations]
+    tails, arcs = lengths.copy(), [arc for arc in ticked.arcs if not operations[arc.after].fixed]
+    for arc in arcs:
+        origin = max([arc.release, *(heads[number] + lengths[number] for number in arc.before)])
+        heads[arc.after] = max(heads[arc.after], origin + arc.min_lag)
+    for arc in reversed(arcs):
+        for number in (own for own in arc.before if job_of[own] == job_of[arc.after]):
+            tails[number] = max(tails[number], lengths[number] + arc.min_lag + tails[arc.after])
     return list(zip(heads, tails, strict=True))
 
 

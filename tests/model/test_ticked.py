@@ -20,7 +20,14 @@ from drfjssp_pymoo import (
     Worker,
     check,
 )
-from drfjssp_pymoo.model.ticked import NO_MACHINE, UNATTENDED, Calendar, Placement, TickedInstance
+from drfjssp_pymoo.model.ticked import (
+    NO_MACHINE,
+    UNATTENDED,
+    Arc,
+    Calendar,
+    Placement,
+    TickedInstance,
+)
 from drfjssp_pymoo.model.ticked.calendar import repeating_windows
 from tests.model.test_rule_checker import LAB, ROWS
 from tests.rule_strategies import rule_instances
@@ -157,3 +164,41 @@ def test_a_fixed_operation_that_pauses_gets_its_end():
     ticked = TickedInstance(shop(operation, [(0, 2), (5, 9)]))
     expected = Schedule(ticked.instance, [Assignment("J", 1, "M", None, 1, 7)])
     assert ticked.schedule([ticked.operations[0].fixed]) == expected
+
+
+def test_order_and_gaps_are_lowered_to_arcs_in_topological_order():
+    tests = [Operation(1, "M", after=()), Operation(1, "M", after=())]
+    route = [
+        Operation(1, "M", after=[2, 3], min_gap=2, max_gap=5),
+        Operation(1, "M", after=(), max_gap=7),
+        Operation(1, "M"),
+    ]
+    jobs = [Job("A", route, release=3, after_jobs=["B"]), Job("B", tests, release=1)]
+    ticked = TickedInstance(Instance(jobs))
+    assert ticked.last_operations == ((0,), (3, 4))
+    assert ticked.arcs == [
+        Arc((), 3, 0, None, release=1),
+        Arc((), 4, 0, None, release=1),
+        Arc((3, 4), 1, 0, 7, release=3),
+        Arc((1,), 2, 0, None),
+        Arc((1,), 0, 2, 5),
+        Arc((2,), 0, 2, 5),
+    ]
+
+
+@given(rule_instances(), st.randoms(use_true_random=False))
+def test_the_arcs_fault_the_same_jobs_as_the_checker(instance, rng):
+    ticked, placements = TickedInstance(instance), []
+    for operation in ticked.operations:
+        start, (worker, duration) = ticked.now + rng.randrange(12), operation.crews[0][0]
+        free = Placement(operation.machines[0], worker, start, start + duration)
+        placements.append(operation.fixed or free)
+    rows, broken = ticked.assignments(placements), set()
+    for before, after, min_lag, max_lag, release in ticked.arcs:
+        lag = placements[after].start - max([release, *(placements[n].end for n in before)])
+        if lag < min_lag or (max_lag is not None and lag > max_lag):
+            broken.add((rows[after].job, rows[after].operation))
+    kinds = ("release", "precedence", "after_jobs", "min_gap", "max_gap")
+    faulted = {(v.job, v.operation) for v in check(instance, rows) if v.kind in kinds}
+    assert broken <= faulted  # the checker also holds later operations against the release
+    assert {job for job, _ in broken} == {job for job, _ in faulted}

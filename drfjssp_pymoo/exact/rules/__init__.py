@@ -12,12 +12,11 @@ from drfjssp_pymoo.exact.rules.batches import add_batches
 from drfjssp_pymoo.exact.rules.changeovers import add_changeovers
 from drfjssp_pymoo.exact.rules.pauses import add_pauses
 from drfjssp_pymoo.exact.rules.people import add_other_worker, add_same_worker
-from drfjssp_pymoo.exact.rules.timing import add_deadlines, add_job_order, add_max_gaps
+from drfjssp_pymoo.exact.rules.timing import add_deadlines, add_max_lags
 from drfjssp_pymoo.model.features import PLAIN, Feature
 
 _RULES: dict[Feature, Callable[[Formulation], None]] = {
-    Feature.JOB_ORDER: add_job_order,
-    Feature.MAX_GAP: add_max_gaps,
+    Feature.MAX_GAP: add_max_lags,
     Feature.DEADLINES: add_deadlines,
     Feature.SAME_WORKER: add_same_worker,
     Feature.OTHER_WORKER: add_other_worker,
@@ -25,10 +24,11 @@ _RULES: dict[Feature, Callable[[Formulation], None]] = {
     Feature.PAUSES: add_pauses,
     Feature.CHANGEOVERS: add_changeovers,
 }
-_IN_THE_FORMULATION = {Feature.BRANCHES, Feature.MIN_GAP, Feature.HANDOVER, Feature.NO_MACHINE}
+_IN_THE_ARCS = {Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP}
+_IN_THE_VARIABLES = {Feature.HANDOVER, Feature.NO_MACHINE}
 _IN_THE_RESOURCES = {Feature.CAPACITY, Feature.MACHINE_SHIFTS}
 
-SUPPORTED = PLAIN.union(_RULES, _IN_THE_FORMULATION, _IN_THE_RESOURCES)
+SUPPORTED = PLAIN.union(_RULES, _IN_THE_ARCS, _IN_THE_VARIABLES, _IN_THE_RESOURCES)
 
 
 def add_rules(formulation: Formulation) -> None:

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any
 
 from drfjssp_pymoo.errors import InputWarning
@@ -18,6 +19,7 @@ from drfjssp_pymoo.model.resources import Machine
 from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of, group_into_runs
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.spans import Span
+from drfjssp_pymoo.model.ticked.arcs import Arc, lowered_arcs
 from drfjssp_pymoo.model.ticked.calendar import Calendar, ShiftPeriod
 from drfjssp_pymoo.model.ticked.changeovers import ChangeoverTable, changeover_table
 from drfjssp_pymoo.model.ticked.conversion import JobConverter, Numbering, outward
@@ -78,19 +80,46 @@ class TickedInstance:
         self.operations = [operation for job in self.jobs for operation in job.operations]
 
     @cached_property
+    def operations_of(self) -> list[range]:
+        """Per job, the numbers of its operations."""
+        firsts = accumulate((len(job.operations) for job in self.jobs), initial=0)
+        return [range(*ends) for ends in pairwise(firsts)]
+
+    @cached_property
+    def job_of(self) -> list[int]:
+        """Per operation, the number of its job."""
+        return [job for job, own in enumerate(self.operations_of) for _ in own]
+
+    @cached_property
+    def last_operations(self) -> Links:
+        """Per job, the operations that no other of the job follows. The latest completes it."""
+        inner = {number for before in self.predecessors for number in before}
+        return tuple(tuple(n for n in own if n not in inner) for own in self.operations_of)
+
+    @cached_property
+    def arcs(self) -> list[Arc]:
+        """Those into one operation stand together, and before every arc out of it."""
+        return list(lowered_arcs(self.jobs, self.operations_of, self.last_operations))
+
+    @cached_property
     def predecessors(self) -> Links:
         """Per operation, the operations of its job that must end first."""
-        return _by_number(job.predecessors for job in self.jobs)
+        return self._by_number(job.predecessors for job in self.jobs)
 
     @cached_property
     def same_worker(self) -> Links:
         """Per operation, those that the same worker must start. It is symmetric."""
-        return _by_number(job.same_worker for job in self.jobs)
+        return self._by_number(job.same_worker for job in self.jobs)
 
     @cached_property
     def other_worker(self) -> Links:
         """Per operation, those with which it may have no worker in common. It is symmetric."""
-        return _by_number(job.other_worker for job in self.jobs)
+        return self._by_number(job.other_worker for job in self.jobs)
+
+    def _by_number(self, jobs: Iterable[Links]) -> Links:
+        """Turn links by position within each job into links by operation number."""
+        pairs = zip(self.operations_of, jobs, strict=True)
+        return tuple(tuple(own[i] for i in indices) for own, links in pairs for indices in links)
 
     @cached_property
     def shifts(self) -> list[tuple[tuple[int, int], ...]]:
@@ -243,15 +272,6 @@ def _line(families: Sequence[int], family: int) -> int:
     """Return a family's row and column in a table of changeovers."""
     index = bisect_left(families, family)
     return index if index < len(families) and families[index] == family else len(families)
-
-
-def _by_number(jobs: Iterable[Links]) -> Links:
-    """Turn links by position within each job into links by operation number."""
-    links: list[tuple[int, ...]] = []
-    for own in jobs:
-        first = len(links)
-        links += [tuple(first + index for index in indices) for indices in own]
-    return tuple(links)
 
 
 def _grid(instance: Instance, period: ShiftPeriod, fixed: Iterable[Assignment]) -> Grid:

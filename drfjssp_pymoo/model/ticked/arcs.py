@@ -1,0 +1,35 @@
+"""Arcs: the one primitive to which `after`, `after_jobs`, `min_gap` and `max_gap` are lowered."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from drfjssp_pymoo.model.precedence import Links, topological_order
+from drfjssp_pymoo.model.ticked.jobs import TickedJob
+
+
+class Arc(NamedTuple):
+    """Operation `after` starts from `min_lag` to `max_lag` ticks after the arc's origin.
+
+    The origin is the latest of `release` and the ends of the operations `before`. An arc within a
+    job has one of these and a `release` of 0. An operation without a predecessor has one arc,
+    from its job's release and the last operations of its `after_jobs`.
+    """
+
+    before: tuple[int, ...]
+    after: int
+    min_lag: int
+    max_lag: int | None
+    release: int = 0
+
+
+def lowered_arcs(jobs: Sequence[TickedJob], numbers: Sequence[range], last: Links) -> Iterator[Arc]:
+    """Yield the arcs, given the numbers of each job's operations and those of its last ones."""
+    for number in topological_order(tuple(job.after_jobs for job in jobs)):
+        job, own = jobs[number], numbers[number]
+        awaited = tuple(operation for other in job.after_jobs for operation in last[other])
+        for position in topological_order(job.predecessors):
+            operation, predecessors = job.operations[position], job.predecessors[position]
+            lags = operation.min_gap, operation.max_gap
+            yield from (Arc((own[earlier],), own[position], *lags) for earlier in predecessors)
+            if not predecessors:
+                yield Arc(awaited, own[position], *lags, job.release)

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable
 from operator import attrgetter
 
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.operations import Operation
+from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.resources import has_shifts
+from drfjssp_pymoo.model.rules import Kind, rules_of
 from drfjssp_pymoo.model.spans import Span, merged
 
 _View = Callable[[Instance], object]
@@ -22,6 +23,12 @@ def _of_jobs(field: str) -> _View:
 
 def _of_operations(view: Callable[[Operation], object]) -> _View:
     return lambda instance: [[*map(view, job.operations)] for job in instance.jobs]
+
+
+def _of_rule(field: str) -> _View:
+    if field in rules_of(Operation, Kind.OPERATIONS):  # a name and a position may mean the same
+        return lambda instance: [job.links[field] for job in instance.jobs]
+    return _of_operations(attrgetter(field))
 
 
 def _of_resources(field: str) -> _View:
@@ -81,24 +88,11 @@ _ASPECTS: dict[str, _View] = {
     "the time 'now'": lambda instance: instance.now,
     "the jobs' names": _of_jobs("name"),
     "products": _of_jobs("product"),
-    "releases": _of_jobs("release"),
-    "due dates": _of_jobs("due"),
-    "weights": _of_jobs("weight"),
-    "deadlines": _of_jobs("deadline"),
-    "after_jobs": _of_jobs("after_jobs"),
-    "branches": _of_jobs("predecessors"),
-    "same_worker_as": _of_jobs("same_worker"),
-    "other_worker_than": _of_jobs("other_worker"),
+    **{rule.plural or field: _of_jobs(field) for field, rule in rules_of(Job).items()},
     "the operations' names": _of_operations(lambda operation: operation.name),
     "each pair of machine and worker with its duration": _of_operations(_choices),
     "attendance": _of_operations(_attendance),
-    **{
-        field: _of_operations(attrgetter(field))
-        for field in (
-            *("can_wait", "min_gap", "max_gap", "family"),
-            *("max_batch", "extra_time", "handover", "can_pause"),
-        )
-    },
+    **{rule.plural or field: _of_rule(field) for field, rule in rules_of(Operation).items()},
     "fixed operations": _of_operations(lambda operation: operation.fixed),
     "every machine and worker, used or not, by its name": _of_resources("name"),
     "shifts": _shifts,

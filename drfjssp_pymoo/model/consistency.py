@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from drfjssp_pymoo.errors import FieldError, suggestion
@@ -11,8 +12,10 @@ from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import find_cycle
 from drfjssp_pymoo.model.resources import Machine
+from drfjssp_pymoo.model.rules import rules_of
 
-_SHARED_BY_A_BATCH = ("max_batch", "extra_time", "attendance", "can_wait", "handover", "can_pause")
+SHARED_BY_BATCH = tuple(name for name, own in rules_of(Operation).items() if own.shared_by_batch)
+_shared_values = attrgetter(*SHARED_BY_BATCH)
 
 
 def check_job_order(jobs: Sequence[Job]) -> None:
@@ -95,11 +98,11 @@ def check_batches(jobs: Sequence[Job]) -> None:
 
 
 def _terms(operation: Operation) -> tuple[Hashable, ...]:
-    """The values of `_SHARED_BY_A_BATCH`, in a form that ignores spelling and float noise."""
+    """The attendance and the shared fields, in a form that ignores spelling and float noise."""
     spans = () if operation.is_attended_throughout else operation.attendance
     attendance = tuple((round(start, 9), round(end, 9)) for start, end in spans)
-    flags = (operation.can_wait, operation.handover, operation.can_pause)
-    return operation.max_batch, round(operation.extra_time, 9), attendance, *flags
+    values = _shared_values(operation)
+    return attendance, *[round(own, 9) if type(own) is float else own for own in values]
 
 
 def _disagreements(members: Sequence[_BatchMate]) -> Iterator[tuple[_BatchMate, _BatchMate, str]]:
@@ -112,5 +115,7 @@ def _disagreements(members: Sequence[_BatchMate]) -> Iterator[tuple[_BatchMate, 
             own = (round(mode.duration, 9), *terms)
             first, theirs = first_with.setdefault((mode.machine, mode.worker), (member, own))
             if theirs != own:
-                compared = zip(("duration", *_SHARED_BY_A_BATCH), own, theirs, strict=True)
+                compared = zip(
+                    ("duration", "attendance", *SHARED_BY_BATCH), own, theirs, strict=True
+                )
                 yield first, member, next(field for field, a, b in compared if a != b)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
+from operator import attrgetter
 from typing import TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
@@ -15,6 +16,7 @@ from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
 from drfjssp_pymoo.model.resources import Machine, Resource, Worker, has_shifts, resource_text
+from drfjssp_pymoo.model.rules import Kind, features_of, rules_of
 
 # Pickles of the first release look for `Machine` and `Worker` in this module.
 __all__ = ["UNITS_PER_HOUR", "Instance", "Machine", "Worker", "zone_named"]
@@ -23,7 +25,7 @@ UNITS_PER_HOUR = {"h": 1, "min": 60, "s": 3600, "": 1}
 """The empty unit is abstract time. It counts as hours where a clock is needed."""
 
 
-Kind = TypeVar("Kind", Machine, Worker)
+Listed = TypeVar("Listed", Machine, Worker)
 
 
 @pickled_by_field
@@ -91,10 +93,12 @@ class Instance:
                 raise InputError("a time zone needs the clock time of time 0; give --start")
 
     def _check_size(self, operations: Sequence[Operation]) -> None:
-        choices, links = 0, sum(len(job.after_jobs) for job in self.jobs)
-        for op in operations:
-            choices += len(op.machines) + len(op.workers) * (len(op.attendance) or 1)
-            links += len(op.after or ()) + len(op.same_worker_as) + len(op.other_worker_than)
+        choices = sum(
+            len(o.machines) + len(o.workers) * (len(o.attendance) or 1) for o in operations
+        )
+        links = sum(len(job.after_jobs) for job in self.jobs)
+        for name in rules_of(Operation, Kind.OPERATIONS):
+            links += sum(map(len, filter(None, map(attrgetter(name), operations))))
         changeovers = sum(len(changeover.machines) or 1 for changeover in self.changeovers)
         _require_at_most("choices of machine and worker", choices, limits.MAX_CHOICES)
         _require_at_most("links between operations or jobs", links, limits.MAX_LINKS)
@@ -123,7 +127,7 @@ class Instance:
 
     @cached_property
     def features(self) -> Features:
-        """The features that the instance uses."""
+        """The features in use. Listed here are those that one field alone does not show."""
         operations = [operation for job in self.jobs for operation in job.operations]
         # Jobs of one product usually share their operations.
         ops = {id(operation): operation for operation in operations}.values()
@@ -132,24 +136,16 @@ class Instance:
             Feature.WORKERS: any(op.workers for op in ops),
             Feature.WORKER_SHIFTS: any(map(has_shifts, self.workers)),
             Feature.DOWNTIME: any(resource.downtime for resource in self.resources),
-            Feature.CAN_WAIT: any(op.can_wait for op in ops),
             Feature.FIXED: any(op.fixed for op in ops),
             Feature.BRANCHES: not all(job.is_chain for job in jobs),
-            Feature.JOB_ORDER: any(job.after_jobs for job in jobs),
-            Feature.MIN_GAP: any(op.min_gap for op in ops),
-            Feature.MAX_GAP: any(op.max_gap is not None for op in ops),
-            Feature.BATCHES: any(op.max_batch > 1 for op in ops),
             Feature.CHANGEOVERS: any(index.takes_time(machine.name) for machine in machines),
             Feature.HANDOVER: any(op.handover and len(op.attendance) > 1 for op in ops),
-            Feature.SAME_WORKER: any(op.same_worker_as for op in ops),
-            Feature.OTHER_WORKER: any(op.other_worker_than for op in ops),
-            Feature.PAUSES: any(op.can_pause for op in ops),
             Feature.NO_MACHINE: not all(op.machines for op in ops),
             Feature.CAPACITY: any(machine.capacity > 1 for machine in machines),
             Feature.MACHINE_SHIFTS: any(map(has_shifts, machines)),
-            Feature.DEADLINES: any(job.deadline is not None for job in jobs),
         }
-        return frozenset(feature for feature, is_used in uses.items() if is_used)
+        found = {feature for feature, is_used in uses.items() if is_used}
+        return frozenset(found | features_of(Operation, ops) | features_of(Job, jobs))
 
     @cached_property
     def changeover_index(self) -> ChangeoverIndex:
@@ -246,8 +242,8 @@ def _require_at_most(what: str, count: int, limit: int) -> None:
 
 
 def _completed(
-    kind: type[Kind], listed: Iterable[Kind], used: Iterable[Sequence[str]]
-) -> tuple[Kind, ...]:
+    kind: type[Listed], listed: Iterable[Listed], used: Iterable[Sequence[str]]
+) -> tuple[Listed, ...]:
     what = kind.__name__.lower()
     resources = fields.items(f"{what}s", listed, kind)
     fields.require_distinct(what, (resource.name for resource in resources))

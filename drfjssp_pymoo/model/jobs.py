@@ -1,21 +1,23 @@
 """A job: its operations, the links between them, and its dates."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from operator import attrgetter
 
-from drfjssp_pymoo.errors import FieldError, InputError, number
+from drfjssp_pymoo.errors import FieldError, InputError
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.limits import MAX_RATE
+from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
 from drfjssp_pymoo.model.precedence import Links, Names, chain, find_cycle
+from drfjssp_pymoo.model.rules import Kind, Rule, check_rules, documents_rules, rules_of
 
 # Pickles of the first release look for all four in this module.
 __all__ = ["Fixed", "Job", "Mode", "Operation"]
 
 
+@documents_rules
 @pickled_by_field
 @dataclass(frozen=True)
 class Job:
@@ -23,19 +25,27 @@ class Job:
 
     Attributes:
         product: Labels the job, and stands in for the family of a batch that has none.
-        deadline: It must be complete by then. Unlike `due`, this is hard.
-        after_jobs: It is ready no earlier than these jobs are complete.
     """
 
     name: str
     operations: Sequence[Operation]
     _: KW_ONLY
-    release: float = 0
-    due: float | None = None
-    weight: float = 1
+    release: float = Rule(Kind.MOMENT, 0.0, plural="releases").field(
+        "When it arrives. Empty: it is there already."
+    )
+    due: float | None = Rule(Kind.MOMENT, None, is_upper_limit=True, plural="due dates").field(
+        "When it should be complete. Empty: no due date."
+    )
+    weight: float = Rule(Kind.RATE, 1.0, plural="weights").field(
+        "How much it counts in the weighted objectives. Empty: 1."
+    )
     product: str = ""
-    deadline: float | None = None
-    after_jobs: Sequence[str] = ()
+    deadline: float | None = Rule(
+        Kind.MOMENT, None, Feature.DEADLINES, is_upper_limit=True, plural="deadlines"
+    ).field("When it must be complete. Unlike a due date, no plan may miss it.")
+    after_jobs: Sequence[str] = Rule(Kind.JOBS, (), Feature.JOB_ORDER).field(
+        "It is ready only when these jobs are complete."
+    )
 
     def __post_init__(self) -> None:
         fields.assign(self, name=fields.label("job", self.name))
@@ -43,35 +53,31 @@ class Job:
         fields.assign(
             self,
             operations=fields.items(f"{who}: operations", self.operations, Operation),
-            release=fields.time(f"{who}: release", self.release),
-            due=None if self.due is None else fields.time(f"{who}: due", self.due, signed=True),
-            weight=number(f"{who}: weight", self.weight, 0, MAX_RATE),
             product=self.product if self.product == "" else fields.label("product", self.product),
-            after_jobs=fields.labels("job", self.after_jobs),
         )
-        if self.deadline is not None:
-            fields.assign(
-                self, deadline=fields.time(f"{who}: deadline", self.deadline, signed=True)
-            )
+        check_rules(self, f"{who}: ")
         if not self.operations:
             raise InputError(f"{who} has no operations; add one or remove the job")
         self._check_order()
         self._check_partners()
 
     @cached_property
+    def links(self) -> Mapping[str, Links]:
+        """By each field that names other operations, their indices in `operations`."""
+        return {field: self._resolved(field) for field in rules_of(Operation, Kind.OPERATIONS)}
+
+    @cached_property
     def predecessors(self) -> Links:
         """For each operation, the indices in `operations` of those that must end first."""
-        return self._resolved("after")
+        return self.links["after"]
 
-    @cached_property
+    @property
     def same_worker(self) -> Links:
-        """For each operation, the indices in `operations` that its `same_worker_as` names."""
-        return self._resolved("same_worker_as")
+        return self.links["same_worker_as"]
 
-    @cached_property
+    @property
     def other_worker(self) -> Links:
-        """For each operation, the indices in `operations` that its `other_worker_than` names."""
-        return self._resolved("other_worker_than")
+        return self.links["other_worker_than"]
 
     @property
     def is_chain(self) -> bool:
@@ -121,16 +127,12 @@ class Job:
                 raise self._fault(index, "fixed", f"{cause}; fix that one too")
 
     def _check_partners(self) -> None:
-        operations = self.operations
-        if not any(op.same_worker_as or op.other_worker_than for op in operations):
-            return
-        for index, (same, other) in enumerate(
-            zip(self.same_worker, self.other_worker, strict=True)
-        ):
+        operations, others = self.operations, self.other_worker
+        for index, same in enumerate(self.same_worker):
             for partner in same:
                 if bool(operations[index].workers) != bool(operations[partner].workers):
                     cause = f"only one of this and operation {partner + 1} has workers"
                     raise self._fault(index, "same_worker_as", f"{cause}; list workers for both")
-                if partner in other or index in self.other_worker[partner]:
+                if partner in others[index] or index in others[partner]:
                     cause = f"operation {partner + 1} needs both the same worker and another"
                     raise self._fault(index, "same_worker_as", f"{cause}; remove one of the two")

@@ -5,11 +5,13 @@ from dataclasses import KW_ONLY, dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
 
-from drfjssp_pymoo.errors import FieldError, InputError, whole_number
+from drfjssp_pymoo.errors import FieldError, InputError
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.limits import MAX_BATCH, MAX_INTERVENTIONS
+from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.limits import MAX_INTERVENTIONS
 from drfjssp_pymoo.model.pickling import pickled_by_field
-from drfjssp_pymoo.model.precedence import Reference, references
+from drfjssp_pymoo.model.precedence import Reference
+from drfjssp_pymoo.model.rules import Kind, Rule, check_rules, documents_rules
 from drfjssp_pymoo.model.spans import Span
 
 START = "start"
@@ -62,6 +64,7 @@ class Fixed:
         )
 
 
+@documents_rules
 @pickled_by_field
 @dataclass(frozen=True)
 class Operation:
@@ -71,27 +74,14 @@ class Operation:
     `modes`, where only some pairs are eligible or the duration depends on the pair; the first
     three fields then hold the shortest duration and every resource that a mode names.
 
-    Other operations of the job are referred to by name, or by position from 1.
+    Other operations of the job are referred to by name, or by position from 1. `after=None` is
+    the operation before, and `after=()` is none.
 
     Attributes:
         machines: The eligible machines; none for desk work or, without workers too, a wait.
         workers: The eligible workers; none if the operation runs unattended.
         attendance: The interventions, as (from, to) after the start; none means throughout.
-        can_wait: The last intervention may be put off. The machine stays blocked, and the
-            operation ends that much later.
         fixed: Pins the operation. Its predecessors must be fixed too.
-        after: Its predecessors. None means the operation before it; () or "start" means none.
-        min_gap, max_gap: The least and most time from the end of each predecessor to its start.
-            Without predecessors, from when the job is ready.
-        family: What the machine is set up for. It decides changeovers and who may share a batch.
-        max_batch: How many operations may share one run. They are of one family or, without a
-            family, have the same product and position.
-        extra_time: What each further member adds to the run.
-        handover: Each intervention may be done by any eligible worker.
-        same_worker_as: Operations that the same worker must start.
-        other_worker_than: Operations none of whose workers may attend this one.
-        can_pause: It runs only while its machine and its worker are both on shift, and holds
-            both in between. It does not pause for downtime.
     """
 
     duration: float = None  # type: ignore[assignment]  # derived where modes are given
@@ -100,19 +90,46 @@ class Operation:
     attendance: Sequence[Span] = ()
     _: KW_ONLY
     name: str = ""
-    can_wait: bool = False
+    can_wait: bool = Rule(Kind.FLAG, False, Feature.CAN_WAIT, shared_by_batch=True).field(
+        "The last intervention may wait for the worker, overnight for instance. The machine stays "
+        "blocked, and the operation ends that much later."
+    )
     modes: Sequence[Mode] = ()
     fixed: Fixed | None = None
-    after: Sequence[Reference] | None = None
-    min_gap: float = 0
-    max_gap: float | None = None
-    family: str = ""
-    max_batch: int = 1
-    extra_time: float = 0
-    handover: bool = False
-    same_worker_as: Sequence[Reference] = ()
-    other_worker_than: Sequence[Reference] = ()
-    can_pause: bool = False
+    after: Sequence[Reference] | None = Rule(Kind.OPERATIONS, None, plural="branches").field(
+        "The operations that must end first. Empty: the one before. start: none. Two tests after "
+        "one preparation run in parallel."
+    )
+    min_gap: float = Rule(Kind.DURATION, 0.0, Feature.MIN_GAP).field(
+        "The least time from the end of each of those to its start, to cool down for instance. "
+        "Without any, it counts from when the job is ready."
+    )
+    max_gap: float | None = Rule(Kind.DURATION, None, Feature.MAX_GAP, is_upper_limit=True).field(
+        "The most time, counted as min_gap is: 24 h if a solution keeps for a day."
+    )
+    family: str = Rule(Kind.FAMILY, "", shared_by_batch=True).field(
+        "What the machine is set up for, such as a method. It decides changeovers and batches."
+    )
+    max_batch: int = Rule(Kind.BATCH_SIZE, 1, Feature.BATCHES, shared_by_batch=True).field(
+        "How many operations may share one run. They are of one family or, without a family, have "
+        "the same product and position. Empty: 1."
+    )
+    extra_time: float = Rule(Kind.DURATION, 0.0, shared_by_batch=True).field(
+        "What each further member adds to a shared run, such as 20 min."
+    )
+    handover: bool = Rule(Kind.FLAG, False, shared_by_batch=True).field(
+        "Each intervention may be done by any of its workers."
+    )
+    same_worker_as: Sequence[Reference] = Rule(Kind.OPERATIONS, (), Feature.SAME_WORKER).field(
+        "The operations that the same person must start, such as the preparation."
+    )
+    other_worker_than: Sequence[Reference] = Rule(Kind.OPERATIONS, (), Feature.OTHER_WORKER).field(
+        "The operations none of whose people may attend this one. For a review, name the test."
+    )
+    can_pause: bool = Rule(Kind.FLAG, False, Feature.PAUSES, shared_by_batch=True).field(
+        "It stops while its machine or its worker is off shift, and holds both. It does not pause "
+        "for downtime. Not with interventions or can_wait."
+    )
 
     def __post_init__(self) -> None:
         fields.assign(
@@ -126,25 +143,14 @@ class Operation:
             self._derive_from_modes()
         if not isinstance(self.name, str):
             raise InputError(f"an operation's name must be text, not {self.name!r}")
-        fields.assign(
-            self,
-            duration=fields.time("duration", self.duration),
-            # Without a worker there is nobody to wait for, and nothing to hand over.
-            can_wait=fields.flag("can_wait", self.can_wait) and bool(self.workers),
-            handover=fields.flag("handover", self.handover) and bool(self.workers),
-            can_pause=fields.flag("can_pause", self.can_pause),
-            min_gap=fields.time("min_gap", self.min_gap),
-            max_gap=None if self.max_gap is None else fields.time("max_gap", self.max_gap),
-            family=fields.label_or_empty("family", self.family),
-            max_batch=whole_number("max_batch", self.max_batch, 1, MAX_BATCH),
-            extra_time=fields.time("extra_time", self.extra_time),
-            same_worker_as=references(self.same_worker_as),
-            other_worker_than=references(self.other_worker_than),
-        )
-        if self.after is not None:
-            fields.assign(self, after=tuple(r for r in references(self.after) if r != START))
+        fields.assign(self, duration=fields.time("duration", self.duration))
+        check_rules(self)
+        if not self.workers:  # there is nobody to wait for, and nothing to hand over
+            fields.assign(self, can_wait=False, handover=False)
+        if self.after:
+            fields.assign(self, after=tuple(own for own in self.after if own != START))
         self._check_attendance()
-        self._check_rules()
+        self._check_combinations()
         self._check_fixed()
 
     def _derive_from_modes(self) -> None:
@@ -186,7 +192,7 @@ class Operation:
                 f"{self.duration:g}; shorten it or raise the duration"
             )
 
-    def _check_rules(self) -> None:
+    def _check_combinations(self) -> None:
         if self.max_gap is not None and self.min_gap > self.max_gap:
             cause = f"min_gap {self.min_gap:g} is above max_gap {self.max_gap:g}"
             raise FieldError(f"{cause}; lower the one or raise the other", "min_gap")

@@ -17,7 +17,7 @@ from drfjssp_pymoo.model.features import Feature
 _DEPOT = 0  # the node before the first run and after the last
 
 
-class _Arc(NamedTuple):
+class _Transition(NamedTuple):
     """A way for a run to follow another on `machine`, and the changeover that this takes."""
 
     machine: int
@@ -28,7 +28,7 @@ class _Arc(NamedTuple):
 
 def add_changeovers(formulation: Formulation) -> None:
     ticked = formulation.ticked
-    arcs: dict[int, list[_Arc]] = defaultdict(list)
+    arcs: dict[int, list[_Transition]] = defaultdict(list)
     for machine in filter(ticked.has_changeovers, range(len(ticked.machine_calendars))):
         for number, arc in _add_circuit(formulation, machine):
             if arc.ticks:
@@ -37,7 +37,7 @@ def add_changeovers(formulation: Formulation) -> None:
         _add_changeover(formulation, formulation.operations[number], own)
 
 
-def _add_circuit(formulation: Formulation, machine: int) -> list[tuple[int, _Arc]]:
+def _add_circuit(formulation: Formulation, machine: int) -> list[tuple[int, _Transition]]:
     """Sequence a machine's runs. Return each arc with the operation that it leads to."""
     ticked, model = formulation.ticked, formulation.model
     runs, present = _runs(formulation, machine)
@@ -59,7 +59,7 @@ def _add_circuit(formulation: Formulation, machine: int) -> list[tuple[int, _Arc
             model.add(runs[after].run.start >= runs[before].run.end).only_enforce_if(chosen)
         if family >= 0:
             ticks, attended = ticked.changeover(machine, family, runs[after].operation.family)
-            found.append((runs[after].number, _Arc(machine, ticks, attended, chosen)))
+            found.append((runs[after].number, _Transition(machine, ticks, attended, chosen)))
     model.add_circuit(circuit)
     return found
 
@@ -98,7 +98,7 @@ def _possible_arcs(
 
 
 def _add_changeover(
-    formulation: Formulation, variables: OperationVariables, arcs: list[_Arc]
+    formulation: Formulation, variables: OperationVariables, arcs: list[_Transition]
 ) -> None:
     """Hold the machine, and if need be the starter, right up to the run's start."""
     ticks = _length(formulation, arcs)
@@ -120,7 +120,7 @@ def _add_changeover(
         )
 
 
-def _length(formulation: Formulation, arcs: list[_Arc]) -> Linear:
+def _length(formulation: Formulation, arcs: list[_Transition]) -> Linear:
     """Return the length that the chosen arc asks for. Each machine's part can be switched off."""
     if not arcs:
         return 0

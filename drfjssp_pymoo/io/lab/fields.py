@@ -3,15 +3,17 @@
 import re
 from datetime import date, datetime
 from fractions import Fraction
+from functools import partial
 
 from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
-from drfjssp_pymoo.io.spreadsheet.table import Row
+from drfjssp_pymoo.io.spreadsheet.table import Parser, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
 from drfjssp_pymoo.model.fields import time as checked_time
-from drfjssp_pymoo.model.limits import MAX_RATE
+from drfjssp_pymoo.model.limits import MAX_BATCH, MAX_RATE
+from drfjssp_pymoo.model.rules import Kind
 
 _DATE_SERIALS = (40_000, 60_000)  # 2009 to 2064, as a spreadsheet counts days
 _FAR_HOURS = 330 * 24  # a date of this month, with the wrong year
@@ -35,10 +37,10 @@ def flag(cell: Cell, _: Notation) -> bool:
     return values.yes_or_no(cell)
 
 
-def count(cell: Cell, notation: Notation, *, most: int) -> int:
+def count(cell: Cell, notation: Notation, *, maximum: int) -> int:
     value = values.rate(cell, notation)
-    if not (1 <= value <= most and value.is_integer()):
-        raise InputError(f"{shown(cell)} is not a whole number from 1 to {most:,}; write one")
+    if not (1 <= value <= maximum and value.is_integer()):
+        raise InputError(f"{shown(cell)} is not a whole number from 1 to {maximum:,}; write one")
     return int(value)
 
 
@@ -53,6 +55,16 @@ def any_moment(cell: Cell, notation: Notation) -> None:
 
 def rate(cell: Cell, notation: Notation) -> float:
     return number("the value", values.rate(cell, notation), 0, MAX_RATE)
+
+
+PARSERS: dict[Kind, Parser[object]] = {
+    Kind.FLAG: flag,
+    Kind.FAMILY: name,
+    Kind.BATCH_SIZE: partial(count, maximum=MAX_BATCH),
+    Kind.RATE: rate,
+    Kind.DURATION: hours,
+}
+"""For the kinds of rule whose cell can be understood alone."""
 
 
 def moment(row: Row, column: str, start: datetime | None) -> float | None:

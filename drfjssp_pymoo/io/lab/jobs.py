@@ -13,13 +13,13 @@ from drfjssp_pymoo.io.lab import fields, lists, totals
 from drfjssp_pymoo.io.lab.operations import OperationReader, row_with
 from drfjssp_pymoo.io.lab.routes import Route, route_of, step_number
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
-from drfjssp_pymoo.io.spreadsheet.columns import JOB_TERMS
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
 from drfjssp_pymoo.model.operations import Operation
+from drfjssp_pymoo.model.rules import Kind, rules_of
 
 _PLURALS = {"job": "jobs", "product": "products", "family": "families"}
 
@@ -111,7 +111,7 @@ class JobReader:
                 self._compare_spelling(row, "family", row.text("family"))
             if key == "job":
                 self._read_terms(row, names)
-            for term in sorted(row.cells.keys() & JOB_TERMS) if key == "product" else ():
+            for term in sorted(row.cells.keys() & rules_of(Job).keys()) if key == "product" else ():
                 row.fault(term, f"a product has no {term}; move it to the jobs table")
         if jobs is not None:
             _leave_foreign_terms(jobs, job_rows, names)
@@ -193,10 +193,11 @@ class JobReader:
 
     def _terms(self, row: Row, names: set[str]) -> Iterator[tuple[str, object]]:
         yield "product", row.get("product", name)
-        for term in ("release", "due", "deadline"):
-            yield term, fields.moment(row, term, self._start)
-        yield "weight", row.get("weight", fields.rate)
-        yield "after_jobs", row.get("after_jobs", partial(_known_jobs, names))
+        for term in filter(row.cells.__contains__, rules := rules_of(Job)):
+            if (kind := rules[term].kind) is Kind.MOMENT:
+                yield term, fields.moment(row, term, self._start)
+            else:
+                yield term, row.get(term, fields.PARSERS.get(kind) or partial(_known_jobs, names))
 
     def _compare_spelling(self, row: Row, column: str, label: str) -> None:
         alike = self._spellings[column, spelling(label)]
@@ -236,11 +237,13 @@ def _job_rows(table: InputTable, routes: Mapping[str, Route], key: str) -> list[
 
 def _leave_foreign_terms(table: InputTable, rows: Sequence[Row], names: set[str]) -> None:
     """Leave unread the columns that have a name of ours, but no cell that makes sense so."""
-    lookalikes = Lookalikes(names if "after_jobs" in table else ())
+    lookalikes = Lookalikes(names if table.headings.keys() & rules_of(Job, Kind.JOBS) else ())
 
     def names_a_job(cell: Cell, notation: Notation) -> None:
         if not any(text in names or lookalikes.of(text) for text in lists.known_names(cell, names)):
             _known_jobs(names, cell, notation)
 
-    table.keep_if_ours("deadline", rows, fields.any_moment)
-    table.keep_if_ours("after_jobs", rows, names_a_job)
+    senses = fields.PARSERS | {Kind.MOMENT: fields.any_moment, Kind.JOBS: names_a_job}
+    for term, rule in rules_of(Job).items():
+        if term in table.layout.tentative:
+            table.keep_if_ours(term, rows, senses[rule.kind])

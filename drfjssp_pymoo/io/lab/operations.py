@@ -15,26 +15,16 @@ from drfjssp_pymoo.io.lab.routes import Route
 from drfjssp_pymoo.io.lab.typos import Lookalikes
 from drfjssp_pymoo.io.limits import require_at_most
 from drfjssp_pymoo.io.spreadsheet import values
-from drfjssp_pymoo.io.spreadsheet.columns import REFERENCES
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
-from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Parser, Row, name
+from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
-from drfjssp_pymoo.model.limits import MAX_BATCH
 from drfjssp_pymoo.model.operations import START, Mode, Operation
 from drfjssp_pymoo.model.precedence import Reference
+from drfjssp_pymoo.model.rules import Kind, rules_of
 from drfjssp_pymoo.model.spans import Span
 
-# The columns that go straight into the field of the same name.
-_PARSERS: dict[str, Parser[object]] = {
-    "can_wait": fields.flag,
-    "min_gap": fields.hours,
-    "max_gap": fields.hours,
-    "family": name,
-    "max_batch": partial(fields.count, most=MAX_BATCH),
-    "extra_time": fields.hours,
-    "handover": fields.flag,
-    "can_pause": fields.flag,
-}
+_REFERENCES = rules_of(Operation, Kind.OPERATIONS)
+_PARSERS = {c: fields.PARSERS[r.kind] for c, r in rules_of(Operation, *fields.PARSERS).items()}
 _NO_PREDECESSOR = (NOTHING - set(DASHES)) | {START, "0"}
 
 
@@ -60,7 +50,7 @@ class OperationReader:
         for column, parse in _PARSERS.items():
             if column in self._table.layout.tentative:
                 self._table.keep_if_ours(column, rows, parse)
-        for column in REFERENCES:
+        for column in _REFERENCES:
             if column in self._table and routes:
                 self._table.keep_if_ours(column, rows, _SenseOfReferences(column, routes))
 
@@ -134,7 +124,7 @@ def _terms(row: Row, route: Route) -> Iterator[tuple[str, object]]:
     for column in row.cells:
         if column in _PARSERS:
             yield column, row.get(column, _PARSERS[column])
-        elif column in REFERENCES and row.text(column) not in set(DASHES):
+        elif column in _REFERENCES and row.text(column) not in set(DASHES):
             yield column, (references := row.get(column, partial(_references, route, column)))
             texts = lists.known_names(row.cells[column], route.name_set) if references else []
             for text in (t for t in texts if t != "0" and route.is_only_a_position(t)):

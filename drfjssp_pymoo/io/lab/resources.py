@@ -23,7 +23,7 @@ _COLUMNS: dict[str, dict[str, Parser[object]]] = {
     "machine": {
         "power": fields.rate,
         "idle_power": fields.rate,
-        "capacity": partial(fields.count, most=MAX_CAPACITY),
+        "capacity": partial(fields.count, maximum=MAX_CAPACITY),
         "set_up_for": name,
     },
     "worker": {"cost": fields.rate},

@@ -13,11 +13,13 @@ from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
 from drfjssp_pymoo.io.spreadsheet.sheet import column_letters
 from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text, tables_workbook, workbook_bytes
 from drfjssp_pymoo.io.writer import require_no_other_tables
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.rules import Kind, rules_of
 
 if TYPE_CHECKING:
     from openpyxl import Workbook
 
-_FLAGS = ("can_wait", "handover", "can_pause", "attended")
+_FLAGS = (*rules_of(Operation, Kind.FLAG), *rules_of(Job, Kind.FLAG), "attended")
 _CHOICES = dict.fromkeys(_FLAGS, '"yes,no"') | {"kind": '"machine,worker"'}
 _TEXT_WIDTH, _LINE_HEIGHT = 105, 15  # characters, points
 _DARK, _PALE = "1F4E79", "DDEBF7"

@@ -1,6 +1,8 @@
 """What the template says: its example, and the help for each column."""
 
 from drfjssp_pymoo.io.lab.writer import Rows
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.rules import rules_of
 
 EXAMPLE: dict[str, Rows] = {
     "operations": [
@@ -52,6 +54,12 @@ INTRODUCTION = (
     "A column or sheet of your own is not read. With the word 'note' in its name, it gets no "
     "warning.",
 )
+
+
+def _help_of_rules(owner: type) -> dict[str, str]:
+    return {name: f"{own.meaning} Write {own.kind}." for name, own in rules_of(owner).items()}
+
+
 _MOMENT = "Hours from the start, or a date and time."
 HELP = {
     "operations": {
@@ -63,34 +71,14 @@ HELP = {
         "workers": "The people who can do it, with | between them. Empty: it runs unattended.",
         "attendance": "When the worker is needed, from the operation's start: 0-0.5|3.5-4, "
         "0-30 min or 0-5%|90-100%. Empty: throughout.",
-        "can_wait": "yes: the last intervention may wait for the worker, overnight for instance. "
-        "The machine stays blocked.",
-        "after": "The operations that must end first, with | between them. Empty: the one before. "
-        "start: none. Two tests after one preparation run in parallel.",
-        "min_gap": "The least time after those operations, to cool down for instance.",
-        "max_gap": "The most time after those operations: 24 if a solution keeps for a day.",
-        "family": "What the machine is set up for, such as a method. It decides changeovers, "
-        "and who may share a run.",
-        "max_batch": "How many jobs may share one run. They are of one family or, without a "
-        "family, of one product. Empty: 1.",
-        "extra_time": "What each further job adds to a shared run, such as 20 min.",
-        "handover": "yes: each intervention may be done by another of the workers.",
-        "same_worker_as": "An operation that the same person must start, such as the preparation.",
-        "other_worker_than": "An operation whose people may not do this one. For a review, "
-        "name the test.",
-        "can_pause": "yes: it stops for breaks and nights, and keeps its machine and worker. "
-        "Not with attendance or can_wait.",
+        **_help_of_rules(Operation),
         "step": "Numbers such as 10, 20, 30, which then give the order. Rows with one number are "
         "alternatives, each with its own machines, workers and duration.",
     },
     "jobs": {
         "job": "A sample or lot. Each needs its own name.",
         "product": "One of the products of the operations table.",
-        "release": f"When it arrives. {_MOMENT} Empty: it is there already.",
-        "due": f"When it should be finished. {_MOMENT} Empty: no due date.",
-        "weight": "How much it matters in the weighted objectives. Empty: 1.",
-        "deadline": "When it must be finished. Unlike a due date, no plan may miss it.",
-        "after_jobs": "The jobs that must be finished first, with | between them.",
+        **_help_of_rules(Job),
     },
     "shifts": {
         "worker": "A worker, or a machine with hours of its own. Several rows leave a break "

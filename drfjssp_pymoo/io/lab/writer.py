@@ -2,10 +2,11 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
 from itertools import groupby
+from typing import Any
 
 from drfjssp_pymoo.io.lab import lists
 from drfjssp_pymoo.io.lab.calendars import DAY_OFF
@@ -20,6 +21,7 @@ from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import START, Operation
 from drfjssp_pymoo.model.resources import Machine, Resource, has_shifts
+from drfjssp_pymoo.model.rules import Kind, rules_of
 from drfjssp_pymoo.model.spans import Span
 
 Rows = list[list[object]]
@@ -41,14 +43,14 @@ def lab_tables(instance: Instance, *, single: bool = False) -> dict[str, Rows]:
         tables["operations"] = [
             {"product": product} | row
             for product, job in routes.items()
-            for row in _route(job, has_steps=has_steps)
+            for row in _route(job, instance, has_steps=has_steps)
         ]
         tables["jobs"] = [_names(job) | _terms(job, instance) for job in instance.jobs]
     else:
         tables["operations"] = [
             _names(job) | row | _terms(job, instance)
             for job in instance.jobs
-            for row in _route(job, has_steps=has_steps)
+            for row in _route(job, instance, has_steps=has_steps)
         ]
     tables["shifts"] = list(_shifts(instance))
     tables["downtime"] = list(_downtime(instance))
@@ -82,19 +84,24 @@ def _names(job: Job) -> _Record:
     return {"job": job.name, "product": job.product}
 
 
-def _terms(job: Job, instance: Instance) -> _Record:
-    return {
-        "release": _moment(job.release, instance) if job.release else None,
-        "due": None if job.due is None else _moment(job.due, instance),
-        "weight": None if job.weight == 1 else _number(job.weight),
-        "deadline": None if job.deadline is None else _moment(job.deadline, instance),
-        "after_jobs": "|".join(job.after_jobs),
+def _terms(item: Any, instance: Instance) -> _Record:
+    """Return the cell of each rule of a job or an operation. One that has its default is empty."""
+    spellings: dict[Kind, Callable[[Any], object]] = {
+        Kind.FLAG: _yes,
+        Kind.RATE: _number,
+        Kind.DURATION: _hours,
+        Kind.MOMENT: lambda hours: _moment(hours, instance),
+        Kind.JOBS: "|".join,
     }
+    cells: _Record = dict.fromkeys(rules := rules_of(item.__class__))
+    for name, rule in rules.items():
+        if (value := getattr(item, name)) != rule.default:
+            cells[name] = spellings[rule.kind](value) if rule.kind in spellings else value
+    return cells
 
 
-def _route(job: Job, *, has_steps: bool) -> Iterator[_Record]:
+def _route(job: Job, instance: Instance, *, has_steps: bool) -> Iterator[_Record]:
     names = [operation.name for operation in job.operations]
-
     counts = Counter(names)
 
     def references(indices: Sequence[int]) -> str:
@@ -104,20 +111,10 @@ def _route(job: Job, *, has_steps: bool) -> Iterator[_Record]:
         return "|".join(names[i] if is_plain(names[i]) else str(i + 1) for i in indices)
 
     for index, op in enumerate(job.operations):
-        rules: _Record = {
-            "attendance": "|".join(map(_range, op.attendance)),
-            "can_wait": _yes(op.can_wait),
-            "after": None if op.after is None else references(job.predecessors[index]) or START,
-            "min_gap": _hours(op.min_gap) or None,
-            "max_gap": None if op.max_gap is None else _hours(op.max_gap),
-            "family": op.family,
-            "max_batch": op.max_batch if op.max_batch > 1 else None,
-            "extra_time": _hours(op.extra_time) or None,
-            "handover": _yes(op.handover),
-            "same_worker_as": references(job.same_worker[index]),
-            "other_worker_than": references(job.other_worker[index]),
-            "can_pause": _yes(op.can_pause),
-        }
+        rules = {"attendance": "|".join(map(_range, op.attendance))} | _terms(op, instance)
+        for column, links in job.links.items():
+            if rules[column] is not None:  # only `after` can be given and yet name nothing
+                rules[column] = references(links[index]) or START
         for duration, machines, workers in _alternatives(op):
             yield {
                 "step": index + 1 if has_steps else None,

@@ -4,6 +4,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from drfjssp_pymoo.model.jobs import Job, Operation
+from drfjssp_pymoo.model.rules import TIMES, Kind, rules_of
+
 
 @dataclass(frozen=True, eq=False)
 class TableLayout:
@@ -39,7 +42,9 @@ def _names(words: str, endings: str = " id no nr number name code") -> tuple[str
     return tuple(word + ending for word in words.split() for ending in endings.split(" "))
 
 
-_PLAIN_NUMBERS = ("weight", "cost", "power", "idle_power", "step", "max_batch", "capacity")
+_PLAIN_NUMBERS = {"cost", "power", "idle_power", "step", "capacity"}.union(
+    *(rules_of(owner, Kind.BATCH_SIZE, Kind.RATE) for owner in (Operation, Job))
+)
 _JOB = _names("job sample workorder productionorder shoporder wo order lot batch")
 _PRODUCT = _names("product part item article sku")
 _MACHINE = _names(
@@ -53,22 +58,15 @@ _DURATION = (
 )
 _BEGIN, _END = _names("start begin", " time"), _names("end finish until", " time")
 
-JOB_TERMS = ("release", "due", "weight", "deadline", "after_jobs")
-REFERENCES = ("after", "same_worker_as", "other_worker_than")
-"""The columns that name other operations of the job."""
+_FIRST_RULES = ("can_wait", "release", "due", "weight")  # the first release already read these
+_LATER_RULES = [name for name in (*rules_of(Operation), *rules_of(Job)) if name not in _FIRST_RULES]
 
 OPERATIONS = TableLayout(
     "operations",
     required=(("job", "product"), ("duration",), ("machines",)),
-    optional=("operation", "workers", "attendance", "can_wait", "release", "due", "weight"),
-    tentative=(
-        *("step", *REFERENCES, "min_gap", "max_gap", "family", "max_batch", "extra_time"),
-        *("handover", "can_pause", "deadline", "after_jobs"),
-    ),
-    times=(
-        *("duration", "attendance", "release", "due"),
-        *("min_gap", "max_gap", "extra_time", "deadline"),
-    ),
+    optional=("operation", "workers", "attendance", *_FIRST_RULES),
+    tentative=("step", *_LATER_RULES),
+    times=("duration", "attendance", *rules_of(Operation, *TIMES), *rules_of(Job, *TIMES)),
     usual={
         "job": _JOB,
         "product": _PRODUCT,
@@ -90,8 +88,8 @@ JOBS = TableLayout(
     "jobs",
     required=(("job",),),
     optional=("product", "release", "due", "weight"),
-    tentative=("deadline", "after_jobs"),
-    times=("release", "due", "deadline"),
+    tentative=tuple(column for column in _LATER_RULES if column in rules_of(Job)),
+    times=tuple(rules_of(Job, *TIMES)),
     usual={"job": _JOB, "product": _PRODUCT, "after_jobs": ("after", "predecessor")},
 )
 SHIFTS = TableLayout(

@@ -3,13 +3,16 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from drfjssp_pymoo.errors import InfeasibleError
+from drfjssp_pymoo.model.consistency import SHARED_BY_BATCH
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import Links
+from drfjssp_pymoo.model.rules import TIMES, Kind, rules_of
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import Span, merged
 from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_crews
@@ -21,6 +24,8 @@ from drfjssp_pymoo.model.ticked.jobs import (
     TickedJob,
     TickedOperation,
 )
+
+_VALUE_KINDS = tuple(kind for kind in Kind if kind is not Kind.OPERATIONS)
 
 
 class Numbering:
@@ -88,26 +93,35 @@ class JobConverter:
     def _job(
         self, job: Job, operations: tuple[TickedOperation, ...], latest: int | None
     ) -> TickedJob:
-        grid = self._grid
-        release = grid.up(job.release)
-        ready = release if job.release >= self._instance.now else grid.up(self._instance.now)
+        values, now = self._values(Job, job), self._instance.now
+        ready = values["release"] if job.release >= now else self._grid.up(now)
         if operations[0].fixed and job.is_chain:
             ready = max(ready, *(op.fixed.end for op in operations if op.fixed))
-        deadline = None if job.deadline is None else grid.down(job.deadline)
-        if latest is not None:
-            deadline = latest if deadline is None else min(deadline, latest)
+        if latest is not None and (job.deadline is None or latest < values["deadline"]):
+            values["deadline"] = latest
         return TickedJob(
             operations=operations,
             ready=ready,
-            due=None if job.due is None else grid.down(job.due),
-            weight=job.weight,
-            release=release,
-            deadline=deadline,
-            after_jobs=tuple(sorted(map(self._numbers.jobs.__getitem__, job.after_jobs))),
             predecessors=job.predecessors,
             same_worker=_symmetric(job.same_worker, job.operations),
             other_worker=_symmetric(job.other_worker, job.operations),
+            **values,
         )
+
+    def _values(self, owner: type, item: object) -> dict[str, Any]:
+        """Return the declared fields in ticks and numbers, but for the links within a job."""
+        values = {}
+        for name, rule in rules_of(owner, *_VALUE_KINDS).items():
+            value = getattr(item, name)
+            if rule.kind in TIMES and value is not None:
+                rounded = self._grid.down if rule.is_upper_limit else self._grid.up
+                value = rounded(value) if value else 0
+            elif rule.kind is Kind.FAMILY:
+                value = self._numbers.families[value]
+            elif rule.kind is Kind.JOBS:
+                value = tuple(sorted(self._numbers.jobs[other] for other in value))
+            values[name] = value
+        return values
 
     def _free(self, job: Job, index: int) -> TickedOperation:
         operation, batch_key = job.operations[index], job.batch_key(index)
@@ -131,29 +145,21 @@ class JobConverter:
     def _operation(
         self, operation: Operation, batch_key: Hashable, fixed: Placement | None
     ) -> TickedOperation:
-        grid, by_machine = self._grid, self._crews(operation)
+        by_machine, values = self._crews(operation), self._values(Operation, operation)
         machines = tuple(sorted(by_machine))
-        handover = operation.handover and len(operation.attendance) > 1
-        attendance, number = self._attendance(operation, handover), -1
+        values["handover"] &= len(operation.attendance) > 1
+        attendance, number = self._attendance(operation, values["handover"]), -1
         if batch_key is not None:
             # Operations of one family need not agree if they have no mode in common.
-            flags = operation.can_wait, handover, operation.can_pause
-            terms = batch_key, attendance, operation.max_batch, grid.up(operation.extra_time), flags
+            terms = batch_key, attendance, *map(values.get, SHARED_BY_BATCH)
             number = self._batch_keys.setdefault(terms, len(self._batch_keys))
         return TickedOperation(
             machines=machines,
             crews=distinct_crews(tuple(by_machine[machine] for machine in machines)),
             attendance=attendance,
-            can_wait=operation.can_wait,
             fixed=fixed,
-            family=self._numbers.families[operation.family],
             batch_key=number,
-            max_batch=operation.max_batch,
-            extra_time=grid.up(operation.extra_time) if operation.extra_time else 0,
-            handover=handover,
-            can_pause=operation.can_pause,
-            min_gap=grid.up(operation.min_gap) if operation.min_gap else 0,
-            max_gap=None if operation.max_gap is None else grid.down(operation.max_gap),
+            **values,
         )
 
     def _crews(self, operation: Operation) -> dict[int, Crew]:

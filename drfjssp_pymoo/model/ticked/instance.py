@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, pairwise
+from operator import attrgetter
 from typing import Any
 
 from drfjssp_pymoo.errors import InputWarning
@@ -13,9 +14,11 @@ from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import Links
 from drfjssp_pymoo.model.resources import Machine
+from drfjssp_pymoo.model.rules import TIMES, rules_of
 from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of, group_into_runs
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.spans import Span
@@ -289,10 +292,12 @@ def _grid(instance: Instance, period: ShiftPeriod, fixed: Iterable[Assignment]) 
 
 def _times(instance: Instance) -> Iterator[float]:
     yield instance.now
-    for job in instance.jobs:
-        yield from (job.release, job.due or 0, job.deadline or 0)
-    for op in {id(op): op for job in instance.jobs for op in job.operations}.values():
-        yield from (op.duration, op.min_gap, op.max_gap or 0, op.extra_time)
+    operations = {id(op): op for job in instance.jobs for op in job.operations}.values()
+    for owner, items in ((Job, instance.jobs), (Operation, operations)):
+        for name in rules_of(owner, *TIMES):
+            yield from filter(None, map(attrgetter(name), items))
+    for op in operations:
+        yield op.duration
         yield from (mode.duration for mode in op.modes)
         yield from (time for span in op.attendance for time in span)
     for resource in instance.resources:

@@ -59,7 +59,13 @@ def test_an_unfinished_default_search_goes_on():
     assert algorithm.lower_bound <= result.problem.decode(result.X).value() <= before
 
 
-@pytest.mark.parametrize("name", ["instance", "result", "minimize", "paper-ga", "tabu", "auto"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        *("instance", "result", "minimize", "paper-ga", "tabu", "auto"),
+        *(f"../release-1.1/{name}" for name in ("result", "operators", "auto", "memetic")),
+    ],
+)
 def test_new_pickles_name_public_classes_only(name):
     named = set()
 
@@ -69,5 +75,5 @@ def test_new_pickles_name_public_classes_only(name):
             return super().find_class(module, name)
 
     Listing(io.BytesIO(pickle.dumps(load(name)))).load()
-    assert "Instance" in named
+    assert named & {"Instance", "WarmStart"}
     assert named <= {*drfjssp_pymoo.__all__, *operators.__all__}

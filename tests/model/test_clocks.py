@@ -1,6 +1,7 @@
 """Shifts by date, and shifts in local time across the changes to and from summer time."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import pytest
 from hypothesis import given
@@ -11,6 +12,7 @@ from drfjssp_pymoo import (
     InfeasibleError,
     Instance,
     Job,
+    Machine,
     Operation,
     Worker,
     check,
@@ -60,6 +62,51 @@ def test_the_night_of_the_change_is_an_hour_shorter():
 
 def test_a_zone_whose_clocks_never_change_keeps_the_week():
     assert TickedInstance(lab(Worker("W", shifts=DAYS), SPRING, "Asia/Tokyo")).calendar_end is None
+
+
+LONG_MONDAY = [(8, 18), *((24 * day + 8, 24 * day + 17) for day in range(1, 7))]
+MONDAYS = [datetime(2027, 1, 4), datetime(2027, 4, 12), datetime(2027, 6, 7)]
+
+
+def hours_until(start, weeks, hour):
+    """The real time from a Monday's midnight in Lisbon until an hour of a later Monday."""
+    start = start.replace(tzinfo=ZoneInfo("Europe/Lisbon"))
+    return ((start + timedelta(weeks=weeks, hours=hour)).timestamp() - start.timestamp()) / 3600
+
+
+@pytest.mark.parametrize("start", MONDAYS)
+@pytest.mark.parametrize("method", ["m-last", "cp-sat"])
+def test_runs_that_fit_one_shift_a_week_follow_the_clock_to_the_end(start, method):
+    worker, work = Worker("W", shifts=LONG_MONDAY), Operation(10, "M", "W")
+    instance = lab(worker, start, "Europe/Lisbon", jobs=30, work=work)
+    result = solve(instance, method=method, objective="makespan", time_limit=2, threads=1)
+    assert (result.lower_bound or 0) <= result.value == hours_until(start, 29, 18)
+
+
+def test_runs_that_fit_only_where_two_calendars_meet_follow_the_clock_to_the_end():
+    machine = Machine("M", shifts=[(8, 9), *((24 * day, 24 * day + 8) for day in range(7))])
+    jobs = [Job(number, [Operation(1, "M", "W")]) for number in range(30)]
+    clock = {"start": MONDAYS[0], "timezone": "Europe/Lisbon"}
+    instance = Instance(jobs, [machine], [Worker("W", shifts=DAYS)], **clock)
+    makespan = solve(instance, method="m-last").schedule.value("makespan")
+    assert makespan == hours_until(MONDAYS[0], 29, 9)
+
+
+@pytest.mark.parametrize("as_jobs", [False, True])
+def test_short_steps_that_each_wait_a_week_follow_the_clock_to_the_end(as_jobs):
+    workers = [Worker("Monday", shifts=DAYS[:1]), Worker("Tuesday", shifts=DAYS[1:2])]
+    steps = [Operation(0.25, "M", name) for name in ["Tuesday", "Monday"] * 30]
+    chained = [Job(n, [step], after_jobs=[str(n - 1)] if n else []) for n, step in enumerate(steps)]
+    jobs = chained if as_jobs else [Job("A", steps)]
+    instance = Instance(jobs, workers=workers, start=MONDAYS[0], timezone="Europe/Lisbon")
+    makespan = solve(instance, method="m-last").schedule.value("makespan")
+    assert makespan == hours_until(MONDAYS[0], 30, 8.25)
+
+
+def test_a_dated_shift_does_not_return_during_a_long_plan():
+    worker = Worker("W", shifts=LONG_MONDAY, dated_shifts=[(32, 42)])
+    instance = lab(worker, jobs=40, work=Operation(10, "M", "W"))
+    assert solve(instance, method="m-last").schedule.value("makespan") == 38 * 168 + 18
 
 
 def test_a_dated_shift_replaces_the_shifts_that_begin_on_its_day():

@@ -2,20 +2,23 @@
 
 import math
 from bisect import bisect_right
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from functools import reduce
+from graphlib import TopologicalSorter
+from itertools import product, takewhile
 from operator import itemgetter
 
 from drfjssp_pymoo.model.grid import Grid
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.limits import MAX_WEEKS
-from drfjssp_pymoo.model.resources import Resource, has_shifts
+from drfjssp_pymoo.model.resources import Machine, Resource, Worker, has_shifts
 from drfjssp_pymoo.model.shifts import TickSpan, real_time, shift_spans
-from drfjssp_pymoo.model.spans import Span, merged
+from drfjssp_pymoo.model.spans import Span, intersection, merged
 
 # A period must outlast any sensible schedule, since its dated shifts would return after it.
-_LEAST_SPARE_WEEKS = 26
+_MIN_SPARE_WEEKS = 26
 _SERIAL_WORK_MARGIN = 2
 
 
@@ -87,10 +90,9 @@ class ShiftPeriod:
         weeks = 1 if any(map(has_shifts, resources)) else 0
         is_dated = any(resource.dated_shifts for resource in resources)
         if weeks and (is_dated or instance.timezone):
-            ample = _ample_weeks(instance)
-            mondays = (k * instance.week for k in range(ample + 1))
+            mondays = (k * instance.week for k in range(MAX_WEEKS + 1))
             if is_dated or any(abs(real_time(instance, t) - t) > 1e-3 for t in mondays):
-                weeks = ample
+                weeks = _weeks_to_follow(instance)
         self.length, self.is_weekly = weeks * instance.week, weeks <= 1
         known: dict[object, list[Span]] = {}  # colleagues often share their shifts
         self.spans: list[list[Span] | None] = []
@@ -133,15 +135,43 @@ def repeating_windows(spans: Iterable[TickSpan], week: int) -> tuple[TickSpan, .
     return tuple(span for span in repeated if 0 <= span[0] < week)
 
 
-def _ample_weeks(instance: Instance) -> int:
-    """Return weeks enough to pass every date and then do all work in a row, on the fewest hours."""
+def _weeks_to_follow(instance: Instance) -> int:
+    """Return weeks enough to pass every date and then do all work in a row."""
     week, resources = instance.week, instance.resources
     operations = [operation for job in instance.jobs for operation in job.operations]
     dates = [instance.now, *(job.release for job in instance.jobs)]
     dates += [op.fixed.end or op.fixed.start for op in operations if op.fixed]
     dates += [end for r in resources for _, end in (*r.dated_shifts, *r.downtime)]
     changeover = max((changeover.duration for changeover in instance.changeovers), default=0)
-    work = sum(op.duration + op.min_gap + changeover for op in operations)
-    hours = min((sum(b - a for a, b in r.shifts) for r in resources if r.shifts), default=week)
-    spare = max(_LEAST_SPARE_WEEKS, _SERIAL_WORK_MARGIN * work / min(hours, week))
+    shifts = {(type(r), r.name): r.shifts for r in resources}
+    work = 0.0
+    for op, count in Counter(op for op in operations if not op.fixed).items():
+        duration = max((mode.duration for mode in op.modes), default=op.duration)
+        length = duration + op.extra_time + changeover
+        machines = {shifts[Machine, name] for name in op.machines} or {()}
+        workers = {shifts[Worker, name] for name in op.workers} or {()}
+        weeks = max(_weeks_per_run(length, pair, week) for pair in product(machines, workers))
+        work += count * (weeks + op.min_gap / week)
+    # An operation may have to wait a week for its shift after the one before it, however short.
+    spare = max(_MIN_SPARE_WEEKS, _SERIAL_WORK_MARGIN * work + _longest_chain(instance))
     return min(MAX_WEEKS, math.ceil(max(dates) / week + spare))
+
+
+def _weeks_per_run(length: float, shifts: Iterable[Sequence[Span]], week: float) -> float:
+    """Return the weeks that one of many runs takes. A shift that is too short for it is lost."""
+    calendars = [merged(own) for own in shifts if own]
+    if not calendars or not length:
+        return length / week
+    windows = [end - start for start, end in reduce(intersection, calendars)]
+    runs = sum(window // length for window in windows)
+    return 1 / runs if runs else max(1, length / (sum(windows) or week))
+
+
+def _longest_chain(instance: Instance) -> int:
+    """Return a limit on the number of operations that must follow one another."""
+    jobs = {job.name: job for job in instance.jobs}
+    chains: dict[str, int] = {}
+    for name in TopologicalSorter({name: jobs[name].after_jobs for name in jobs}).static_order():
+        before = max((chains[earlier] for earlier in jobs[name].after_jobs), default=0)
+        chains[name] = before + len(jobs[name].operations)
+    return max(chains.values())

@@ -73,18 +73,15 @@ def _imports(nodes: Iterable[ast.AST]) -> Iterator[ast.Import | ast.ImportFrom]:
 
 
 class _Locator:
-    """Tells numba where a function is cached: in a folder named by its fingerprint."""
+    """Tells numba where a function is cached: by numba's version and its own fingerprint."""
 
     def __init__(self, function: Any, file: str) -> None:
         depth = function.__module__.count(".") + (Path(file).name == "__init__.py")
         self._stamp = fingerprint(Path(file).parents[depth], function.__module__)
         self._line, self._py_file = function.__code__.co_firstlineno, file
         home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-        self._folder = Path(numba.config.CACHE_DIR or home, "drfjssp_pymoo", self._stamp)
-
-    @classmethod
-    def from_function(cls, function: Any, file: str) -> "_Locator":
-        return cls(function, file)
+        name = f"numba-{numba.__version__}-{self._stamp}"
+        self._folder = Path(numba.config.CACHE_DIR or home, "drfjssp_pymoo", name)
 
     def get_cache_path(self) -> str:
         return str(self._folder)
@@ -102,7 +99,12 @@ class _Locator:
 class _Checksummed(caching.CompileResultCacheImpl):  # type: ignore[misc]
     """Stores machine code with a checksum: loading damaged code would crash the process."""
 
-    _locator_classes = (_Locator,)
+    def __init__(self, function: Any) -> None:
+        # numba's constructor would let NUMBA_CACHE_LOCATOR_CLASSES replace our locator.
+        file = function.__code__.co_filename
+        self._lineno, self._locator = function.__code__.co_firstlineno, _Locator(function, file)
+        name = f"{Path(file).stem}.{function.__qualname__}"
+        self._filename_base = self.get_filename_base(name, getattr(sys, "abiflags", ""))
 
     def reduce(self, compiled: Any) -> tuple[int, bytes]:
         stored = serialize.dumps(super().reduce(compiled))

@@ -1,7 +1,7 @@
 """The promise to programs: these names, parameters and flags only ever grow.
 
-`public-api.txt` is what was released, and is never edited. `public-api-next.txt` is what the next
-release will offer. After adding a name, update that with: python -m tests.test_public_api
+`public-api.txt` is what was released. `public-api-next.txt` is what the next release will offer,
+and is copied over it at that release. After adding a name, run: python -m tests.test_public_api
 """
 
 import inspect
@@ -13,7 +13,7 @@ import pytest
 
 import drfjssp_pymoo
 from drfjssp_pymoo import operators
-from drfjssp_pymoo.cli.main import build_parser
+from drfjssp_pymoo.cli.commands import build_parser
 
 RELEASED = Path(__file__).parent / "stored" / "public-api.txt"
 NEXT = RELEASED.with_name("public-api-next.txt")

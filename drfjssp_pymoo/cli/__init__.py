@@ -1,6 +1,6 @@
 """The `drfjssp` command.
 
-Start with `main`, which lists the commands. Each is a module of its own name. They share:
+`main` starts `commands`, which lists them. Each is a module of its own name. They share:
 
 - `files`: the arguments that name an instance;
 - `search` and `signals`: the flags of a search, and running one that Ctrl-C may end;

@@ -100,10 +100,17 @@ def _save(
     outcome: Result | Front, folder: Path, warnings: list[str], stop: threading.Event
 ) -> list[Path]:
     """Drawing a large plan takes seconds, so a signal before or during it leaves only the data."""
+
+    def end_drawing() -> None:
+        if not stop.is_set():
+            stop.set()
+            signals.abort()
+
     try:
-        with signals.handled_by(signals.abort):
+        with signals.handled_by(end_drawing):
             if not stop.is_set():
                 return report.save(outcome, folder, warnings=warnings)
-    except KeyboardInterrupt:
-        stop.set()
+    except BaseException:  # a library may turn the KeyboardInterrupt into an error of its own
+        if not stop.is_set():
+            raise
     return report.save(outcome, folder, data_only=True, warnings=warnings)

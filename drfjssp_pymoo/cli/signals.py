@@ -1,13 +1,29 @@
 """Ctrl-C and SIGTERM, which are treated alike."""
 
 import signal
+import sys
 import threading
+import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 
 def abort() -> None:
-    raise KeyboardInterrupt
+    """Raise KeyboardInterrupt now or, during an import, as soon as that import has ended.
+
+    Raising inside the set-up of a compiled module can crash the process. A second call does not
+    wait, so that an import that hangs can still be ended.
+    """
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe()))
+    importing = [frame for frame in frames if "<frozen importlib" in frame.f_code.co_filename]
+    if not importing or sys.getprofile():
+        raise KeyboardInterrupt
+
+    def raise_on_return(frame: object, event: str, _: object) -> None:
+        if frame is importing[-1] and event == "return":
+            raise KeyboardInterrupt  # Python then removes this hook
+
+    sys.setprofile(raise_on_return)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from openpyxl.worksheet.pagebreak import Break
 
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
-from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text, workbook_bytes
+from drfjssp_pymoo.io.spreadsheet.xlsx_writer import appending, set_text, workbook_bytes
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule, schedule_rows
@@ -27,7 +27,7 @@ _WRAPPED = Alignment(vertical="top", wrap_text=True)  # so that no sample of a b
 _WIDEST_COLUMN = 49  # in letters, as is the next
 _WIDEST_UPRIGHT_PAGE = 120
 _MARGIN_INCHES = 0.4
-_MOST_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
+_MAX_PAGE_BREAKS = 1000  # Excel refuses a sheet with many more
 
 
 def schedule_xlsx(result: Result, warnings: Sequence[str] = ()) -> bytes:
@@ -42,7 +42,7 @@ def schedule_xlsx(result: Result, warnings: Sequence[str] = ()) -> bytes:
         sheet = book.create_sheet("Analysts")
         workers = [task[0] for task in tasks.rows]
         last_rows = [i + 1 for i in range(1, len(workers)) if workers[i] != workers[i - 1]]
-        for row in last_rows[:_MOST_PAGE_BREAKS]:
+        for row in last_rows[:_MAX_PAGE_BREAKS]:
             sheet.row_breaks.append(Break(row))
         _fill(sheet, _cells(tasks, instance))
     if result.changes is not None:
@@ -103,10 +103,11 @@ def _fill(sheet: Any, rows: Sequence[Sequence[object]]) -> None:
         set_text(cell, str(title))
         cell.font = Font(name="Calibri", size=11, bold=True, color="FFFFFF")
         cell.fill = PatternFill("solid", fgColor=colours.ACCENT.removeprefix("#"))
-    sheet.append(header)
     columns = [_CellMaker(sheet) for _ in header]
-    for row in rows[1:]:
-        sheet.append([column.cell(value) for column, value in zip(columns, row, strict=True)])
+    with appending(sheet):
+        sheet.append(header)
+        for row in rows[1:]:
+            sheet.append([column.cell(value) for column, value in zip(columns, row, strict=True)])
 
 
 def _edits_refused(cells: str) -> DataValidation:

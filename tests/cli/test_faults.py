@@ -81,6 +81,71 @@ def test_a_signal_while_drawing_does_not_lose_the_schedule(drfjssp, monkeypatch)
     assert {path.name for path in Path("plan").iterdir()} == {"result.json", "schedule.csv"}
 
 
+def test_a_signal_that_a_library_turns_into_an_error_does_not_lose_it(drfjssp, monkeypatch):
+    def png(_):
+        try:
+            signal.raise_signal(signal.SIGINT)
+        except KeyboardInterrupt:
+            raise TypeError("incompatible function arguments") from None
+
+    monkeypatch.setattr(canvas, "png", png)
+    assert drfjssp("solve lunch --method m-last --out plan").status == 130
+    assert Path("plan/schedule.csv").exists()
+
+
+# Runs the command, and signals at the first call of a function once a module has begun to load.
+SIGNAL_AT = """
+import runpy, signal, sys
+number, module, function = (sys.argv.pop(1) for _ in range(3))
+
+def on_call(frame, event, _):
+    if event == "call" and frame.f_code.co_name == function:
+        sys.setprofile(None)
+        signal.raise_signal(getattr(signal, number))
+
+def on_import(event, details):
+    global module
+    if event == "import" and details[0] == module:
+        module = None
+        sys.setprofile(on_call)
+
+sys.addaudithook(on_import)
+runpy.run_module("drfjssp_pymoo", run_name="__main__")
+"""
+
+
+def solve_until(*moment):
+    line = ["solve", "lunch", "--method", "m-last", "--quiet", "--out", "plan"]
+    command = [sys.executable, "-c", SIGNAL_AT, *moment, *line]
+    done = subprocess.run(command, capture_output=True, text=True)
+    return done.returncode, done.stderr
+
+
+@pytest.mark.parametrize("number", ["SIGINT", "SIGTERM"])
+@pytest.mark.parametrize("module", ["argparse", "drfjssp_pymoo.errors"])
+def test_a_signal_while_the_commands_load_is_one_line(number, module):
+    assert solve_until(number, module, "<module>") == (130, "interrupted\n")
+
+
+@pytest.mark.parametrize(
+    ("module", "function"),
+    [("matplotlib.ft2font", "_create_"), ("openpyxl", "write_row"), ("openpyxl", "_cells")],
+    ids=["in the set-up of a compiled module", "inside a sheet", "between sheets"],
+)
+def test_a_signal_inside_a_library_leaves_the_data_and_no_traceback(module, function):
+    assert solve_until("SIGINT", module, function) == (130, "")
+    assert {path.name for path in Path("plan").iterdir()} == {"result.json", "schedule.csv"}
+
+
+def test_a_second_signal_ends_an_import_that_hangs(drfjssp, monkeypatch, tmp_path):
+    lines = ["import signal", *["signal.raise_signal(signal.SIGINT); print('on')"] * 2]
+    Path("hangs.py").write_text("\n".join(lines), encoding="utf-8")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr(io, "read", lambda *_, **__: __import__("hangs"))
+    assert drfjssp("solve lunch") == (130, "on\n", "interrupted\n")
+    assert sys.getprofile() is None
+
+
 @pytest.mark.usefixtures("no_search")
 @pytest.mark.parametrize("out", ["plan", "lunch/shifts.csv", "lunch/shifts.csv/plan"])
 def test_an_unwritable_output_is_found_before_the_search(drfjssp, out):
@@ -127,6 +192,22 @@ def test_a_full_disk_leaves_the_earlier_files_whole(drfjssp, room):
     assert done.returncode == 2
     assert "cannot be written" in done.stderr
     assert every_file() == before
+
+
+@pytest.mark.parametrize(
+    ("line", "name"),
+    [
+        ("solve shop.json --method m-last --quiet --out plan", "plan/schedule.xlsx"),
+        ("convert shop.json shop.xlsx", "shop.xlsx"),
+        ("template lab.xlsx", "lab.xlsx"),
+    ],
+)
+def test_a_workbook_that_does_not_fit_on_the_disk_is_named_in_one_line(line, name):
+    io.write(generate(70, job_types=70), "shop.json")
+    done = run_apart(line, (resource.RLIMIT_FSIZE, 6000))
+    assert done.returncode == 2
+    (message,) = done.stderr.splitlines()
+    assert message.startswith(f"error: {name}: cannot be written")
 
 
 @pytest.mark.parametrize(

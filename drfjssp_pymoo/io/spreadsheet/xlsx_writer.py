@@ -2,11 +2,12 @@
 
 import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
+from zipfile import ZIP_DEFLATED, ZipFile
 
-from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES
 
 if TYPE_CHECKING:
@@ -24,14 +25,40 @@ def set_text(cell: Any, text: str) -> None:
     cell.number_format = "@"
 
 
+@contextmanager
+def appending(sheet: Any) -> Iterator[None]:
+    """A block in which all rows of a write-only sheet are appended. Set its columns up first."""
+    sheet._writer = _writer_in_memory(sheet)
+    sheet._writer.write_top()
+    with closing(sheet):
+        yield
+
+
 def workbook_bytes(book: "Workbook") -> bytes:
     """Return the content of the workbook's file."""
+    from openpyxl.writer.excel import ExcelWriter
+
+    def write_sheet(sheet: Any) -> None:
+        with closing(sheet._writer if book.write_only else _writer_in_memory(sheet)) as writer:
+            if not book.write_only:
+                writer.write()
+        sheet._drawing, sheet._rels = None, writer._rels
+        archive.writestr(sheet.path.removeprefix("/"), writer.read())
+        package.manifest.append(sheet)
+
     buffer = io.BytesIO()
-    try:
-        book.save(buffer)
-    except OSError as error:  # openpyxl drafts each sheet in a temporary file
-        raise InputError(f"cannot draft a workbook ({error.strerror}); free some space") from None
+    with ZipFile(buffer, "w", ZIP_DEFLATED) as archive:
+        package: Any = ExcelWriter(book, archive)
+        package.write_worksheet = write_sheet
+        package.write_data()
     return buffer.getvalue()
+
+
+def _writer_in_memory(sheet: Any) -> Any:
+    """Left to itself, openpyxl drafts in temporary files and prints tracebacks on a full disk."""
+    from openpyxl.worksheet._writer import WorksheetWriter
+
+    return WorksheetWriter(sheet, io.BytesIO())
 
 
 def tables_workbook(tables: Mapping[str, Sequence[Sequence[object]]]) -> "Workbook":

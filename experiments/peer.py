@@ -6,13 +6,26 @@ except on a machine where an operation may wait: a break does not stop a waiting
 fixed task fills each time off.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from itertools import pairwise, permutations, product
 from typing import Any, NamedTuple
 
 import pyjobshop
+from pyjobshop import SolveStatus
 
-from drfjssp_pymoo import Assignment, Instance, Job, Machine, Operation, Schedule, Worker
+from drfjssp_pymoo import (
+    Assignment,
+    InfeasibleError,
+    Instance,
+    Job,
+    Machine,
+    Operation,
+    Schedule,
+    Worker,
+    solve,
+)
+from drfjssp_pymoo.exact.time_windows import horizon
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.resources import Resource, has_shifts
@@ -28,7 +41,8 @@ _GOALS = {
 }
 _BEYOND_IT = {Feature.BATCHES, Feature.FIXED}
 _TIES = {Feature.SAME_WORKER, Feature.OTHER_WORKER}
-_WEEKS = 4  # after the last release; breaks must be listed up to some horizon
+_FIRST_WEEKS = 4  # after the last release
+_HORIZON_GROWTH = 4
 
 
 def can_state(instance: Instance) -> bool:
@@ -52,6 +66,15 @@ def can_state(instance: Instance) -> bool:
     # A duration that depends on the worker needs both resources in one task.
     if any(op.modes and op.workers and (op.attendance or features & _TIES) for op in ops):
         return False
+    # Such a gap counts from whichever job ends last, and its constraints each tie just two tasks.
+    if any(
+        job.after_jobs and not before and op.max_gap is not None
+        for job in instance.jobs
+        for op, before in zip(job.operations, job.predecessors, strict=True)
+    ):
+        return False
+    if any(job.weight % 1 for job in instance.jobs):  # it takes whole weights only
+        return False
     has_signing = any(op.workers and not op.duration for op in ops)  # see `_is_instant`
     return not (has_signing or features & _BEYOND_IT)
 
@@ -59,14 +82,52 @@ def can_state(instance: Instance) -> bool:
 def solve_with_peer(
     instance: Instance, objective: str, seconds: float, seed: int, threads: int
 ) -> tuple[Schedule | None, bool]:
-    """Return its checked schedule, if any, and whether it is proven. Building takes extra time."""
-    statement = _Statement(instance, objective)
-    result = statement.model.solve(
-        time_limit=seconds, display=False, num_workers=threads, random_seed=seed
-    )
-    if not result.best.tasks:
-        return None, False
-    return statement.schedule(result.best.tasks), result.status == pyjobshop.SolveStatus.OPTIMAL
+    """Return its checked schedule, if it finds one in time, and whether that is proven optimal.
+
+    Building the model takes extra time.
+
+    Raises:
+        InfeasibleError: It proves that no schedule exists.
+        RuntimeError: CP-SAT refuses its model.
+    """
+    ticked, found = TickedInstance(instance), []
+    for end in _horizons(ticked):
+        statement = _Statement(ticked, objective, end)
+        result = statement.model.solve(
+            time_limit=max(0, seconds), display=False, num_workers=threads, random_seed=seed
+        )
+        seconds -= result.runtime
+        if result.status == SolveStatus.UNKNOWN:
+            raise RuntimeError(f"{instance.name}: CP-SAT refuses the model that PyJobShop made")
+        if result.best.tasks:
+            found.append(statement.schedule(result.best.tasks))
+        # A proof holds only up to the horizon, so the remaining time goes to a later one.
+        if result.status not in (SolveStatus.OPTIMAL, SolveStatus.INFEASIBLE):
+            break
+    if result.status == SolveStatus.INFEASIBLE:
+        raise InfeasibleError(
+            f"{instance.name}: PyJobShop proves that no schedule exists; "
+            "if another method finds one, mend the model in experiments/peer.py"
+        )
+    best = min(found, key=lambda schedule: schedule.value(objective), default=None)
+    return best, result.status == SolveStatus.OPTIMAL
+
+
+def _horizons(ticked: TickedInstance) -> Iterator[float | None]:
+    """Yield ever later times up to which to list the breaks; None if there are no shifts.
+
+    The first leaves room for a quick schedule of ours, and the last for an optimal one.
+    """
+    instance = ticked.instance
+    if not ticked.week:
+        yield None
+        return
+    end = max(instance.now, *(job.release for job in instance.jobs)) + _FIRST_WEEKS * instance.week
+    with suppress(InfeasibleError):
+        end = max(end, solve(instance, method="m-last").schedule.value("makespan"))
+    yield end
+    while end < (last := ticked.grid.time(horizon(ticked))):
+        yield (end := min(last, end * _HORIZON_GROWTH))
 
 
 def _machines_waited_on(instance: Instance) -> set[str]:
@@ -89,21 +150,21 @@ class _Tasks(NamedTuple):
 class _Statement:
     """One instance as a PyJobShop model, and the way back from its solution."""
 
-    def __init__(self, instance: Instance, objective: str) -> None:
-        self.model, self._instance = pyjobshop.Model(), instance
-        self._grid = grid = TickedInstance(instance).grid
-        self._horizon = max(job.release for job in instance.jobs) + _WEEKS * instance.week
-        self._limits = {"latest_end": grid.up(self._horizon)} if instance.has_weekdays else {}
+    def __init__(self, ticked: TickedInstance, objective: str, end: float | None) -> None:
+        self._instance = instance = ticked.instance
+        self.model, self._grid, self._horizon = pyjobshop.Model(), ticked.grid, end or 0
+        self._limits = {} if end is None else {"latest_end": ticked.grid.down(end)}
         self._waited_on = _machines_waited_on(instance)
         self._resources = {(type(r), r.name): self._resource(r) for r in instance.resources}
-        if objective == "makespan" and self.model.tasks:
-            raise ValueError("PyJobShop's makespan would count the tasks that stand for time off")
+        # Its makespan would count the tasks that stand for time off. Tardiness counts only jobs.
+        self._all_due_at_0 = objective == "makespan" and bool(self.model.tasks)
         self._tasks = {job.name: self._job(job, objective) for job in instance.jobs}
         for job in instance.jobs:
             self._order(job)
             self._tie_workers(job)
         self._set_ups()
-        self.model.set_objective(**{_GOALS[objective]: 1})
+        goal = "weight_max_tardiness" if self._all_due_at_0 else _GOALS[objective]
+        self.model.set_objective(**{goal: 1})
 
     def _resource(self, resource: Resource) -> Any:
         model, off = self.model, self._times_off(resource)
@@ -132,21 +193,20 @@ class _Statement:
     def _job(self, job: Job, objective: str) -> list[_Tasks]:
         grid, is_dated = self._grid, TRAITS[objective].counts_from == "due"
         weight = job.weight if TRAITS[objective].is_weighted else 1
-        if weight % 1:
-            raise ValueError(f"PyJobShop takes whole weights, and job {job.name} has {weight}")
+        due = grid.down(job.due or 0) if is_dated else None
         stated = self.model.add_job(
             weight=0 if is_dated and job.due is None else int(weight),
             release_date=grid.up(max(job.release, self._instance.now)),
-            due_date=grid.down(job.due or 0) if is_dated else None,
+            due_date=0 if self._all_due_at_0 else due,
             **({} if job.deadline is None else {"deadline": grid.down(job.deadline)}),
         )
         return [
-            self._operation(stated, op, None if before or job.after_jobs else job.release)
+            self._operation(stated, op, None if before else job.release)
             for op, before in zip(job.operations, job.predecessors, strict=True)
         ]
 
     def _operation(self, job: Any, op: Operation, ready: float | None) -> _Tasks:
-        """`ready` is the time from which its gaps count, where that is known beforehand."""
+        """`ready` is the release, for an operation that is the first of its branch."""
         model, up, limits = self.model, self._grid.up, dict(self._limits)
         if ready is not None:
             limits["earliest_start"] = up(ready + op.min_gap)

@@ -3,11 +3,22 @@
 import csv
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import pytest
 
-from drfjssp_pymoo import Instance, Job, Machine, Operation, Worker, read
+from drfjssp_pymoo import (
+    Assignment,
+    InfeasibleError,
+    Instance,
+    Job,
+    Machine,
+    Operation,
+    Schedule,
+    Worker,
+    read,
+)
 
 pytest.importorskip("pyjobshop")
 
@@ -20,24 +31,65 @@ with (RULES / "expected.csv").open(encoding="utf-8") as file:
 BEYOND_THE_PEER = {"campaign", "shared_campaign", "changeover", "flush_shortcut"}
 
 
+def optimum(instance, objective="total_completion_time"):
+    assert peer.can_state(instance)
+    schedule, is_proven = peer.solve_with_peer(instance, objective, 600, 1, 1)
+    assert is_proven
+    return schedule.value(objective)
+
+
 @pytest.mark.parametrize("case", OPTIMA)
 def test_the_peers_model_has_each_rules_optimum(case):
     instance = read(RULES / case)
     assert peer.can_state(instance) == (case not in BEYOND_THE_PEER)
-    if peer.can_state(instance):
-        schedule, _ = peer.solve_with_peer(instance, "total_completion_time", 60, 1, 1)
-        assert (f"{schedule.value():g}" if schedule else "none") == OPTIMA[case]
+    if OPTIMA[case] == "none":
+        with pytest.raises(InfeasibleError, match="PyJobShop proves"):
+            optimum(instance)
+    elif case not in BEYOND_THE_PEER:
+        assert optimum(instance) == float(OPTIMA[case])
 
 
-def test_the_peers_model_lets_no_operation_wait_into_downtime():
+@pytest.mark.parametrize("objective", ["total_completion_time", "makespan"])
+def test_the_peers_model_lets_no_operation_wait_into_downtime(objective):
     run = Operation(2, "HPLC", "Analyst", attendance=[(0, 0.5), (1.5, 2)], can_wait=True)
     machines, workers = (
-        [Machine("HPLC", downtime=[(2, 10)])],
+        [Machine("HPLC", downtime=[(2, 10), (50, 60)])],
         [Worker("Analyst", downtime=[(1, 3)])],
     )
     instance = Instance([Job("sample", [run])], machines=machines, workers=workers)
-    schedule, _ = peer.solve_with_peer(instance, "total_completion_time", 60, 1, 1)
-    assert schedule.value() == 12
+    assert optimum(instance, objective) == 12
+
+
+def test_the_peers_model_lasts_as_long_as_the_work():
+    jobs = [Job("A", [Operation(8, "M", "W")] * 6)]
+    assert optimum(Instance(jobs, workers=[Worker("W", shifts=[(8, 16)])])) == 5 * 168 + 16
+
+
+def test_the_peer_looks_past_its_first_horizon_for_a_better_schedule(monkeypatch):
+    """The short job can go first only if the long one waits for the end of the downtime."""
+    jobs = [Job("long", [Operation(8, "M", "W")]), Job("short", [Operation(1, "M", "W")], due=9)]
+    workers = [Worker("W", shifts=[(8, 16), (32, 33)], downtime=[(168, 840)])]
+    instance = Instance(jobs, workers=workers)
+    rows = [Assignment("long", 1, "M", "W", 8, 16), Assignment("short", 1, "M", "W", 32, 33)]
+    early = Schedule(instance, rows)
+    monkeypatch.setattr(peer, "solve", lambda *_, **__: SimpleNamespace(schedule=early))
+    assert optimum(instance, "total_tardiness") == 0
+
+
+def test_the_peers_min_gap_counts_from_a_release_that_follows_the_awaited_jobs():
+    last = Job("B", [Operation(1, "M", min_gap=2)], release=5, after_jobs=["A"])
+    assert optimum(Instance([Job("A", [Operation(1, "M")]), last]), "makespan") == 8
+
+
+@pytest.mark.parametrize(
+    "job",
+    [
+        Job("B", [Operation(1, "M", max_gap=0)], after_jobs=["A"]),
+        Job("B", [Operation(1, "M")], weight=0.5),
+    ],
+)
+def test_the_peer_declines_what_it_would_state_wrongly(job):
+    assert not peer.can_state(Instance([Job("A", [Operation(1, "M")] * 2), job]))
 
 
 @pytest.mark.parametrize(

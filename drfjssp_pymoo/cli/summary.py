@@ -11,7 +11,7 @@ from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.report import headlines, tables, wording
 from drfjssp_pymoo.report.tables import Listing
 
-_MOST_ROWS = 30
+_MAX_ROWS = 30
 _LINE_LETTERS = 100
 
 
@@ -42,7 +42,7 @@ def _heading(outcome: Result | Front, instance: Instance) -> Iterator[str]:
 
 def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
     instance = result.schedule.instance
-    if show_plan and len(result.schedule) <= _MOST_ROWS:
+    if show_plan and len(result.schedule) <= _MAX_ROWS:
         yield from _table(tables.plan(result.schedule), instance)
         yield ""
     if result.changes is not None:
@@ -75,11 +75,11 @@ def _advice(result: Result) -> Iterator[str]:
 def _table(table: Listing, instance: Instance) -> Iterator[str]:
     if table.rows:
         rows = [
-            [tables.cell_text(cell, instance) for cell in row] for row in table.rows[:_MOST_ROWS]
+            [tables.cell_text(cell, instance) for cell in row] for row in table.rows[:_MAX_ROWS]
         ]
         yield from aligned([table.header, *rows])
-    if len(table.rows) > _MOST_ROWS:
-        yield f"and {len(table.rows) - _MOST_ROWS:,} more, which the files of --out list"
+    if len(table.rows) > _MAX_ROWS:
+        yield f"and {len(table.rows) - _MAX_ROWS:,} more, which the files of --out list"
 
 
 def where(paths: Sequence[Path]) -> Iterator[str]:

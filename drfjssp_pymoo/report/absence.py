@@ -8,8 +8,8 @@ from drfjssp_pymoo.model.resources import Resource
 from drfjssp_pymoo.model.shifts import shift_spans
 from drfjssp_pymoo.model.spans import Span, intersection, merged
 
-_MOST_SHIFTS_DRAWN = 60_000  # beyond this each is far thinner than a pixel
-_MOST_WEEKS_COUNTED = 520
+_MAX_SHIFTS_DRAWN = 60_000  # beyond this each is far thinner than a pixel
+_MAX_WEEKS_COUNTED = 520
 _NOISE = 1e-9
 
 
@@ -33,9 +33,7 @@ def off_shift(instance: Instance, resource: Resource, end: float) -> list[Span]:
 def can_draw_shifts(instance: Instance, end: float) -> bool:
     """Whether the shifts up to `end` are few enough to be seen."""
     weeks = math.ceil((end + instance.week_offset) / instance.week)
-    return (
-        weeks * sum(len(resource.shifts) for resource in instance.resources) <= _MOST_SHIFTS_DRAWN
-    )
+    return weeks * sum(len(resource.shifts) for resource in instance.resources) <= _MAX_SHIFTS_DRAWN
 
 
 def available(instance: Instance, resource: Resource, start: float, end: float) -> float:
@@ -43,7 +41,7 @@ def available(instance: Instance, resource: Resource, start: float, end: float) 
 
     Shifts are counted for ten years. A longer span is taken to go on like them.
     """
-    last = min(end, start + _MOST_WEEKS_COUNTED * instance.week) if resource.shifts else end
+    last = min(end, start + _MAX_WEEKS_COUNTED * instance.week) if resource.shifts else end
     in_service = gaps(resource.downtime, start, last)
     there = intersection(shift_spans(instance, resource, start, last), in_service)
     total = math.fsum(b - a for a, b in there)

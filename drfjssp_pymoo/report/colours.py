@@ -19,7 +19,7 @@ LATE = "#c22f2f"
 
 _GOLDEN_TURN = 0.381966  # successive turns by this share stay as far apart as can be
 _GLARING_HUE = 0.36  # greens look much louder than other hues that are as saturated
-_MOST_HUES = 24  # the eye tells no more apart
+_MAX_HUES = 24  # the eye tells no more apart
 
 
 def job_colours(names: Sequence[str]) -> dict[str, str]:
@@ -27,11 +27,11 @@ def job_colours(names: Sequence[str]) -> dict[str, str]:
 
     It follows from the name, so that it survives a replan, unless a few jobs would look alike.
     """
-    least_apart = 0.4 / len(names) if len(names) <= _MOST_HUES else 0
+    min_apart = 0.4 / len(names) if len(names) <= _MAX_HUES else 0
     turns: dict[str, int] = {}
     for name in names:
         turn = _turn(name)
-        while least_apart and any(_apart(turn, other) < least_apart for other in turns.values()):
+        while min_apart and any(_apart(turn, other) < min_apart for other in turns.values()):
             turn += 1
         turns[name] = turn
     return {name: _colour(turn) for name, turn in turns.items()}

@@ -8,7 +8,7 @@ from drfjssp_pymoo.model.result import Front
 from drfjssp_pymoo.report import colours, tables, wording
 from drfjssp_pymoo.report.canvas import Picture, as_typed
 
-_MOST_NUMBERED = 25
+_MAX_NUMBERED = 25
 
 
 def plot_front(front: Front) -> Figure:
@@ -20,7 +20,7 @@ def plot_front(front: Front) -> Figure:
     figure = Picture((min(5 + 3 * side, 24), min(3 + 2.6 * side, 22)), layout="constrained")
     grid = figure.add_gridspec(side, side)
     columns = list(zip(*trade_off.rows, strict=True))[1:]
-    every = -(-len(front.values) // _MOST_NUMBERED)
+    every = -(-len(front.values) // _MAX_NUMBERED)
     for across, up in combinations(range(len(titles)), 2):
         axes = figure.add_subplot(grid[up - 1, across])
         xs, ys = columns[across], columns[up]

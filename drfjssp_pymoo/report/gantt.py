@@ -28,7 +28,7 @@ _ALL_ROWS = 16
 _LETTER = 0.066
 _LINE = 0.11
 _NAME = 0.16  # the height of a lane's name
-_MOST_COLOURS_IN_LEGEND = 20
+_MAX_COLOURS_IN_LEGEND = 20
 _LEGEND_LETTERS = 190  # in a row
 
 # The top and the bottom of a bar, as shares of its track.
@@ -175,7 +175,7 @@ class GanttChart:
         return PolyCollection(corners, **style)
 
     def _legend(self) -> None:
-        fills = self.layout.legend if len(self.layout.legend) <= _MOST_COLOURS_IN_LEGEND else {}
+        fills = self.layout.legend if len(self.layout.legend) <= _MAX_COLOURS_IN_LEGEND else {}
         names = [*(wording.shortened(name, 24) for name in fills), *self.legend]
         handles = [*(Patch(facecolor=colour) for colour in fills.values()), *self.legend.values()]
         if not names:

@@ -18,7 +18,7 @@ from drfjssp_pymoo.report.folds import folded_axis, quiet_times
 _WAITS = "Waiting"
 _TRACK_HEIGHT = 0.65  # in rows, where a lane has several tracks
 _TALLEST_LANE = 5
-_MOST_DAYS_UNFOLDED = 2
+_MAX_DAYS_UNFOLDED = 2
 _NUMBERED = re.compile(r"(.*?)(\d{1,9})", re.DOTALL)
 
 
@@ -83,7 +83,7 @@ class GanttLayout:
         self.folds = quiet_times(schedule, self.end)
         self.axis = folded_axis(self.folds, instance.unit)
         days = self.end / (24 * UNITS_PER_HOUR[instance.unit])
-        self.starts_folded = bool(self.folds) and days > _MOST_DAYS_UNFOLDED
+        self.starts_folded = bool(self.folds) and days > _MAX_DAYS_UNFOLDED
 
     def _make_lanes(self) -> None:
         instance, rows = self.schedule.instance, [run.row for run in self.runs]

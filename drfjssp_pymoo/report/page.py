@@ -21,7 +21,7 @@ from drfjssp_pymoo.report.tasks import task_listing
 from drfjssp_pymoo.version import __version__
 
 _SCRIPTS = ("common", "time", "details", "gantt", "charts", "front", "page")
-_MOST_OPERATIONS_OF_A_FRONT = 60_000  # over all its plans; a few seconds of writing
+_MAX_OPERATIONS_OF_A_FRONT = 60_000  # over all its plans; a few seconds of writing
 
 
 def report_html(outcome: Result | Front, warnings: Sequence[str] = ()) -> str:
@@ -96,7 +96,7 @@ def _front(front: Front) -> tuple[dict[str, str], dict[str, Any]]:
 def _points_shown(front: Front) -> set[int]:
     """Return the points whose plans the page holds: all, or else the ends and an even choice."""
     count = len(front.schedules)
-    room = max(1, _MOST_OPERATIONS_OF_A_FRONT // len(front.schedules[0]))
+    room = max(1, _MAX_OPERATIONS_OF_A_FRONT // len(front.schedules[0]))
     ends = {column.index(min(column)) for column in zip(*front.values, strict=True)}
     return ends | {step * count // room for step in range(room)}
 

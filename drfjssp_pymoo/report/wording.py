@@ -25,7 +25,7 @@ _CHANGES = {
 _RATE_UNITS = {"money": "currency", "energy": "power \N{MULTIPLICATION SIGN} h"}
 _WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAYS_KNOWN_BY_WEEKDAY = 5
-_MOST_IDLE_NAMES = 8
+_MAX_IDLE_NAMES = 8
 
 
 def visible(text: str) -> str:
@@ -162,8 +162,8 @@ def idle_resources(instance: Instance) -> str:
     workers = {name for operation in operations for name in operation.workers}
     idle = [machine.name for machine in instance.machines if machine.name not in machines]
     idle += [worker.name for worker in instance.workers if worker.name not in workers]
-    names = ", ".join(idle[:_MOST_IDLE_NAMES])
-    more = f" and {len(idle) - _MOST_IDLE_NAMES:,} more" if idle[_MOST_IDLE_NAMES:] else ""
+    names = ", ".join(idle[:_MAX_IDLE_NAMES])
+    more = f" and {len(idle) - _MAX_IDLE_NAMES:,} more" if idle[_MAX_IDLE_NAMES:] else ""
     return names and f"No operation can use: {visible(names)}{more}."
 
 

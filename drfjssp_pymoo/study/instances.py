@@ -27,14 +27,14 @@ def read_instances(
 ) -> list[LabelledInstance]:
     """Return what the patterns match in `folder`, read with these keywords of `read`.
 
-    Every fault is reported at once.
+    Every error is reported at once.
     """
     paths: dict[Path, None] = {}
-    faults = []
+    errors = []
     for pattern in patterns:
         matches = _matches(pattern, folder)
         if not matches:
-            faults.append(
+            errors.append(
                 f"nothing matches {pattern!r} in {folder}; "
                 "correct it, or give the instances' folder with --instances"
             )
@@ -44,11 +44,11 @@ def read_instances(
         try:
             sources.append(LabelledInstance(label, io.read(path, **options), _digest(path)))
         except InputError as error:
-            faults.append(str(error))
+            errors.append(str(error))
         except OSError as error:
-            faults.append(f"{error.filename}: cannot be read ({error.strerror})")
-    if faults:
-        raise InputError("\n".join(faults))
+            errors.append(f"{error.filename}: cannot be read ({error.strerror})")
+    if errors:
+        raise InputError("\n".join(errors))
     return sources
 
 

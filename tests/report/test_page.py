@@ -229,7 +229,7 @@ def test_a_click_on_a_point_of_a_front_shows_its_plan(opened):
 
 
 def test_a_front_too_large_for_the_page_says_how_to_get_the_other_plans(opened, monkeypatch):
-    monkeypatch.setattr("drfjssp_pymoo.report.page._MOST_OPERATIONS_OF_A_FRONT", 1)
+    monkeypatch.setattr("drfjssp_pymoo.report.page._MAX_OPERATIONS_OF_A_FRONT", 1)
     with opened(plans.front(3, ["makespan", "energy", "labor_cost"])) as page:
         page.locator("#front tbody tr").nth(1).click()
         expect(page.locator("#point")).to_contain_text("give schedule-002.csv to drfjssp check")

@@ -1,10 +1,10 @@
 // The two small charts: utilisation and convergence.
 
-const MOST_LANES_ON_PAPER = 40;
+const MAX_LANES_ON_PAPER = 40;
 
 function drawUtilisation() {
   const busiestFirst = [...plan.usage].sort((a, b) => b.occupied - a.occupied);
-  const ranked = view.printing ? busiestFirst.slice(0, MOST_LANES_ON_PAPER) : busiestFirst;
+  const ranked = view.printing ? busiestFirst.slice(0, MAX_LANES_ON_PAPER) : busiestFirst;
   const percent = (share) => `${Math.round(100 * share)}%`;
   const describe = (lane) =>
     `<b>${plain(lane.name)}</b><br>Busy ${amount(lane.busyTime)} of ${amount(lane.available)}` +

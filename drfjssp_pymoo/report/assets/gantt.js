@@ -1,7 +1,7 @@
 // The Gantt chart of layout.py. Only what is in view is drawn, so that large plans stay quick.
 
-const MOST_BARS = 6000;
-const MOST_COLOURS_IN_LEGEND = 20;
+const MAX_BARS = 6000;
+const MAX_COLOURS_IN_LEGEND = 20;
 const BAR_SHARE = 0.8; // of its track's height
 const FONT = { size: 11, letter: 6.8, line: 12 }; // in pixels
 const FADED = { alpha: "45", text: "#8a95a1" }; // a pale tint, since grey means absence
@@ -161,7 +161,7 @@ function timeLines(job) {
 }
 
 function productLegend() {
-  if (plan.products.length > MOST_COLOURS_IN_LEGEND) return [];
+  if (plan.products.length > MAX_COLOURS_IN_LEGEND) return [];
   return plan.products.map(([name, color]) =>
     barTrace(plain(name), [], { color }, { x: [null], y: [null], showlegend: true }),
   );
@@ -170,9 +170,9 @@ function productLegend() {
 function ganttTraces(pixel, rowHeight) {
   const [from, to] = view.range.map(toTime);
   const inView = (bar) => bar.end >= from && bar.start <= to;
-  const few = (own) => (own.length > MOST_BARS / 2 ? [] : own);
+  const few = (own) => (own.length > MAX_BARS / 2 ? [] : own);
   const work = bars.work.filter(inView);
-  const crowded = work.length > MOST_BARS;
+  const crowded = work.length > MAX_BARS;
   const isShown = (bar) => inView(bar) && (!crowded || isHighlighted(bar));
   const shown = work.filter(isShown).sort((a, b) => isHighlighted(a) - isHighlighted(b)); // these on top
   const down = bars.downtime.filter(inView);

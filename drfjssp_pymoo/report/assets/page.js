@@ -1,7 +1,7 @@
 // Connects the controls to the charts, the tables and the task lists.
 
-const MOST_TASKS_AT_FIRST = 3000;
-const MOST_DAYS_TO_CHOOSE = 400;
+const MAX_TASKS_AT_FIRST = 3000;
+const MAX_DAYS_TO_CHOOSE = 400;
 
 const drawAll = () => Promise.all([drawFront(), drawGantt(), drawUtilisation(), drawSearch()]);
 
@@ -37,7 +37,7 @@ function offerDays() {
   const day = 24 * clock.hour;
   const midnight = (time) => Math.floor((toWall(time) + clock.weekOffset) / day) * day - clock.weekOffset;
   const walls = [...new Set(bars.work.map(({ start }) => midnight(start)))].sort((a, b) => a - b);
-  const isUseful = clock.hasWeekdays && walls.length > 1 && walls.length <= MOST_DAYS_TO_CHOOSE;
+  const isUseful = clock.hasWeekdays && walls.length > 1 && walls.length <= MAX_DAYS_TO_CHOOSE;
   offer(byId("chart-day"), isUseful ? walls.map((wall) => [dayAndTime(fromWall(wall + day / 2))[0], wall]) : []);
   byId("chart-day").hidden = !isUseful;
 }
@@ -94,7 +94,7 @@ function offerTaskLists() {
   offer(worker, all("article").map(({ dataset }) => [dataset.worker, dataset.worker]));
   offer(day, [...new Set(lists.map((list) => list.dataset.day))].map((name) => [name, name]));
   const tasks = lists.reduce((sum, list) => sum + Number(list.dataset.tasks), 0);
-  if (tasks > MOST_TASKS_AT_FIRST && !worker.value && !day.value) {
+  if (tasks > MAX_TASKS_AT_FIRST && !worker.value && !day.value) {
     (day.options.length > 2 ? day : worker).selectedIndex = 1;
   }
   filterTaskLists();

@@ -4,12 +4,13 @@ Those in `stored/release-1.1` are never made anew. The values are those that the
 """
 
 import pickle
+import shutil
 from pathlib import Path
 
 import numpy as np
 import pytest
 
-from drfjssp_pymoo import PaperGA, check, read, read_schedule, replan
+from drfjssp_pymoo import PaperGA, check, read, read_schedule, replan, run_experiment
 from drfjssp_pymoo.report.folder import earlier_run
 
 FOLDER = Path(__file__).parent / "stored" / "release-1.1"
@@ -52,6 +53,12 @@ def test_a_plan_can_be_replanned():
     lab = load("instance")
     rows = read_schedule(FOLDER / "plan" / "result.json", lab)
     assert replan(lab, rows, 10, generations=1).value <= BEST
+
+
+def test_an_experiment_is_resumed_by_a_later_version(tmp_path):
+    folder = shutil.copytree(FOLDER, tmp_path / "study")
+    experiment = run_experiment(folder / "fronts.toml", folder)
+    assert (experiment.reused, list(experiment.runs["version"])) == (1, ["1.0.0"])
 
 
 def test_a_replanned_result_and_a_front_open():

@@ -11,31 +11,18 @@ _RUNS_SHOWN = 5  # of each kind that has no schedule
 
 
 def add_parser(subparsers: files.Subparsers) -> None:
-    """Add the command and its flags."""
     parser = files.add_command(
         subparsers, "experiment", "run methods x instances x seeds, then compare the methods"
     )
-    parser.add_argument("config", metavar="CONFIG", type=Path, help="the experiment's TOML file")
-    parser.add_argument(
-        "--out",
-        metavar="DIR",
-        type=Path,
-        required=True,
-        help="where runs, tables and figures go; runs that it holds are not made again",
-    )
-    parser.add_argument(
-        "--instances",
-        metavar="FOLDER",
-        type=Path,
-        help="where the instances are sought (default: the folder of CONFIG)",
-    )
-    parser.add_argument(
-        "--processes", metavar="N", type=int, help="runs at once (default: as the cores allow)"
-    )
-    parser.add_argument(
-        "--scheduler", metavar="ADDRESS", help="run on the cluster of this Dask scheduler"
-    )
-    parser.add_argument("--quiet", action="store_true", help="show no progress")
+    add = parser.add_argument
+    add("config", metavar="CONFIG", type=Path, help="the experiment's TOML file")
+    out = "where runs, tables and figures go; runs that it holds are not made again"
+    add("--out", metavar="DIR", type=Path, required=True, help=out)
+    instances = "where the instances are sought (default: the folder of CONFIG)"
+    add("--instances", metavar="FOLDER", type=Path, help=instances)
+    add("--processes", metavar="N", type=int, help="runs at once (default: as the cores allow)")
+    add("--scheduler", metavar="ADDRESS", help="run on the cluster of this Dask scheduler")
+    add("--quiet", action="store_true", help="show no progress")
     files.add_clock(parser)
     parser.set_defaults(run=run)
 

@@ -25,41 +25,19 @@ _PAPERS_ONLY = {
 
 def add_parser(subparsers: files.Subparsers) -> None:
     parser = files.add_command(subparsers, "generate", "make a random instance of any size")
-    defaults = inspect.signature(generate).parameters
-    parser.add_argument(
-        "--jobs",
-        metavar="N",
-        type=int,
-        help=f"how many jobs (default: {defaults['jobs'].default}; with --lab, {JOBS_PER_SCALE})",
-    )
+    add, defaults = parser.add_argument, inspect.signature(generate).parameters
+    jobs = f"how many jobs (default: {defaults['jobs'].default}; with --lab, {JOBS_PER_SCALE})"
+    add("--jobs", metavar="N", type=int, help=jobs)
     for name, meaning in _PAPERS_ONLY.items():
-        parser.add_argument(
-            _flag(name),
-            metavar="N" if defaults[name].annotation is int else "P",
-            type=defaults[name].annotation,
-            help=f"{meaning} (default: {defaults[name].default})",
-        )
-    parser.add_argument(
-        "--seed", metavar="N", type=int, help="the same seed gives the same instance (default: 0)"
-    )
-    parser.add_argument(
-        "--out", metavar="FILE", type=Path, help="where to write it (default: print native JSON)"
-    )
+        kind, text = defaults[name].annotation, f"{meaning} (default: {defaults[name].default})"
+        add(_flag(name), metavar="N" if kind is int else "P", type=kind, help=text)
+    add("--seed", metavar="N", type=int, help="the same seed gives the same instance (default: 0)")
+    add("--out", metavar="FILE", type=Path, help="where to write it (default: print native JSON)")
     files.add_force(parser)
-    parser.add_argument(
-        "--lab",
-        metavar="SHAPE",
-        nargs="?",
-        const="qc",
-        help=f"a lab with real rules in place of the paper's design: {', '.join(SHAPES)} "
-        "(default: qc)",
-    )
-    parser.add_argument(
-        "--scale",
-        metavar="N",
-        type=int,
-        help=f"multiplies a lab's staff and machines (default: 1 for every {JOBS_PER_SCALE} jobs)",
-    )
+    lab = f"a lab with real rules in place of the paper's design: {', '.join(SHAPES)} (default: qc)"
+    add("--lab", metavar="SHAPE", nargs="?", const="qc", help=lab)
+    scale = f"multiplies a lab's staff and machines (default: 1 for every {JOBS_PER_SCALE} jobs)"
+    add("--scale", metavar="N", type=int, help=scale)
     parser.set_defaults(run=run)
 
 

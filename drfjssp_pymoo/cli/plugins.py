@@ -7,7 +7,6 @@ from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 
 
 def add_parser(subparsers: files.Subparsers) -> None:
-    """Add the command."""
     parser = files.add_command(
         subparsers, "plugins", "list the methods and operators that an experiment can name"
     )

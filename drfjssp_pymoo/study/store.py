@@ -34,10 +34,8 @@ def load(out: Path, run: ExperimentRun) -> RunOutcome | None:
     path = run_path(out, run)
     try:
         record = json.loads(path.read_bytes())
-        if newer := record["format_version"] > FORMAT_VERSION:
-            outcome = None
-        else:
-            outcome = _digested(record)
+        if record["format_version"] <= FORMAT_VERSION:
+            return _digested(record)
     except FileNotFoundError:
         return None
     except OSError as error:
@@ -45,12 +43,10 @@ def load(out: Path, run: ExperimentRun) -> RunOutcome | None:
     except (KeyError, TypeError, ValueError, RecursionError):
         warnings.warn(f"{path} is damaged, so its run is made again", InputWarning, stacklevel=2)
         return None
-    if newer:
-        raise InputError(
-            f"{path}: written by a newer version (format {record['format_version']}); "
-            "upgrade drfjssp_pymoo or choose another output folder"
-        )
-    return outcome
+    raise InputError(
+        f"{path}: written by a newer version (format {record['format_version']}); "
+        "upgrade drfjssp_pymoo or choose another output folder"
+    )
 
 
 def predates_presets(out: Path, run: ExperimentRun) -> bool:

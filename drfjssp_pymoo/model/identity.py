@@ -68,18 +68,15 @@ def _positions(steps: Sequence[_Step], route: Sequence[str]) -> tuple[dict[_Step
     unmoved = {step: step[0] for step in steps if step[0] <= len(route)}
     is_as_long = steps[-1][0] == len(route)
     names = [name for _, name in steps]
-    if not (any(names) and any(route)) or _are_numbered([*steps, *enumerate(route, 1)]):
+    # Names that only repeat the positions say nothing, since people renumber after an edit.
+    is_numbered = all(name == str(position) for position, name in [*steps, *enumerate(route, 1)])
+    if is_numbered or not (any(names) and any(route)):
         return unmoved, is_as_long
+    is_sure = names.count("") in (0, route.count(""))
     # Counting the rows of a name would go wrong here if one of them is missing or left blank.
-    if all(name in ("", *route[position - 1 : position]) for position, name in steps):
-        return unmoved, is_as_long or all(names)
+    if all(name in route[at - 1 : at] or (is_as_long and not name) for at, name in steps):
+        return unmoved, is_sure or is_as_long
     free: dict[str, list[int]] = defaultdict(list)
     for position in range(len(route), 0, -1):
         free[route[position - 1]].append(position)
-    found = {step: free[step[1]].pop() for step in steps if free[step[1]]}
-    return found, names.count("") in (0, route.count(""))
-
-
-def _are_numbered(steps: Iterable[_Step]) -> bool:
-    """Names that only repeat the positions say nothing, since people renumber after an edit."""
-    return all(name == str(position) for position, name in steps)
+    return {step: free[step[1]].pop() for step in steps if free[step[1]]}, is_sure

@@ -7,79 +7,54 @@ private. Names load on first use, so that `drfjssp --help` imports neither numba
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from drfjssp_pymoo.version import __version__
+from drfjssp_pymoo.version import __version__ as __version__
 
 if TYPE_CHECKING:
-    from drfjssp_pymoo.algorithms.auto_search import AutoSearch
-    from drfjssp_pymoo.algorithms.paper_ga import PaperGA
-    from drfjssp_pymoo.algorithms.tabu import TabuSearch
-    from drfjssp_pymoo.errors import DrfjsspError, InfeasibleError, InputError, InputWarning
-    from drfjssp_pymoo.io import read, read_schedule, write, write_schedule
-    from drfjssp_pymoo.model.assignment import Assignment
-    from drfjssp_pymoo.model.changeovers import Changeover
-    from drfjssp_pymoo.model.checker import Violation
-    from drfjssp_pymoo.model.generate import generate
-    from drfjssp_pymoo.model.identity import check
-    from drfjssp_pymoo.model.instance import Instance, Machine, Worker
-    from drfjssp_pymoo.model.jobs import Job
-    from drfjssp_pymoo.model.labs import generate_lab
-    from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
-    from drfjssp_pymoo.model.result import Change, Front, Result
-    from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
-    from drfjssp_pymoo.operators.presets import pymoo_operators
-    from drfjssp_pymoo.problems.arrays import ScheduleArrays, vectorized
-    from drfjssp_pymoo.problems.drfjssp import DRFJSSP, get_problem
-    from drfjssp_pymoo.report import plot_gantt, save
-    from drfjssp_pymoo.solver.replan.replan import replan
-    from drfjssp_pymoo.solver.solve import solve
-    from drfjssp_pymoo.study import compare, run_experiment
-
-__all__ = [
-    "DRFJSSP",
-    "OBJECTIVES",
-    "Assignment",
-    "AutoSearch",
-    "Change",
-    "Changeover",
-    "DrfjsspError",
-    "Fixed",
-    "Front",
-    "InfeasibleError",
-    "InputError",
-    "InputWarning",
-    "Instance",
-    "Job",
-    "Machine",
-    "Mode",
-    "Operation",
-    "PaperGA",
-    "Result",
-    "Schedule",
-    "ScheduleArrays",
-    "TabuSearch",
-    "Violation",
-    "Worker",
-    "__version__",
-    "check",
-    "compare",
-    "generate",
-    "generate_lab",
-    "get_problem",
-    "plot_gantt",
-    "pymoo_operators",
-    "read",
-    "read_schedule",
-    "replan",
-    "run_experiment",
-    "save",
-    "solve",
-    "vectorized",
-    "write",
-    "write_schedule",
-]
+    from drfjssp_pymoo.algorithms.auto_search import AutoSearch as AutoSearch
+    from drfjssp_pymoo.algorithms.paper_ga import PaperGA as PaperGA
+    from drfjssp_pymoo.algorithms.tabu import TabuSearch as TabuSearch
+    from drfjssp_pymoo.errors import Diagnostic as Diagnostic
+    from drfjssp_pymoo.errors import DrfjsspError as DrfjsspError
+    from drfjssp_pymoo.errors import InfeasibleError as InfeasibleError
+    from drfjssp_pymoo.errors import InputError as InputError
+    from drfjssp_pymoo.errors import InputWarning as InputWarning
+    from drfjssp_pymoo.io import read as read
+    from drfjssp_pymoo.io import read_schedule as read_schedule
+    from drfjssp_pymoo.io import write as write
+    from drfjssp_pymoo.io import write_schedule as write_schedule
+    from drfjssp_pymoo.model.assignment import Assignment as Assignment
+    from drfjssp_pymoo.model.changeovers import Changeover as Changeover
+    from drfjssp_pymoo.model.checker import Violation as Violation
+    from drfjssp_pymoo.model.generate import generate as generate
+    from drfjssp_pymoo.model.identity import check as check
+    from drfjssp_pymoo.model.instance import Instance as Instance
+    from drfjssp_pymoo.model.instance import Machine as Machine
+    from drfjssp_pymoo.model.instance import Worker as Worker
+    from drfjssp_pymoo.model.jobs import Job as Job
+    from drfjssp_pymoo.model.labs import generate_lab as generate_lab
+    from drfjssp_pymoo.model.operations import Fixed as Fixed
+    from drfjssp_pymoo.model.operations import Mode as Mode
+    from drfjssp_pymoo.model.operations import Operation as Operation
+    from drfjssp_pymoo.model.result import Change as Change
+    from drfjssp_pymoo.model.result import Front as Front
+    from drfjssp_pymoo.model.result import ProgressEvent as ProgressEvent
+    from drfjssp_pymoo.model.result import Result as Result
+    from drfjssp_pymoo.model.schedule import OBJECTIVES as OBJECTIVES
+    from drfjssp_pymoo.model.schedule import Schedule as Schedule
+    from drfjssp_pymoo.operators.presets import pymoo_operators as pymoo_operators
+    from drfjssp_pymoo.problems.arrays import ScheduleArrays as ScheduleArrays
+    from drfjssp_pymoo.problems.arrays import vectorized as vectorized
+    from drfjssp_pymoo.problems.drfjssp import DRFJSSP as DRFJSSP
+    from drfjssp_pymoo.problems.drfjssp import get_problem as get_problem
+    from drfjssp_pymoo.report import plot_gantt as plot_gantt
+    from drfjssp_pymoo.report import save as save
+    from drfjssp_pymoo.solver.replan.replan import replan as replan
+    from drfjssp_pymoo.solver.solve import solve as solve
+    from drfjssp_pymoo.study import compare as compare
+    from drfjssp_pymoo.study import run_experiment as run_experiment
 
 _HOMES = {
-    "errors": ["DrfjsspError", "InfeasibleError", "InputError", "InputWarning"],
+    "errors": ["Diagnostic", "DrfjsspError", "InfeasibleError", "InputError", "InputWarning"],
     "model.jobs": ["Job"],
     "model.operations": ["Fixed", "Mode", "Operation"],
     "model.instance": ["Instance", "Machine", "Worker"],
@@ -88,7 +63,7 @@ _HOMES = {
     "model.schedule": ["OBJECTIVES", "Schedule"],
     "model.checker": ["Violation"],
     "model.identity": ["check"],
-    "model.result": ["Change", "Front", "Result"],
+    "model.result": ["Change", "Front", "ProgressEvent", "Result"],
     "model.generate": ["generate"],
     "model.labs": ["generate_lab"],
     "io": ["read", "read_schedule", "write", "write_schedule"],
@@ -103,6 +78,7 @@ _HOMES = {
     "report": ["plot_gantt", "save"],
     "study": ["compare", "run_experiment"],
 }
+__all__ = ["__version__", *(name for names in _HOMES.values() for name in names)]
 
 
 def __getattr__(name: str) -> Any:

@@ -3,12 +3,55 @@
 import difflib
 import math
 import numbers
-from collections.abc import Iterable, Sequence
+import re
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import cache, cached_property
 from typing import Any
+
+_ASIDE = re.compile(r"""(?<!\w)('.*?'|".*?"|\(.*?\))(?!\w)""")
+# Only the last line holds a remedy: after its first clause, or in full if it is a sentence.
+_END_OF_CAUSE = re.compile(r"(?:[.;]|(?<=\?)) (?=.*\Z)|\n(?=[A-Z].*\Z)")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Diagnostic:
+    """An error or a warning in its parts. A part that does not apply is empty.
+
+    Attributes:
+        place: Where in the file, such as "sheet 'jobs', cell B3 (due)", or where in the instance.
+        message: The whole text, which also lists further places with the same cause.
+    """
+
+    file: str
+    place: str
+    cause: str
+    remedy: str
+    message: str
+
+    def __str__(self) -> str:
+        return self.message
+
+
+def diagnose(text: str, file: str = "", place: str = "", suffix: str = "") -> Diagnostic:
+    """Split a text that gives its cause and then, after a semicolon or a full stop, its remedy."""
+    end = _END_OF_CAUSE.search(_ASIDE.sub(lambda aside: "_" * len(aside[0]), text))
+    cause, remedy = (text[: end.start()], text[end.end() :]) if end else (text, "")
+    where = ", ".join(filter(None, (file, place)))
+    message = f"{where}: {text}{suffix}" if where else text
+    return Diagnostic(file=file, place=place, cause=cause, remedy=remedy, message=message)
 
 
 class DrfjsspError(Exception):
     """Base of every error that this package raises on purpose."""
+
+    @cached_property
+    def diagnostics(self) -> Sequence[Diagnostic]:
+        """What is wrong, as data. A reader sets one for each error that it found in a file."""
+        return (diagnose(str(self)),)
 
 
 class InputError(DrfjsspError, ValueError):
@@ -40,9 +83,13 @@ class FieldError(InputError):
         self.job, self.operation, self.changeover = job, operation, changeover
 
     def __str__(self) -> str:
+        return self.diagnostics[0].message
+
+    @cached_property
+    def diagnostics(self) -> Sequence[Diagnostic]:
         owners = {"job": self.job, "operation": self.operation, "changeover": self.changeover}
         place = [f"{what} {which!r}" for what, which in owners.items() if which is not None]
-        return f"{', '.join([*place, self.field])}: {self.cause}" if place else self.cause
+        return (diagnose(self.cause, place=", ".join([*place, self.field]) if place else ""),)
 
 
 class InfeasibleError(DrfjsspError):
@@ -59,6 +106,30 @@ class InfeasibleError(DrfjsspError):
 
 class InputWarning(UserWarning):
     """The input was accepted, but may not be what its author meant."""
+
+
+OnWarning = Callable[[Diagnostic], object]
+
+listener: ContextVar[OnWarning | None] = ContextVar("listener", default=None)
+"""The `on_warning` of the call that this thread works for."""
+
+
+@contextmanager
+def warnings_to(on_warning: OnWarning | None) -> Iterator[None]:
+    """In this block, `warn` calls `on_warning`, once for each text. None changes nothing."""
+    token = listener.set(cache(on_warning) if on_warning is not None else listener.get())
+    try:
+        yield
+    finally:
+        listener.reset(token)
+
+
+def warn(what: str | Diagnostic, category: type[Warning] = InputWarning, *, level: int) -> None:
+    """Tell the present call's `on_warning`, or else issue a warning at this stack level."""
+    if (on_warning := listener.get()) is not None:
+        on_warning(diagnose(what) if isinstance(what, str) else what)
+    else:
+        warnings.warn(str(what), category, stacklevel=level + 1)
 
 
 def suggestion(name: str, valid: Iterable[str]) -> str:

@@ -35,7 +35,8 @@ def run(args: argparse.Namespace) -> int:
     earlier, now = io.read_schedule(args.schedule, instance), io.parse_time(args.now, instance)
     keywords = search.keywords(args, instance, args.schedule) | {"tolerance": args.tolerance}
 
-    from drfjssp_pymoo.solver.replan.replan import replan_rows
+    from drfjssp_pymoo.solver.replan.replan import RecordedRows, replan
 
-    arguments = instance, earlier, now, files.recorded_set_ups(args.schedule)
-    return search.run_and_deliver(args, partial(replan_rows, *arguments, **keywords))
+    rows = RecordedRows(earlier)
+    rows.set_ups = files.recorded_set_ups(args.schedule)
+    return search.run_and_deliver(args, partial(replan, instance, rows, now, **keywords))

@@ -2,12 +2,12 @@
 
 import re
 import unicodedata
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from drfjssp_pymoo.errors import InputError, InputWarning
+from drfjssp_pymoo import errors
+from drfjssp_pymoo.errors import Diagnostic, InputError, diagnose
 from drfjssp_pymoo.io.limits import MAX_FAULTS
 
 _QUOTED = re.compile(r"""(?<!\w)('.*?'|".*?")(?!\w)""")
@@ -18,14 +18,18 @@ _LISTED_REPEATS = 5
 class _Cause:
     """A message, and every place that has it."""
 
-    first: str
+    place: str
+    message: str
     rank: tuple[int, int]  # its table and its row
     spots: dict[tuple[str, str], None] = field(default_factory=dict)  # with their values, in order
 
-    def __str__(self) -> str:
+    def diagnostic(self, source: str) -> Diagnostic:
         (_, first_value), *rest = self.spots
         others = [spot if value == first_value else f"{spot} {value}" for spot, value in rest]
-        return f"{self.first} ({len(others):,} more: {listed(others)})" if others else self.first
+        repeats = f" ({len(others):,} more: {listed(others)})" if others else ""
+        # The source may be a folder, and its own path may hold a comma.
+        name, _, place = self.place[len(source) :].partition(", ")
+        return diagnose(self.message, self.place[: len(source)] + name, place, repeats)
 
 
 class _Messages:
@@ -40,23 +44,16 @@ class _Messages:
         value = quoted[0] if (quoted := _QUOTED.search(message)) else ""
         if within:
             spot = re.sub(r"^cell (\w+).*", r"\1", spot)
-            key = (
-                within,
-                "" if value else topic,
-                re.sub(r"\d[\d.:-]*", "", _QUOTED.sub("", message, count=1)),
-            )
+            wording = re.sub(r"\d[\d.:-]*", "", _QUOTED.sub("", message, count=1))
+            key = within, "" if value else topic, wording
         if key in self.causes or len(self.causes) < MAX_FAULTS:
             row = re.match(r"(?:[A-Z]+|row |line )(\d+)", spot) if within else None
-            rank = (
-                self._ranks.setdefault(within or place, len(self._ranks)),
-                int(row[1] if row else 0),
-            )
-            self.causes.setdefault(key, _Cause(f"{place}: {message}", rank)).spots[spot, value] = (
-                None
-            )
+            table = self._ranks.setdefault(within or place, len(self._ranks))
+            rank = table, int(row[1] if row else 0)
+            self.causes.setdefault(key, _Cause(place, message, rank)).spots[spot, value] = None
 
-    def lines(self) -> list[str]:
-        return [str(cause) for cause in sorted(self.causes.values(), key=lambda c: c.rank)]
+    def diagnostics(self, source: str) -> list[Diagnostic]:
+        return [c.diagnostic(source) for c in sorted(self.causes.values(), key=lambda c: c.rank)]
 
 
 class FaultLog:
@@ -73,16 +70,16 @@ class FaultLog:
     def __init__(self) -> None:
         self.n_faults = 0
         self.unread: list[str] = []
-        self._faults, self._doubts = _Messages(), _Messages()
+        self.errors, self.warnings = _Messages(), _Messages()
 
     def fault(self, place: str, message: str, *, within: str = "", topic: str = "") -> None:
         self.n_faults += 1
-        self._faults.add(place, message, within, topic)
-        if len(self._faults.causes) >= MAX_FAULTS:
+        self.errors.add(place, message, within, topic)
+        if len(self.errors.causes) >= MAX_FAULTS:
             raise _TooManyFaults
 
     def doubt(self, place: str, message: str, *, within: str = "", topic: str = "") -> None:
-        self._doubts.add(place, message, within, topic)
+        self.warnings.add(place, message, within, topic)
 
     @contextmanager
     def at(self, place: str, *, within: str = "") -> Iterator[None]:
@@ -96,15 +93,6 @@ class FaultLog:
         if self.n_faults:
             raise _Stop
 
-    def fault_lines(self) -> list[str]:
-        return self._faults.lines()
-
-    def warning_lines(self, source: object) -> list[str]:
-        quiet = "To quiet a column or a sheet, put the word 'note' in its name"
-        if self.n_faults or not self.unread:  # after a fault, less has been read than will be
-            return self._doubts.lines()
-        return [*self._doubts.lines(), f"{source}: not read: {'; '.join(self.unread)}. {quiet}"]
-
 
 class _Stop(Exception):
     """Not an InputError, so that it passes through `FaultLog.at`."""
@@ -117,25 +105,30 @@ class _TooManyFaults(_Stop):
 @contextmanager
 def reading(source: object, *, warn: bool = True) -> Iterator[FaultLog]:
     """Yield the log of a file. At the end, warn of its doubts and raise its faults."""
-    log = FaultLog()
-    last = []
+    log, file, last = FaultLog(), str(source), ""
     try:
         yield log
     except _TooManyFaults:
-        last = [f"{source}: stopped after {MAX_FAULTS} faults; mend these and try again"]
+        last = f"stopped after {MAX_FAULTS} faults; mend these and try again"
     except _Stop:
         pass
     except InputError as error:
-        last = [f"{source}: {error}"]
+        last = str(error)
     except RecursionError:
-        last = [f"{source}: is nested far deeper than any of the formats; check the file"]
+        last = "is nested far deeper than any of the formats; check the file"
     except MemoryError:
-        last = [f"{source}: does not fit in memory; split the instance"]
-    if warn:
-        for doubt in log.warning_lines(source):
-            warnings.warn(doubt, InputWarning, stacklevel=4)
-    if log.n_faults or last:
-        raise InputError("\n".join([*log.fault_lines(), *last]))
+        last = "does not fit in memory; split the instance"
+    for warning in log.warnings.diagnostics(file) if warn else ():
+        errors.warn(warning, level=4)
+    if warn and log.unread and not log.n_faults:  # after a fault, less has been read than will be
+        cause = f"not read: {'; '.join(log.unread)}"
+        remedy = "To quiet a column or a sheet, put the word 'note' in its name"
+        whole = diagnose(f"{cause}. {remedy}", file)
+        errors.warn(replace(whole, cause=cause, remedy=remedy), level=4)
+    if found := log.errors.diagnostics(file) + ([diagnose(last, file)] if last else []):
+        refusal = InputError("\n".join(map(str, found)))
+        refusal.diagnostics = tuple(found)
+        raise refusal
 
 
 def shown(value: object) -> str:

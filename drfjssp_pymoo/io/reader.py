@@ -6,7 +6,7 @@ from datetime import datetime
 from os import PathLike
 from pathlib import Path
 
-from drfjssp_pymoo.errors import InputError, one_of
+from drfjssp_pymoo.errors import InputError, OnWarning, one_of, warnings_to
 from drfjssp_pymoo.io.faults import FaultLog, reading
 from drfjssp_pymoo.io.formats.benchmarks.lines import title_length
 from drfjssp_pymoo.io.formats.benchmarks.reader import TEXT_FORMATS, read_benchmark
@@ -31,6 +31,7 @@ def read(
     format: str | None = None,
     start: datetime | str | None = None,
     timezone: str | None = None,
+    on_warning: OnWarning | None = None,
 ) -> Instance:
     """Return the instance in a file, or in a folder of CSV files.
 
@@ -40,16 +41,17 @@ def read(
             only to settle a tie.
         start: The local clock time of time 0. Tables that hold dates need it.
         timezone: A name such as "Europe/Lisbon". Shifts and dates then follow its summer time.
+        on_warning: Called with each warning as a `Diagnostic`, in place of an `InputWarning`.
 
     Raises:
-        InputError: Lists the file's faults, one a line. Doubts are issued as `InputWarning`.
+        InputError: Lists the file's faults, one a line. Its `diagnostics` has them as data.
     """
     if format is not None:
         one_of("format", format, FORMATS)
     zone, start = zone_named(str(timezone)) if timezone else None, _local(start)
     origin = moments.in_zone(start, zone) if start and zone else start
     path, choice = file_and_choice(Path(path))
-    with reading(path) as log:
+    with warnings_to(on_warning), reading(path) as log:
         if is_folder(path):
             _require_lab(format, "a folder")
             instance = read_lab(folder_grids(path, log), origin, log)

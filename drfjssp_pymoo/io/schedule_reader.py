@@ -12,7 +12,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.errors import InputError, OnWarning, warnings_to
 from drfjssp_pymoo.io.faults import FaultLog, reading, shown
 from drfjssp_pymoo.io.formats.strict_json import (
     Record,
@@ -39,13 +39,15 @@ from drfjssp_pymoo.model.spans import time_text
 _KEYS = ("job", "operation", "machine", "worker", "start", "end")
 
 
-def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignment]:
+def read_schedule(
+    path: str | PathLike[str], instance: Instance, *, on_warning: OnWarning | None = None
+) -> list[Assignment]:
     """Return the rows of a schedule.csv, a schedule.xlsx or a result.json, unchecked.
 
     `check` lists the rules that they break; `Schedule` accepts them only if there are none.
     """
     path = Path(path)
-    with reading(path) as log:
+    with warnings_to(on_warning), reading(path) as log:
         if is_folder(path):
             raise InputError("is a folder; name its schedule.csv, schedule.xlsx or result.json")
         content = file_bytes(path)
@@ -62,9 +64,8 @@ def read_schedule(path: str | PathLike[str], instance: Instance) -> list[Assignm
 
 def _from_result(document: Record, path: Path, log: FaultLog) -> list[Assignment]:
     if "schedule" not in document:
-        raise InputError(
-            "holds no schedule; name a schedule.csv or the result.json of one schedule"
-        )
+        remedy = "name a schedule.csv or the result.json of one schedule"
+        raise InputError(f"holds no schedule; {remedy}")
     require_known_version(document)
     rows, source = [], str(path)
     for index, entry in enumerate(array("schedule", document["schedule"])):

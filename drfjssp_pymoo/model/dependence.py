@@ -43,13 +43,18 @@ def reachable(keys: Iterable[Key], *links: Mapping[Key, list[Key]]) -> set[Key]:
     return found
 
 
-def batch_mates(rows: Iterable[Assignment]) -> dict[Key, list[Key]]:
-    """Return for each row in a batch all members of that batch."""
+def batch_members(rows: Iterable[Assignment]) -> dict[str, list[Key]]:
+    """Return the members of each batch, by its label."""
     members: dict[str, list[Key]] = defaultdict(list)
     for row in rows:
         if row.batch is not None:
             members[row.batch].append(key_of(row))
-    return {key: keys for keys in members.values() for key in keys}
+    return members
+
+
+def batch_mates(rows: Iterable[Assignment]) -> dict[Key, list[Key]]:
+    """Return for each row in a batch all members of that batch."""
+    return {key: keys for keys in batch_members(rows).values() for key in keys}
 
 
 def displaced(instance: Instance, rows: Sequence[Assignment]) -> list[bool]:
@@ -58,9 +63,7 @@ def displaced(instance: Instance, rows: Sequence[Assignment]) -> list[bool]:
     That is so if it has no row or its row breaks a rule, and then also for what follows it, for
     what shares its batch, and for what its `max_gap` holds close.
     """
-    unfit = [
-        key_of(violation) for violation in check(instance, rows) if violation.kind != "unknown"
-    ]
+    unfit = [key_of(broken) for broken in check(instance, rows) if broken.kind != "unknown"]
     if not unfit:
         return [False] * instance.n_operations
     precedence = Precedence(instance)

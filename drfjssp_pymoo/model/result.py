@@ -1,7 +1,8 @@
 """What a search returns."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from drfjssp_pymoo.model.assignment import Assignment
@@ -33,6 +34,22 @@ class Change:
     kind: str
     before: Assignment | None
     after: Assignment | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ProgressEvent:
+    """How far a search has come. `share` runs from 0 to 1; the other fields are as in `Result`."""
+
+    seconds: float
+    share: float
+    value: float | None
+    lower_bound: float | None
+    _decode: Callable[[], Schedule] | None = field(default=None, repr=False, compare=False)
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """The schedule that has this `value`. It is built and checked only when it is asked for."""
+        return self._decode() if self._decode else None
 
 
 @dataclass(frozen=True, kw_only=True)

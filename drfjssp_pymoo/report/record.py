@@ -99,12 +99,8 @@ def _instance(instance: Instance) -> dict[str, Any]:
 
 def _result(result: Result, keys: Sequence[str]) -> dict[str, Any]:
     changes = [
-        {
-            "kind": change.kind,
-            "before": _row(change.before, keys),
-            "after": _row(change.after, keys),
-        }
-        for change in result.changes or ()
+        {"kind": own.kind, "before": _row(own.before, keys), "after": _row(own.after, keys)}
+        for own in result.changes or ()
     ]
     return {
         "objective": result.objective,

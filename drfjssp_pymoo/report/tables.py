@@ -116,9 +116,7 @@ def changes(result: Result) -> Listing:
             return [None, None, None]
         return [wording.place(row) + (f", batch {row.batch}" if row.batch else ""), *_span(row)]
 
-    rows = [
-        [*cells, *side(change.before), *side(change.after)] for change, cells in _ranked(result)
-    ]
+    rows = [[*cells, *side(own.before), *side(own.after)] for own, cells in _ranked(result)]
     sides = ["Was on", "Old start", "Old end", "Now on", "New start", "New end"]
     return Listing(["Job", "Operation", "Change", *sides], rows)
 

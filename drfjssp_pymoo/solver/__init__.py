@@ -2,5 +2,5 @@
 
 `run` holds one call's limits and watches its search. `methods` has the searches for one objective
 and `pareto` those for a front. `outcomes` turns what they found into a `Result`, a `Front` or an
-error, and `advice` warns of objectives that the instance has no data for.
+error, and `advice` warns of arguments that do not suit the instance.
 """

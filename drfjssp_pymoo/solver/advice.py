@@ -1,12 +1,13 @@
-"""Warnings about objectives that cannot mean what the user expects on this instance."""
+"""Warnings about arguments that cannot mean what the user expects on this instance."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
-from drfjssp_pymoo.errors import InputWarning
+from drfjssp_pymoo.errors import warn
+from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.model.schedule import Objective
+from drfjssp_pymoo.model.schedule import Objective, named_rows
 
 
 def warn_of_missing_data(instance: Instance, objectives: Sequence[Objective]) -> None:
@@ -23,9 +24,17 @@ def warn_of_missing_data(instance: Instance, objectives: Sequence[Objective]) ->
     unhurried = [job.name for job in instance.jobs if job.due is None and job.weight > 1]
     if has_dues and unhurried and "total_tardiness" in objectives:
         message = f"job {unhurried[0]} has a weight but no due date, so total_tardiness ignores it"
-        warnings.warn(f"{message}; give it one", InputWarning, stacklevel=3)
+        warn(f"{message}; give it one", level=3)
     for objective in objectives:
         is_given, remedy = needs.get(objective, (True, ""))
         if not is_given:
-            message = f"{objective} is 0 for every schedule; give {remedy}"
-            warnings.warn(message, InputWarning, stacklevel=3)
+            warn(f"{objective} is 0 for every schedule; give {remedy}", level=3)
+
+
+def warm_rows(instance: Instance, warm_start: Iterable[Assignment]) -> list[Assignment]:
+    """Return a warm start matched with the instance. It is only a start, so a guess will do."""
+    plan = match_plan(instance, named_rows("warm_start", warm_start))
+    if plan.guessed:
+        cause = "its rows have no names and its route has another length, so they go by position"
+        warn(f"warm_start, job {plan.guessed[0]}: {cause}; name the operations", level=3)
+    return plan.rows

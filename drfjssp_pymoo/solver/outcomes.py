@@ -1,9 +1,8 @@
 """From what a search found to what its caller gets: a `Result`, a `Front` or an error."""
 
-import warnings
 from collections.abc import Sequence
 
-from drfjssp_pymoo.errors import InfeasibleError
+from drfjssp_pymoo.errors import InfeasibleError, warn
 from drfjssp_pymoo.model.checker import Violation
 from drfjssp_pymoo.model.result import Front, Result, meets
 from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
@@ -17,11 +16,11 @@ def result_of(schedule: Schedule, objective: Objective, method: str, run: Run) -
     value, bound = schedule.value(objective), run.lower_bound
     is_proven = bound is not None and meets(value, bound)
     if bound is not None and bound > value and not is_proven:
-        warnings.warn(
+        warn(
             f"{method} gave the lower bound {bound:.10g}, above the value {value:.10g} of a valid "
             "schedule. The schedule stands and the bound is dropped; please report this defect",
             RuntimeWarning,
-            stacklevel=3,
+            level=3,
         )
         bound = None
     return Result(

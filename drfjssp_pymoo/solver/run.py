@@ -6,11 +6,14 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
+from drfjssp_pymoo.errors import listener, warnings_to
 from drfjssp_pymoo.kernels.jit import Abandoned, abandoned_when, without_compiling, working_clock
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.result import ProgressEvent
 from drfjssp_pymoo.model.schedule import Schedule
 
 Progress = Callable[[float, float, float | None], object]
+OnProgress = Callable[[ProgressEvent], object]
 
 _POLL_SECONDS = 0.04
 _GRACE_POLLS = 3
@@ -34,6 +37,8 @@ class Run:
     convergence: list[tuple[float, float]] = field(default_factory=list)
     best: Callable[[], Sequence[Schedule]] | None = None
     """Decodes the best schedule, or the front. Most are replaced before anyone asks."""
+    incumbent: tuple[float, Callable[[], Schedule]] | None = None
+    """The best value and its decoder, as one pair, since another thread reads them."""
     closest: tuple[float, Callable[[], Schedule]] | None = None
     """The least violation above 0, and a call that raises it as an InfeasibleError."""
     may_hang: bool = False
@@ -79,7 +84,7 @@ class Run:
     def offer(self, value: float, decode: Callable[[], Schedule]) -> None:
         """Keep a schedule if it is no worse than the best so far."""
         if self.value is None or value <= self.value:
-            self.best = lambda: [decode()]
+            self.best, self.incumbent = lambda: [decode()], (value, without_compiling()(decode))
         if self.value is None or value < self.value:
             self.convergence.append((round(self.elapsed, 4), value))
 
@@ -88,8 +93,15 @@ class Run:
         if self.closest is None or violation < self.closest[0]:
             self.closest = violation, decode
 
+    def event(self) -> ProgressEvent:
+        seconds, (value, decode) = self.elapsed, self.incumbent or (self.value, None)
+        share = min(1, max(self.fraction, seconds / self.time_limit if self.time_limit else 0))
+        return ProgressEvent(
+            seconds=seconds, share=share, value=value, lower_bound=self.lower_bound, _decode=decode
+        )
+
     def watch(
-        self, search: Callable[[], None], progress: Progress | None, stop: threading.Event | None
+        self, search: Callable[[], None], progress: OnProgress, stop: threading.Event | None
     ) -> Sequence[Schedule]:
         """Run the search on a thread of its own. Return its best schedule, its front, or nothing.
 
@@ -98,11 +110,11 @@ class Run:
         its next evaluation or compiled routine, and this call waits for that.
         """
         failures: list[BaseException] = []
-        abandoned = threading.Event()
+        abandoned, on_warning = threading.Event(), listener.get()
 
         def guarded() -> None:
             try:
-                with abandoned_when(abandoned.is_set), suppress(Abandoned):
+                with warnings_to(on_warning), abandoned_when(abandoned.is_set), suppress(Abandoned):
                     search()
             except BaseException as failure:
                 failures.append(failure)
@@ -121,19 +133,35 @@ class Run:
             return self.best() if self.best else ()
 
     def _follow(
-        self, worker: threading.Thread, progress: Progress | None, stop: threading.Event | None
+        self, worker: threading.Thread, progress: OnProgress, stop: threading.Event | None
     ) -> None:
         """Report progress until the worker ends, or is overdue and need not be waited for."""
         polls_overdue = 0
         while True:
             worker.join(_POLL_SECONDS)
-            if progress:
-                by_time = self.elapsed / self.time_limit if self.time_limit else 0
-                progress(self.elapsed, min(1, max(self.fraction, by_time)), self.value)
+            has_ended = not worker.is_alive()  # first, so that the last event misses nothing
+            progress(self.event())
             self.interrupted = stop is not None and stop.is_set()
             if self.interrupted or self.is_over:
                 self.halt.set()
                 polls_overdue += 1
             is_overdue = polls_overdue > _GRACE_POLLS and (self.has_begun or self.interrupted)
-            if is_overdue or not worker.is_alive():
+            if is_overdue or has_ended:
                 return
+
+
+def reporter(progress: Progress | None, on_progress: OnProgress | None) -> OnProgress:
+    """Return one function that serves both callbacks."""
+
+    def report(event: ProgressEvent) -> None:
+        if progress:
+            progress(event.seconds, event.share, event.value)
+        if on_progress is not None:  # without a schedule, the value is of some end of a front
+            on_progress(event if event._decode else replace(event, value=None))
+
+    return report
+
+
+def up_to(share: float, report: OnProgress) -> OnProgress:
+    """Report a first phase as this share of the whole."""
+    return lambda event: report(replace(event, share=event.share * share))

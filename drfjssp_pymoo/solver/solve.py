@@ -1,7 +1,6 @@
 """`solve`: check the request, run the method, and return a checked result."""
 
 import threading
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -10,19 +9,18 @@ from typing import Any, TypedDict, Unpack, overload
 
 from pymoo.core.algorithm import Algorithm
 
-from drfjssp_pymoo.errors import InputError, InputWarning, number, one_of, whole_number
+from drfjssp_pymoo.errors import InputError, OnWarning, number, one_of, warnings_to, whole_number
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Front, Result
-from drfjssp_pymoo.model.schedule import Objective, Schedule, named_rows, objective_name
+from drfjssp_pymoo.model.result import Front, ProgressEvent, Result
+from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-from drfjssp_pymoo.solver.advice import warn_of_missing_data
+from drfjssp_pymoo.solver.advice import warm_rows, warn_of_missing_data
 from drfjssp_pymoo.solver.methods import Search, search_for, unsearched
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from drfjssp_pymoo.solver.outcomes import front_of, none_found, result_of
-from drfjssp_pymoo.solver.run import Progress, Run
+from drfjssp_pymoo.solver.run import OnProgress, Progress, Run, reporter, up_to
 
 DEFAULT_SECONDS = {"cp-sat": 60.0, "milp": 60.0} | dict.fromkeys(FRONT_METHODS, 10.0)
 _METHODS_THAT_WAIT = ("cp-sat", "milp", *FRONT_METHODS)
@@ -42,6 +40,8 @@ class Options(TypedDict, total=False):
     warm_start: Iterable[Assignment] | None
     waits: bool
     progress: Progress | None
+    on_progress: OnProgress | None
+    on_warning: OnWarning | None
     stop: threading.Event | None
 
 
@@ -67,6 +67,8 @@ def solve(
     waits: bool = False,
     progress: Progress | None = None,
     stop: threading.Event | None = None,
+    on_progress: OnProgress | None = None,
+    on_warning: OnWarning | None = None,
 ) -> Result | Front:
     """Schedule an instance.
 
@@ -84,54 +86,45 @@ def solve(
             methods for fronts always may wait.
         progress: Called with (seconds, share done, best value) several times a second.
         stop: Once this is set, the best result so far is returned.
+        on_progress: Called as often with a `ProgressEvent`, which has the schedule and the bound.
+        on_warning: Called with each warning as a `Diagnostic`, in place of a Python warning.
 
     Raises:
         InputError: An argument is wrong, or the method cannot handle this instance.
         InfeasibleError: No schedule exists, or none was found. The message says which.
     """
-    objectives = listed(objective)
-    name = _method_name(method, len(objectives))
-    second = _second_objective(then, objectives, name)
-    time_limit, generations = limits(method, time_limit, generations)
-    if len(objectives) == 1:
-        search = search_for(method)
-    else:  # pymoo's algorithms for fronts take long to import
-        search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
-    rows = None if warm_start is None else _warm_rows(instance, warm_start)
-    seed = getattr(method, "seed", None) if seed is None else seed
-    run = Run(time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows)
-    waits = waits or name in _METHODS_THAT_WAIT or rows is not None
-    problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
-    run.reserve_for(instance.n_operations)
-    warn_of_missing_data(instance, [*objectives, *second])
+    with warnings_to(on_warning):
+        objectives = listed(objective)
+        name = _method_name(method, len(objectives))
+        second = _second_objective(then, objectives, name)
+        time_limit, generations = limits(method, time_limit, generations)
+        if len(objectives) == 1:
+            search = search_for(method)
+        else:  # pymoo's algorithms for fronts take long to import
+            search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
+        rows = None if warm_start is None else warm_rows(instance, warm_start)
+        seed = getattr(method, "seed", None) if seed is None else seed
+        run = Run(time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows)
+        waits = waits or name in _METHODS_THAT_WAIT or rows is not None
+        problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
+        run.reserve_for(instance.n_operations)
+        warn_of_missing_data(instance, [*objectives, *second])
 
-    share = _FIRST_OBJECTIVE_SHARE if second else 1.0
-    run.time_limit = time_limit and share * time_limit
-    schedules = run.watch(partial(search, problem, run), _within(progress, 0, share), stop)
-    if not schedules and not run.has_begun:
-        schedules = unsearched(problem, run)
-    if not schedules:
-        raise none_found(name, run)
-    if len(objectives) > 1:
-        return front_of(schedules, objectives, name, run)
-    if second and not run.interrupted:
-        run.time_limit = time_limit
-        rest = _within(progress, share, 1, run)
-        schedules = [_break_ties(search, problem, schedules[0], second[0], run, rest, stop)]
-    result = result_of(schedules[0], objectives[0], name, run)
-    return replace(result, then=objective_name(second[0])) if second else result
-
-
-def _warm_rows(instance: Instance, warm_start: Iterable[Assignment]) -> list[Assignment]:
-    plan = match_plan(instance, named_rows("warm_start", warm_start))
-    if plan.guessed:
-        warnings.warn(
-            f"warm_start, job {plan.guessed[0]}: its rows have no names and its route has another "
-            "length, so they are matched by position; name the operations for a better start",
-            InputWarning,
-            stacklevel=3,
-        )
-    return plan.rows
+        share = _FIRST_OBJECTIVE_SHARE if second else 1.0
+        run.time_limit = time_limit and share * time_limit
+        report = reporter(progress, on_progress)
+        schedules = run.watch(partial(search, problem, run), up_to(share, report), stop)
+        if not schedules and not run.has_begun:
+            schedules = unsearched(problem, run)
+        if not schedules:
+            raise none_found(name, run)
+        if len(objectives) > 1:
+            return front_of(schedules, objectives, name, run)
+        if second and not run.interrupted:
+            run.time_limit = time_limit
+            schedules = [_break_ties(search, problem, schedules[0], second[0], run, report, stop)]
+        result = result_of(schedules[0], objectives[0], name, run)
+        return replace(result, then=objective_name(second[0])) if second else result
 
 
 def _break_ties(
@@ -140,7 +133,7 @@ def _break_ties(
     schedule: Schedule,
     second: Objective,
     first_run: Run,
-    progress: Progress | None,
+    report: OnProgress,
     stop: threading.Event | None,
 ) -> Schedule:
     """Spend what is left of a run on a second objective, with the first held at its value."""
@@ -152,25 +145,17 @@ def _break_ties(
     seconds = first_run.time_limit and max(first_run.remaining, 1e-3)
     run = Run(seconds, first_run.generations, first_run.seed, schedule.assignments)
     run.offer(schedule.value(second), lambda: schedule)
+
+    def progress(event: ProgressEvent) -> None:
+        share = _FIRST_OBJECTIVE_SHARE + event.share * (1 - _FIRST_OBJECTIVE_SHARE)
+        report(replace(first_run.event(), share=share, _decode=event._decode))
+
     (improved,) = run.watch(partial(search, capped, run), progress, stop)
     first_run.interrupted = run.interrupted
     if improved.value(first) > ceiling:  # on a rounded grid, ticks and true times can disagree
         return schedule
     first_run.offer(improved.value(first), lambda: improved)
     return improved
-
-
-def _within(
-    progress: Progress | None, begins: float, ends: float, run: Run | None = None
-) -> Progress | None:
-    """Report a phase as this part of the whole; with the seconds and value of `run`, if given."""
-
-    def report(seconds: float, done: float, value: float | None) -> None:
-        if progress:
-            seconds, value = (run.elapsed, run.value) if run else (seconds, value)
-            progress(seconds, begins + done * (ends - begins), value)
-
-    return progress and report
 
 
 def _second_objective(
@@ -183,9 +168,8 @@ def _second_objective(
     if len(objectives) > 1 or len(second) > 1:
         raise InputError("then ranks one objective after one other; a front ranks none")
     if second == objectives:
-        raise InputError(
-            f"{objective_name(second[0])} is the objective already; then takes another"
-        )
+        name = objective_name(second[0])
+        raise InputError(f"{name} is the objective already; then takes another")
     if method == "m-last":
         raise InputError("m-last follows one rule and cannot improve a second objective; use auto")
     if method in ("cp-sat", "milp") and callable(second[0]):

@@ -47,7 +47,7 @@ def test_a_new_step_before_started_work_is_refused(drfjssp):
     Path("plan.csv").write_text(PLAN.format(2, 5))
     run = drfjssp("replan lab.csv plan.csv --now 3")
     assert run.status != 0
-    assert "operation 2, 'SEC repeat'), since the earlier schedule lacks it" in run.err
+    assert "the one before it has not (job A, operation 2, 'SEC repeat')" in run.err
 
 
 @pytest.mark.parametrize("file", ["schedule.csv", "schedule.xlsx", "result.json"])

@@ -1,9 +1,8 @@
 """What stays of an earlier plan, and what must be done again."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 
-from drfjssp_pymoo.errors import InfeasibleError, InputWarning
+from drfjssp_pymoo.errors import InfeasibleError, warn
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation
 from drfjssp_pymoo.model.checker.violation import at
@@ -63,7 +62,7 @@ class Past:
         for message in dict.fromkeys([*self._decisions, *self._notes]):
             if message not in self._told:
                 self._told.add(message)
-                warnings.warn(message, InputWarning, stacklevel=4)
+                warn(message, level=4)
 
     @property
     def can_give_way(self) -> bool:
@@ -125,22 +124,16 @@ class Past:
 
     def _detach(self, draft: Draft, key: Key, predecessor: Key) -> None:
         """Let work stand that was done with a solution which is now prepared again for others."""
-        if predecessor not in self._earlier:
-            name = draft.operation(predecessor).name
-            raise InfeasibleError(
-                f"job {key[0]}: operation {key[1]} has started but the one before it has not "
-                f"(job {predecessor[0]}, operation {predecessor[1]}{name and f', {name!r}'}), "
-                "since the earlier schedule lacks it. If it is new, put it after the work that has "
-                "started; if it was done or only renamed, correct the earlier schedule"
-            )
         waiting = [k for k in self._precedence.after[predecessor] if k not in draft.rows]
         is_redone = predecessor in self.redone or any(
             draft.operation(k).max_gap is not None for k in waiting
         )
-        if predecessor[0] != key[0] or not is_redone:
+        if predecessor[0] != key[0] or not is_redone or predecessor not in self._earlier:
+            name = draft.operation(predecessor).name
             raise InfeasibleError(
                 f"job {key[0]}: operation {key[1]} has started but the one before it has not "
-                f"(job {predecessor[0]}, operation {predecessor[1]}); correct the earlier schedule"
+                f"(job {predecessor[0]}, operation {predecessor[1]}{name and f', {name!r}'}); "
+                "correct the earlier schedule or, if that one is new, put it after the started work"
             )
         job, index = draft.job(key[0]), key[1] - 1
 

@@ -1,16 +1,15 @@
 """`replan`: keep what has started, solve the rest, then undo the moves that gain too little."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from drfjssp_pymoo.errors import InfeasibleError, InputError, number
+from drfjssp_pymoo.errors import InfeasibleError, InputError, number, warnings_to
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.checker import Violation, check
-from drfjssp_pymoo.model.dependence import Key, key_of
+from drfjssp_pymoo.model.dependence import Key, batch_members, key_of
 from drfjssp_pymoo.model.identity import MatchedPlan, match_plan
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Result
@@ -21,11 +20,17 @@ from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.solver.outcomes import result_of
 from drfjssp_pymoo.solver.replan.frozen import Past
 from drfjssp_pymoo.solver.replan.stability import Stabiliser, earlier_plan
-from drfjssp_pymoo.solver.run import Run
+from drfjssp_pymoo.solver.run import Run, reporter, up_to
 from drfjssp_pymoo.solver.solve import Options, limits, solve
 
 _SOLVING_SHARE = 0.65
 _RETRY_SHARE = 0.2  # of the time limit, for each search after one that failed
+
+
+class RecordedRows(list[Assignment]):
+    """Rows from a file, with what the run that wrote it recorded of their set-ups."""
+
+    set_ups: SetUps | None = None
 
 
 def replan(
@@ -50,52 +55,36 @@ def replan(
         tolerance: The share by which the value may exceed the best found, to move less. With
             `then`, it applies to the second objective, and none of the first is given up.
     """
-    set_ups = SetUps.of(schedule.instance) if isinstance(schedule, Schedule) else None
-    return replan_rows(
-        instance, schedule, now, set_ups, objective=objective, tolerance=tolerance, **options
-    )
-
-
-def replan_rows(
-    instance: Instance,
-    schedule: Iterable[Assignment],
-    now: float,
-    set_ups: SetUps | None,
-    *,
-    objective: Objective = "total_completion_time",
-    tolerance: float,
-    **options: Unpack[Options],
-) -> Result:
-    """`replan` for rows from a file, with what was recorded of their set-ups."""
     if len(objectives := listed(objective)) > 1:
         raise InputError("replan takes one objective; leave out the others, or give one as then")
     now, tolerance = fields.time("now", now), number("tolerance", tolerance, 0, 1)
     earlier = _matched(instance, schedule)
-    past, rows = Past(instance, earlier, now, set_ups), earlier.rows
-    past.warn()
-    method, progress = options.get("method", "auto"), options.get("progress")
-    run = Run(*limits(method, options.get("time_limit"), options.get("generations")), 0, rows)
+    set_ups = schedule.set_ups if isinstance(schedule, RecordedRows) else None
+    if isinstance(schedule, Schedule):
+        set_ups = SetUps.of(schedule.instance)
+    with warnings_to(options.get("on_warning")):
+        past, rows = Past(instance, earlier, now, set_ups), earlier.rows
+        past.warn()
+        method, then = options.get("method", "auto"), options.get("then")
+        run = Run(*limits(method, options.get("time_limit"), options.get("generations")), 0, rows)
+        report = reporter(options.get("progress"), options.get("on_progress"))
 
-    solving: Options = {**options}
-    if options.get("warm_start") is None and isinstance(method, str) and method != "m-last":
-        solving["warm_start"] = rows
-    if progress:
-        solving["progress"] = lambda at, done, value: progress(at, done * _SOLVING_SHARE, value)
-    solved = _solve_the_rest(past, run, objectives[0], solving)
-    past.warn()
+        solving: Options = {**options, "progress": None, "on_warning": None}
+        solving["on_progress"] = up_to(_SOLVING_SHARE, report)
+        if options.get("warm_start") is None and isinstance(method, str) and method != "m-last":
+            solving["warm_start"] = rows
+        solved = _solve_the_rest(past, run, objectives[0], solving)
+        past.warn()
 
-    run.seed, run.lower_bound, run.convergence = (
-        solved.seed,
-        solved.lower_bound,
-        [*solved.convergence],
-    )
-    run.best = lambda: [solved.schedule]
-    ranked = [*objectives, *(listed(then) if (then := options.get("then")) else ())]
-    problem = DRFJSSP(solved.schedule.instance, ranked, waits=True, threads=options.get("threads"))
-    stabiliser = Stabiliser(problem, rows, solved.schedule, tolerance)
-    search = partial(stabiliser.search, run, 1 - _SOLVING_SHARE)
-    plan = _with_earlier_labels(run.watch(search, progress, options.get("stop"))[0], earlier)
-    result = result_of(plan, objectives[0], solved.method, run)
+        run.offer(solved.value, lambda: solved.schedule)
+        run.seed, run.lower_bound, run.fraction = solved.seed, solved.lower_bound, _SOLVING_SHARE
+        run.convergence = [*solved.convergence]
+        ranked, threads = [*objectives, *(listed(then) if then else ())], options.get("threads")
+        problem = DRFJSSP(solved.schedule.instance, ranked, waits=True, threads=threads)
+        stabiliser = Stabiliser(problem, rows, solved.schedule, tolerance)
+        search = partial(stabiliser.search, run, 1 - _SOLVING_SHARE)
+        plan = _with_earlier_labels(run.watch(search, report, options.get("stop"))[0], earlier)
+        result = result_of(plan, objectives[0], solved.method, run)
     return replace(result, then=solved.then, changes=tuple(_changes(earlier, plan, past.redone)))
 
 
@@ -135,22 +124,14 @@ def _broken_by(instance: Instance, earlier: Sequence[Assignment]) -> list[Violat
     return check(instance, problem.ticked.assignments(problem.encoding.rows(repaired)))
 
 
-def _batches(rows: Iterable[Assignment]) -> dict[str, frozenset[Key]]:
-    members = defaultdict(set)
-    for row in rows:
-        if row.batch is not None:
-            members[row.batch].add(key_of(row))
-    return {label: frozenset(keys) for label, keys in members.items()}
-
-
 def _with_earlier_labels(plan: Schedule, earlier: MatchedPlan) -> Schedule:
     """Let each batch keep its label if most of it stays together, and reuse no other label."""
-    old, new = _batches([*earlier.rows, *earlier.gone]), _batches(plan)
+    old, new = batch_members([*earlier.rows, *earlier.gone]), batch_members(plan)
     was_in = {key_of(row): row.batch for row in earlier.rows if row.batch}
     labels = {row.batch: row.batch for row in plan if row.batch and plan.operation(row).fixed}
     for label, keys in new.items():
         for was in sorted({was_in[key] for key in keys if key in was_in}):
-            if 2 * len(keys & old[was]) > len(old[was]) and was not in labels.values():
+            if 2 * len({*keys} & {*old[was]}) > len(old[was]) and was not in labels.values():
                 labels.setdefault(label, was)
     fresh = batch_labels({*old, *labels.values()})
     for label in sorted(new.keys() - labels.keys(), key=lambda label: (len(label), label)):
@@ -178,10 +159,8 @@ def _changes(earlier: MatchedPlan, plan: Schedule, redone: Mapping[Key, str]) ->
 
 
 def _has_moved(before: Assignment, after: Assignment) -> bool:
-    def place(row: Assignment) -> tuple[object, ...]:
-        return row.machine, row.worker, row.handed_over
-
-    return place(before) != place(after) or _apart(before.start, after.start)
+    was, now = ((row.machine, row.worker, row.handed_over) for row in (before, after))
+    return was != now or _apart(before.start, after.start)
 
 
 def _apart(first: float, second: float) -> bool:

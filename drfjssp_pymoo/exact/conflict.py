@@ -34,6 +34,8 @@ def explain(formulation: Formulation, parameters: CpSatParameters) -> str | None
         heading = "these cannot all be kept, so ease at least one"
     else:
         heading = "these cannot all be kept (a longer time limit would narrow them down)"
+    if formulation.ticked.features >= {Feature.PAUSES, Feature.DOWNTIME}:
+        lines.append("note that work with can_pause pauses off shift, but not for downtime")
     return "\n".join([f"no schedule exists; {heading}:", *lines])
 
 
@@ -76,8 +78,9 @@ def _sentence(formulation: Formulation, requirement: Requirement) -> str:
     instance, (rule, subject) = formulation.ticked.instance, requirement
     if rule is Feature.CHANGEOVERS:
         return (
-            f"machine {instance.machines[subject[0]].name!r} needs its changeovers: shorten them, "
-            "lengthen the shifts, or leave more room before its fixed operations"
+            f"machine {instance.machines[subject[0]].name!r} needs its changeovers, each of which "
+            "ends exactly when its run starts: shorten them, lengthen the shifts, or leave more "
+            "room before its fixed operations"
         )
     number = formulation.ticked.job_of[subject[0]]
     job, first = instance.jobs[number], formulation.jobs[number][0].number

@@ -46,9 +46,7 @@ def check_changeovers(
     if not changeovers:
         return
     capacity = {machine.name: machine.capacity for machine in machines}
-    families = {ANY, *(machine.set_up_for for machine in machines)}
-    families |= {machine.set_up_at_now or ANY for machine in machines}
-    families |= {operation.family for job in jobs for operation in job.operations}
+    families = families_in_use(jobs, machines)
     for number, changeover in enumerate(changeovers, 1):
         for name in changeover.machines:
             if name not in capacity:
@@ -65,6 +63,12 @@ def check_changeovers(
                 cause = f"no operation has the family {family!r}.{suggestion(family, families)}"
                 remedy = "Give an operation that family, or remove this changeover"
                 raise FieldError(f"{cause} {remedy}", column, changeover=number)
+
+
+def families_in_use(jobs: Sequence[Job], machines: Sequence[Machine]) -> set[str]:
+    """Return the families that a changeover may name."""
+    set_ups = (name or ANY for own in machines for name in (own.set_up_for, own.set_up_at_now))
+    return {ANY, *set_ups, *(operation.family for job in jobs for operation in job.operations)}
 
 
 class _BatchMate(NamedTuple):

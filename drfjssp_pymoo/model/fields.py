@@ -21,6 +21,20 @@ def assign(frozen: object, **values: object) -> None:
         object.__setattr__(frozen, name, value)
 
 
+class _Original:
+    """The default of an `InitVar` that tells `__post_init__` which object is being copied.
+
+    `dataclasses.replace` passes on each argument that it can read from the old object, and this
+    reads as that object. In a plain call of the class it is None.
+    """
+
+    def __get__(self, owner: object, _: type) -> Any:
+        return owner
+
+
+ORIGINAL = _Original()
+
+
 def label(what: str, value: object) -> str:
     """Return a name as text. Whole numbers are accepted as names."""
     if isinstance(value, str) and value.strip():

@@ -1,15 +1,16 @@
 """The instance, which joins the jobs with the machines and workers."""
 
+import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, InitVar, dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from operator import attrgetter
-from typing import TypeVar
+from typing import Any, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
-from drfjssp_pymoo.errors import InputError, one_of, suggestion
-from drfjssp_pymoo.model import consistency, fields, limits
+from drfjssp_pymoo.errors import InputError, InputWarning, one_of, suggestion
+from drfjssp_pymoo.model import consistency, edits, fields, limits
 from drfjssp_pymoo.model.changeovers import Changeover, ChangeoverIndex
 from drfjssp_pymoo.model.features import Feature, Features
 from drfjssp_pymoo.model.jobs import Job
@@ -34,7 +35,8 @@ class Instance:
     """Everything that there is to schedule.
 
     Machines and workers that operations name need no entry of their own: those without one are
-    added after the listed ones, in order of first use.
+    added after the listed ones, in order of first use. That gives a warning if other workers are
+    listed, or if `dataclasses.replace` has just dropped the entry.
 
     Attributes:
         unit: Of every time: "h", "min", "s", or "" for abstract time.
@@ -54,8 +56,13 @@ class Instance:
     now: float = 0
     changeovers: Sequence[Changeover] = ()
     timezone: str | None = None
+    _original: InitVar[Any] = fields.ORIGINAL
 
-    def __post_init__(self) -> None:
+    without_resource = edits.without_resource
+    with_resource = edits.with_resource
+    with_durations = edits.with_durations
+
+    def __post_init__(self, original: "Instance | None") -> None:
         fields.assign(
             self,
             jobs=fields.items("jobs", self.jobs, Job),
@@ -76,8 +83,10 @@ class Instance:
         self._check_size(operations)
         fields.assign(
             self,
-            machines=_completed(Machine, self.machines, (op.machines for op in operations)),
-            workers=_completed(Worker, self.workers, (op.workers for op in operations)),
+            machines=_completed(
+                Machine, self.machines, (op.machines for op in operations), original
+            ),
+            workers=_completed(Worker, self.workers, (op.workers for op in operations), original),
         )
         self._check_shifts()
         consistency.check_job_order(self.jobs)
@@ -242,7 +251,7 @@ def _require_at_most(what: str, count: int, limit: int) -> None:
 
 
 def _completed(
-    kind: type[Listed], listed: Iterable[Listed], used: Iterable[Sequence[str]]
+    kind: type[Listed], listed: Iterable[Listed], used: Iterable[Sequence[str]], original: object
 ) -> tuple[Listed, ...]:
     what = kind.__name__.lower()
     resources = fields.items(f"{what}s", listed, kind)
@@ -250,4 +259,16 @@ def _completed(
     known = {resource.name for resource in resources}
     named = dict.fromkeys(name for names in dict.fromkeys(used) for name in names)
     _require_at_most(f"{what}s", len(known | named.keys()), limits.MAX_RESOURCES)
-    return resources + tuple(kind(name) for name in named if name not in known)
+    added = [name for name in named if name not in known]
+    # Machines are often listed only in part. A worker who is left out works day and night.
+    dropped = {resource.name for resource in getattr(original, f"{what}s", ())}
+    if slips := [name for name in added if name in dropped or (known and kind is Worker)]:
+        others = f" and {len(slips) - 1:,} more" if slips[1:] else ""
+        warnings.warn(
+            f"operations name the unlisted {what} {slips[0]!r}{others}, so it is added with no "
+            f"shifts or downtime.{suggestion(slips[0], known - dropped)} Correct the name, list it "
+            f"in {what}s, or remove it with instance.without_resource({slips[0]!r})",
+            InputWarning,
+            stacklevel=5 if original else 4,
+        )
+    return resources + tuple(map(kind, added))

@@ -1,9 +1,10 @@
 """An operation, the modes in which it can run, and the place to which it may be fixed."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
+from typing import Any
 
 from drfjssp_pymoo.errors import FieldError, InputError
 from drfjssp_pymoo.model import fields
@@ -130,8 +131,9 @@ class Operation:
         "It stops while its machine or its worker is off shift, and holds both. It does not pause "
         "for downtime. Not with interventions or can_wait."
     )
+    _original: InitVar[Any] = fields.ORIGINAL
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, original: "Operation | None") -> None:
         fields.assign(
             self,
             machines=() if self.machines is None else fields.labels("machine", self.machines),
@@ -140,7 +142,7 @@ class Operation:
             modes=fields.items("modes", self.modes, Mode),
         )
         if self.modes:
-            self._derive_from_modes()
+            self._derive_from_modes(original)
         if not isinstance(self.name, str):
             raise InputError(f"an operation's name must be text, not {self.name!r}")
         fields.assign(self, duration=fields.time("duration", self.duration))
@@ -151,9 +153,9 @@ class Operation:
             fields.assign(self, after=tuple(own for own in self.after if own != START))
         self._check_attendance()
         self._check_combinations()
-        self._check_fixed()
+        self._check_fixed(original)
 
-    def _derive_from_modes(self) -> None:
+    def _derive_from_modes(self, original: "Operation | None") -> None:
         if len(self._durations) < len(self.modes):
             raise InputError("two modes name the same machine and worker; keep one")
         if len({mode.worker is None for mode in self.modes}) > 1:
@@ -168,8 +170,8 @@ class Operation:
             "workers": tuple(dict.fromkeys(m.worker for m in self.modes if m.worker is not None)),
         }
         for name, value in derived.items():
-            if getattr(self, name) not in (None, (), value):
-                raise InputError(f"{name} contradicts the modes; leave it out")
+            if getattr(self, name) not in (None, (), value, getattr(original, name, None)):
+                raise InputError(f"{name} contradicts the modes; leave it out, or change the modes")
         fields.assign(self, **derived)
 
     def _check_attendance(self) -> None:
@@ -202,21 +204,27 @@ class Operation:
         if self.can_pause and self.can_wait:
             raise FieldError("can_pause does not go with can_wait; keep one", "can_pause")
 
-    def _check_fixed(self) -> None:
+    def _check_fixed(self, original: "Operation | None") -> None:
         if self.fixed is None:
             return
         if not isinstance(self.fixed, Fixed):
             raise InputError(f"fixed must be a Fixed object, not {self.fixed!r}")
-        machine, worker, start = self.fixed.machine, self.fixed.worker, self.fixed.start
-        duration = self.duration_on(machine, worker)
-        if duration is None:
+        machine, worker = self.fixed.machine, self.fixed.worker
+        if self.duration_on(machine, worker) is None:
             raise InputError(
                 f"the operation is fixed to machine {machine!r} with worker {worker!r}, "
                 "which is not eligible; choose an eligible pair"
             )
-        # The end of a batch depends on its other members, and that of a pause on the shifts.
-        if self.fixed.end is None and not self.fixed.batch and not self.can_pause:
-            fields.assign(self, fixed=replace(self.fixed, end=round(start + duration, 9)))
+        # An end that followed from the original's duration must follow from the new one.
+        stale = original._derived_end() if original and original.fixed is self.fixed else None
+        if self.fixed.end in (None, stale):
+            fields.assign(self, fixed=replace(self.fixed, end=self._derived_end()))
+
+    def _derived_end(self) -> float | None:
+        """The end of a batch depends on its other members, and that of a pause on the shifts."""
+        if not (fixed := self.fixed) or fixed.batch or self.can_pause:
+            return None
+        return round(fixed.start + (self.duration_on(fixed.machine, fixed.worker) or 0), 9)
 
     @cached_property
     def is_attended_throughout(self) -> bool:

@@ -85,9 +85,13 @@ def has_shifts(resource: Resource) -> bool:
     return bool(resource.shifts or resource.dated_shifts)
 
 
+def kind_name(resource: Resource) -> str:
+    return "machine" if isinstance(resource, Machine) else "worker"
+
+
 def resource_text(resource: Resource) -> str:
     """Name a resource for a message, as in "worker Ana"."""
-    return f"{'machine' if isinstance(resource, Machine) else 'worker'} {resource.name}"
+    return f"{kind_name(resource)} {resource.name}"
 
 
 def _check_calendar(resource: Resource, who: str) -> None:

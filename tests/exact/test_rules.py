@@ -123,6 +123,19 @@ def test_a_changeover_without_room_before_a_fixed_run_is_named():
     assert proven(replace(instance, now=1), "total_changeover_time") == 2
 
 
+def test_a_conflict_says_that_a_changeover_cannot_be_done_ahead():
+    machine = Machine("M", set_up_for="a", shifts=[(8, 11)])
+    job = Job("J", [Operation(2, "M", family="b")])
+    with pytest.raises(InfeasibleError, match="ends exactly when its run starts"):
+        proven(Instance([job], [machine], changeovers=[Changeover(2)]), "makespan")
+
+
+def test_a_conflict_says_that_work_does_not_pause_for_downtime():
+    job = Job("J", [Operation(4, "M", can_pause=True)], deadline=5)
+    with pytest.raises(InfeasibleError, match="not for downtime"):
+        proven(Instance([job], [Machine("M", downtime=[(2, 3)])]), "makespan")
+
+
 def test_without_time_for_a_proof_none_is_said_to_exist():
     ticked = TickedInstance(Instance([Job("A", [Operation(3, ["M"])], deadline=2)]))
     assert run(ticked, time_limit=0) == (None, None, False)

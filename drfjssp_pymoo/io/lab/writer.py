@@ -20,7 +20,7 @@ from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import START, Operation
-from drfjssp_pymoo.model.resources import Machine, Resource, has_shifts
+from drfjssp_pymoo.model.resources import Resource, has_shifts, kind_name
 from drfjssp_pymoo.model.rules import Kind, rules_of
 from drfjssp_pymoo.model.spans import Span
 
@@ -239,14 +239,10 @@ def _clock(seconds: int) -> str:
     return f"{text}:{seconds % 60:02}" if seconds % 60 else text
 
 
-def _kind(resource: Resource) -> str:
-    return "machine" if isinstance(resource, Machine) else "worker"
-
-
 def _with_needed_kind(instance: Instance) -> Iterator[tuple[Resource, str | None]]:
     """Yield each resource, with its kind where a machine and a worker share the name."""
     shared = {m.name for m in instance.machines} & {w.name for w in instance.workers}
-    return ((own, _kind(own) if own.name in shared else None) for own in instance.resources)
+    return ((own, kind_name(own) if own.name in shared else None) for own in instance.resources)
 
 
 def _downtime(instance: Instance) -> Iterator[_Record]:
@@ -279,4 +275,4 @@ def _resources(instance: Instance) -> list[_Record]:
         or not implied(instance.workers, {operation.workers for operation in operations})
     )
     listed = instance.resources if is_needed else ()
-    return [{"resource": own.name, "kind": _kind(own)} | terms(own) for own in listed]
+    return [{"resource": own.name, "kind": kind_name(own)} | terms(own) for own in listed]

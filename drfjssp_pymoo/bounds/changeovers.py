@@ -23,7 +23,7 @@ def family_at_now(ticked: TickedInstance, machine: int) -> int:
     return max(past, default=(0, ticked.set_up_for[machine]))[1]
 
 
-def least_changeover_time(ticked: TickedInstance) -> int:
+def min_changeover_time(ticked: TickedInstance) -> int:
     """Bound the sum of all changeovers, in ticks.
 
     Each family must be changed to at least once, from some other one, unless a machine is set up

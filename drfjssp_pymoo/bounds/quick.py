@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable
 
-from drfjssp_pymoo.bounds.changeovers import least_changeover_time
+from drfjssp_pymoo.bounds.changeovers import min_changeover_time
 from drfjssp_pymoo.bounds.job_costs import terms
 from drfjssp_pymoo.bounds.operations import RelaxedOperation, relaxed_operations
 from drfjssp_pymoo.bounds.pooled_capacity import busiest_load, completion_bound
@@ -31,7 +31,7 @@ def quick_bound(ticked: TickedInstance, objective: str) -> float:
     return round(bound * ticked.grid.time(1) / UNITS_PER_HOUR[ticked.instance.unit], 8)
 
 
-def _least_cost(ticked: TickedInstance, cost: Callable[[RelaxedOperation], list[float]]) -> float:
+def _min_cost(ticked: TickedInstance, cost: Callable[[RelaxedOperation], list[float]]) -> float:
     """Add up each operation's cheapest choice."""
     counts = Counter(relaxed_operations(ticked))
     return math.fsum(count * min(cost(own), default=0) for own, count in counts.items())
@@ -40,13 +40,13 @@ def _least_cost(ticked: TickedInstance, cost: Callable[[RelaxedOperation], list[
 def _labor_cost(ticked: TickedInstance) -> float:
     rates = [worker.cost for worker in ticked.instance.workers]
     past = [rates[worker] * ticks for worker, ticks in ticked.past_changeovers if worker >= 0]
-    return math.fsum(past if ticked.grid.exact else ()) + _least_cost(
+    return math.fsum(past if ticked.grid.exact else ()) + _min_cost(
         ticked, lambda own: [rates[w] * own.attended_share(t) for w, t in own.workers.items()]
     )
 
 
 def _total_machine_load(ticked: TickedInstance) -> float:
-    return _least_cost(ticked, lambda own: list(map(own.running_share, own.machines.values())))
+    return _min_cost(ticked, lambda own: list(map(own.running_share, own.machines.values())))
 
 
 def _energy(ticked: TickedInstance) -> float:
@@ -54,7 +54,7 @@ def _energy(ticked: TickedInstance) -> float:
     machines = ticked.instance.machines
     base = math.fsum(min(machine.power, machine.idle_power) for machine in machines)
     extra = [max(0, machine.power - machine.idle_power) for machine in machines]
-    return base * completion_bound(ticked, relaxed_jobs(ticked), "makespan") + _least_cost(
+    return base * completion_bound(ticked, relaxed_jobs(ticked), "makespan") + _min_cost(
         ticked, lambda own: [extra[m] * own.running_share(t) for m, t in own.machines.items()]
     )
 
@@ -89,7 +89,7 @@ _LOAD_BOUNDS: dict[str, Callable[[TickedInstance], float]] = {
     "labor_cost": _labor_cost,
     "max_machine_load": _max_machine_load,
     "total_machine_load": _total_machine_load,
-    "total_changeover_time": least_changeover_time,
+    "total_changeover_time": min_changeover_time,
     "energy": _energy,
 }
 """In ticks, or for a rate in ticks times the rate."""

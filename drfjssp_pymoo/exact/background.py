@@ -40,7 +40,7 @@ def cp_sat_in_background(
         InfeasibleError: There is no hint, and CP-SAT has proven that no schedule exists.
     """
     stop = threading.Event()
-    clock, patience = TimeLimit(time_limit, stop), TimeLimit(time_limit + _REPORT_SECONDS, stop)
+    clock, report_clock = TimeLimit(time_limit, stop), TimeLimit(time_limit + _REPORT_SECONDS, stop)
     found: deque[Placements] = deque(maxlen=1)
 
     def search() -> Outcome:
@@ -58,7 +58,7 @@ def cp_sat_in_background(
 
     future = in_daemon(search, "cp-sat in the background")
     try:
-        while not wait([future], POLL_SECONDS).done and patience.seconds_left():
+        while not wait([future], POLL_SECONDS).done and report_clock.seconds_left():
             yield Outcome(found.pop() if found else None, None, False)
     finally:
         stop.set()

@@ -59,7 +59,7 @@ def joint_shifts(ticked: TickedInstance, machine: int, worker: int) -> tuple[Tic
     return tuple(sorted((a % week, a % week + b - a) for a, b in shared))
 
 
-def settled(ticked: TickedInstance) -> int:
+def last_event(ticked: TickedInstance) -> int:
     """Return the time after which there is no release, downtime or fixed work."""
     calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
     return max(
@@ -72,9 +72,9 @@ def settled(ticked: TickedInstance) -> int:
 def horizon(ticked: TickedInstance) -> int:
     """Return a time by which some optimal schedule ends, whatever the objective, if any exists.
 
-    Once the instance has settled, a stretch in which nothing runs, is changed over or sits out a
-    least gap can be cut out, or with shifts shortened by whole weeks. That breaks no rule, changes
-    no choice, and ends nothing later.
+    After `last_event`, a stretch in which nothing runs, is changed over or sits out a `min_gap`
+    can be cut out, or with shifts shortened by whole weeks. That breaks no rule, changes no
+    choice, and ends nothing later.
     """
 
     @cache
@@ -91,7 +91,7 @@ def horizon(ticked: TickedInstance) -> int:
         before = operation.min_gap + max(map(longest_changeover, operation.machines))
         return before + running + ticked.week * weeks
 
-    end = settled(ticked) + sum(longest(own) for own in ticked.operations if not own.fixed)
+    end = last_event(ticked) + sum(longest(own) for own in ticked.operations if not own.fixed)
     known = ticked.calendar_end
     if known is None or all(
         job.deadline is not None and job.deadline <= known for job in ticked.jobs
@@ -102,7 +102,7 @@ def horizon(ticked: TickedInstance) -> int:
 
 def trial_horizons(ticked: TickedInstance) -> Iterator[int]:
     """Yield ever later times to try to end by. The last is `horizon`."""
-    start, last = settled(ticked), horizon(ticked)
+    start, last = last_event(ticked), horizon(ticked)
     length = _FIRST_TRIAL_WEEKS * ticked.grid.up(ticked.instance.week) if ticked.week else 0
     while length and start + length < last:
         yield start + length

@@ -71,7 +71,7 @@ def families_in_use(jobs: Sequence[Job], machines: Sequence[Machine]) -> set[str
     return {ANY, *set_ups, *(operation.family for job in jobs for operation in job.operations)}
 
 
-class _BatchMate(NamedTuple):
+class _Candidate(NamedTuple):
     job: str
     position: int
     operation: Operation
@@ -79,14 +79,14 @@ class _BatchMate(NamedTuple):
 
 def check_batches(jobs: Sequence[Job]) -> None:
     """Require that operations agree if they may share a batch: same key, and a mode in common."""
-    groups: dict[Hashable, dict[Hashable, _BatchMate]] = defaultdict(dict)
+    groups: dict[Hashable, dict[Hashable, _Candidate]] = defaultdict(dict)
     for job in jobs:
         for index, op in enumerate(job.operations):
             if op.max_batch > 1 and (key := job.batch_key(index)) is not None:
                 # A fixed operation shares only with those that are fixed in the same batch.
                 key = (key, op.fixed and (op.fixed.batch or (job.name, index)))
                 variant = (_terms(op), op.duration, op.machines, op.workers, op.modes)
-                groups[key].setdefault(variant, _BatchMate(job.name, index + 1, op))
+                groups[key].setdefault(variant, _Candidate(job.name, index + 1, op))
     for group in groups.values():
         for first, second, field in _disagreements(list(group.values())):
             family = second.operation.family
@@ -109,10 +109,10 @@ def _terms(operation: Operation) -> tuple[Hashable, ...]:
     return attendance, *[round(own, 9) if type(own) is float else own for own in values]
 
 
-def _disagreements(members: Sequence[_BatchMate]) -> Iterator[tuple[_BatchMate, _BatchMate, str]]:
+def _disagreements(members: Sequence[_Candidate]) -> Iterator[tuple[_Candidate, _Candidate, str]]:
     if len(members) == 1:
         return
-    first_with: dict[tuple[str | None, str | None], tuple[_BatchMate, tuple[Hashable, ...]]] = {}
+    first_with: dict[tuple[str | None, str | None], tuple[_Candidate, tuple[Hashable, ...]]] = {}
     for member in members:
         terms = _terms(member.operation)
         for mode in member.operation.all_modes():

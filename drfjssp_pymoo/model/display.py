@@ -9,7 +9,7 @@ from drfjssp_pymoo.model.spans import time_text
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-_MOST_ROWS = 20
+_MAX_ROWS = 20
 
 
 def data_frame(header: Sequence[object], rows: Sequence[Sequence[object]]) -> "DataFrame":
@@ -20,8 +20,8 @@ def data_frame(header: Sequence[object], rows: Sequence[Sequence[object]]) -> "D
 
 def table_html(caption: str, header: Sequence[object], rows: Sequence[Sequence[object]]) -> str:
     """Return a table under its caption. Of many rows, only the first and the last are shown."""
-    half, note = _MOST_ROWS // 2, ""
-    if len(rows) > _MOST_ROWS:
+    half, note = _MAX_ROWS // 2, ""
+    if len(rows) > _MAX_ROWS:
         note = f"<p>{len(rows):,} rows; <code>to_frame()</code> has them all.</p>"
         rows = [*rows[:half], ["..."] * len(header), *rows[-half:]]
     body = "".join(_row("td", row) for row in rows)

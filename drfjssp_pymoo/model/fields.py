@@ -65,9 +65,9 @@ def flag(what: str, value: object) -> bool:
     return value
 
 
-def path_text(names: Sequence[str], most: int = 8) -> str:
+def path_text(names: Sequence[str], limit: int = 8) -> str:
     """Spell a path or a cycle for a message, without the middle of a long one."""
-    return " > ".join(names if len(names) <= most else [*names[: most - 1], "...", names[-1]])
+    return " > ".join(names if len(names) <= limit else [*names[: limit - 1], "...", names[-1]])
 
 
 def labels(what: str, values: object) -> tuple[str, ...]:

@@ -85,7 +85,7 @@ class Job:
         return self.predecessors == chain(len(self.operations))
 
     def batch_key(self, index: int) -> Hashable | None:
-        """Return what `operations[index]` has in common with its possible batch mates, if any."""
+        """Return what `operations[index]` has in common with those that may share its run."""
         operation = self.operations[index]
         if operation.max_batch == 1:
             return None

@@ -49,7 +49,7 @@ LAB = Instance(
         Machine("Oven", capacity=2, power=1, idle_power=10),
         Machine("Lathe", shifts=[(0, 6), (8, 30)]),
     ],
-    [Worker("Ann", cost=1), Worker("Di", shifts=[(2, 20)])],
+    [Worker("Ann", cost=1), Worker("Di", shifts=[(2, 20)]), Worker("Bo"), Worker("Cy")],
     changeovers=[Changeover(1, attended=True)],
 )
 HANDED_OVER = {"batch": "two", "attendants": ["Ann", "Bo"]}

@@ -36,7 +36,7 @@ class SweepParameters:
         work_per_second: A typical core's speed. It sizes the sweep; the caller's clock ends it.
         max_work: The size of the tables, for the sake of memory.
         max_width: If the time allows only wider periods, the sweep is not worth making.
-        least_steps, most_steps: Fewer do not beat the quick bound, and more add under 1%.
+        min_steps, max_steps: Fewer do not beat the quick bound, and more add under 1%.
         steps_per_temperature: A change of temperature costs one more.
         coarser: As many steps come first on periods this much wider. They cost little, and find
             the high multipliers of an overloaded lab.
@@ -46,8 +46,8 @@ class SweepParameters:
     work_per_second: float = 1.1e8
     max_work: int = 12_000_000
     max_width: int = 4
-    least_steps: int = 40
-    most_steps: int = 400
+    min_steps: int = 40
+    max_steps: int = 400
     steps_per_temperature: int = 8
     coarser: int = 16
     last_temperature: float = 0.01
@@ -195,11 +195,11 @@ def _cut_rounds(point: DualPoint, warmest: float, p: DualParameters) -> Bounds:
 def _sweep(subproblems: Subproblems, horizon: Periods, p: DualParameters, seconds: float) -> Bounds:
     """Cool once, on the finest periods that the time allows: coarse ones lose short operations."""
     own, work = p.sweep, seconds * p.sweep.work_per_second
-    most_work = min(own.max_work, work / own.least_steps)
-    periods = finest_periods(subproblems, horizon.origin, horizon.number, most_work)
-    if periods.width > own.max_width and most_work < own.max_work:
+    step_work = min(own.max_work, work / own.min_steps)
+    periods = finest_periods(subproblems, horizon.origin, horizon.number, step_work)
+    if periods.width > own.max_width and step_work < own.max_work:
         return
-    steps = int(min(own.most_steps, work / work_of(subproblems, periods)))
+    steps = int(min(own.max_steps, work / work_of(subproblems, periods)))
     coarse = Periods(periods.origin, periods.width * own.coarser, -(-periods.number // own.coarser))
     point = DualPoint(subproblems, coarse)
     warmest = p.first_temperature * point.cost_range()

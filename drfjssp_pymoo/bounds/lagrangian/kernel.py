@@ -36,7 +36,7 @@ def dual_value(
             soft_minimum.over_rows(rows, temperature, workspace.costs[group], workspace.spare[0])
     _clear(workspace.users)
     for job in range(len(tables.jobs)):
-        value += tables.jobs[job].copies * recursion.least_cost(tables, workspace, job, temperature)
+        value += tables.jobs[job].copies * recursion.min_cost(tables, workspace, job, temperature)
         recursion.count_users(tables, workspace, job)
     _add_up_usage(tables, workspace, gradient)
     return value

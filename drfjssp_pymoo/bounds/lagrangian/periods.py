@@ -70,7 +70,7 @@ def capacity(ticked: TickedInstance, periods: Periods, cuts: Sequence[Cut]) -> F
     if ticked.calendar_end is not None:
         shares[:, edges[1:] > ticked.calendar_end] = 1
     shares[: len(ticked.capacity)] *= np.array(ticked.capacity)[:, None]
-    limits = (np.diff(cut.most.take(edges - periods.origin, mode="clip")) for cut in cuts)
+    limits = (np.diff(cut.max_weight.take(edges - periods.origin, mode="clip")) for cut in cuts)
     return np.vstack([shares, *(limit / width for limit in limits)])
 
 

@@ -13,7 +13,7 @@ from drfjssp_pymoo.kernels.tables import Floats
 
 _FROZEN = 1e-13  # a temperature at which soft minima are hard ones
 _WORK_PER_YIELD = 8_000_000  # keeps the caller waiting for a few tens of milliseconds at most
-_LEAST_STEPS = 4  # per call of the kernel, which spends one more to find where it is
+_MIN_STEPS = 4  # per call of the kernel, which spends one more to find where it is
 
 
 class DualPoint:
@@ -66,7 +66,7 @@ class DualPoint:
         self.state[1] = self.state[0]
         trial = np.empty_like(self.state)
         momentum, curvature, warmer = 0.0, 1 / temperatures[0], temperatures[0]
-        at_once = max(_LEAST_STEPS, _WORK_PER_YIELD // work_of(self.subproblems, self.periods))
+        at_once = max(_MIN_STEPS, _WORK_PER_YIELD // work_of(self.subproblems, self.periods))
         for temperature in temperatures:
             curvature, warmer = curvature * warmer / temperature, temperature
             for done in range(0, steps, at_once):

@@ -17,7 +17,7 @@ _IMPOSSIBLE = 1e200  # infinity would give differences that are not numbers
 
 
 @routine
-def least_cost(
+def min_cost(
     tables: SubproblemTables, workspace: DualWorkspace, number: int, temperature: float
 ) -> float:
     """Return a job's least cost, given the cost of every group. Its shares go to `workspace`."""
@@ -79,7 +79,7 @@ def _add_wait(
 
 @routine
 def count_users(tables: SubproblemTables, workspace: DualWorkspace, number: int) -> None:
-    """After `least_cost`, go back through the job and add its copies to the users of each group."""
+    """After `min_cost`, go back through the job and add its copies to the users of each group."""
     job = tables.jobs[number]
     nodes, last = tables.nodes[job.first_node : job.end_node], job.max_delay
     base = nodes[0].first_variant

@@ -143,14 +143,14 @@ class Subproblems:
         heads = [(node.head - periods.origin) // periods.width for node in job.nodes]
         lags = []
         for index, node in enumerate(job.nodes[:-1]):
-            reach = _least_reach(self.op_types[node.op_type], periods.width)
+            reach = _min_reach(self.op_types[node.op_type], periods.width)
             lags.append((reach + job.nodes[node.successor].min_gap) // periods.width)
             heads[node.successor] = max(heads[node.successor], heads[index] + lags[index])
         slacks = [heads[job.nodes[i].successor] - heads[i] - lag for i, lag in enumerate(lags)]
         return heads, [*slacks, 0]
 
     def _end_costs(self, job: Subproblem, root_head: int, periods: Periods) -> Floats:
-        reach = _least_reach(self.op_types[job.nodes[-1].op_type], periods.width)
+        reach = _min_reach(self.op_types[job.nodes[-1].op_type], periods.width)
         ends = periods.edges() + root_head * periods.width + reach
         ends = np.maximum(ends, job.earliest_completion)
         return np.asarray(job_cost(self._objective, job.weight, job.date, ends))
@@ -181,7 +181,7 @@ def _reach(variant: Variant, width: int) -> int:
     return variant.pause // width * width + variant.rest
 
 
-def _least_reach(op_type: Sequence[Variant], width: int) -> int:
+def _min_reach(op_type: Sequence[Variant], width: int) -> int:
     return min(_reach(variant, width) for variant in op_type)
 
 
@@ -202,7 +202,7 @@ def _variant_rows(
             end_part=add_parts(last, variant.last_workers or Group()),
             held=-1 if variant.last_workers is None else groups.setdefault(held, len(groups)),
             pause=variant.pause // width,
-            overrun=(_reach(variant, width) - _least_reach(op_type, width)) // width,
+            overrun=(_reach(variant, width) - _min_reach(op_type, width)) // width,
         )
 
 

@@ -36,11 +36,11 @@ class Tile(NamedTuple):
 
 
 class Cut(NamedTuple):
-    """In its first n ticks, what a worker attends weighs at most `most[n]`. See `cuts`."""
+    """In its first n ticks, what a worker attends weighs at most `max_weight[n]`."""
 
     worker: int
     weights: dict[Tile, float]
-    most: Floats
+    max_weight: Floats
 
 
 def tile_of(operation: RelaxedOperation, capacity: Sequence[int]) -> Tile | None:

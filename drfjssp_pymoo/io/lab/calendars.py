@@ -19,7 +19,7 @@ from drfjssp_pymoo.model.spans import Span
 DAY_OFF = "off"
 _DAY_OFF = NOTHING | {DAY_OFF, "free", "closed", "holiday", "leave", "vacation", "sick", "absent"}
 _LONGEST_NIGHT = 13 * HOUR
-_MOST_DATES = 366  # in one cell
+_MAX_DATES = 366  # in one cell
 _BETWEEN_DATES = re.compile(r"[|;\n]|(?<=\d),(?= ?\d+[-./]\d+[-./]\d)")  # not in 'Mar 1, 2027'
 _DATE_RANGE = re.compile(r" (?:to|[-\u2013\u2014]) |\.\.+|\u2026", re.IGNORECASE)
 
@@ -128,8 +128,8 @@ def _dates(cell: Cell, notation: Notation) -> list[date]:
     for part in filter(str.strip, _BETWEEN_DATES.split(cell)):
         first, *others = (_date(end, notation) for end in _DATE_RANGE.split(part, maxsplit=1))
         count = (others[0] - first).days + 1 if others else 1
-        if not 1 <= count <= _MOST_DATES - len(days):
-            span = f"from 1 to {_MOST_DATES} days"
+        if not 1 <= count <= _MAX_DATES - len(days):
+            span = f"from 1 to {_MAX_DATES} days"
             raise InputError(f"{shown(cell)} must cover {span}; check its order and its years")
         days += [first + timedelta(days=offset) for offset in range(count)]
     return days

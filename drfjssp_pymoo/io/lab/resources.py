@@ -38,7 +38,7 @@ _GROUPS = {
 _PLACEHOLDER = re.compile(
     r"null|nan|nil|#n/a|<na>|tb[acd]|\?+|\*|any(one|body)?|all|unattended|unassigned|nobody"
 )
-_MOST = 0.75  # of the names; if so many are listed, the others look like slips
+_LISTED_SHARE = 0.75  # of the names; if so many are listed, the others look like slips
 
 
 @dataclass(eq=False)
@@ -222,7 +222,9 @@ class Resources:
         for kind, drafts in self._drafts.items():
             seen = Lookalikes()
             others_have_shifts = kind == "worker" and any(d.has_shifts for d in drafts.values())
-            most_are_listed = sum(bool(d.listed_in) for d in drafts.values()) >= _MOST * len(drafts)
+            most_are_listed = sum(
+                bool(d.listed_in) for d in drafts.values()
+            ) >= _LISTED_SHARE * len(drafts)
             # The best attested first, so that the warning points at the likely slip.
             for label in sorted(
                 drafts, key=lambda n: (not drafts[n].is_confirmed, -drafts[n].uses)

@@ -18,7 +18,7 @@ from drfjssp_pymoo.model.precedence import Names, Reference
 _NUMBER = re.compile(r"\d{1,15}([.,]\d{1,9})?")
 _STEP = re.compile(rf"(?:(?:o|op|operation|s|step|seq|no|#)[-. ]*)?({_NUMBER.pattern})\.?")
 _CODE = re.compile(rf"(?:[a-z]{{0,9}}-?\d{{1,12}}(?:[-_/]|(?=o)))?({_STEP.pattern})")  # as J1_O2
-_MOST_SUGGESTED = 100  # names that are searched for a misspelt one
+_MAX_SUGGESTED = 100  # names that are searched for a misspelt one
 
 
 def step_number(cell: Cell, _: Notation | None = None) -> float:
@@ -63,7 +63,7 @@ class Route:
             return self._positions[number]
         if _NUMBER.fullmatch(text) and number == int(number) and 1 <= number <= len(self.rows):
             return int(number)
-        names = [name for name in self.names[:_MOST_SUGGESTED] if name]
+        names = [name for name in self.names[:_MAX_SUGGESTED] if name]
         known = listed([shown(name) for name in names], 8) or f"1 to {len(self.rows)}"
         hint = suggestion(text[:100], names)
         raise InputError(f"the job has no operation {shown(text)}.{hint} Choose from: {known}")

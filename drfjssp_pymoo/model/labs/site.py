@@ -63,9 +63,9 @@ class Site:
         count = max(1, int(share * len(pool) + self.rng.random()))
         return [pool[index] for index in sorted(self.rng.sample(range(len(pool)), count))]
 
-    def hours(self, least: float, most: float) -> float:
+    def hours(self, low: float, high: float) -> float:
         """Return a duration in whole quarters of an hour."""
-        return self.rng.randint(round(4 * least), round(4 * most)) / 4
+        return self.rng.randint(round(4 * low), round(4 * high)) / 4
 
     def arrivals(self, routes: Mapping[str, Route], prefix: str) -> list[Job]:
         """Return a week's jobs by release. The first products are the most frequent."""

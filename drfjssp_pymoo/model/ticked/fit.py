@@ -63,17 +63,17 @@ class ShiftFilter:
         everybody = tuple(dict.fromkeys(own for _, own in present))
         can_grow = operation.batch_key >= 0 and operation.extra_time > 0
         sizes = range(1, operation.max_batch + 1 if can_grow else 2)
-        least_size = {}
+        min_size = {}
         for (worker, duration), own in present:
             later = everybody if operation.handover else (own,)
             for size in sizes:
                 if self._fits(operation, duration, size, machine, own, later):
-                    least_size[worker] = size
+                    min_size[worker] = size
                     break
-        if not least_size:
+        if not min_size:
             return (), []
-        kept = tuple(pair for pair, _ in present if operation.handover or pair[0] in least_size)
-        return kept, [worker for worker, _ in kept if least_size.get(worker) != 1]
+        kept = tuple(pair for pair, _ in present if operation.handover or pair[0] in min_size)
+        return kept, [worker for worker, _ in kept if min_size.get(worker) != 1]
 
     def _fits(
         self,
@@ -93,13 +93,13 @@ class ShiftFilter:
         key = length, spans, operation.can_wait, operation.can_pause, machine, starter, later
         if key not in self._answers:
             if operation.can_pause:
-                self._answers[key] = length <= self._most_work(machine, starter)
+                self._answers[key] = length <= self._max_work(machine, starter)
             else:
                 needs = [(spans[0], (starter,)), *((span, later) for span in spans[1:])]
                 self._answers[key] = _has_start(machine, length, needs, operation.can_wait)
         return self._answers[key]
 
-    def _most_work(self, machine: Calendar, worker: Calendar) -> int:
+    def _max_work(self, machine: Calendar, worker: Calendar) -> int:
         """The time that both are on shift within the longest allowed stretch of pauses."""
         week = self._week
         common = intersection(machine.shifts_between(0, week), worker.shifts_between(0, week))

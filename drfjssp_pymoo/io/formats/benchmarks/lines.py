@@ -14,7 +14,7 @@ from drfjssp_pymoo.model.limits import MAX_OPERATIONS, MAX_RESOURCES, MAX_TIME
 _HEADER = re.compile(r"\d+[ \t]+\d[\d.,\s]*")
 _LABEL = re.compile(r"((processing )?times|machines) ?:?", re.IGNORECASE)
 _NAME = re.compile(r"instance:?\s+(\S+)", re.IGNORECASE)
-_MOST_TITLE_LINES = 200
+_MAX_TITLE_LINES = 200
 _LONGEST_COUNT = 20  # digits
 
 
@@ -74,7 +74,7 @@ def _is_numbers(line: Line) -> bool:
 
 def title_length(text: str) -> int | None:
     """Return how many lines precede a benchmark's header; None if the text has no such header."""
-    lines = list(islice(_lines(text), _MOST_TITLE_LINES))
+    lines = list(islice(_lines(text), _MAX_TITLE_LINES))
     count = next((i for i, line in enumerate(lines) if _HEADER.fullmatch(line.text)), None)
     # A table with tabs between its numbers has them between its headings too.
     return None if count and "\t" in lines[count - 1].text else count

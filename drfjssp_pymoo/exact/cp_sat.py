@@ -1,14 +1,13 @@
 """The whole model, with every rule, on OR-Tools' CP-SAT."""
 
 import threading
-import warnings
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import partial
 
 from ortools.sat.python import cp_model
 
-from drfjssp_pymoo.errors import InfeasibleError, InputError
+from drfjssp_pymoo.errors import InfeasibleError, InputError, warn
 from drfjssp_pymoo.exact.conflict import explain
 from drfjssp_pymoo.exact.cp_sat_resources import add_resources
 from drfjssp_pymoo.exact.cp_sat_search import CpSatParameters, search
@@ -134,7 +133,7 @@ def _minimise(
     if status == cp_model.INFEASIBLE:
         if formulation.hint:
             message = "CP-SAT denies that a valid schedule exists, so its bound is not used"
-            warnings.warn(message, RuntimeWarning, stacklevel=2)
+            warn(message, RuntimeWarning, level=2)
         return Outcome(formulation.hint, None, False)
     if status != cp_model.UNKNOWN:
         reports.raise_bound(solver.best_objective_bound)

@@ -1,11 +1,10 @@
 """Writing an instance. The output is read back first, so that nothing is dropped unnoticed."""
 
-import warnings
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
 
-from drfjssp_pymoo.errors import InputError, InputWarning, one_of
+from drfjssp_pymoo.errors import InputError, one_of, warn
 from drfjssp_pymoo.io.atomic import write_files
 from drfjssp_pymoo.io.faults import reading
 from drfjssp_pymoo.io.formats.benchmarks.writer import benchmark_bytes
@@ -60,7 +59,7 @@ def write(instance: Instance, path: str | PathLike[str], *, format: str | None =
     if format == "lab" and instance.start:
         again = f"read them with --start {instance.start.isoformat()}"
         again += f" --timezone {instance.timezone}" if instance.timezone else ""
-        warnings.warn(f"{path}: tables do not hold the start; {again}", InputWarning, stacklevel=2)
+        warn(f"{path}: tables do not hold the start; {again}", level=2)
 
 
 def _files(instance: Instance, path: Path, format: str, suffix: str) -> dict[Path, bytes]:

@@ -1,6 +1,5 @@
 """The instance, which joins the jobs with the machines and workers."""
 
-import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
 from datetime import UTC, datetime, timedelta
@@ -9,7 +8,7 @@ from operator import attrgetter
 from typing import Any, TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
-from drfjssp_pymoo.errors import InputError, InputWarning, one_of, suggestion
+from drfjssp_pymoo.errors import InputError, one_of, suggestion, warn
 from drfjssp_pymoo.model import consistency, edits, fields, limits
 from drfjssp_pymoo.model.changeovers import Changeover, ChangeoverIndex
 from drfjssp_pymoo.model.features import Feature, Features
@@ -264,11 +263,10 @@ def _completed(
     dropped = {resource.name for resource in getattr(original, f"{what}s", ())}
     if slips := [name for name in added if name in dropped or (known and kind is Worker)]:
         others = f" and {len(slips) - 1:,} more" if slips[1:] else ""
-        warnings.warn(
+        warn(
             f"operations name the unlisted {what} {slips[0]!r}{others}, so it is added with no "
             f"shifts or downtime.{suggestion(slips[0], known - dropped)} Correct the name, list it "
             f"in {what}s, or remove it with instance.without_resource({slips[0]!r})",
-            InputWarning,
-            stacklevel=5 if original else 4,
+            level=5 if original else 4,
         )
     return resources + tuple(map(kind, added))

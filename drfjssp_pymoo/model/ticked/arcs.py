@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.precedence import Links, topological_order
 from drfjssp_pymoo.model.ticked.jobs import TickedJob
 
@@ -22,13 +23,15 @@ class Arc(NamedTuple):
     release: int = 0
 
 
-def lowered_arcs(jobs: Sequence[TickedJob], numbers: Sequence[range], last: Links) -> Iterator[Arc]:
+def lowered_arcs(
+    instance: Instance, jobs: Sequence[TickedJob], numbers: Sequence[range], last: Links
+) -> Iterator[Arc]:
     """Yield the arcs, given the numbers of each job's operations and those of its last ones."""
     for number in topological_order(tuple(job.after_jobs for job in jobs)):
-        job, own = jobs[number], numbers[number]
+        job, own, links = jobs[number], numbers[number], instance.jobs[number].links
         awaited = tuple(operation for other in job.after_jobs for operation in last[other])
-        for position in topological_order(job.predecessors):
-            operation, predecessors = job.operations[position], job.predecessors[position]
+        for position in topological_order(links["after"]):
+            operation, predecessors = job.operations[position], links["after"][position]
             lags = operation.min_gap, operation.max_gap
             yield from (Arc((own[earlier],), own[position], *lags) for earlier in predecessors)
             if not predecessors:

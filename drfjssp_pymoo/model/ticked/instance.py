@@ -1,6 +1,5 @@
 """The instance in ticks, and the way from placements back to a checked schedule."""
 
-import warnings
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -9,7 +8,7 @@ from itertools import accumulate, pairwise
 from operator import attrgetter
 from typing import Any
 
-from drfjssp_pymoo.errors import InputWarning
+from drfjssp_pymoo.errors import warn
 from drfjssp_pymoo.model.assignment import Assignment, batch_labels
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.grid import Grid
@@ -102,7 +101,9 @@ class TickedInstance:
     @cached_property
     def arcs(self) -> list[Arc]:
         """Those into one operation stand together, and before every arc out of it."""
-        return list(lowered_arcs(self.jobs, self.operations_of, self.last_operations))
+        return list(
+            lowered_arcs(self.instance, self.jobs, self.operations_of, self.last_operations)
+        )
 
     @cached_property
     def predecessors(self) -> Links:
@@ -281,12 +282,9 @@ def _grid(instance: Instance, period: ShiftPeriod, fixed: Iterable[Assignment]) 
     fixed_times = (time for row in fixed for time in (row.start, row.end))
     grid = Grid.fitting({*_times(instance), *period.times(), *fixed_times})
     if not grid.exact:
-        warnings.warn(
-            f"the times share no common step, so they are rounded outward to "
-            f"{float(grid.tick):g}; round them yourself to get proofs and tighter bounds",
-            InputWarning,
-            stacklevel=4,
-        )
+        step = float(grid.tick)
+        cause = f"the times share no common step, so they are rounded outward to {step:g}"
+        warn(f"{cause}; round them yourself to get proofs and tighter bounds", level=4)
     return grid
 
 

@@ -23,10 +23,12 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
 from drfjssp_pymoo.kernels.jit_cache import KernelCache
+from drfjssp_pymoo.kernels.jit_routines import RoutineCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ROUTINE = {"no_cpython_wrapper": True, "pipeline_class": RoutineCompiler}
 
 ZERO = cast(int, np.int64(0))
 """For a literal 0 as an argument, numba would compile the callee once more."""
@@ -46,15 +48,15 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
+    return cast(Function, _dispatcher(function, **_ROUTINE))
 
 
 def inlined(function: Function) -> Function:
     """Compile a routine into its callers: passing a tuple of arrays costs more than it does."""
-    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
+    return cast(Function, _dispatcher(function, **_ROUTINE, forceinline=True))
 
 
-def _dispatcher(function: Callable[..., Any], **options: bool) -> Any:
+def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     """A numba function whose compiling is announced, kept off the clock, and can be abandoned."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)
     if not is_jitted(dispatcher):  # NUMBA_DISABLE_JIT

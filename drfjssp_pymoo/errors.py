@@ -55,11 +55,11 @@ class DrfjsspError(Exception):
 
 
 class InputError(DrfjsspError, ValueError):
-    """A file, an instance or a parameter is wrong. The message has one fault a line."""
+    """A file, an instance or a parameter is wrong. The message has one error a line."""
 
 
 class FieldError(InputError):
-    """A fault that shows only when parts of the model are put together, with its place.
+    """An error that shows only when parts of the model are put together, with its place.
 
     A reader finds the cell from the attributes, and reports `cause` there.
 

@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import replace
 
-from drfjssp_pymoo import Instance, Job, Machine, Operation, Worker, generate
+from drfjssp_pymoo import Instance, Job, Machine, Mode, Operation, Worker, generate
 
 _WEEKDAYS = range(0, 120, 24)
 
@@ -47,6 +47,30 @@ def with_due_dates(shop: Instance, factor: float) -> Instance:
     return replace(shop, jobs=jobs, name=f"{shop.name}_f{factor:g}")
 
 
+def worker_shop(seed: int) -> Instance:
+    """A flexible job shop in which a worker attends throughout, and each works at their own pace."""
+    rng = random.Random(seed)
+    n_jobs, n_machines = rng.choice([(10, 5), (10, 10), (15, 8), (20, 5), (20, 10), (30, 10)])
+    machines = [f"M{number}" for number in range(n_machines)]
+    workers = [f"W{number}" for number in range(n_machines * 3 // 2)]
+    max_machines, spread = rng.choice([1, 2, 3, 5]), rng.choice([0, 0.5])
+
+    def operation(machine: str) -> Operation:
+        others = rng.sample(machines, rng.randint(0, max_machines - 1))
+        usual = rng.randint(5, 99)
+        durations = {m: usual * rng.uniform(1 - spread, 1 + spread) for m in [machine, *others]}
+        modes = [
+            Mode(own, worker, round(duration * rng.uniform(0.9, 1.1)))
+            for own, duration in durations.items()
+            for worker in rng.sample(workers, rng.randint(1, len(workers)))
+        ]
+        return Operation(modes=modes)
+
+    routes = [rng.sample(machines, n_machines) for _ in range(n_jobs)]
+    jobs = [Job(f"J{number}", [*map(operation, route)]) for number, route in enumerate(routes)]
+    return Instance(jobs, name=f"worker_shop_s{seed}")
+
+
 def _stretched(operation: Operation, factor: float) -> Operation:
     spans = [(round(a * factor, 2), round(b * factor, 2)) for a, b in operation.attendance]
     return replace(operation, duration=round(operation.duration * factor, 2), attendance=spans)
@@ -66,9 +90,9 @@ def lab(seed: int) -> Instance:
     ]
 
     def test(group: str, count: int, duration: float, *spans: tuple[float, float]) -> Operation:
-        crew = sorted(rng.sample([worker.name for worker in workers], rng.randint(2, 4)))
+        options = sorted(rng.sample([worker.name for worker in workers], rng.randint(2, 4)))
         machines = [f"{group}-{i + 1}" for i in range(count)]
-        return Operation(duration, machines, crew, spans, can_wait=duration > 3)
+        return Operation(duration, machines, options, spans, can_wait=duration > 3)
 
     long_run = rng.choice([10, 12, 14])
     preparation = test("Bench", 2, rng.choice([0.75, 1]))

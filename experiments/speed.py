@@ -25,7 +25,7 @@ from drfjssp_pymoo.operators import MixedSampling
 from experiments.reporting import publish
 
 WEEK = "problems/qc_week"
-_KERNELS = [(decoder, "evaluate"), (genome, "first_fault"), (moves, "mutate"), (crossing, "cross")]
+_KERNELS = [(decoder, "evaluate"), (genome, "first_error"), (moves, "mutate"), (crossing, "cross")]
 
 Figures = Iterator[tuple[str, str]]
 

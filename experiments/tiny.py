@@ -31,7 +31,7 @@ from drfjssp_pymoo.model.result import meets
 from experiments.reporting import publish
 from tests.rule_strategies import random_rule_instance
 
-_MOST_JOBS, _MOST_OPERATIONS_A_JOB = 4, 3
+_MAX_JOBS, _MAX_OPERATIONS_A_JOB = 4, 3
 
 SOLVABLE = "instances with a proven optimum"
 REACHED = "`auto` reaches it"
@@ -69,7 +69,7 @@ def _objections(checker: Path, schedule: Schedule) -> str:
 
 def _outcomes(seed: int, limit: dict[str, float], checker: Path | None) -> Iterator[str]:
     """Yield the lines of the table that one instance counts for, and print what goes wrong."""
-    instance = random_rule_instance(seed, _MOST_JOBS, _MOST_OPERATIONS_A_JOB)
+    instance = random_rule_instance(seed, _MAX_JOBS, _MAX_OPERATIONS_A_JOB)
     objective = list(OBJECTIVES)[seed % len(OBJECTIVES)]
     exact = _solved(instance, method="cp-sat", objective=objective, threads=2)
     found = _solved(instance, objective=objective, threads=2, **limit)

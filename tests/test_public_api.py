@@ -26,7 +26,9 @@ def parameters(function):
         default = parameter.default if simple or not has_default else ...
         return parameter.replace(annotation=parameter.empty, default=default)
 
-    return str(inspect.Signature(map(spelt, inspect.signature(function).parameters.values())))
+    given = inspect.signature(function).parameters.values()
+    public = [parameter for parameter in given if not parameter.name.startswith("_")]
+    return str(inspect.Signature(map(spelt, public)))
 
 
 def public_api():

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from drfjssp_pymoo import Schedule, read, read_schedule, solve
-from drfjssp_pymoo.model.features import PLAIN, Feature
+from drfjssp_pymoo.model.features import BASIC, Feature
 
 PAGE = (Path(__file__).parents[1] / "docs/rules.md").read_text(encoding="utf-8")
 EXAMPLES = dict(section.split("\n", 1) for section in PAGE.split("\n## ")[1:])
@@ -38,4 +38,4 @@ def test_the_plan_shown_is_valid_and_has_the_shortest_turnaround(title, tmp_path
 
 def test_every_rule_has_an_example(tmp_path):
     shown = [typed_in(text, tmp_path / title)[0].features for title, text in EXAMPLES.items()]
-    assert set(Feature) - PLAIN.union(*shown) == set()
+    assert set(Feature) - BASIC.union(*shown) == set()

@@ -1,10 +1,7 @@
 """The default search as a pymoo Algorithm."""
 
 import math
-import warnings
 from collections.abc import Callable, Iterable
-from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -13,20 +10,19 @@ from pymoo.termination.max_time import TimeBasedTermination
 from drfjssp_pymoo.algorithms.base import ArrayAlgorithm
 from drfjssp_pymoo.algorithms.black_box import BlackBoxSearch
 from drfjssp_pymoo.bounds.quick import quick_bound
-from drfjssp_pymoo.errors import InfeasibleError, InputWarning, number
+from drfjssp_pymoo.errors import InfeasibleError, number, warn
 from drfjssp_pymoo.kernels.tables import Ints
-from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.operators.sampling import MLAST
 from drfjssp_pymoo.problems.evaluated import Evaluated
-from drfjssp_pymoo.search.budget import Budget, Steps
+from drfjssp_pymoo.search.budget import Budget, Steps, follow
 from drfjssp_pymoo.search.incumbent import Incumbent
 from drfjssp_pymoo.search.portfolio import Portfolio
 from drfjssp_pymoo.search.precompile import precompile
 
 GENERATION_SECONDS = 0.1
 STEPS_PER_GENERATION = 20
-_USUAL_GENERATIONS, _MOST_GENERATIONS = 100, 10_000  # size the work where there is no time limit
+_USUAL_GENERATIONS, _MAX_GENERATIONS = 100, 10_000  # size the work where there is no time limit
 
 
 class AutoSearch(ArrayAlgorithm):
@@ -71,7 +67,7 @@ class AutoSearch(ArrayAlgorithm):
         self._time_limit: float | None = getattr(self.termination, "max_time", None)
         if not problem.waits:
             message = "AutoSearch loses much without the wait layer; set waits=True (in TOML: true)"
-            warnings.warn(message, InputWarning, stacklevel=4)
+            warn(message, level=4)
 
     def propose(self) -> Ints:
         if not self.is_initialized:
@@ -84,7 +80,10 @@ class AutoSearch(ArrayAlgorithm):
             return np.array([*warm, *first])
         incumbent = self._incumbent or self._start()
         ends = min(self.elapsed() + GENERATION_SECONDS, self._time_limit or math.inf)
-        run_together([partial(self._follow, incumbent, steps, ends) for steps in self._threads])
+        if self._time_limit:
+            follow(self._threads, lambda: incumbent.is_proven or self.elapsed() >= ends)
+        else:
+            follow(self._threads, lambda: incumbent.is_proven, STEPS_PER_GENERATION)
         if incumbent.lower_bound > -math.inf:
             self.lower_bound = incumbent.lower_bound
         if incumbent.is_proven:
@@ -103,27 +102,20 @@ class AutoSearch(ArrayAlgorithm):
     def _start(self) -> Incumbent:
         """Give each thread its share of the portfolio, starting from the best chromosome."""
         generations = getattr(self.termination, "n_max_gen", None) or _USUAL_GENERATIONS
-        seconds = self._time_limit or min(generations, _MOST_GENERATIONS) * GENERATION_SECONDS
+        seconds = self._time_limit or min(generations, _MAX_GENERATIONS) * GENERATION_SECONDS
         threads = self.problem.threads if self._time_limit else 1
         budget = Budget(seconds, self._progress, threads, is_timed=bool(self._time_limit))
         incumbent = Incumbent(self.problem.encoding, self.best_x, self.problem.score, self.observe)
         incumbent.raise_bound(self.lower_bound)
         objective = self._built_in() or BlackBoxSearch(self.problem, budget, self)
         portfolio = Portfolio(incumbent, budget, objective, self.problem.ceiling, self.needs_bound)
-        streams = enumerate(self.random_state.spawn(threads))
-        self._incumbent, self._threads = incumbent, [portfolio.steps(*each) for each in streams]
+        self._incumbent, self._threads = incumbent, portfolio.threads(self.random_state)
         return incumbent
 
     def _progress(self) -> float:
         return (
             self.elapsed() / self._time_limit if self._time_limit else float(self.termination.perc)
         )
-
-    def _follow(self, incumbent: Incumbent, steps: Steps, ends: float) -> None:
-        """One thread's part of a generation."""
-        for _ in islice(steps, None if self._time_limit else STEPS_PER_GENERATION):
-            if incumbent.is_proven or (self._time_limit and self.elapsed() >= ends):
-                return
 
     def _finalize(self) -> None:
         self._incumbent, self._threads = None, []  # closing the steps stops CP-SAT

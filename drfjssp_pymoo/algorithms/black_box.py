@@ -22,8 +22,8 @@ class BlackBoxParameters:
     relaxation_share: float = 0.3  # of the budget
     copies: int = 4  # they share the cost of a call; few, since a user's function may be slow
     tries: int = 5  # one for each neighbourhood
-    patience: float = 0.5  # rounds without a gain before a restart, per operation
-    most_kicks: int = 4
+    max_stall: float = 0.5  # rounds without a gain before a restart, per operation
+    max_kicks: int = 4
 
 
 PARAMETERS = BlackBoxParameters()
@@ -76,15 +76,15 @@ class BlackBoxSearch:
             tried = vns.search(problem, walk[[0] * p.copies], random_state, algorithm)
             stalled = 0 if tried.dominates(walk).any() else stalled + 1
             walk = tried.best()
-            if (walk.violation[0], walk.F[0, 0]) < (incumbent.excess, incumbent.value):
+            if (walk.violation[0], walk.F[0, 0]) < (incumbent.violation, incumbent.value):
                 incumbent.offer_chromosome(walk.X[0])
-            if stalled > p.patience * problem.n_operations:
+            if stalled > p.max_stall * problem.n_operations:
                 walk = problem.evaluated(self._kicked(incumbent.x, random_state), algorithm)
                 stalled = 0
             yield
 
     def _kicked(self, x: Ints, random_state: np.random.Generator) -> Ints:
         genes = self._problem.layers(x[None])
-        for _ in range(random_state.integers(1, PARAMETERS.most_kicks + 1)):
+        for _ in range(random_state.integers(1, PARAMETERS.max_kicks + 1)):
             genes = varied(self._problem, genes, random_state)
         return np.reshape(genes, (1, -1))

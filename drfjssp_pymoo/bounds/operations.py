@@ -69,7 +69,11 @@ def _relaxed(
         inward = ((grid.up(start), grid.down(end)) for start, end in operation.attendance)
         attendance = tuple((min(start, end), end) for start, end in inward)
     grows = bool(attendance) and max_batch > 1 and operation.extra_time > 0
-    closing = [time == attendance[-1][1] for crew in own.crews for _, time in crew] if grows else []
+    closing = (
+        [time == attendance[-1][1] for options in own.worker_options for _, time in options]
+        if grows
+        else []
+    )
     return RelaxedOperation(
         machines={machine: time for machine, time in machines.items() if machine >= 0},
         workers={worker: time for worker, time in workers.items() if worker >= 0},
@@ -89,9 +93,9 @@ def _relaxed(
 def _shortest_by_resource(
     ticked: TickedInstance, operation: Operation, own: TickedOperation
 ) -> tuple[dict[int, int], dict[int, int]]:
-    if ticked.grid.exact and len(own.crews) == 1:
+    if ticked.grid.exact and len(own.worker_options) == 1:
         machines = dict.fromkeys(own.machines, own.shortest)
-        workers = dict(own.crews[0])
+        workers = dict(own.worker_options[0])
     else:  # rounding may have cost it a mode that just fits its shifts
         machines, workers, fixed = {}, {}, operation.fixed
         for mode in sorted(operation.all_modes(), key=lambda mode: mode.duration):

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from drfjssp_pymoo.bounds.heads import EarliestRuns
 from drfjssp_pymoo.bounds.job_costs import terms
 from drfjssp_pymoo.bounds.operations import RelaxedOperation, relaxed_operations
-from drfjssp_pymoo.model.features import PLAIN, Feature
+from drfjssp_pymoo.model.features import BASIC, Feature
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.precedence import topological_order
 from drfjssp_pymoo.model.ticked import TickedInstance, TickedJob
@@ -31,7 +31,7 @@ _IGNORED = {
     Feature.OTHER_WORKER,
     Feature.CHANGEOVERS,  # but for the objective that adds them up
 }
-SUPPORTED = PLAIN.union(_ALLOWED_FOR, _USED, _IGNORED)
+SUPPORTED = BASIC.union(_ALLOWED_FOR, _USED, _IGNORED)
 
 _NOISE = 1e-11  # the relative error allowed for in long sums of floats
 

@@ -12,7 +12,7 @@ from drfjssp_pymoo import io, report
 from drfjssp_pymoo.cli import files, signals, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
 from drfjssp_pymoo.errors import one_of
-from drfjssp_pymoo.model.checker import check
+from drfjssp_pymoo.model.identity import check
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES

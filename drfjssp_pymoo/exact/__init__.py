@@ -12,11 +12,11 @@ What both methods share:
 
 - `cp_sat`: the entry point. `cp_sat_search` runs the solver.
 - `cp_sat_resources`, `shifts`: capacity and calendars.
-- `rules`: one module for each rule beyond the plain model.
+- `rules`: one module for each rule beyond the basic model.
 - `conflict`: names the rules that leave an instance without a schedule.
 - `background`: runs it beside another search, on a thread from `daemons`.
 
-`milp` is the paper's model, for plain instances: `milp`, `milp_resources` and `highs_process`.
+`milp` is the paper's model, for basic instances: `milp`, `milp_resources` and `highs_process`.
 
 Both need OR-Tools, which may be missing. `methods`, `background` and `outcome` import without it.
 """

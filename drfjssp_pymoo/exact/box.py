@@ -13,7 +13,7 @@ from drfjssp_pymoo.exact.formulation import Formulation
 from drfjssp_pymoo.exact.objective import add_ceiling
 from drfjssp_pymoo.exact.outcome import OutOfTime, Placements, TimeLimit
 from drfjssp_pymoo.exact.rules import add_rules
-from drfjssp_pymoo.model.features import PLAIN, Feature
+from drfjssp_pymoo.model.features import BASIC, Feature
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 
@@ -33,7 +33,7 @@ def search_box(
         InputError: The model is too large to build.
     """
     require_buildable(ticked)
-    if "makespan" in limits and ticked.features <= PLAIN - {Feature.FIXED}:
+    if "makespan" in limits and ticked.features <= BASIC - {Feature.FIXED}:
         # No machine runs for longer than the makespan, which the LP would not see by itself.
         load = min(limits["makespan"], limits.get("max_machine_load", math.inf))
         limits = {**limits, "max_machine_load": load}

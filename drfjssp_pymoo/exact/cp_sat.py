@@ -24,7 +24,7 @@ from drfjssp_pymoo.exact.outcome import (
 from drfjssp_pymoo.exact.rules import SUPPORTED, add_rules
 from drfjssp_pymoo.exact.solutions import SolverReports
 from drfjssp_pymoo.exact.time_windows import horizon, trial_horizons
-from drfjssp_pymoo.model.features import PLAIN, listed_features
+from drfjssp_pymoo.model.features import BASIC, listed_features
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 
@@ -63,7 +63,7 @@ def solve_cp_sat(
     build = partial(build_model, ticked, objective, ceiling, clock)
     hint = within(ticked, hint, ceiling)
     try:
-        if hint is None and not ticked.features <= PLAIN:
+        if hint is None and not ticked.features <= BASIC:
             first = _first_schedule(ticked, build, parameters, explains=ceiling is None)
             hint = within(ticked, first, ceiling)
             if hint is None:
@@ -145,7 +145,7 @@ def require_buildable(ticked: TickedInstance) -> None:
     if unknown := ticked.features - SUPPORTED:
         raise InputError(f"cp-sat does not know {listed_features(unknown)}; use the method auto")
     intervals = sum(
-        len(own.machines) + sum(map(len, own.crews)) * max(1, len(own.attendance))
+        len(own.machines) + sum(map(len, own.worker_options)) * max(1, len(own.attendance))
         for own in ticked.operations
     )
     free = [own for own in ticked.operations if not own.fixed]

@@ -57,7 +57,7 @@ class Formulation(IntegerModel):
         free: Those that are not fixed. Fixed work is already in the calendars.
         hint: The given hint, rearranged to fit the model.
         machine_uses, worker_uses: What the resource constraints must keep apart.
-        joins: Per operation number, a literal for each leader whose batch it may join.
+        joins: Per operation number, a literal for each batch_head whose batch it may join.
         changeovers: Per operation number, the changeover before it, where one is possible.
         is_faithful: False if something had to be rounded. Then no result proves anything.
         requirements: The constraints of each requirement, for `conflict` to switch off.
@@ -123,11 +123,11 @@ class Formulation(IntegerModel):
         """Return the schedule of a solution, given every variable's value."""
         rows = [own.operation.fixed or own.placement(values) for own in self.operations]
         first_label = 1 + max(row.batch for row in rows)  # fixed batches keep theirs
-        for member, leaders in self.joins.items():
-            for leader, joins in leaders.items():
+        for member, batch_heads in self.joins.items():
+            for batch_head, joins in batch_heads.items():
                 if values[joins.index]:
-                    for number in (member, leader):
-                        rows[number] = rows[number]._replace(batch=first_label + leader)
+                    for number in (member, batch_head):
+                        rows[number] = rows[number]._replace(batch=first_label + batch_head)
         return rows
 
     def _add_min_lag(self, arc: Arc) -> None:
@@ -150,13 +150,13 @@ class Formulation(IntegerModel):
 
 def _hints(ticked: TickedInstance, hint: list[Placement] | None) -> Iterator[Hint]:
     rows = hint or [
-        own.fixed or Placement(own.machines[0], own.crews[0][0][0], 0, 0)
+        own.fixed or Placement(own.machines[0], own.worker_options[0][0][0], 0, 0)
         for own in ticked.operations
     ]
     sizes = Counter(row.batch for row in rows)
-    leaders: dict[int, int] = {}
+    batch_heads: dict[int, int] = {}
     for number, row in enumerate(rows):
         if row.batch < 0:
             yield Hint(row, number, 0)
         else:
-            yield Hint(row, leaders.setdefault(row.batch, number), sizes[row.batch] - 1)
+            yield Hint(row, batch_heads.setdefault(row.batch, number), sizes[row.batch] - 1)

@@ -31,10 +31,10 @@ from drfjssp_pymoo.exact.outcome import (
 )
 from drfjssp_pymoo.exact.solutions import SolverReports
 from drfjssp_pymoo.exact.time_windows import horizon
-from drfjssp_pymoo.model.features import PLAIN, listed_features
+from drfjssp_pymoo.model.features import BASIC, listed_features
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance
 
-SUPPORTED = PLAIN
+SUPPORTED = BASIC
 MAX_ROWS = 2_000_000
 MAX_HORIZON = 10**8
 """In ticks. Beyond it, a big M times HiGHS's finest tolerance is no longer far below a tick."""
@@ -56,7 +56,7 @@ def solve_milp(
     """Search until a proof, the time limit or `stop`. The arguments are those of `solve_cp_sat`.
 
     Raises:
-        InputError: The instance is not plain, is too large, or has too finely divided times.
+        InputError: The instance is not basic, is too large, or has too finely divided times.
     """
     clock = TimeLimit(time_limit, stop)
     _require_buildable(ticked)
@@ -95,7 +95,9 @@ def _require_buildable(ticked: TickedInstance) -> None:
     )
     on_worker: Counter[int] = Counter()
     for operation in ticked.operations:
-        for worker in {worker for crew in operation.crews for worker, _ in crew} - {UNATTENDED}:
+        for worker in {worker for options in operation.worker_options for worker, _ in options} - {
+            UNATTENDED
+        }:
             on_worker[worker] += max(1, len(operation.attendance))
     rows = sum(
         n * (n + 2 * len(ticked.machine_calendars[m].blocked)) for m, n in on_machine.items()

@@ -25,17 +25,17 @@ class Hint(NamedTuple):
     """An operation's place in the hint, or where it is fixed.
 
     Attributes:
-        leader: The number of the first operation in its run.
+        batch_head: The number of the first operation in its run.
         others: How many other operations share the run.
     """
 
     placed: Placement
-    leader: int
+    batch_head: int
     others: int
 
 
 class OperationVariables:
-    """Every member of a batch has the variables of the whole run; only its leader uses resources.
+    """Every member of a batch has the variables of the whole run; only its batch_head uses resources.
 
     Attributes:
         machine_options, worker_options: Per mode, or per resource where the duration is constant.
@@ -63,7 +63,7 @@ class OperationVariables:
         self._choose_mode()
         self.machine = self._by_resource(self.machine_options)
         self.attendants = [self._by_resource(self.worker_options), *self._later_attendants()]
-        self.leads: Literal = int(hint.leader == number)
+        self.leads: Literal = int(hint.batch_head == number)
         self.others: Linear = hint.others
         if operation.batch_key >= 0 and not operation.fixed:
             self.leads = model.integer(0, 1, self.leads)
@@ -110,15 +110,15 @@ class OperationVariables:
         model, operation, placed = self._model, self.operation, self.hint.placed
         lengths = durations(operation)
         self.duration: Linear = lengths[0]
-        if len(operation.crews) == 1 and len(lengths) == 1:
+        if len(operation.worker_options) == 1 and len(lengths) == 1:
             # Any machine goes with any worker, so their choices add up instead of multiplying.
             def options(resources: Sequence[int], hinted: int) -> list[Option]:
                 literals = model.one_of([resource == hinted for resource in resources])
                 return [Option(r, lengths[0], x) for r, x in zip(resources, literals, strict=True)]
 
-            crew = [worker for worker, _ in operation.crews[0]]
+            workers = [worker for worker, _ in operation.worker_options[0]]
             self.machine_options = options(operation.machines, placed.machine)
-            self.worker_options = options(crew, placed.worker)
+            self.worker_options = options(workers, placed.worker)
             return
         modes = [(machine, *pair) for machine, pairs in operation.choices() for pair in pairs]
         literals = model.one_of([mode[:2] == placed[:2] for mode in modes])
@@ -140,14 +140,14 @@ class OperationVariables:
         operation, placed = self.operation, self.hint.placed
         if not operation.handover:
             return
-        eligible = sorted({worker for crew in operation.crews for worker, _ in crew})
+        eligible = sorted({worker for options in operation.worker_options for worker, _ in options})
         for hinted in (placed.attendants or [placed.worker] * len(operation.attendance))[1:]:
             workers = [hinted] if operation.fixed else eligible
             literals = self._model.one_of([worker == hinted for worker in workers])
             choice = dict(zip(workers, literals, strict=True))
-            if len(operation.crews) > 1:
-                for machine, crew in operation.choices():
-                    suitable = total(choice[worker] for worker, _ in crew)
+            if len(operation.worker_options) > 1:
+                for machine, options in operation.choices():
+                    suitable = total(choice[worker] for worker, _ in options)
                     self._model.model.add(suitable >= self.machine.get(machine, 0))
             yield choice
 

@@ -14,7 +14,7 @@ from drfjssp_pymoo.exact.time_windows import (
     gains_by_waiting,
     last_takes_time,
 )
-from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.model.features import BASIC
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperation
 
@@ -28,7 +28,7 @@ class IdenticalJobs(NamedTuple):
 
 def identical_jobs(ticked: TickedInstance, objectives: Sequence[str]) -> list[IdenticalJobs]:
     """Return the groups of jobs that neither a rule nor one of the objectives tells apart."""
-    is_plain = ticked.features <= PLAIN
+    is_basic = ticked.features <= BASIC
     awaited = {number for job in ticked.jobs for number in job.after_jobs}
     arcs = defaultdict(list)
     for arc in ticked.arcs:  # by position in the job, so that those of two jobs can be equal
@@ -38,18 +38,18 @@ def identical_jobs(ticked: TickedInstance, objectives: Sequence[str]) -> list[Id
     groups = defaultdict(list)
     for number, job in enumerate(ticked.jobs):
         dated = tuple(terms(name, job) for name in objectives if TRAITS[name].over_jobs)
-        rules = None if is_plain else (replace(job, due=None, weight=0), *arcs[number])
+        rules = None if is_basic else (replace(job, due=None, weight=0), *arcs[number])
         if number not in awaited:
             groups[job.operations, job.ready, dated, rules].append(number)
     return [
-        IdenticalJobs(jobs, _n_ordered(ticked, operations) if is_plain else 1)
+        IdenticalJobs(jobs, _n_ordered(ticked, operations) if is_basic else 1)
         for (operations, *_), jobs in groups.items()
         if len(jobs) > 1
     ]
 
 
 def _n_ordered(ticked: TickedInstance, operations: Sequence[TickedOperation]) -> int:
-    """On a plain instance, identical jobs can trade their remaining operations; else only all.
+    """On a basic instance, identical jobs can trade their remaining operations; else only all.
 
     So they need never overtake each other, until an operation whose length varies lets the one
     that started later end first.

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import NamedTuple, TypeVar
 
 from drfjssp_pymoo.bounds.job_costs import job_cost, terms
-from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.model.features import BASIC
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperation
@@ -30,7 +30,7 @@ def by_job(ticked: TickedInstance, per_operation: Sequence[Item]) -> list[list[I
 
 
 def durations(operation: TickedOperation) -> list[int]:
-    return sorted({duration for crew in operation.crews for _, duration in crew})
+    return sorted({duration for options in operation.worker_options for _, duration in options})
 
 
 def duration_of(operation: TickedOperation, placed: Placement) -> int:
@@ -38,8 +38,8 @@ def duration_of(operation: TickedOperation, placed: Placement) -> int:
 
 
 def gains_by_waiting(ticked: TickedInstance, operation: TickedOperation) -> bool:
-    """On a plain instance, starting later does all that a wait before a lone intervention could."""
-    if not ticked.features <= PLAIN:
+    """On a basic instance, starting later does all that a wait before a lone intervention could."""
+    if not ticked.features <= BASIC:
         return operation.can_wait
     return operation.can_wait and len(operation.attendance) > 1 and last_takes_time(operation)
 
@@ -112,7 +112,7 @@ def trial_horizons(ticked: TickedInstance) -> Iterator[int]:
 
 def _min_open_time(ticked: TickedInstance, operation: TickedOperation) -> int:
     """The least time in a week for which an operation that pauses can run, in any mode."""
-    shifts = (joint_shifts(ticked, m, w) for m, crew in operation.choices() for w, _ in crew)
+    shifts = (joint_shifts(ticked, m, w) for m, options in operation.choices() for w, _ in options)
     return min((sum(b - a for a, b in own) for own in shifts if own), default=ticked.week or 1)
 
 

@@ -18,7 +18,7 @@ MAX_CELLS = 3_000_000
 """Cells that hold something, per table."""
 MAX_TITLE_ROWS = 50
 """Rows that hold something above a table's header."""
-MAX_FAULTS = 200
+MAX_ERRORS = 200
 """Reading stops once it has found this many."""
 MAX_EXPANDED = 2_000_000
 """What rows stand for once their lists are multiplied out: modes, shifts, and downtimes."""

@@ -5,8 +5,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import lists
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.csv_files import unguarded
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
@@ -112,4 +112,4 @@ def _whole(text: str) -> int | None:
 
 def _say_counted_from_0(rows: Sequence[Row], column: str) -> None:
     table = rows[0].table
-    table.log.doubt(table.grid.source, f"its {column}s count from 0; messages count them from 1")
+    table.log.warning(table.grid.source, f"its {column}s count from 0; messages count them from 1")

@@ -7,7 +7,6 @@ from os import PathLike
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, OnWarning, one_of, warnings_to
-from drfjssp_pymoo.io.faults import FaultLog, reading
 from drfjssp_pymoo.io.formats.benchmarks.lines import title_length
 from drfjssp_pymoo.io.formats.benchmarks.reader import TEXT_FORMATS, read_benchmark
 from drfjssp_pymoo.io.formats.native_json import read_native
@@ -15,6 +14,7 @@ from drfjssp_pymoo.io.formats.qc_json import read_qc
 from drfjssp_pymoo.io.formats.strict_json import is_json, parsed
 from drfjssp_pymoo.io.lab.files import folder_grids, lone_grid, workbook_grids
 from drfjssp_pymoo.io.lab.reader import read_lab
+from drfjssp_pymoo.io.log import InputLog, reading
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, moments
 from drfjssp_pymoo.io.spreadsheet.columns import OPERATIONS
@@ -44,7 +44,7 @@ def read(
         on_warning: Called with each warning as a `Diagnostic`, in place of an `InputWarning`.
 
     Raises:
-        InputError: Lists the file's faults, one a line. Its `diagnostics` has them as data.
+        InputError: Lists the file's errors, one a line. Its `diagnostics` has them as data.
     """
     if format is not None:
         one_of("format", format, FORMATS)
@@ -63,7 +63,7 @@ def read(
         for term, value in (("start", start), ("timezone", timezone)):
             if value and (own := getattr(instance, term)) not in (None, value):
                 moved = f"--{term} replaces the file's own {term}, {own}, and so moves its dates"
-                log.doubt(str(path), f"{moved}; leave it out to keep them")
+                log.warning(str(path), f"{moved}; leave it out to keep them")
         return replace(
             instance,
             # A file name that is not valid text could not be written into a report.
@@ -87,7 +87,7 @@ def parse(
     path: Path,
     format: str | None,
     start: datetime | None,
-    log: FaultLog,
+    log: InputLog,
     choice: str = "",
 ) -> Instance:
     """Return the instance in the content of a file. `start` carries the time zone, if any."""

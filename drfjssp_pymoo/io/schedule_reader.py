@@ -13,7 +13,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from drfjssp_pymoo.errors import InputError, OnWarning, warnings_to
-from drfjssp_pymoo.io.faults import FaultLog, reading, shown
 from drfjssp_pymoo.io.formats.strict_json import (
     Record,
     array,
@@ -22,6 +21,7 @@ from drfjssp_pymoo.io.formats.strict_json import (
     record,
     require_known_version,
 )
+from drfjssp_pymoo.io.log import InputLog, reading, shown
 from drfjssp_pymoo.io.plan_labels import PlanLabels
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
@@ -62,7 +62,7 @@ def read_schedule(
         return _PlanReader(grid, instance, log).assignments()
 
 
-def _from_result(document: Record, path: Path, log: FaultLog) -> list[Assignment]:
+def _from_result(document: Record, path: Path, log: InputLog) -> list[Assignment]:
     if "schedule" not in document:
         remedy = "name a schedule.csv or the result.json of one schedule"
         raise InputError(f"holds no schedule; {remedy}")
@@ -119,7 +119,7 @@ class _Twice(NamedTuple):
 
 
 class _PlanReader:
-    def __init__(self, grid: CellGrid, instance: Instance, log: FaultLog) -> None:
+    def __init__(self, grid: CellGrid, instance: Instance, log: InputLog) -> None:
         self._instance, self._log = instance, log
         self._unit = HOUR // UNITS_PER_HOUR[instance.unit]
         self._table = InputTable(grid, SCHEDULE, log, self._unit)
@@ -234,7 +234,7 @@ class _PlanReader:
             if time == written and len(clocks) == 1:
                 yield row, column, (clocks[0] - origin).total_seconds() / self._unit
             else:
-                row.fault(
+                row.error(
                     f"{column}_time",
                     f"{shown(row.cells[f'{column}_time'])} disagrees with the {column} "
                     f"{time_text(time)}; correct one, or empty the cell that is out of date",

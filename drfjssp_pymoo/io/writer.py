@@ -6,12 +6,12 @@ from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError, one_of, warn
 from drfjssp_pymoo.io.atomic import write_files
-from drfjssp_pymoo.io.faults import reading
 from drfjssp_pymoo.io.formats.benchmarks.writer import benchmark_bytes
 from drfjssp_pymoo.io.formats.native_json import native_bytes
 from drfjssp_pymoo.io.formats.qc_json import qc_bytes
 from drfjssp_pymoo.io.lab.reader import read_lab
 from drfjssp_pymoo.io.lab.writer import lab_tables
+from drfjssp_pymoo.io.log import reading
 from drfjssp_pymoo.io.reader import FORMATS, parse
 from drfjssp_pymoo.io.round_trip import losses
 from drfjssp_pymoo.io.source import decoded, is_folder, require_readable_size, table_files

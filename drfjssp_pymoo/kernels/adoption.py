@@ -11,7 +11,7 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperation
 
 
-def wished_placements(
+def requested_placements(
     ticked: TickedInstance, schedule: Iterable[Assignment]
 ) -> tuple[list[Placement], list[int]]:
     """Return where each operation would like to be, on an eligible pair, and that pair's duration.
@@ -22,21 +22,21 @@ def wished_placements(
     if not any((job.name, 1) in rows for job in ticked.instance.jobs):
         raise InputError("the schedule has none of the instance's jobs; give one made for it")
     batches: dict[str, int] = {}
-    wished, durations = [], []
+    requested, durations = [], []
     for job, own in zip(ticked.instance.jobs, ticked.jobs, strict=True):
         for position, operation in enumerate(own.operations, 1):
             row = rows.get((job.name, position))
             machine, worker, duration = _eligible_mode(ticked, operation, row)
             durations.append(duration)
             if operation.fixed or not row:
-                wished.append(operation.fixed or Placement(machine, worker, 0, duration))
+                requested.append(operation.fixed or Placement(machine, worker, 0, duration))
                 continue
             start = ticked.grid.up(row.start)
             end = max(start + duration, ticked.grid.up(row.end) if operation.can_wait else 0)
             batch = -1 if row.batch is None else batches.setdefault(row.batch, len(batches))
             attendants = tuple(ticked.worker_numbers.get(name, worker) for name in row.attendants)
-            wished.append(Placement(machine, worker, start, end, batch, attendants))
-    return wished, durations
+            requested.append(Placement(machine, worker, start, end, batch, attendants))
+    return requested, durations
 
 
 def _eligible_mode(
@@ -45,8 +45,8 @@ def _eligible_mode(
     """The row's machine and worker where they are eligible, otherwise the first that are."""
     machine = ticked.machine_numbers.get(row.machine) if row else None
     worker = ticked.worker_numbers.get(row.worker) if row else None
-    chosen, crew = min(operation.choices(), key=lambda choice: choice[0] != machine)
-    return chosen, *min(crew, key=lambda mode: mode[0] != worker)
+    chosen, options = min(operation.choices(), key=lambda choice: choice[0] != machine)
+    return chosen, *min(options, key=lambda mode: mode[0] != worker)
 
 
 def start_order(placed: Records) -> Ints:

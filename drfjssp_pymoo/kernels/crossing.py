@@ -5,7 +5,7 @@ from drfjssp_pymoo.kernels.genome import rewind, take, to_chromosome, to_genome
 from drfjssp_pymoo.kernels.jit import kernel, routine
 from drfjssp_pymoo.kernels.moves import exchange
 from drfjssp_pymoo.kernels.rng import Rng, below
-from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WAIT, WORKER, Ints, Shop
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, START_DELAY, WORKER, Ints, Shop
 
 SINGLE_POINT, DOUBLE_POINT, MULTI_POINT = range(3)
 
@@ -85,5 +85,5 @@ def repair(
                 genes[MACHINE, column] = shop.choices[choice].machine
             if find_mode(shop, choice, genes[WORKER, column]) < 0:
                 genes[WORKER, column] = random_worker(shop, choice, rng)
-            for layer in range(WAIT, len(genes)):
+            for layer in range(START_DELAY, len(genes)):
                 genes[layer, column] = min(max(genes[layer, column], 0), longest_wait)

@@ -1,4 +1,4 @@
-"""From chromosome to schedule and back."""
+"""The basic decoder: a special case of the builder, which it outruns on basic instances."""
 
 from typing import NamedTuple
 
@@ -6,15 +6,15 @@ import numpy as np
 
 from drfjssp_pymoo.kernels.eligibility import duration_on
 from drfjssp_pymoo.kernels.genome import rewind, take
-from drfjssp_pymoo.kernels.jit import ZERO, inlined, kernel
+from drfjssp_pymoo.kernels.jit import inlined, kernel
 from drfjssp_pymoo.kernels.objectives import measure_jobs, measure_resources
 from drfjssp_pymoo.kernels.placement import book, fit, fit_called
 from drfjssp_pymoo.kernels.tables import (
-    HOLD,
+    FINISH_DELAY,
     JOB,
     MACHINE,
     PLACED_ROW,
-    WAIT,
+    START_DELAY,
     WORKER,
     Floats,
     Ints,
@@ -68,49 +68,25 @@ def evaluate(
             placed.duration = shop.op_types[op_type].shortest
             if placed.duration < shop.op_types[op_type].longest:
                 placed.duration = duration_on(shop, op_type, placed.machine, placed.worker)
-            hold = genes[HOLD, column] if len(genes) > HOLD else 0
+            finish_delay = genes[FINISH_DELAY, column] if len(genes) > FINISH_DELAY else 0
             fit(
                 shop,
                 workspace.timelines,
                 op_type,
                 placed,
                 ready_time(shop, workspace.placed, op),
-                hold,
+                finish_delay,
             )
-            if len(genes) > WAIT and genes[WAIT, column] > 0:
+            if len(genes) > START_DELAY and genes[START_DELAY, column] > 0:
                 fit_called(
                     shop,
                     workspace.timelines,
                     op_type,
                     placed,
-                    placed.start + genes[WAIT, column],
-                    hold,
+                    placed.start + genes[START_DELAY, column],
+                    finish_delay,
                 )
             book(shop, workspace.timelines, op_type, placed)
         measure_jobs(shop, workspace.placed, values[row])
         if with_loads:
             measure_resources(shop, workspace.placed, workspace.loads, values[row])
-
-
-@kernel
-def encode(shop: Shop, order: Ints, wanted: Records, workspace: Workspace, genes: Ints) -> None:
-    """Write the five layers that place the operations, in this order, as wanted.
-
-    An operation that cannot be where it is wanted goes to the next place that fits.
-    """
-    clear(shop, workspace.timelines)
-    for column in range(len(order)):
-        op = order[column]
-        op_type, placed, goal = shop.ops[op].op_type, workspace.placed[op], wanted[op]
-        placed.machine, placed.worker = goal.machine, goal.worker
-        placed.duration = duration_on(shop, op_type, goal.machine, goal.worker)
-        ready, hold = ready_time(shop, workspace.placed, op), ZERO
-        fit_called(shop, workspace.timelines, op_type, placed, max(ready, goal.start), hold)
-        if shop.op_types[op_type].can_wait and (placed.start, placed.end) != (goal.start, goal.end):
-            hold = max(hold, goal.end - goal.start - placed.duration)
-        fit_called(shop, workspace.timelines, op_type, placed, ready, hold)
-        wait = max(0, goal.start - placed.start)
-        fit_called(shop, workspace.timelines, op_type, placed, placed.start + wait, hold)
-        book(shop, workspace.timelines, op_type, placed)
-        genes[JOB, column], genes[WAIT, column], genes[HOLD, column] = shop.ops[op].job, wait, hold
-        genes[MACHINE, column], genes[WORKER, column] = goal.machine, goal.worker

@@ -7,7 +7,7 @@ jobs cannot part an operation from its machine and worker.
 
 from drfjssp_pymoo.kernels.eligibility import duration_on
 from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
-from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WAIT, WORKER, Ints, Shop
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, START_DELAY, WORKER, Ints, Shop
 
 BAD_JOB, SURPLUS_JOB, INELIGIBLE, BAD_WAIT = range(1, 5)
 
@@ -47,10 +47,10 @@ def to_chromosome(shop: Shop, genome: Ints, chromosome: Ints, next_op: Ints) -> 
 
 
 @kernel
-def first_fault(
+def first_error(
     shop: Shop, chromosomes: Ints, longest_wait: int, next_op: Ints
 ) -> tuple[int, int, int, int]:
-    """Return (fault, row, column, operation) for the first infeasible gene; fault 0 if none."""
+    """Return (error, row, column, operation) for the first infeasible gene; error 0 if none."""
     for row in range(len(chromosomes)):
         genes = chromosomes[row]
         rewind(shop, next_op)
@@ -64,7 +64,7 @@ def first_fault(
             op_type = shop.ops[op].op_type
             if duration_on(shop, op_type, genes[MACHINE, column], genes[WORKER, column]) < 0:
                 return INELIGIBLE, row, column, op
-            for layer in range(WAIT, len(genes)):
+            for layer in range(START_DELAY, len(genes)):
                 if not 0 <= genes[layer, column] <= longest_wait:
                     return BAD_WAIT, row, column, op
     return 0, 0, 0, 0

@@ -56,6 +56,11 @@ def inlined(function: Function) -> Function:
     return cast(Function, _dispatcher(function, **_ROUTINE, forceinline=True))
 
 
+def view(function: Function) -> Function:
+    """Paste a one-line routine into its callers. Only so can it return a slice of an array."""
+    return cast(Function, _dispatcher(function, **_ROUTINE, inline="always"))
+
+
 def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     """A numba function whose compiling is announced, kept off the clock, and can be abandoned."""
     dispatcher = numba.njit(**_OPTIONS, **options)(function)

@@ -11,7 +11,7 @@ from drfjssp_pymoo.kernels.eligibility import (
 from drfjssp_pymoo.kernels.genome import to_chromosome, to_genome
 from drfjssp_pymoo.kernels.jit import inlined, kernel, routine
 from drfjssp_pymoo.kernels.rng import Rng, below, uniform
-from drfjssp_pymoo.kernels.tables import JOB, MACHINE, WAIT, WORKER, Floats, Ints, Shop
+from drfjssp_pymoo.kernels.tables import JOB, MACHINE, START_DELAY, WORKER, Floats, Ints, Shop
 
 EXCHANGE, REPLACE, INTELLIGENT, CHANGE, DELAY = range(5)
 N_MOVES = DELAY + 1
@@ -110,7 +110,7 @@ def mutate(
                     genome[shop.split_layer, op] = below(rng, 2)
         if shop.has_waits and uniform(rng) < rates[row, DELAY]:
             op = below(rng, size)
-            wait = 0 if genome[WAIT, op] else random_wait(shop, shop.ops[op].op_type, rng)
-            for layer in range(WAIT, shop.split_layer or len(genome)):
-                genome[layer, op] = wait if layer == WAIT else 0
+            wait = 0 if genome[START_DELAY, op] else random_wait(shop, shop.ops[op].op_type, rng)
+            for layer in range(START_DELAY, shop.split_layer or len(genome)):
+                genome[layer, op] = wait if layer == START_DELAY else 0
         to_chromosome(shop, genome, chromosomes[row], workspace.next_op)

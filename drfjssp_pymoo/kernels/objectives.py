@@ -65,7 +65,7 @@ def measure_resources(shop: Shop, placed: Records, loads: Floats, values: Floats
             attended = attended_time(shop, shop.ops[op].op_type, row.duration)
             loads[shop.n_machines + row.worker] += attended
     measure_loads(shop, loads, values)
-    values[TOTAL_CHANGEOVER_TIME] = 0.0  # a plain instance has none
+    values[TOTAL_CHANGEOVER_TIME] = 0.0  # a basic instance has none
 
 
 @inlined

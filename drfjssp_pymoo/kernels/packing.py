@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import TypeVar
 
 import numpy as np
@@ -26,7 +27,7 @@ _Row = TypeVar("_Row")
 
 
 def pack(ticked: TickedInstance) -> Shop:
-    return Packer(ticked).shop()
+    return _Packer(ticked).shop()
 
 
 def extend(rows: list[_Row], more: Sequence[_Row]) -> tuple[int, int]:
@@ -40,9 +41,18 @@ def job_row(job: TickedJob, first_op: int, end_op: int) -> JobRow:
     return JobRow(first_op=first_op, end_op=end_op, ready=job.ready, due=due, weight=job.weight)
 
 
-class Packer:
-    """Fills a `Shop`. The methods without an underscore are what wide instances change."""
+def max_attendants(ticked: TickedInstance) -> int:
+    """The most interventions of an operation that may be handed over; at least 1."""
+    return max([1, *(len(op.attendance) for op in ticked.operations if op.handover)])
 
+
+def _branch_lengths(job: TickedJob) -> list[int]:
+    """A branch goes on as long as each operation follows the one before it in the job."""
+    firsts = [p for p, before in enumerate(job.predecessors) if p - 1 not in before]
+    return [end - first for first, end in pairwise([*firsts, len(job.operations)])]
+
+
+class _Packer:
     def __init__(self, ticked: TickedInstance) -> None:
         self.ticked = ticked
         self.n_machines = len(ticked.instance.machines)
@@ -53,14 +63,6 @@ class Packer:
         # Per resource, how many spans operations could add to its timeline.
         self._demand = np.zeros(self.n_machines + len(ticked.instance.workers), np.int64)
 
-    def chain_lengths(self, job: TickedJob) -> list[int]:
-        """How many operations each of the job's rows in `Shop.jobs` has."""
-        return [len(job.operations)]
-
-    def blocked(self) -> list[Sequence[TickSpan]]:
-        """Per resource, what its timeline holds from the start."""
-        return [calendar.blocked for calendar in self.calendars]
-
     def shop(self) -> Shop:
         ticked, counts = self.ticked, Counter(self.ticked.operations)
         type_of = {operation: op_type for op_type, operation in enumerate(counts)}
@@ -68,7 +70,7 @@ class Packer:
         jobs: list[JobRow] = []
         ops: list[OpRow] = []
         for job in ticked.jobs:
-            for length in self.chain_lengths(job):
+            for length in _branch_lengths(job):
                 chain = ticked.operations[len(ops) : len(ops) + length]
                 own = [OpRow(job=len(jobs), op_type=type_of[each]) for each in chain]
                 jobs.append(job_row(job, *extend(ops, own)))
@@ -88,15 +90,17 @@ class Packer:
         )
 
     def _op_type(self, operation: TickedOperation, count: int) -> OpTypeRow:
-        crews = [
-            extend(self._modes, [ModeRow(worker=w, duration=d) for w, d in crew])
-            for crew in operation.crews
+        worker_options = [
+            extend(self._modes, [ModeRow(worker=w, duration=d) for w, d in options])
+            for options in operation.worker_options
         ]
         choices = []
         for index, machine in enumerate(operation.machines):
-            first_mode, end_mode = crews[index % len(crews)]
+            first_mode, end_mode = worker_options[index % len(worker_options)]
             choices.append(ChoiceRow(machine=machine, first_mode=first_mode, end_mode=end_mode))
-        workers = {worker for crew in operation.crews for worker, _ in crew} - {UNATTENDED}
+        workers = {worker for options in operation.worker_options for worker, _ in options} - {
+            UNATTENDED
+        }
         self._demand[[machine for machine in operation.machines if machine >= 0]] += count
         n_spans = len(operation.spans(0)) + 1  # one for an attended changeover
         self._demand[[self.n_machines + worker for worker in workers]] += count * n_spans
@@ -110,7 +114,9 @@ class Packer:
             attended=sum(end - start for start, end in operation.attendance),
             can_wait=operation.can_wait,
             shortest=operation.shortest,
-            longest=max(duration for crew in operation.crews for _, duration in crew),
+            longest=max(
+                duration for options in operation.worker_options for _, duration in options
+            ),
             fixed=operation.fixed is not None,
             fixed_start=operation.fixed.start if operation.fixed else 0,
             fixed_end=operation.fixed.end if operation.fixed else 0,
@@ -122,9 +128,9 @@ class Packer:
         rates = [(0.0, machine.power, machine.idle_power) for machine in instance.machines]
         rates += [(worker.cost, 0.0, 0.0) for worker in instance.workers]
         rows, n_slots = [], 0
-        for index, blocked in enumerate(self.blocked()):
-            first_window, end_window = extend(self._spans, self.calendars[index].windows)
-            first_blocked, end_blocked = extend(self._spans, blocked)
+        for index, calendar in enumerate(self.calendars):
+            first_window, end_window = extend(self._spans, calendar.windows)
+            first_blocked, end_blocked = extend(self._spans, calendar.blocked)
             cost, power, idle_power = rates[index]
             rows.append(
                 ResourceRow(
@@ -138,5 +144,5 @@ class Packer:
                     idle_power=idle_power * hours,
                 )
             )
-            n_slots += len(blocked) + int(self._demand[index]) + 2  # two sentinels
+            n_slots += len(calendar.blocked) + int(self._demand[index]) + 2  # two sentinels
         return rows, n_slots

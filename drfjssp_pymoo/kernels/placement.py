@@ -20,11 +20,11 @@ Placed = Any
 
 @inlined
 def fit(
-    shop: Shop, timelines: Timelines, op_type: int, placed: Placed, ready: int, hold: int
+    shop: Shop, timelines: Timelines, op_type: int, placed: Placed, ready: int, finish_delay: int
 ) -> None:
     """Set the earliest start and end from `ready` on, for the machine, worker and duration given.
 
-    Gaps count, on both resources. A last intervention that can wait is put off by at least `hold`.
+    Gaps count, on both resources. A last intervention that can wait is put off by at least `finish_delay`.
     """
     row = shop.op_types[op_type]
     if row.fixed:
@@ -37,28 +37,33 @@ def fit(
         timelines.memo[(key * 40503 >> 4) & (MEMO_SIZE - 1)],
         timelines.memo[MEMO_SIZE].epoch,
     )
-    if hold > 0 or memo.key != key or memo.epoch != epoch or not memo.asked <= ready <= memo.start:
+    if (
+        finish_delay > 0
+        or memo.key != key
+        or memo.epoch != epoch
+        or not memo.asked <= ready <= memo.start
+    ):
         memo.key, memo.epoch, memo.asked, memo.start = key, epoch, ready, ready
-    _scan(shop, timelines, op_type, placed, memo.start, hold)
-    memo.start = ready if hold > 0 else placed.start
+    _scan(shop, timelines, op_type, placed, memo.start, finish_delay)
+    memo.start = ready if finish_delay > 0 else placed.start
 
 
 @routine
 def fit_called(
-    shop: Shop, timelines: Timelines, op_type: int, placed: Placed, ready: int, hold: int
+    shop: Shop, timelines: Timelines, op_type: int, placed: Placed, ready: int, finish_delay: int
 ) -> None:
     """`fit` for places that are not hot: every inlined copy adds a second of compiling."""
-    fit(shop, timelines, op_type, placed, ready, hold)
+    fit(shop, timelines, op_type, placed, ready, finish_delay)
 
 
 @inlined
 def _scan(
-    shop: Shop, timelines: Timelines, op_type: int, placed: Placed, start: int, hold: int
+    shop: Shop, timelines: Timelines, op_type: int, placed: Placed, start: int, finish_delay: int
 ) -> None:
     row, duration = shop.op_types[op_type], placed.duration
     worker = shop.n_machines + placed.worker
     # Blocking a machine for work that is attended throughout gains nothing, so only on request.
-    waits = row.can_wait and (row.end_span > row.first_span or hold > 0)
+    waits = row.can_wait and (row.end_span > row.first_span or finish_delay > 0)
     rigid = 0 if placed.worker < 0 else span_count(shop, op_type) - (1 if waits else 0)
     while True:
         start = tried = free_from(timelines, placed.machine, start, duration)
@@ -73,7 +78,7 @@ def _scan(
         if not waits:
             return
         begin, end = span_of(shop, op_type, rigid, duration)
-        last = _available_from(shop, timelines, worker, start + begin + hold, end - begin)
+        last = _available_from(shop, timelines, worker, start + begin + finish_delay, end - begin)
         placed.end = last - begin + duration
         in_the_way = timelines.busy[slot_after(timelines, placed.machine, start)]
         if placed.end == start or placed.end <= in_the_way.start:

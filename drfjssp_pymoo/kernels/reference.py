@@ -45,6 +45,11 @@ class _ReferenceModel(models.PrimitiveModel):
         pointer = manager.lookup(reference.target).get_value_type().as_pointer()
         super().__init__(manager, reference, pointer)
 
+    def from_argument(self, code: Any, pointer: Any) -> Any:
+        """Nothing writes the tuple, so its fields need not be loaded again after every store."""
+        pointer.add_attribute("noalias")
+        return pointer
+
 
 @type_callable(by_reference)
 def _type_of_call(context: Any) -> Callable[[Any], _Reference]:

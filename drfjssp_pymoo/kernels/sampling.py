@@ -54,15 +54,15 @@ def sample_by_job(
 @kernel
 def increment(shop: Shop, first: int, second: int) -> int:
     """How long after one type of operation starts another can, if one worker attends both."""
-    wait, settled = 0, False
-    while not settled:
-        settled = True
+    wait, is_clear = 0, False
+    while not is_clear:
+        is_clear = True
         for i in range(span_count(shop, second)):
             start, end = span_of(shop, second, i, shop.op_types[second].shortest)
             for k in range(span_count(shop, first)):
                 busy_from, busy_to = span_of(shop, first, k, shop.op_types[first].shortest)
                 if max(wait + start, busy_from) < min(wait + end, busy_to):
-                    wait, settled = busy_to - start, False
+                    wait, is_clear = busy_to - start, False
     return wait
 
 

@@ -18,7 +18,7 @@ Records = Any
 NEVER = 2**62
 """Later than any schedule ends, with room to add a duration."""
 
-JOB, MACHINE, WORKER, WAIT, HOLD = range(5)
+JOB, MACHINE, WORKER, START_DELAY, FINISH_DELAY = range(5)
 """The layers of a chromosome."""
 
 
@@ -111,6 +111,16 @@ class PlacedRow(NamedTuple):
 SPAN_ROW, PLACED_ROW = row_type(SpanRow), row_type(PlacedRow)
 
 
+def placement_row(n_attendants: int) -> np.dtype[Any]:
+    """The record in which searches exchange schedules: `PlacedRow` and two more fields.
+
+    `batch` is a label that the members of a batch share, and `attendants` has a worker for each
+    intervention that may be handed over. Both are -1 elsewhere.
+    """
+    more = [("batch", "i8"), ("attendants", "i8", (n_attendants,))]
+    return np.dtype((np.record, [*PLACED_ROW.descr, *more]))
+
+
 class Shop(NamedTuple):
     """Equal operations share a type, which lists its machines, which list their workers."""
 
@@ -125,5 +135,5 @@ class Shop(NamedTuple):
     week: int
     n_slots: int  # the most spans that all timelines together can hold
     total_release: float  # the sum of the jobs' releases
-    has_waits: bool = False  # chromosomes have the layer WAIT
+    has_waits: bool = False  # chromosomes have the layer START_DELAY
     split_layer: int = 0  # their last layer, if it says where batches end; else 0

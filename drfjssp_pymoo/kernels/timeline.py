@@ -62,13 +62,6 @@ def clear(shop: Shop, timelines: Timelines) -> None:
         timelines.busy[line.last].start = timelines.busy[line.last].end = NEVER
 
 
-@routine
-def copy_timelines(source: Timelines, target: Timelines) -> None:
-    target.memo[MEMO_SIZE].epoch += 1
-    for resource in range(len(source.lines)):
-        copy_timeline(source, target, resource)
-
-
 @inlined
 def copy_timeline(source: Timelines, target: Timelines, resource: int) -> None:
     line = source.lines[np.uint64(resource)]

@@ -52,7 +52,7 @@ def batch_members(rows: Iterable[Assignment]) -> dict[str, list[Key]]:
     return members
 
 
-def batch_mates(rows: Iterable[Assignment]) -> dict[Key, list[Key]]:
+def batch_links(rows: Iterable[Assignment]) -> dict[Key, list[Key]]:
     """Return for each row in a batch all members of that batch."""
     return {key: keys for keys in batch_members(rows).values() for key in keys}
 
@@ -70,7 +70,7 @@ def displaced(instance: Instance, rows: Sequence[Assignment]) -> list[bool]:
     operations = (operation for job in instance.jobs for operation in job.operations)
     free = {key: op for key, op in zip(precedence.before, operations, strict=True) if not op.fixed}
     held = {key: precedence.before[key] for key, op in free.items() if op.max_gap is not None}
-    links = (within(own, free) for own in (precedence.after, batch_mates(rows), held))
+    links = (within(own, free) for own in (precedence.after, batch_links(rows), held))
     moved = reachable((key for key in unfit if key in free), *links)
     return [key in moved for key in precedence.before]
 

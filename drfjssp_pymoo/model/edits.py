@@ -21,14 +21,14 @@ def without_resource(self: "Instance", resource: str | Resource) -> "Instance":
     Raises:
         InfeasibleError: Lists the operations that are fixed to it, or that nothing else can do.
     """
-    old, faults = _resolved(self, resource), []
+    old, errors = _resolved(self, resource), []
     for job in self.jobs:
         for position, op in enumerate(job.operations, 1):
             if cause := _why_needed(op, old):
-                faults.append(f"job {job.name}, operation {op.name or position}: {cause}")
-    if faults:
+                errors.append(f"job {job.name}, operation {op.name or position}: {cause}")
+    if errors:
         heading = f"no schedule exists without {resource_text(old)}:"
-        raise InfeasibleError("\n".join([heading, *faults]))
+        raise InfeasibleError("\n".join([heading, *errors]))
     return _substituted(self, old, [])
 
 

@@ -33,10 +33,15 @@ class Feature(StrEnum):
 
 Features = frozenset[Feature]
 
-PLAIN: Features = frozenset(
+BASIC: Features = frozenset(
     {Feature.WORKERS, Feature.WORKER_SHIFTS, Feature.DOWNTIME, Feature.CAN_WAIT, Feature.FIXED}
 )
-"""What a plain instance may use: the paper's model, with calendars and fixed work."""
+"""What a basic instance may use: the paper's model, with calendars and fixed work."""
+
+ONLY_FORBIDDING: Features = frozenset(
+    {Feature.MAX_GAP, Feature.DEADLINES, Feature.SAME_WORKER, Feature.OTHER_WORKER}
+)
+"""Rules that change no time and no value. A search may ignore them if its results are checked."""
 
 
 def listed_features(features: Features) -> str:

@@ -105,12 +105,12 @@ class Job:
             try:
                 resolved[index] = tuple(sorted({names.index(reference) for reference in named}))
             except InputError as error:
-                raise self._fault(index, field, str(error)) from None
+                raise self._error(index, field, str(error)) from None
             if index in resolved[index]:
-                raise self._fault(index, field, "it names the operation itself; name another")
+                raise self._error(index, field, "it names the operation itself; name another")
         return tuple(resolved)
 
-    def _fault(self, index: int, field: str, cause: str) -> FieldError:
+    def _error(self, index: int, field: str, cause: str) -> FieldError:
         return FieldError(cause, field, job=self.name, operation=index + 1)
 
     def _check_order(self) -> None:
@@ -120,11 +120,11 @@ class Job:
             cause = f"the operations wait for each other in a cycle ({path}); remove one of these"
             hint = "links. An empty `after` means the operation before, and `start` means none"
             # A cycle has a link that points down the list, and only `after` can make one.
-            raise self._fault(min(cycle), "after", f"{cause} {hint}")
+            raise self._error(min(cycle), "after", f"{cause} {hint}")
         for index, before in enumerate(self.predecessors):
             if operations[index].fixed and (free := [i for i in before if not operations[i].fixed]):
                 cause = f"it is fixed but the one before it, operation {free[0] + 1}, is not"
-                raise self._fault(index, "fixed", f"{cause}; fix that one too")
+                raise self._error(index, "fixed", f"{cause}; fix that one too")
 
     def _check_partners(self) -> None:
         operations, others = self.operations, self.other_worker
@@ -132,7 +132,7 @@ class Job:
             for partner in same:
                 if bool(operations[index].workers) != bool(operations[partner].workers):
                     cause = f"only one of this and operation {partner + 1} has workers"
-                    raise self._fault(index, "same_worker_as", f"{cause}; list workers for both")
+                    raise self._error(index, "same_worker_as", f"{cause}; list workers for both")
                 if partner in others[index] or index in others[partner]:
                     cause = f"operation {partner + 1} needs both the same worker and another"
-                    raise self._fault(index, "same_worker_as", f"{cause}; remove one of the two")
+                    raise self._error(index, "same_worker_as", f"{cause}; remove one of the two")

@@ -21,8 +21,8 @@ from drfjssp_pymoo.operators.vns import VNS
 from drfjssp_pymoo.problems.clock import is_out_of_time, time_limit
 from drfjssp_pymoo.problems.criteria import limits_of
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP, as_drfjssp
-from drfjssp_pymoo.search.directed.direction import Direction, log_uniform, spans
-from drfjssp_pymoo.search.directed.search import DirectedSearch
+from drfjssp_pymoo.search.fronts.direction import Direction, log_uniform, spans
+from drfjssp_pymoo.search.fronts.search import DirectedSearch
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class MutationParameters:
     concentration: float = 1.5  # of the Dirichlet noise on those weights; higher is more even
     generation_share: float = 0.05  # of a time limit; after it, a generation begins no more walks
     ceiling_penalty: float = 10  # a limit outweighs the objectives
-    least_weight: float = 0.02  # of an objective that only a constraint limits, beside the others
+    min_weight: float = 0.02  # of an objective that only a constraint limits, beside the others
 
 
 PARAMETERS = MutationParameters()
@@ -97,12 +97,12 @@ class AnnealingMutation(Mutation):
         if not names:
             return X
         known = list(dict.fromkeys([*names, *limits]))
-        values, excess = problem.encoding.evaluate(problem.layers(np.vstack([X, peers])), known)
-        ranges = spans(values[excess == excess.min()])
+        values, violation = problem.encoding.evaluate(problem.layers(np.vstack([X, peers])), known)
+        ranges = spans(values[violation == violation.min()])
         distances = ((values - values.min(axis=0)) / ranges)[: len(X), : len(names)]
         search, annealed = DirectedSearch(problem.encoding, known), X.copy()
         seconds = self.sweeps * search.seconds_per_sweep
-        turns = _by_promise(distances, excess[: len(X)], random_state)
+        turns = _by_promise(distances, violation[: len(X)], random_state)
         # Each walk has a stream of its own, so the threads change nothing.
         walks = zip(turns, random_state.spawn(len(X)), strict=True)
         is_over = partial(is_out_of_time, algorithm)
@@ -120,10 +120,10 @@ class AnnealingMutation(Mutation):
         return annealed
 
 
-def _by_promise(distances: Floats, excess: Floats, random_state: Random) -> list[int]:
+def _by_promise(distances: Floats, violation: Floats, random_state: Random) -> list[int]:
     """The rows in the order of annealing: the best in each objective, then mostly good ones."""
-    ends = [np.lexsort((column, excess))[0] for column in distances.T]
-    others = np.lexsort((distances.sum(axis=1) * random_state.random(len(excess)), excess))
+    ends = [np.lexsort((column, violation))[0] for column in distances.T]
+    others = np.lexsort((distances.sum(axis=1) * random_state.random(len(violation)), violation))
     return list(dict.fromkeys([*ends, *others]))
 
 
@@ -142,10 +142,10 @@ def _direction(
     noise = random_state.dirichlet(np.full(len(distances), p.concentration))
     shares = noise / (p.nearness + distances)
     shares /= shares.sum()
-    leader = names[random_state.choice(len(shares), p=shares)]
-    shares = np.r_[shares, [p.least_weight] * (len(names) - len(shares))]
+    main_objective = names[random_state.choice(len(shares), p=shares)]
+    shares = np.r_[shares, [p.min_weight] * (len(names) - len(shares))]
     weights = dict(zip(names, shares / ranges, strict=True))
-    return Direction(weights, leader, limits, p.ceiling_penalty / shares.min())
+    return Direction(weights, main_objective, limits, p.ceiling_penalty / shares.min())
 
 
 def _population_of(algorithm: Any, X: Ints) -> Ints:

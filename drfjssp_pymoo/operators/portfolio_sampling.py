@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,13 +9,12 @@ import numpy as np
 from drfjssp_pymoo.errors import number
 from drfjssp_pymoo.kernels.jit import working_clock
 from drfjssp_pymoo.kernels.tables import Ints
-from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.operators.sampling import MLAST, DistinctSampling, MixedSampling
 from drfjssp_pymoo.operators.support import Random, probability
 from drfjssp_pymoo.problems.clock import time_limit
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-from drfjssp_pymoo.search.budget import Budget, Steps
-from drfjssp_pymoo.search.directed.direction import efforts
+from drfjssp_pymoo.search.budget import Budget, follow
+from drfjssp_pymoo.search.fronts.direction import efforts
 from drfjssp_pymoo.search.incumbent import Incumbent
 from drfjssp_pymoo.search.portfolio import Portfolio
 from drfjssp_pymoo.search.precompile import precompile
@@ -79,7 +77,7 @@ class PortfolioSampling(DistinctSampling):
 
 def _usual_seconds(problem: DRFJSSP, limit: float | None) -> float:
     p = PARAMETERS
-    share = p.share_of_time_limit if problem.encoding.is_plain else p.share_on_a_lab
+    share = p.share_of_time_limit if problem.encoding.is_basic else p.share_on_a_lab
     affordable = p.seconds_without_limit if limit is None else share * limit
     return min(affordable, p.seconds_per_operation_squared * problem.n_operations**2)
 
@@ -91,9 +89,9 @@ def _search(
     by_score: dict[tuple[float, float], Ints] = {}
 
     def score(x: Ints) -> tuple[float, float]:
-        value, excess = problem.score(x)
-        by_score[excess, value] = x
-        return value, excess
+        value, violation = problem.score(x)
+        by_score[violation, value] = x
+        return value, violation
 
     began, steps_made = working_clock(), 0
 
@@ -101,18 +99,15 @@ def _search(
         spent = working_clock() - began if is_timed else steps_made / PARAMETERS.steps_per_second
         return spent / seconds
 
-    def follow(steps: Steps) -> None:
+    def is_enough() -> bool:
         nonlocal steps_made
-        for _ in budget.until(1, steps):
-            steps_made += 1
-            if incumbent.is_proven:
-                return
+        steps_made += 1
+        return incumbent.is_proven or progress() >= 1
 
     first = MLAST()(problem, 1, random_state=random_state)[0].X
     incumbent = Incumbent(problem.encoding, first, score)
     budget = Budget(seconds, progress, problem.threads if is_timed else 1)
     portfolio = Portfolio(incumbent, budget, str(problem.objectives[0]), needs_bound=False)
-    streams = enumerate(random_state.spawn(budget.threads))
-    run_together([partial(follow, portfolio.steps(*each)) for each in streams])
-    by_score[incumbent.excess, incumbent.value] = incumbent.x
+    follow(portfolio.threads(random_state), is_enough)
+    by_score[incumbent.violation, incumbent.value] = incumbent.x
     return [by_score[key] for key in sorted(by_score)[:count]]

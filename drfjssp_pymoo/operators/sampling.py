@@ -1,6 +1,5 @@
 """First populations (the paper's section 4.1)."""
 
-import warnings
 from abc import abstractmethod
 from collections.abc import Iterable
 from typing import Any
@@ -8,7 +7,7 @@ from typing import Any
 import numpy as np
 from pymoo.core.sampling import Sampling
 
-from drfjssp_pymoo.errors import InputError, InputWarning, number
+from drfjssp_pymoo.errors import InputError, number, warn
 from drfjssp_pymoo.kernels import sampling
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import Ints
@@ -59,10 +58,10 @@ class IJPR(DistinctSampling):
     longest, or the one with the most operations left.
     """
 
-    def __init__(self, random: float = 90, longest: float = 5, most_operations: float = 5) -> None:
+    def __init__(self, random: float = 90, longest: float = 5, max_operations: float = 5) -> None:
         super().__init__()
         self.shares = shares(
-            {"random": random, "longest": longest, "most_operations": most_operations}
+            {"random": random, "longest": longest, "max_operations": max_operations}
         )
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:
@@ -123,7 +122,7 @@ class WarmStart(DistinctSampling):
         X = np.array([problem.encode(rows) for rows in self.schedules])
         if not problem.waits and any(map(_is_delayed, map(problem.decode, X), self.schedules)):
             message = "parts of the warm start now end later; DRFJSSP(..., waits=True) keeps them"
-            warnings.warn(message, InputWarning, stacklevel=2)
+            warn(message, level=2)
         return X
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:

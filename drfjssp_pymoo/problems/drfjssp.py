@@ -40,7 +40,7 @@ class DRFJSSP(Problem):
     layer numbers those. Hand-overs and batches add layers after the waits.
 
     `G` has a column for each constraint. Where the decoder cannot always keep the instance's own
-    rules, such as deadlines, a last column holds the excess: how far they are broken.
+    rules, such as deadlines, a last column holds the violation: how far they are broken.
 
     A subclass may override `_evaluate` and set `n_obj`, `n_ieq_constr` or `n_eq_constr`. All our
     algorithms and operators then go by its values.
@@ -96,7 +96,7 @@ class DRFJSSP(Problem):
         return self.encoding.layers(X)
 
     def decode(self, x: ArrayLike) -> Schedule:
-        """Return the checked schedule of one chromosome; raise InfeasibleError on an excess."""
+        """Return the checked schedule of one chromosome; raise InfeasibleError on a violation."""
         return self.encoding.schedule(self._single(x))
 
     def encode(self, schedule: Iterable[Assignment]) -> Ints:
@@ -192,35 +192,37 @@ class DRFJSSP(Problem):
 
     def _own_values(self, genes: Ints) -> Evaluated:
         limits = limits_of(self.constraints)
-        measured, excess = self._measure(genes, [*self.objectives, *(each for each, _ in limits)])
+        measured, violation = self._measure(
+            genes, [*self.objectives, *(each for each, _ in limits)]
+        )
         F, G = np.hsplit(measured, [len(self.objectives)])
         G = G - [limit for _, limit in limits]
         if self.encoding.can_violate:
-            G = np.c_[np.where(np.isinf(G) & (excess[:, None] > 0), 0, G), excess]
+            G = np.c_[np.where(np.isinf(G) & (violation[:, None] > 0), 0, G), violation]
         return Evaluated(genes.reshape(len(genes), self.n_var), F, G, np.empty((len(genes), 0)))
 
     def _measure(self, genes: Ints, measures: Sequence[Objective]) -> tuple[Floats, Floats]:
-        """Return a column for each measure, and the excess.
+        """Return a column for each measure, and the violation.
 
-        A chromosome with an excess has no `Schedule`; functions of one count as infinite there.
+        A chromosome with a violation has no `Schedule`; functions of one count as infinite there.
         """
         names = {i: each for i, each in enumerate(measures) if isinstance(each, str)}
         of_arrays = {i: each for i, each in enumerate(measures) if isinstance(each, Vectorized)}
         of_schedules = [i for i in range(len(measures)) if i not in names and i not in of_arrays]
         values = np.full((len(genes), len(measures)), np.inf)
         placed = self.encoding.new_placements(len(genes)) if of_arrays else None
-        values[:, list(names)], excess = self.encoding.evaluate(
+        values[:, list(names)], violation = self.encoding.evaluate(
             genes, list(names.values()), self.threads, placed
         )
         if of_arrays:
             arrays = self._arrays(placed)
             for column, function in of_arrays.items():
                 values[:, column] = function.of_all(arrays)
-        for row in np.flatnonzero(excess == 0) if of_schedules else ():
+        for row in np.flatnonzero(violation == 0) if of_schedules else ():
             raise_if_abandoned()
             schedule = self.decode(genes[row].ravel())
             values[row, of_schedules] = [schedule.value(measures[i]) for i in of_schedules]
-        return values, excess
+        return values, violation
 
     def values(self, genes: Ints) -> Floats:
         """Return F as `objectives` defines it, for chromosomes shaped as by `checked`."""

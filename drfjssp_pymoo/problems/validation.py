@@ -27,25 +27,25 @@ def checked_genes(encoding: Encoding, X: ArrayLike) -> Ints:
             raise InputError(f"a chromosome has genes that are not whole numbers; {_REMEDY}")
     genes = encoding.layers(np.require(rows, np.int64, ["C", "W"]))
     next_op = np.empty(len(encoding.shop.jobs), np.int64)
-    fault, row, column, op = genome.first_fault(encoding.shop, genes, LONGEST_WAIT, next_op)
-    if fault:
-        cause = _explain(encoding, fault, genes[row, :, column], op)
+    error, row, column, op = genome.first_error(encoding.shop, genes, LONGEST_WAIT, next_op)
+    if error:
+        cause = _explain(encoding, error, genes[row, :, column], op)
         raise InputError(f"chromosome {row}, column {column}: {cause}; {_REMEDY}")
     return genes
 
 
-def _explain(encoding: Encoding, fault: int, genes: Ints, op: int) -> str:
-    if fault == genome.BAD_JOB:
+def _explain(encoding: Encoding, error: int, genes: Ints, op: int) -> str:
+    if error == genome.BAD_JOB:
         return f"there is no job number {genes[JOB]}"
     number = encoding.job_of_branch[genes[JOB]]
     job, branch = encoding.ticked.instance.jobs[number], encoding.shop.jobs[genes[JOB]]
     first_op = encoding.shop.jobs[np.searchsorted(encoding.job_of_branch, number)].first_op
-    if fault == genome.SURPLUS_JOB:
+    if error == genome.SURPLUS_JOB:
         size = branch.end_op - branch.first_op
         what = "job" if size == len(job.operations) else "a branch of job"
         return f"{what} {job.name} appears more often than its {size} operations"
     who = f"job {job.name}, operation {op - first_op + 1}"
-    if fault == genome.BAD_WAIT:
+    if error == genome.BAD_WAIT:
         return f"the wait of {who} is not from 0 to {LONGEST_WAIT:,} ticks"
     pair = f"machine number {genes[MACHINE]} with worker number {genes[WORKER]}"
     return f"{pair} is not eligible for {who}"

@@ -14,25 +14,25 @@ from drfjssp_pymoo.report import findings
 from drfjssp_pymoo.version import __version__
 
 FORMAT_VERSION = 1
-_WIDE_VERSION = 2
+_GENERAL_VERSION = 2
 """For rows that a reader of version 1 would get wrong: in a batch, handed over, on no machine."""
 
 _ROW_KEYS = ("job", "operation", "machine", "worker", "start", "end")
-_WIDE_ROW_KEYS = (*_ROW_KEYS, "batch", "attendants")
+_GENERAL_ROW_KEYS = (*_ROW_KEYS, "batch", "attendants")
 
 
 def result_json(
     outcome: Result | Front, files: Sequence[str] = (), warnings: Sequence[str] = ()
 ) -> str:
     """Return the text of result.json, in ASCII. `files` names what was written with it."""
-    is_wide = any(r.machine is None or r.batch or r.attendants for r in _all_rows(outcome))
-    keys = _WIDE_ROW_KEYS if is_wide else _ROW_KEYS
+    is_general = any(r.machine is None or r.batch or r.attendants for r in _all_rows(outcome))
+    keys = _GENERAL_ROW_KEYS if is_general else _ROW_KEYS
     if isinstance(outcome, Front):
         instance, found = outcome.schedules[0].instance, _front(outcome, keys)
     else:
         instance, found = outcome.schedule.instance, _result(outcome, keys)
     run = {
-        "format_version": _WIDE_VERSION if is_wide else FORMAT_VERSION,
+        "format_version": _GENERAL_VERSION if is_general else FORMAT_VERSION,
         "version": __version__,
         "instance": _instance(instance),
         "method": outcome.method,

@@ -5,7 +5,7 @@ from collections import Counter
 from itertools import groupby
 
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.features import PLAIN, listed_features
+from drfjssp_pymoo.model.features import BASIC, listed_features
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.objectives import TRAITS
@@ -150,8 +150,8 @@ def point_file(number: int) -> str:
 
 
 def rules_in_use(instance: Instance) -> str:
-    """Return a sentence on the rules beyond the plain ones, or nothing if there are none."""
-    rules = listed_features(instance.features - PLAIN)
+    """Return a sentence on the rules beyond the basic ones, or nothing if there are none."""
+    rules = listed_features(instance.features - BASIC)
     return rules and f"Rules in use: {rules}."
 
 

@@ -1,7 +1,11 @@
 """How much time the searches have, and how they are interleaved."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+
+from drfjssp_pymoo.kernels.threads import run_together
 
 Steps = Iterator[None]
 """Work that pauses every few milliseconds, so that it can be stopped or interleaved."""
@@ -30,3 +34,18 @@ class Budget:
             yield step
             if self.progress() >= progress:
                 return
+
+
+def follow(
+    threads: Sequence[Iterator[object]],
+    is_enough: Callable[[], object],
+    max_steps: int | None = None,
+) -> None:
+    """Follow each of these on a thread of its own, until it ends or, after a step, `is_enough`."""
+
+    def follow_one(steps: Iterator[object]) -> None:
+        for _ in islice(steps, max_steps):
+            if is_enough():
+                return
+
+    run_together([partial(follow_one, steps) for steps in threads])

@@ -39,8 +39,8 @@ def offer_cheapest_modes(incumbent: Incumbent, mode_cost: ModeCost) -> None:
     def cheapest(operation: TickedOperation) -> list[tuple[int, int, int]]:
         costs = {
             (machine, worker, duration): mode_cost(ticked, operation, worker, duration)
-            for machine, crew in operation.choices()
-            for worker, duration in crew
+            for machine, options in operation.choices()
+            for worker, duration in options
         }
         least = min(costs.values())
         return [mode for mode, cost in costs.items() if cost == least]

@@ -21,11 +21,11 @@ class Ceiling(NamedTuple):
 
 
 class Incumbent:
-    """Keeps the schedule with the least excess, then the least value, then the earliest ends.
+    """Keeps the schedule with the least violation, then the least value, then the earliest ends.
 
     Args:
         x: The chromosome to start from.
-        evaluate: Returns the value and the excess of a chromosome. It alone decides what is
+        evaluate: Returns the value and the violation of a chromosome. It alone decides what is
             best, whatever a search believes of its own schedule.
         observe: Is called with each chromosome that is offered, from any thread.
 
@@ -42,7 +42,7 @@ class Incumbent:
     ) -> None:
         self.encoding, self._evaluate, self._observe = encoding, evaluate, observe
         self.x, self.placed = x, encoding.place(x)
-        self.value, self.excess = evaluate(x)
+        self.value, self.violation = evaluate(x)
         self.lower_bound = -math.inf
         self.infeasibility: InfeasibleError | None = None
         self._first_ops = np.cumsum([0, *(len(j.operations) for j in encoding.ticked.jobs)])[:-1]
@@ -51,25 +51,33 @@ class Incumbent:
     @property
     def is_proven(self) -> bool:
         """Whether the search is over: the schedule meets the lower bound, or none exists."""
-        if self.excess:
+        if self.violation:
             return self.infeasibility is not None
         return meets(self.value, self.lower_bound)
 
     def offer(self, placed: Records) -> float:
-        """Keep a schedule if it is the best so far. Return its value, or infinity on an excess."""
+        """Keep a schedule if it is the best so far. Return its value, or infinity on a violation."""
         return self.offer_chromosome(self.encoding.chromosome(placed))
 
     def offer_chromosome(self, x: Ints) -> float:
         """As `offer`."""
-        (value, excess), placed = self._evaluate(x), self.encoding.place(x)
+        (value, violation), placed = self._evaluate(x), self.encoding.place(x)
         if self._observe:
             self._observe(x)
         with self._lock:
-            best = self.excess, self.value, self._total_completion_time(self.placed)
-            if (excess, value, self._total_completion_time(placed)) < best:
-                # The excess comes last, so that whoever reads 0 there finds a valid schedule.
-                self.x, self.placed, self.value, self.excess = x, placed, value, excess
-        return math.inf if excess else value
+            best = self.violation, self.value, self._total_completion_time(self.placed)
+            if (violation, value, self._total_completion_time(placed)) < best:
+                # The violation comes last, so that whoever reads 0 there finds a valid schedule.
+                self.x, self.placed, self.value, self.violation = x, placed, value, violation
+        return math.inf if violation else value
+
+    def refuses(self, placed: Records) -> bool:
+        """Whether a schedule breaks a rule, or keeps it only by putting something off."""
+        if not self.encoding.can_violate:
+            return False
+        x = self.encoding.chromosome(placed)
+        (violation,) = self.encoding.evaluate(self.encoding.layers(x[None]), [])[1]
+        return bool(violation or (self.encoding.place(x)["end"] > placed["end"]).any())
 
     def raise_bound(self, bound: float | None) -> None:
         """Keep a lower bound if it is the highest so far."""

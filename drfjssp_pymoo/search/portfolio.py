@@ -13,14 +13,15 @@ from drfjssp_pymoo.exact.background import cp_sat_in_background
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
-from drfjssp_pymoo.search.annealing.landscapes import capped, landscape
+from drfjssp_pymoo.search.annealing_setup import annealing_setup, capped
 from drfjssp_pymoo.search.beam import restarts
 from drfjssp_pymoo.search.beam.job_types import JobTypes
 from drfjssp_pymoo.search.budget import Budget, Steps
 from drfjssp_pymoo.search.cheapest_modes import MODE_COSTS, offer_cheapest_modes
-from drfjssp_pymoo.search.cooling import cool
 from drfjssp_pymoo.search.graph import memetic
 from drfjssp_pymoo.search.incumbent import Ceiling, Incumbent
+from drfjssp_pymoo.search.ruin_recreate.annealing import anneal_once
+from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 
 
 @dataclass(frozen=True)
@@ -45,14 +46,17 @@ class PortfolioParameters:
     # Up to how many free operations CP-SAT has a fair chance of a proof.
     provable_sum: int = 32
     provable_other: int = 110
-    wide_bound: float = 0.1  # the share of the budget that the bound plans for, on a wide instance
+    general_bound: float = (
+        0.1  # the share of the budget that the bound plans for, on a general instance
+    )
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
     before_feasibility: float = 0.15  # the share after which CP-SAT helps to find a first schedule
+    before_refusal: float = 0.03  # the share that a search gets if it ignores a rule and breaks it
     # How far behind annealing the beam may be and go on. Odd threads are patient, in case the
     # trial was too short for the beam's tuning.
     beam_margins: tuple[float, float] = (1.003, 1.03)
     polishing_heat: float = 0.08  # cool enough to keep the structure of the beam's schedule
-    least_heat_exponent: float = -2.5  # short walks start at 2 ** (this to 0) of the full heat
+    min_heat_exponent: float = -2.5  # short walks start at 2 ** (this to 0) of the full heat
 
 
 PHASES, PARAMETERS = Phases(), PortfolioParameters()
@@ -73,7 +77,7 @@ class Portfolio:
     Args:
         objective: The name of a built-in objective; or, for an objective that kernels cannot
             compute, the search that takes their place.
-        ceiling: A limit on another objective, above which the incumbent sees an excess.
+        ceiling: A limit on another objective, above which the incumbent sees a violation.
         needs_bound: If not, the Lagrangian bound gets time only where it guides the beam.
     """
 
@@ -94,16 +98,20 @@ class Portfolio:
         self._n_free = sum(not operation.fixed for operation in ticked.operations)
         self._is_small = is_provable(ticked, name)
 
-        self._landscape, self._annealed = landscape(shop, name), math.inf
+        self._setup, self._annealed = annealing_setup(shop, name), math.inf
         if ceiling:
             ticks = ceiling.value / encoding.scale(ceiling.objective)
-            self._landscape = capped(shop, name, ceiling.objective, ticks)
+            self._setup = capped(shop, self._setup, {ceiling.objective: ticks})
         self._beam: restarts.BeamSearch | None = None
         if self._n_free and ticked.features <= restarts.SUPPORTED:
             self._beam = restarts.BeamSearch(incumbent, budget, JobTypes(shop, name))
         self._graph: memetic.GraphSearch | None = None
         if isinstance(objective, str) and not ceiling and memetic.suits(ticked, name):
             self._graph = memetic.GraphSearch(incumbent, budget, name)
+
+    def threads(self, random_state: np.random.Generator) -> list[Steps]:
+        """What each thread does."""
+        return [self.steps(*each) for each in enumerate(random_state.spawn(self.budget.threads))]
 
     def steps(self, thread: int, random_state: np.random.Generator) -> Steps:
         """All that one thread does, numbered from 0."""
@@ -140,11 +148,13 @@ class Portfolio:
         if self._is_small:
             yield from self._anneal(budget.progress() + p.before_proof, random_state)
             yield from self._prove(PHASES.proof, random_state)
-        if incumbent.excess and budget.is_timed:
+        if incumbent.violation and budget.is_timed:
             ends = 1 if budget.threads > 1 else PHASES.lone_feasibility
             annealing = self._anneal(budget.progress() + p.before_feasibility, random_state)
             for steps in (annealing, self._prove(ends, random_state)):
-                yield from takewhile(lambda _: incumbent.excess, steps if incumbent.excess else ())
+                yield from takewhile(
+                    lambda _: incumbent.violation, steps if incumbent.violation else ()
+                )
 
     def _promising_beam(self) -> restarts.BeamSearch | None:
         """The beam, if it may win. For a makespan it needs interventions to pack."""
@@ -156,9 +166,9 @@ class Portfolio:
         self, graph: memetic.GraphSearch, thread: int, random_state: np.random.Generator
     ) -> Steps:
         """The first thread also tries the beam, which wins where there are very many jobs."""
-        steps = graph.steps(random_state)
+        steps = self._unless_refused(graph, graph.steps(random_state))
         if thread == 0 and (beam := self._promising_beam()):
-            passes = beam.steps(random_state, PHASES.beam)
+            passes = self._unless_refused(beam, beam.steps(random_state, PHASES.beam))
             if self.budget.threads == 1:  # or the beam would have nothing to be compared with
                 yield from self.budget.until(PHASES.lone_graph, steps)
             rival = self.incumbent.value
@@ -170,30 +180,47 @@ class Portfolio:
     def _restart(self, random_state: np.random.Generator) -> Steps:
         """Small instances have many deep local optima, so restart often, and differently."""
         while True:
-            heat = 2 ** random_state.uniform(PARAMETERS.least_heat_exponent, 0)
+            heat = 2 ** random_state.uniform(PARAMETERS.min_heat_exponent, 0)
             yield from self._anneal(1, random_state, heat)
-            if self._beam:
+            if self._beam and not self._beam.is_refused:
                 yield from self._beam.restart(random_state)
 
     def _race(
         self, beam: restarts.BeamSearch, thread: int, random_state: np.random.Generator
     ) -> Steps:
         """Try both searches. Go on with the beam, unless annealing is ahead."""
+        passes = self._unless_refused(beam, beam.steps(random_state, PHASES.beam))
         if thread == 0:
+            if self.incumbent.encoding.can_violate:  # a race would cut the walk short for nothing
+                yield from self.budget.until(self._refusal_ends(), passes)
+                if beam.is_refused:
+                    return
             yield from self._anneal(PHASES.trial_annealing, random_state)
-        passes = beam.steps(random_state, PHASES.beam)
         yield from self.budget.until(PHASES.trial_beam, passes)
-        if beam.value < self._annealed * PARAMETERS.beam_margins[thread % 2]:
+        margin = PARAMETERS.beam_margins[thread % 2]
+        if not beam.is_refused and beam.value < self._annealed * margin:
             yield from self.budget.until(PHASES.beam, passes)
-            while self.budget.progress() < 1:
+            while self.budget.progress() < 1 and not beam.is_refused:
                 yield from self._anneal(1, random_state, PARAMETERS.polishing_heat)
+
+    def _unless_refused(
+        self, search: restarts.BeamSearch | memetic.GraphSearch, steps: Steps
+    ) -> Steps:
+        """Give up a search once its best schedule breaks a rule that it ignores."""
+        ends = self._refusal_ends()
+        yield from takewhile(
+            lambda _: not search.is_refused or self.budget.progress() < ends, steps
+        )
+
+    def _refusal_ends(self) -> float:
+        return self.budget.progress() + PARAMETERS.before_refusal
 
     def _bound(self) -> Steps:
         """Raise the Lagrangian bound, and hand its multipliers to the beam."""
         if not (self._needs_bound or self._beam):
             return
         makespan = int(self.incumbent.placed["end"].max())
-        seconds = PARAMETERS.wide_bound * self.budget.seconds
+        seconds = PARAMETERS.general_bound * self.budget.seconds
         steps = lagrangian_bounds(self._ticked, self._name, makespan, seconds=seconds)
         for bound, multipliers in steps:
             self.incumbent.raise_bound(bound)
@@ -210,13 +237,13 @@ class Portfolio:
 
         own = math.inf
 
-        def lead() -> Records | None:
-            is_ahead = self.incumbent.value < own and not self.incumbent.excess
+        def best_walk() -> Records | None:
+            is_ahead = self.incumbent.value < own and not self.incumbent.violation
             return self.incumbent.placed if is_ahead else None
 
-        seconds, land = max(0, ends - begins) * budget.seconds, self._landscape.heated(heat)
-        encoding, start = self.incumbent.encoding, self.incumbent.placed
-        for found in cool(encoding, land, start, seconds, passed, random_state, lead):
+        seconds, setup = max(0, ends - begins) * budget.seconds, self._setup.heated(heat)
+        walk, start = Walk(self.incumbent.encoding.tables), self.incumbent.placed
+        for found in anneal_once(walk, setup, start, seconds, passed, random_state, best_walk):
             if found is not None:
                 own = self.incumbent.offer(found)
                 self._annealed = min(self._annealed, own)
@@ -232,7 +259,7 @@ class Portfolio:
             self._name,
             time_limit=(ends - budget.progress()) * budget.seconds,
             seed=int(random_state.integers(2**31)),
-            hint=None if incumbent.excess else encoding.rows(incumbent.placed),
+            hint=None if incumbent.violation else encoding.rows(incumbent.placed),
             ceiling=self._ceiling,
         )
         try:

@@ -16,23 +16,23 @@ from drfjssp_pymoo.operators.portfolio_sampling import PortfolioSampling
 from drfjssp_pymoo.operators.sampling import IJPR, MLAST, WarmStart
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.problems.evaluated import Evaluated
-from drfjssp_pymoo.search.directed.archive import Archive
-from drfjssp_pymoo.search.directed.direction import efforts
-from drfjssp_pymoo.search.directed.holes import HoleSearch
-from drfjssp_pymoo.search.directed.proofs import HoleProver
-from drfjssp_pymoo.search.directed.region import Region
+from drfjssp_pymoo.search.fronts.archive import Archive
+from drfjssp_pymoo.search.fronts.direction import efforts
+from drfjssp_pymoo.search.fronts.gaps import GapSearch
+from drfjssp_pymoo.search.fronts.proofs import GapProver
+from drfjssp_pymoo.search.fronts.region import Region
+from drfjssp_pymoo.solver.attempt import Attempt
 from drfjssp_pymoo.solver.methods import Search, drive, offer_best, refuse_warm_start, warm_or
-from drfjssp_pymoo.solver.run import Run
 
 
 @dataclass(frozen=True)
 class FrontParameters:
-    """The default front's shares of the limits. What the ends leave goes to the holes."""
+    """The default front's shares of the limits. What the ends leave goes to the gaps."""
 
     ends: float = 0.7
     ends_if_small: float = 0.25  # the ends are soon found, and the points between them are many
     small: int = 80  # operations
-    before_proofs: float = 0.1  # of the holes' time; walks find most points sooner than CP-SAT
+    before_proofs: float = 0.1  # of the gaps' time; walks find most points sooner than CP-SAT
     proofs: float = 0.75  # of the rest, but at most one thread
     pop_size: int = 40  # of NSGA-II, which fills in where an objective is a user's function
 
@@ -47,14 +47,14 @@ def search_for(method: Any) -> Search:
     return _default_front if method == "auto" else partial(_stock, method)
 
 
-class _FrontRun:
-    """A run whose result is an archive of all that its searches offer."""
+class _FrontAttempt:
+    """An attempt whose result is an archive of all that its searches offer."""
 
-    def __init__(self, problem: DRFJSSP, run: Run) -> None:
-        self.problem, self.run = problem, run
+    def __init__(self, problem: DRFJSSP, attempt: Attempt) -> None:
+        self.problem, self.attempt = problem, attempt
         self.archive = Archive(problem.n_var, problem.n_obj)
         self.bounds = np.full(problem.n_obj, -np.inf)
-        self.random_state = np.random.default_rng(run.seed)
+        self.random_state = np.random.default_rng(attempt.seed)
 
     def offer(self, X: Ints) -> None:
         """Evaluate one chromosome or several, and keep those that belong to the front."""
@@ -64,25 +64,25 @@ class _FrontRun:
         feasible = rows[rows.violation == 0]
         self.archive.add(feasible.X, feasible.F)
         if len(self.archive):
-            self.run.best = lambda: [self.problem.decode(x) for x in self.archive.points.X]
-            self.run.reserve_for(len(self.archive) * self.problem.n_operations)
+            self.attempt.best = lambda: [self.problem.decode(x) for x in self.archive.points.X]
+            self.attempt.reserve_for(len(self.archive) * self.problem.n_operations)
         else:
-            offer_best(self.problem, self.run, rows)
+            offer_best(self.problem, self.attempt, rows)
 
     def begin(self, sampling: Any) -> None:
-        """Offer one chromosome at once, so that there is a result however soon the run ends."""
-        first = warm_or(sampling, self.run)(self.problem, 1, random_state=self.random_state)
+        """Offer one chromosome at once, so that there is a result however soon the attempt ends."""
+        first = warm_or(sampling, self.attempt)(self.problem, 1, random_state=self.random_state)
         self.offer(first.get("X"))
 
     def evolve(self, algorithm: Any) -> None:
-        """Run a pymoo algorithm until the run ends."""
+        """Run a pymoo algorithm until the attempt ends."""
 
         def report() -> None:
             for population in (algorithm.pop, algorithm.off):
                 if isinstance(population, np.ndarray) and len(population):
                     self._keep(Evaluated.of(population))
 
-        drive(algorithm, self.problem, self.run, report)
+        drive(algorithm, self.problem, self.attempt, report)
 
     def search_end(self, column: int, share: float) -> None:
         """Run the default search on one objective, from the point that is best in it."""
@@ -92,7 +92,7 @@ class _FrontRun:
         search.observe, search.needs_bound = self.offer, False
         single, part = (
             self.problem.with_objectives([self.problem.objectives[column]]),
-            self.run.part(share),
+            self.attempt.part(share),
         )
         drive(search, single, part, lambda: offer_best(single, part, search.best))
         if len(search.best):
@@ -100,56 +100,60 @@ class _FrontRun:
         if search.lower_bound is not None:
             self.bounds[column] = search.lower_bound
 
-    def search_holes(self, share: float) -> None:
-        """Search the holes until none is left, the run ends, or for this share of generations."""
-        p, problem, run, region = PARAMETERS, self.problem, self.run, Region(self.bounds)
-        seconds = share * run.generations * GENERATION_SECONDS if run.generations else run.remaining
-        names, began = [str(name) for name in problem.objectives], run.elapsed
-        holes = HoleSearch(problem.encoding, names, self.archive, self.offer, seconds, region)
-        prover = HoleProver(problem.encoding, names, region, self.offer)
-        threads = 1 if run.generations else problem.threads  # one thread is repeatable
+    def search_gaps(self, share: float) -> None:
+        """Search the gaps until none is left, the attempt ends, or for this share of generations."""
+        p, problem, attempt, region = PARAMETERS, self.problem, self.attempt, Region(self.bounds)
+        seconds = (
+            share * attempt.generations * GENERATION_SECONDS
+            if attempt.generations
+            else attempt.remaining
+        )
+        names, began = [str(name) for name in problem.objectives], attempt.elapsed
+        gaps = GapSearch(problem.encoding, names, self.archive, self.offer, seconds, region)
+        prover = GapProver(problem.encoding, names, region, self.offer)
+        threads = 1 if attempt.generations else problem.threads  # one thread is repeatable
 
         def search(thread: int, random_state: np.random.Generator) -> None:
-            seconds_left, proving = seconds if run.generations else math.inf, 0.0
-            for_proofs = 0 if thread or run.generations else min(1, p.proofs * threads)
-            while seconds_left > 0 and not (run.is_over or prover.is_whole):
-                F, now = self.archive.points.F, run.elapsed
+            seconds_left, proving = seconds if attempt.generations else math.inf, 0.0
+            for_proofs = 0 if thread or attempt.generations else min(1, p.proofs * threads)
+            while seconds_left > 0 and not (attempt.is_over or prover.is_whole):
+                F, now = self.archive.points.F, attempt.elapsed
                 allowed = for_proofs * (now - began - p.before_proofs * seconds)
                 if proving < allowed and prover.suits(F):
-                    prover.ask(F, run.remaining, run.halt, random_state)
-                    proving += run.elapsed - now
+                    prover.ask(F, attempt.remaining, attempt.halt, random_state)
+                    proving += attempt.elapsed - now
                 else:
-                    seconds_left -= holes.walk(random_state, lambda: run.is_over)
+                    seconds_left -= gaps.walk(random_state, lambda: attempt.is_over)
 
         streams = enumerate(self.random_state.spawn(threads))
         run_together([partial(search, *each) for each in streams])
 
 
-def _given_algorithm(algorithm: Any, problem: DRFJSSP, run: Run) -> None:
-    refuse_warm_start(type(algorithm).__name__, run)
-    _FrontRun(problem, run).evolve(copy.deepcopy(algorithm))
+def _given_algorithm(algorithm: Any, problem: DRFJSSP, attempt: Attempt) -> None:
+    refuse_warm_start(type(algorithm).__name__, attempt)
+    _FrontAttempt(problem, attempt).evolve(copy.deepcopy(algorithm))
 
 
-def _stock(name: str, problem: DRFJSSP, run: Run) -> None:
-    front = _FrontRun(problem, run)
+def _stock(name: str, problem: DRFJSSP, attempt: Attempt) -> None:
+    front = _FrontAttempt(problem, attempt)
     front.begin(IJPR())
-    sampling = warm_or(PortfolioSampling(), run)
+    sampling = warm_or(PortfolioSampling(), attempt)
     front.evolve(FRONT_ALGORITHMS[name](problem.n_obj, sampling=sampling))
 
 
-def _default_front(problem: DRFJSSP, run: Run) -> None:
-    """Search each objective alone, then the holes between the points found."""
-    p, front = PARAMETERS, _FrontRun(problem, run)
+def _default_front(problem: DRFJSSP, attempt: Attempt) -> None:
+    """Search each objective alone, then the gaps between the points found."""
+    p, front = PARAMETERS, _FrontAttempt(problem, attempt)
     front.begin(MLAST())
     ends = p.ends_if_small if problem.n_operations <= p.small else p.ends
     shares = ends * efforts(problem.objectives)
     for column in np.argsort(-shares, kind="stable"):
-        if not run.is_over:
+        if not attempt.is_over:
             front.search_end(column, shares[column])
-    if run.is_over or not len(front.archive):
+    if attempt.is_over or not len(front.archive):
         return
     if problem.is_built_in:
-        front.search_holes(1 - ends)
+        front.search_gaps(1 - ends)
     else:
         X = front.archive.points.X
         front.evolve(

@@ -17,10 +17,10 @@ from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
 from drfjssp_pymoo.solver.advice import warm_rows, warn_of_missing_data
+from drfjssp_pymoo.solver.attempt import Attempt, OnProgress, Progress, reporter, up_to
 from drfjssp_pymoo.solver.methods import Search, search_for, unsearched
 from drfjssp_pymoo.solver.names import FRONT_METHODS, METHODS
 from drfjssp_pymoo.solver.outcomes import front_of, none_found, result_of
-from drfjssp_pymoo.solver.run import OnProgress, Progress, Run, reporter, up_to
 
 DEFAULT_SECONDS = {"cp-sat": 60.0, "milp": 60.0} | dict.fromkeys(FRONT_METHODS, 10.0)
 _METHODS_THAT_WAIT = ("cp-sat", "milp", *FRONT_METHODS)
@@ -80,7 +80,7 @@ def solve(
             take 10, exact methods 60, and other methods follow their own stopping rule.
         seed: By default that of the Algorithm given, or else 0.
         threads: By default all cores.
-        generations: A limit on work in place of time, which makes a run repeatable.
+        generations: A limit on work in place of time, which makes an attempt repeatable.
         warm_start: A schedule to start from. It may stem from an earlier version of the instance.
         waits: Give a genetic method the wait layer. `auto`, the exact methods and the named
             methods for fronts always may wait.
@@ -104,26 +104,30 @@ def solve(
             search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
         rows = None if warm_start is None else warm_rows(instance, warm_start)
         seed = getattr(method, "seed", None) if seed is None else seed
-        run = Run(time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows)
+        attempt = Attempt(
+            time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows
+        )
         waits = waits or name in _METHODS_THAT_WAIT or rows is not None
         problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
-        run.reserve_for(instance.n_operations)
+        attempt.reserve_for(instance.n_operations)
         warn_of_missing_data(instance, [*objectives, *second])
 
         share = _FIRST_OBJECTIVE_SHARE if second else 1.0
-        run.time_limit = time_limit and share * time_limit
+        attempt.time_limit = time_limit and share * time_limit
         report = reporter(progress, on_progress)
-        schedules = run.watch(partial(search, problem, run), up_to(share, report), stop)
-        if not schedules and not run.has_begun:
-            schedules = unsearched(problem, run)
+        schedules = attempt.watch(partial(search, problem, attempt), up_to(share, report), stop)
+        if not schedules and not attempt.has_begun:
+            schedules = unsearched(problem, attempt)
         if not schedules:
-            raise none_found(name, run)
+            raise none_found(name, attempt)
         if len(objectives) > 1:
-            return front_of(schedules, objectives, name, run)
-        if second and not run.interrupted:
-            run.time_limit = time_limit
-            schedules = [_break_ties(search, problem, schedules[0], second[0], run, report, stop)]
-        result = result_of(schedules[0], objectives[0], name, run)
+            return front_of(schedules, objectives, name, attempt)
+        if second and not attempt.interrupted:
+            attempt.time_limit = time_limit
+            schedules = [
+                _break_ties(search, problem, schedules[0], second[0], attempt, report, stop)
+            ]
+        result = result_of(schedules[0], objectives[0], name, attempt)
         return replace(result, then=objective_name(second[0])) if second else result
 
 
@@ -132,29 +136,29 @@ def _break_ties(
     problem: DRFJSSP,
     schedule: Schedule,
     second: Objective,
-    first_run: Run,
+    first_attempt: Attempt,
     report: OnProgress,
     stop: threading.Event | None,
 ) -> Schedule:
-    """Spend what is left of a run on a second objective, with the first held at its value."""
+    """Spend what is left of an attempt on a second objective, with the first held at its value."""
     first = problem.objectives[0]
     ceiling = schedule.value(first) + _ROUNDING
     capped = DRFJSSP(
         problem.instance, second, constraints={first: ceiling}, waits=True, threads=problem.threads
     )
-    seconds = first_run.time_limit and max(first_run.remaining, 1e-3)
-    run = Run(seconds, first_run.generations, first_run.seed, schedule.assignments)
-    run.offer(schedule.value(second), lambda: schedule)
+    seconds = first_attempt.time_limit and max(first_attempt.remaining, 1e-3)
+    attempt = Attempt(seconds, first_attempt.generations, first_attempt.seed, schedule.assignments)
+    attempt.offer(schedule.value(second), lambda: schedule)
 
     def progress(event: ProgressEvent) -> None:
         share = _FIRST_OBJECTIVE_SHARE + event.share * (1 - _FIRST_OBJECTIVE_SHARE)
-        report(replace(first_run.event(), share=share, _decode=event._decode))
+        report(replace(first_attempt.event(), share=share, _decode=event._decode))
 
-    (improved,) = run.watch(partial(search, capped, run), progress, stop)
-    first_run.interrupted = run.interrupted
+    (improved,) = attempt.watch(partial(search, capped, attempt), progress, stop)
+    first_attempt.interrupted = attempt.interrupted
     if improved.value(first) > ceiling:  # on a rounded grid, ticks and true times can disagree
         return schedule
-    first_run.offer(improved.value(first), lambda: improved)
+    first_attempt.offer(improved.value(first), lambda: improved)
     return improved
 
 

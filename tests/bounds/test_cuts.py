@@ -20,7 +20,7 @@ from tests.exact.running import proven
 from tests.strategies import seeds
 
 TOTAL = "total_completion_time"
-EAGER = CutParameters(least_load=0, least_excess=-1)
+EAGER = CutParameters(min_load=0, min_violation=-1)
 GAPPED = [(0, 2), (3, 5)]  # no other run of this shape fits into its gap
 
 

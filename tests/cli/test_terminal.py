@@ -43,7 +43,7 @@ def test_the_command_after_template_can_be_pasted_into_cmd(shell, drfjssp):
 
 
 @pytest.mark.parametrize("number", [errno.EPIPE, errno.EINVAL], ids=["POSIX", "Windows"])
-def test_a_reader_that_has_left_is_no_fault(number, monkeypatch, tmp_path):
+def test_a_reader_that_has_left_is_no_error(number, monkeypatch, tmp_path):
     def fail(text):
         raise OSError(number, "the pipe is closed")
 

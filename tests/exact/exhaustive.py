@@ -13,7 +13,7 @@ from collections import defaultdict
 from functools import cache
 
 from drfjssp_pymoo import Assignment, Schedule
-from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.model.features import BASIC
 from tests.rule_strategies import random_rule_instance
 from tests.strategies import random_instance, seeds
 
@@ -62,9 +62,9 @@ def staffings(operation):
 class Search:
     def __init__(self, instance):
         self.instance = instance
-        is_plain = instance.features <= PLAIN
-        self.per_hour = 6 if is_plain else 1  # what every time of a random instance is made of
-        self.last = math.inf if is_plain else LAST_HOUR
+        is_basic = instance.features <= BASIC
+        self.per_hour = 6 if is_basic else 1  # what every time of a random instance is made of
+        self.last = math.inf if is_basic else LAST_HOUR
         self.is_off, self.is_down = cache(self.is_off), cache(self.is_down)
         self.resources = {r.name: r for r in (*instance.machines, *instance.workers)}
         self.slots = [(job, i) for job in instance.jobs for i in range(len(job.operations))]

@@ -1,4 +1,4 @@
-"""CP-SAT on the rules beyond the plain model."""
+"""CP-SAT on the rules beyond the basic model."""
 
 import csv
 import threading

@@ -116,7 +116,7 @@ def test_a_clock_time_that_disagrees_is_not_guessed_at(old, new, start):
         read_schedule(saved(TEXT.replace(old, new)), replace(LAB, start=start))
 
 
-def test_another_start_is_one_fault():
+def test_another_start_is_one_error():
     with pytest.raises(InputError, match=r"^[^\n]*count from 2027-03-04 08:00:00[^\n]*$"):
         read_schedule(saved(TEXT), replace(LAB, start=datetime(2027, 3, 1)))
 

@@ -1,20 +1,20 @@
 import numpy as np
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 
 from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Operation, check
 from drfjssp_pymoo.kernels.builder.barred import barred_workers, same_worker_groups
-from drfjssp_pymoo.kernels.builder.coder import WideCoder
-from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MLAST
-from tests import naive_wide
+from tests import naive_builder
 from tests.rule_strategies import random_rule_instance, rule_instances
 from tests.strategies import instances, random_chromosomes, seeds
 
-wide_instances = rule_instances(max_jobs=4).filter(
-    lambda instance: not DRFJSSP(instance).encoding.is_plain
+general_instances = rule_instances(max_jobs=4).filter(
+    lambda instance: not DRFJSSP(instance).encoding.is_basic
 )
+
+any_instances = general_instances | instances()
 
 
 def described(problem, x):
@@ -33,45 +33,44 @@ def described(problem, x):
 
 def valid_chromosomes(problem, seed):
     X = np.vstack([random_chromosomes(problem, seed), MLAST()(problem, 1).get("X")])
-    return X[problem.encoding.evaluate(problem.layers(X), [])[1] == 0]
+    valid = X[problem.encoding.evaluate(problem.layers(X), [])[1] == 0]
+    assume(len(valid))  # Hypothesis fails a test that has no example left
+    return valid
 
 
 @pytest.mark.parametrize("waits", [False, True])
 @example(instance=random_rule_instance(159, 4, 3), seed=0)  # no worker, and too late as well
-@given(instance=wide_instances, seed=seeds)
+@given(instance=general_instances, seed=seeds)
 def test_the_builder_equals_its_twin(waits, instance, seed):
     problem = DRFJSSP(instance, waits=waits)
     barred = barred_workers(problem.ticked, same_worker_groups(problem.ticked))
     for x in random_chromosomes(problem, seed, 2):
-        twin = naive_wide.decode(problem.ticked, problem.layers(x).tolist(), waits, barred)
+        twin = naive_builder.decode(problem.ticked, problem.layers(x).tolist(), waits, barred)
         assert described(problem, x) == twin
 
 
 @given(instances(max_jobs=8), seeds)
-def test_on_a_plain_instance_the_builder_equals_the_plain_decoder(instance, seed):
-    problem = DRFJSSP(instance, waits=True)
-    plain, wide = problem.encoding.coder, WideCoder(problem.ticked, waits=True)
-    for x in random_chromosomes(problem, seed):
-        values = np.zeros((2, 1, N_OBJECTIVES))
-        for coder, own in zip((plain, wide), values, strict=True):
-            coder.evaluate(problem.layers(x[None]), True, own, np.zeros(1))
-        assert [row[:4] for row in wide.rows(wide.last_placed())] == plain.rows(plain.last_placed())
-        assert values[0] == pytest.approx(values[1])
+def test_on_a_basic_instance_the_builder_equals_the_basic_decoder(instance, seed):
+    basic, general = (DRFJSSP(instance, list(OBJECTIVES), waits=True) for _ in range(2))
+    general.encoding.is_basic = False
+    for x in random_chromosomes(basic, seed):
+        assert general.encoding.rows(general.place(x)) == basic.encoding.rows(basic.place(x))
+        assert general.evaluate(x) == pytest.approx(basic.evaluate(x))
 
 
 @settings(max_examples=200)
-@given(wide_instances, seeds)
-def test_the_excess_is_0_just_where_the_checker_finds_no_fault(instance, seed):
+@given(general_instances, seeds)
+def test_the_violation_is_0_just_where_the_checker_finds_none(instance, seed):
     problem = DRFJSSP(instance, waits=True)
     encoding, X = problem.encoding, random_chromosomes(problem, seed)
-    for x, excess in zip(X, encoding.evaluate(problem.layers(X), [])[1], strict=True):
-        faults = check(instance, problem.ticked.assignments(encoding.rows(encoding.place(x))))
-        assert bool(faults) == bool(excess), faults
-        assert encoding.can_violate or not excess
+    for x, violation in zip(X, encoding.evaluate(problem.layers(X), [])[1], strict=True):
+        broken = check(instance, problem.ticked.assignments(encoding.rows(encoding.place(x))))
+        assert bool(broken) == bool(violation), broken
+        assert encoding.can_violate or not violation
 
 
 @settings(max_examples=200)
-@given(wide_instances, seeds)
+@given(any_instances, seeds)
 def test_with_waits_decoding_an_encoded_schedule_gives_it_back(instance, seed):
     problem = DRFJSSP(instance, waits=True)
     for x in valid_chromosomes(problem, seed):
@@ -79,7 +78,7 @@ def test_with_waits_decoding_an_encoded_schedule_gives_it_back(instance, seed):
         assert problem.decode(problem.encode(schedule)) == schedule
 
 
-@given(wide_instances, seeds)
+@given(general_instances, seeds)
 def test_compiled_objectives_equal_their_formulas(instance, seed):
     problem = DRFJSSP(instance, list(OBJECTIVES), waits=True)
     for x in valid_chromosomes(problem, seed):

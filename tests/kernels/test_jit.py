@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numba
 import pytest
-from numba.core import caching, event
+from numba.core import caching, codegen, event
 from numba.experimental import jitclass
 
 from drfjssp_pymoo.kernels import jit, jit_cache
@@ -73,11 +73,12 @@ def test_the_private_names_of_numba_that_we_use_still_exist():
         dispatcher: ["_cache", "_compile_for_args", "_compiler", "compile"],
         dispatcher._compiler: ["compile"],
         caching.FunctionCache: ["_impl_class", "load_overload", "save_overload", "flush"],
-        caching.CompileResultCacheImpl: ["_locator_classes", "reduce", "rebuild"],
+        caching.CompileResultCacheImpl: ["get_filename_base", "reduce", "rebuild"],
         dispatcher.targetdescr.options: [*jit._OPTIONS, "no_cpython_wrapper", "forceinline"],
+        codegen.JITCodeLibrary: ["_optimize_final_module", "_finalize_final_module", "codegen"],
     }
     gone = [name for owner, names in used.items() for name in names if not hasattr(owner, name)]
-    assert not gone, f"numba {numba.__version__} lacks {gone}: adapt jit.py and jit_cache.py"
+    assert not gone, f"numba {numba.__version__} lacks {gone}: adapt kernels/jit*.py"
     asked = {name for name, _ in inspect.getmembers(caching._CacheLocator) if "get_" in name}
     assert asked - {"get_suitable_cache_subpath"} <= set(dir(jit_cache._Locator))
 

@@ -4,7 +4,7 @@ import pytest
 
 from drfjssp_pymoo import InputError, generate_lab, read, solve
 from drfjssp_pymoo.cli.main import main
-from drfjssp_pymoo.model.features import PLAIN, Feature
+from drfjssp_pymoo.model.features import BASIC, Feature
 from drfjssp_pymoo.model.labs import SHAPES
 
 
@@ -17,9 +17,9 @@ def test_each_shape_has_a_schedule_and_depends_on_its_seed_alone(shape):
 
 
 def test_the_shapes_differ_and_together_use_every_rule():
-    rules = [generate_lab(shape=shape).features - PLAIN for shape in SHAPES]
+    rules = [generate_lab(shape=shape).features - BASIC for shape in SHAPES]
     assert len(set(rules)) == len(SHAPES)
-    assert frozenset.union(*rules) == set(Feature) - PLAIN
+    assert frozenset.union(*rules) == set(Feature) - BASIC
 
 
 def test_staff_and_machines_grow_with_the_jobs():

@@ -20,7 +20,7 @@ from drfjssp_pymoo import (
     generate_lab,
 )
 from drfjssp_pymoo.errors import FieldError
-from drfjssp_pymoo.model.features import PLAIN, Feature
+from drfjssp_pymoo.model.features import BASIC, Feature
 from tests.rule_strategies import random_rule_instance
 
 
@@ -45,7 +45,7 @@ def test_operations_are_found_by_name_and_then_by_position():
 
 def test_a_chain_that_is_spelt_out_is_plain():
     job = Job("J", [op("a", after="start"), op(after="a")])
-    assert Instance([job]).features <= PLAIN
+    assert Instance([job]).features <= BASIC
 
 
 @pytest.mark.parametrize("feature", Feature)

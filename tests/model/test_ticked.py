@@ -111,7 +111,7 @@ def test_an_operation_that_no_shifts_admit_is_refused_with_its_rule(instance, wo
 def test_a_worker_who_cannot_start_stays_for_the_hand_over():
     operation = Operation(10, "M", ["Early", "Late"], LOADED.attendance, handover=True)
     (ticked,) = TickedInstance(shop(operation, **TWO_SHIFTS)).operations
-    assert (ticked.crews, ticked.never_alone) == ((((0, 10), (1, 10)),), {(0, 1)})
+    assert (ticked.worker_options, ticked.never_alone) == ((((0, 10), (1, 10)),), {(0, 1)})
 
 
 def test_a_mode_stays_if_only_a_longer_batch_fits():
@@ -134,8 +134,10 @@ def test_an_operation_is_refused_only_if_the_checker_refuses_every_place(
     instance = shop(operation, [(a, b + 2) for a, b in machine] if has_hours else (), early, late)
     delays = [*range(12), *range(154, 168)] if can_wait else [0]
     rows = (
-        Assignment("J", 1, "M", crew[0], start, start + 3 + delay, attendants=crew)
-        for start, delay, crew in product(range(12), delays, product(["Early", "Late"], repeat=2))
+        Assignment("J", 1, "M", options[0], start, start + 3 + delay, attendants=options)
+        for start, delay, options in product(
+            range(12), delays, product(["Early", "Late"], repeat=2)
+        )
     )
     if any(not check(instance, [row]) for row in rows):
         TickedInstance(instance)
@@ -190,7 +192,7 @@ def test_order_and_gaps_are_lowered_to_arcs_in_topological_order():
 def test_the_arcs_fault_the_same_jobs_as_the_checker(instance, rng):
     ticked, placements = TickedInstance(instance), []
     for operation in ticked.operations:
-        start, (worker, duration) = ticked.now + rng.randrange(12), operation.crews[0][0]
+        start, (worker, duration) = ticked.now + rng.randrange(12), operation.worker_options[0][0]
         free = Placement(operation.machines[0], worker, start, start + duration)
         placements.append(operation.fixed or free)
     rows, broken = ticked.assignments(placements), set()

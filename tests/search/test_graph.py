@@ -165,18 +165,18 @@ def test_a_member_replaces_worse_ones_near_it_and_yields_to_a_better_one():
     ]
 
 
-PLAIN = Instance([Job(1, [Operation(1, ["A"], family="x"), Operation(0, ["A"], family="y")])])
+BASIC = Instance([Job(1, [Operation(1, ["A"], family="x"), Operation(0, ["A"], family="y")])])
 
 
 @pytest.mark.parametrize(
     ("instance", "objective", "expected"),
     [
-        (PLAIN, "makespan", True),
-        (PLAIN, "tardy_jobs", False),
-        (PLAIN, "energy", False),
-        (replace(PLAIN, changeovers=[Changeover(1)]), "makespan", False),
-        (replace(PLAIN, machines=[Machine("A", downtime=[(2, 3)])]), "makespan", False),
-        (replace(PLAIN, machines=[Machine("A", capacity=2)]), "makespan", False),
+        (BASIC, "makespan", True),
+        (BASIC, "tardy_jobs", False),
+        (BASIC, "energy", False),
+        (replace(BASIC, changeovers=[Changeover(1)]), "makespan", False),
+        (replace(BASIC, machines=[Machine("A", downtime=[(2, 3)])]), "makespan", False),
+        (replace(BASIC, machines=[Machine("A", capacity=2)]), "makespan", False),
         (Instance([Job(1, [Operation(1, ["A"], ["Ana"])])]), "makespan", False),
         (Instance([Job(1, [Operation(1, ["A"], fixed=Fixed("A", None, 2))])]), "makespan", False),
     ],

@@ -14,9 +14,8 @@ from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MixedSampling
 from drfjssp_pymoo.search import portfolio
-from drfjssp_pymoo.search.annealing import cooling
 from drfjssp_pymoo.search.beam import restarts
-from drfjssp_pymoo.search.ruin_recreate import cooling as ruin_cooling
+from drfjssp_pymoo.search.ruin_recreate import annealing
 from tests.rule_strategies import RULES, random_rule_instance
 from tests.search.test_graph import walk
 from tests.strategies import random_instance
@@ -24,9 +23,8 @@ from tests.strategies import random_instance
 
 def shrink_the_work():
     """Plain Python is a hundred times slower."""
-    cooling.PARAMETERS = replace(cooling.PARAMETERS, work_per_step=300)
-    ruin_cooling.PARAMETERS = replace(ruin_cooling.PARAMETERS, work_per_step=30)
-    restarts.PARAMETERS = replace(restarts.PARAMETERS, wide=(1e-4, 1e-4), most_bytes=20_000)
+    annealing._WORK_PER_STEP = 30
+    restarts.PARAMETERS = replace(restarts.PARAMETERS, wide=(1e-4, 1e-4), max_bytes=20_000)
     auto_search.STEPS_PER_GENERATION = 2
     small = DualParameters(first_work=300, max_work=300, certifying_work=600, first_steps=2)
     portfolio.lagrangian_bounds = lambda *given, **_: islice(lagrangian_bounds(*given, small), 3)
@@ -38,7 +36,7 @@ def bound_with_cuts():
         Operation(3, ["A"], ["W"], [(0, 1), (2, 3)]),
     ]
     ticked = TickedInstance(Instance([Job(n, [runs[n % 2]]) for n in range(4)]))
-    eager = CutParameters(least_load=0, least_excess=-1, candidates=2)
+    eager = CutParameters(min_load=0, min_violation=-1, candidates=2)
     brief = DualParameters(first_steps=12, rounds_before_cuts=1, cut_steps=3, cuts=eager)
     return max(bound for bound, _ in lagrangian_bounds(ticked, "total_completion_time", 16, brief))
 

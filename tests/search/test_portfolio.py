@@ -1,12 +1,14 @@
 """The portfolio on every kind of instance, and when CP-SAT fails."""
 
 import csv
+import math
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
-from drfjssp_pymoo import InfeasibleError, generate, read, solve
+from drfjssp_pymoo import InfeasibleError, Instance, Operation, generate, read, solve
 from drfjssp_pymoo.exact import background
 from drfjssp_pymoo.search import portfolio
 
@@ -59,3 +61,48 @@ def test_a_second_objective_is_annealed_under_a_ceiling_on_the_first(cases):
     alone, both = solve(lab, **options), solve(lab, **options, then="total_flow_time")
     assert both.value <= alone.value
     assert both.schedule.value("total_flow_time") < alone.schedule.value("total_flow_time")
+
+
+def with_deadline(instance, deadline):
+    return replace(
+        instance, jobs=[replace(instance.jobs[0], deadline=deadline), *instance.jobs[1:]]
+    )
+
+
+def unattended(instance):
+    def bare(job):
+        return replace(
+            job, operations=[Operation(op.duration, op.machines) for op in job.operations]
+        )
+
+    return Instance([bare(job) for job in instance.jobs])
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    """The beam and the tabu search of each portfolio that a test starts."""
+    started, start = [], portfolio.Portfolio.threads
+
+    def recording(self, random_state):
+        started.append(self._graph or self._beam)
+        return start(self, random_state)
+
+    monkeypatch.setattr(portfolio.Portfolio, "threads", recording)
+    return started
+
+
+@pytest.mark.parametrize("shape", [lambda week: week, unattended], ids=["beam", "tabu"])
+def test_a_search_may_ignore_a_deadline_until_it_binds(searches, shape):
+    week = shape(generate(30, job_types=6, flexibility=0.5, seed=3))
+    free = solve(week, generations=10).schedule
+    last = max(free, key=lambda row: row.end).job
+    week = replace(week, jobs=sorted(week.jobs, key=lambda job: job.name != last))
+    work = sum(op.duration for op in week.jobs[0].operations)
+
+    assert solve(with_deadline(week, 10_000), generations=10).value < 1.01 * free.value()
+    assert searches[-1].value < math.inf
+    assert not searches[-1].is_refused
+
+    hurried = solve(with_deadline(week, 1.5 * work), generations=10).schedule
+    assert max(row.end for row in hurried if row.job == last) <= 1.5 * work
+    assert searches[-1].is_refused

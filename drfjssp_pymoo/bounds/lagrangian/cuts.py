@@ -28,7 +28,7 @@ class CutParameters:
     """Where cuts are looked for, and how hard.
 
     Attributes:
-        max_workers, least_load: The busiest workers only, by their load in the first half of the
+        max_workers, min_load: The busiest workers only, by their load in the first half of the
             horizon. At a lower one, any tiles fit.
         max_tiles, max_states: The size of a worker's automaton; rare tiles are left out to keep it.
         max_work: Its states times the ticks of the horizon.
@@ -36,11 +36,11 @@ class CutParameters:
         spread: How far their logarithms are from it, at most, as a standard deviation.
         top_weight: Weights are whole numbers up to this, so that the limits are exact.
         per_round: How many cuts a worker may gain at a time.
-        least_excess: By what share of the worker's load a cut must be broken, on average.
+        min_violation: By what share of the worker's load a cut must be broken, on average.
     """
 
     max_workers: int = 2
-    least_load: float = 0.7
+    min_load: float = 0.7
     max_tiles: int = 8
     max_states: int = 5_000
     max_work: int = 10_000_000
@@ -48,7 +48,7 @@ class CutParameters:
     spread: float = 0.5
     top_weight: int = 32
     per_round: int = 2
-    least_excess: float = 0.001
+    min_violation: float = 0.001
 
 
 class Separator:
@@ -64,7 +64,7 @@ class Separator:
         self._automata = {
             worker: ways
             for worker in np.argsort(-loads)[: p.max_workers].tolist()
-            if loads[worker] >= p.least_load and ticked.grid.exact
+            if loads[worker] >= p.min_load and ticked.grid.exact
             if (ways := _interleavings(point.subproblems, worker, p.max_tiles, max_states))
         }
         self._centres = {w: np.ones(len(ways.tiles)) for w, ways in self._automata.items()}
@@ -98,7 +98,7 @@ class Separator:
         self._centres[worker] = weights[:, excess.sum(axis=0).argmax()]
         for _ in range(p.per_round):
             best = excess.sum(axis=0).argmax()
-            if excess[:, best].mean() < p.least_excess:
+            if excess[:, best].mean() < p.min_violation:
                 break
             by_tile = dict(zip(ways.tiles, weights[:, best].tolist(), strict=True))
             cuts.append(Cut(worker, by_tile, most[:, best]))

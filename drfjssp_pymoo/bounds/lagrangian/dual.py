@@ -5,7 +5,7 @@ So each minimum is replaced by a soft one, -T log(sum(exp(-cost / T))), with a t
 (Nesterov 2005). The ascent runs in rounds, each colder, longer and on finer periods than the last.
 Bounds always come from the true minima. The last rounds add cuts, where a worker is scarce.
 
-A wide instance has far larger tables, and no search that needs its multipliers. It gets one short
+A general instance has far larger tables, and no search that needs its multipliers. It gets one short
 sweep from warm to cold instead, sized to the time that the caller can spare.
 """
 
@@ -23,14 +23,14 @@ from drfjssp_pymoo.bounds.lagrangian.point import DualPoint, finest_periods, wor
 from drfjssp_pymoo.bounds.lagrangian.subproblems import Subproblems
 from drfjssp_pymoo.bounds.relaxation import SUPPORTED, RelaxedJob, in_unit, relaxed_jobs
 from drfjssp_pymoo.kernels.tables import Floats
-from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.model.features import BASIC, ONLY_FORBIDDING
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 
 @dataclass(frozen=True, kw_only=True)
 class SweepParameters:
-    """The single cooling sweep of a wide instance.
+    """The single cooling sweep of a general instance.
 
     Attributes:
         work_per_second: A typical core's speed. It sizes the sweep; the caller's clock ends it.
@@ -121,7 +121,7 @@ def lagrangian_bounds(
     """Yield the best bound so far, in the user's unit; after each plain round, its multipliers too.
 
     `makespan`, in ticks, is that of a good schedule. It sets how far the periods reach, and any
-    value gives a valid bound. `seconds` is about how long a wide instance's sweep should take.
+    value gives a valid bound. `seconds` is about how long a general instance's sweep should take.
     Nothing is yielded if that is too short, if the objective is not a sum over jobs, if the
     instance has an unsupported feature, or if too many operations differ.
     """
@@ -131,19 +131,22 @@ def lagrangian_bounds(
         return
     subproblems = Subproblems(ticked, jobs, objective)
     if not subproblems.jobs:
-        yield in_unit(ticked, objective, subproblems.settled), None
+        yield in_unit(ticked, objective, subproblems.finished_cost), None
         return
     origin = min(node.head for job in subproblems.jobs for node in job.nodes)
     origin -= origin % (subproblems.shift_grain or 1)
     horizon = Periods(origin, 1, max(1, int(makespan - origin) * parameters.horizon_percent // 100))
-    if ticked.features <= PLAIN:
+    if ticked.features <= BASIC | ONLY_FORBIDDING:
         steps = _rounds(subproblems, horizon, parameters)
     else:
         steps = _sweep(subproblems, horizon, parameters, seconds)
     best = -math.inf
     for bound, multipliers in steps:
         if bound > best:
-            best, total = bound, in_unit(ticked, objective, subproblems.settled + max(0.0, bound))
+            best, total = (
+                bound,
+                in_unit(ticked, objective, subproblems.finished_cost + max(0.0, bound)),
+            )
         yield total, multipliers
 
 

@@ -89,9 +89,9 @@ def _of_sizes(
             for least, most in sizes
         )
 
-    def attending(crew: Iterable[int], spans: Sequence[TickSpan]) -> tuple[Group, ...]:
+    def attending(options: Iterable[int], spans: Sequence[TickSpan]) -> tuple[Group, ...]:
         separate = [[span] for span in spans] if operation.handover else [spans]
-        return tuple(_group((first_worker + w, own, share) for w in crew) for own in separate)
+        return tuple(_group((first_worker + w, own, share) for w in options) for own in separate)
 
     machines, length = throughout(operation.machines, 0), operation.duration + growth
     # Before a lone intervention, a later start does all that a wait could.
@@ -103,13 +103,13 @@ def _of_sizes(
     else:
         *earlier, (begin, end) = attendance
         pause = min(begin, operation.duration)
-        for crew in _crews(operation, ticked):
+        for options in _worker_options(operation, ticked):
             yield Variant(
                 machines,
-                attending(crew, earlier),
+                attending(options, earlier),
                 rest=operation.duration - pause,
                 pause=pause + growth * operation.must_close,
-                last_workers=attending(crew, [(begin - pause, end - pause)])[0],
+                last_workers=attending(options, [(begin - pause, end - pause)])[0],
                 holds_machine=sizes[-1][1] == 1,
             )
 
@@ -127,7 +127,7 @@ def _with_cuts(workers: Group, tile: Tile, ticked: TickedInstance, cuts: Sequenc
     return Group(tuple((own, *of_cuts(own)) for (own,) in workers.options))
 
 
-def _crews(operation: RelaxedOperation, ticked: TickedInstance) -> Iterable[list[int]]:
+def _worker_options(operation: RelaxedOperation, ticked: TickedInstance) -> Iterable[list[int]]:
     """Who starts must come back. That is relaxed to somebody who has the same shifts."""
     by_shifts = defaultdict(list)
     for worker in operation.workers:

@@ -1,4 +1,4 @@
-"""The rules beyond the plain model, for CP-SAT. Start reading at `people`, the shortest.
+"""The rules beyond the basic model, for CP-SAT. Start reading at `people`, the shortest.
 
 To add a rule, write a function that adds its constraints to a `Formulation`, and list it in
 `_RULES`. Give every new variable its hinted value. A constraint that can leave an instance without
@@ -13,7 +13,7 @@ from drfjssp_pymoo.exact.rules.changeovers import add_changeovers
 from drfjssp_pymoo.exact.rules.pauses import add_pauses
 from drfjssp_pymoo.exact.rules.people import add_other_worker, add_same_worker
 from drfjssp_pymoo.exact.rules.timing import add_deadlines, add_max_lags
-from drfjssp_pymoo.model.features import PLAIN, Feature
+from drfjssp_pymoo.model.features import BASIC, Feature
 
 _RULES: dict[Feature, Callable[[Formulation], None]] = {
     Feature.MAX_GAP: add_max_lags,
@@ -28,7 +28,7 @@ _IN_THE_ARCS = {Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP}
 _IN_THE_VARIABLES = {Feature.HANDOVER, Feature.NO_MACHINE}
 _IN_THE_RESOURCES = {Feature.CAPACITY, Feature.MACHINE_SHIFTS}
 
-SUPPORTED = PLAIN.union(_RULES, _IN_THE_ARCS, _IN_THE_VARIABLES, _IN_THE_RESOURCES)
+SUPPORTED = BASIC.union(_RULES, _IN_THE_ARCS, _IN_THE_VARIABLES, _IN_THE_RESOURCES)
 
 
 def add_rules(formulation: Formulation) -> None:

@@ -25,20 +25,22 @@ def _add_candidates(formulation: Formulation, candidates: list[OperationVariable
     shared = {own.number: _shared(formulation, own) for own in candidates}
     members: dict[int, list[Literal]] = defaultdict(list)
     for index, member in enumerate(candidates):
-        leaders = formulation.joins[member.number] = {}
-        for leader in candidates[:index]:
-            if _may_share(formulation, member, leader):
-                joins = formulation.integer(0, 1, member.hint.leader == leader.number)
-                leaders[leader.number] = joins
-                members[leader.number].append(joins)
-                model.add_implication(joins, leader.leads)
-                for own, leaders_own in zip(
-                    shared[member.number], shared[leader.number], strict=True
+        batch_heads = formulation.joins[member.number] = {}
+        for batch_head in candidates[:index]:
+            if _may_share(formulation, member, batch_head):
+                joins = formulation.integer(0, 1, member.hint.batch_head == batch_head.number)
+                batch_heads[batch_head.number] = joins
+                members[batch_head.number].append(joins)
+                model.add_implication(joins, batch_head.leads)
+                for own, heads_own in zip(
+                    shared[member.number], shared[batch_head.number], strict=True
                 ):
-                    model.add(own == leaders_own).only_enforce_if(joins)
-        model.add_exactly_one(member.leads, *leaders.values())
-    for leader in candidates:
-        model.add(leader.others == total(members[leader.number])).only_enforce_if(leader.leads)
+                    model.add(own == heads_own).only_enforce_if(joins)
+        model.add_exactly_one(member.leads, *batch_heads.values())
+    for batch_head in candidates:
+        model.add(batch_head.others == total(members[batch_head.number])).only_enforce_if(
+            batch_head.leads
+        )
 
 
 def _shared(formulation: Formulation, variables: OperationVariables) -> list[Linear]:

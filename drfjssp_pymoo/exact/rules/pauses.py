@@ -32,8 +32,8 @@ def _choice_of_shifts(
 ) -> dict[tuple[TickSpan, ...], Literal]:
     """Return a literal for each set of windows that machine and worker may have in common."""
     pairs = defaultdict(list)
-    for machine, crew in variables.operation.choices():
-        for worker, _ in crew:
+    for machine, options in variables.operation.choices():
+        for worker, _ in options:
             if (windows := joint_shifts(formulation.ticked, machine, worker)) is not None:
                 on_machine = 1 if machine == NO_MACHINE else variables.machine[machine]
                 by_worker = 1 if worker == UNATTENDED else variables.attendants[0][worker]

@@ -7,7 +7,6 @@ from functools import cache, partial
 from typing import Any, TypeVar
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.formats.strict_json import (
     Record,
     array,
@@ -16,6 +15,7 @@ from drfjssp_pymoo.io.formats.strict_json import (
     record,
     require_known_version,
 )
+from drfjssp_pymoo.io.log import InputLog, shown
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
@@ -44,7 +44,7 @@ _IN_VERSION_1: dict[type, set[str]] = {
 _DERIVED_FROM_MODES = ("duration", "machines", "workers")
 
 
-def read_native(document: Record, source: str, log: FaultLog) -> Instance:
+def read_native(document: Record, source: str, log: InputLog) -> Instance:
     require_known_version(document)
     values = _arguments(Instance, {k: v for k, v in document.items() if k != "format_version"})
     known: dict[str, Operation] = {}  # the jobs of a product repeat its operations
@@ -80,7 +80,7 @@ def read_native(document: Record, source: str, log: FaultLog) -> Instance:
         values[key] = each(f"{source}, {key}", values.get(key, []), build)
     with log.at(source):
         values["start"] = _start(values.get("start"))
-    log.stop_if_faulty()
+    log.stop_on_errors()
     return Instance(**values)
 
 

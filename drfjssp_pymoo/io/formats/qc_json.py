@@ -3,8 +3,8 @@
 from typing import Any
 
 from drfjssp_pymoo.errors import InputError, whole_number
-from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.strict_json import Record, array, json_bytes, plain, record
+from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.model.instance import Instance, Machine, Worker
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_RESOURCES
@@ -14,7 +14,7 @@ _TEST_KEYS = ("machine_time", "suitable_machines", "suitable_analysts", "analyst
 _JOB_KEYS = ("job", "product", "tests", "release_time", "due_date")
 
 
-def read_qc(document: Record, source: str, log: FaultLog) -> Instance:
+def read_qc(document: Record, source: str, log: InputLog) -> Instance:
     record(
         "QC JSON (native JSON has a 'format_version')",
         document,
@@ -25,7 +25,7 @@ def read_qc(document: Record, source: str, log: FaultLog) -> Instance:
     entries = array("jobs", document["jobs"])
     if whole_number("n_jobs", document.get("n_jobs", len(entries))) != len(entries):
         claim = f"n_jobs is {document['n_jobs']:,} but the file lists {len(entries):,}"
-        log.fault(source, f"{claim}; correct n_jobs, or add the missing jobs")
+        log.error(source, f"{claim}; correct n_jobs, or add the missing jobs")
 
     known: dict[str, Operation] = {}  # the jobs of a product repeat its tests
     jobs = []
@@ -34,7 +34,7 @@ def read_qc(document: Record, source: str, log: FaultLog) -> Instance:
         with log.at(place, within=source):
             tests = array("tests", record("a job", entry, ("job", "tests"))["tests"])
             if unread := [key for key in entry if key not in _JOB_KEYS]:
-                log.doubt(source, f"the jobs' key {unread[0]!r} is not QC JSON and is ignored")
+                log.warning(source, f"the jobs' key {unread[0]!r} is not QC JSON and is ignored")
             operations = []
             for position, test in enumerate(tests):
                 with log.at(f"{place}.tests[{position}]", within=source):
@@ -43,7 +43,7 @@ def read_qc(document: Record, source: str, log: FaultLog) -> Instance:
                     operations.append(known[key])
             if len(operations) == len(tests):
                 jobs.append(_job(entry, operations))
-    log.stop_if_faulty()
+    log.stop_on_errors()
     return Instance(
         jobs,
         [Machine(str(number)) for number in range(1, n_machines + 1)],

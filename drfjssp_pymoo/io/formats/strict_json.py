@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from drfjssp_pymoo.errors import InputError, one_of, whole_number
-from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.log import shown
 
 FORMAT_VERSION = 2
 """The newest that is read. A file is written in the oldest that holds it."""

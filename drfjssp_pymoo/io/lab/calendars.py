@@ -6,10 +6,10 @@ from datetime import date, datetime, time, timedelta
 from fractions import Fraction
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.resources import ResourceDraft, Resources, kind_of, stated_kind
 from drfjssp_pymoo.io.limits import require_at_most
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, carried, name
@@ -72,7 +72,7 @@ def _shift_between_moments(row: Row, start: datetime | None) -> list[Span]:
     if begin is None or end is None:
         return []
     if end <= begin:
-        row.fault("to", "the shift does not end after it starts; correct 'from' or 'to'")
+        row.error("to", "the shift does not end after it starts; correct 'from' or 'to'")
     return [(begin, end)]
 
 
@@ -86,7 +86,7 @@ def _dated_shifts(row: Row, column: str, start: datetime | None) -> list[Span]:
         return []
     if start is None:
         dated = f"{shown(row.cells[column])} is a date"
-        row.fault(column, f"{dated}, which needs the date of time 0; give --start")
+        row.error(column, f"{dated}, which needs the date of time 0; give --start")
         return []
     hours = (Fraction(0), Fraction(DAY)) if _is_day_off(row) else _hours(row)
     return [_dated_span(day, *hours, start) for day in days] if hours else []
@@ -112,7 +112,7 @@ def _hours(row: Row) -> tuple[Fraction, Fraction] | None:
         return None
     length = (end - begin) % DAY or Fraction(DAY)  # it may run past midnight
     if 0 < end < begin and end < 12 * HOUR and length > _LONGEST_NIGHT:
-        row.doubt(
+        row.warning(
             "to",
             f"this shift runs past midnight and lasts {float(length / HOUR):g} hours; "
             "if it ends in the afternoon, write it like 15:30",
@@ -161,8 +161,8 @@ def read_downtime(table: InputTable, resources: Resources, start: datetime | Non
         if begin is None or end is None:
             continue
         if end < begin:
-            row.fault("to", "the downtime ends before it starts; correct 'from' or 'to'")
+            row.error("to", "the downtime ends before it starts; correct 'from' or 'to'")
         elif end == begin:
-            row.doubt("to", "the downtime ends as it starts, so it blocks nothing; extend it")
+            row.warning("to", "the downtime ends as it starts, so it blocks nothing; extend it")
         for draft in found:
             draft.downtime.append((begin, end))

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields, lists
 from drfjssp_pymoo.io.lab.typos import Lookalikes
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row
@@ -47,7 +47,7 @@ def read_changeovers(
         # An older workbook may keep such a table for people to read.
         column = "from" if "from" in named[0].cells else "to"
         unknown = f"no operation has the family {shown(named[0].cells[column])}, nor any other"
-        named[0].doubt(column, f"{unknown}, so this table is not read; add a column 'family'")
+        named[0].warning(column, f"{unknown}, so this table is not read; add a column 'family'")
         return []
     for row in rows:
         before, after = (row.get(column, family) or ANY for column in ("from", "to"))

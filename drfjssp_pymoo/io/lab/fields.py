@@ -6,7 +6,7 @@ from fractions import Fraction
 from functools import partial
 
 from drfjssp_pymoo.errors import InputError, number
-from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import Parser, Row, name
@@ -74,7 +74,7 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
         time = values.as_float(moments.elapsed(cell, notation, start) / HOUR)
         is_date = values.seconds_if_duration(cell, notation) is None
         if is_date and column in ("due", "deadline", "to") and _lacks_time(cell, notation):
-            row.table.log.doubt(
+            row.table.log.warning(
                 f"{row.table.grid.source}, column {column!r}",
                 "a date without a time means 00:00, when that day begins; add a time, "
                 "such as 17:00, to include the day",
@@ -87,10 +87,10 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
             lost = f"{shown(cell)} looks like a date that has lost its format"
             if start:
                 raise InputError(f"{lost}; format it as a date, or add h if it counts hours")
-            row.doubt(column, f"{lost}, but is read as hours; format it as a date if it is one")
+            row.warning(column, f"{lost}, but is read as hours; format it as a date if it is one")
         if is_date and abs(time) > _FAR_HOURS:
             far = f"{shown(cell)} is {abs(time) / 24:.0f} days from the start"
-            row.doubt(column, f"{far}; check its year")
+            row.warning(column, f"{far}; check its year")
         if is_date and column == "release":
             time = max(time, 0)  # the sample is there already
         return checked_time("a time in hours", time, signed=column != "release")

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import FaultLog, shown
+from drfjssp_pymoo.io.log import InputLog, shown
 from drfjssp_pymoo.io.source import decoded, file_bytes, table_files
 from drfjssp_pymoo.io.spreadsheet import hints
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, OPERATIONS, table_of
@@ -17,7 +17,7 @@ Grids = Mapping[str, CellGrid]
 _OTHER_SPREADSHEETS = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers")
 
 
-def workbook_grids(content: bytes, source: str, log: FaultLog) -> Grids:
+def workbook_grids(content: bytes, source: str, log: InputLog) -> Grids:
     from drfjssp_pymoo.io.spreadsheet.xlsx_reader import Workbook
 
     book = Workbook(content, source)
@@ -51,7 +51,7 @@ def _operations_among(grids: Mapping[str, CellGrid]) -> str | None:
     return next((titles[0] for titles in (filled, ours, usual) if len(titles) == 1), None)
 
 
-def folder_grids(folder: Path, log: FaultLog) -> Grids:
+def folder_grids(folder: Path, log: InputLog) -> Grids:
     paths = table_files(folder)
     names = _by_table(((path.stem, path.name) for path in paths), str(folder), log)
     if OPERATIONS.name not in names:
@@ -61,7 +61,7 @@ def folder_grids(folder: Path, log: FaultLog) -> Grids:
         with log.at(source := str(folder / name)):
             text = decoded(file_bytes(folder / name))
             grids[table] = csv_table_grid(text, source, LAB_TABLES[table])
-    log.stop_if_faulty()
+    log.stop_on_errors()
     others = {path.name: path.stem for path in paths if path.name not in names.values()}
     _name_unread("file", others, lambda name: _has_bytes(folder / name), grids, log)
     for path in table_files(folder, _OTHER_SPREADSHEETS):
@@ -77,21 +77,21 @@ def _has_bytes(path: Path) -> bool:
         return False
 
 
-def lone_grid(text: str, path: Path, log: FaultLog) -> Grids:
+def lone_grid(text: str, path: Path, log: InputLog) -> Grids:
     if table_of(path.stem) and path.is_file():
         beside = [p.name for p in table_files(path.parent) if table_of(p.stem) and p != path]
         if beside:
             unread = f"the tables beside it ({', '.join(beside)}) are not read"
-            log.doubt(str(path), f"{unread}; name the folder to use them")
+            log.warning(str(path), f"{unread}; name the folder to use them")
     return {OPERATIONS.name: csv_table_grid(text, str(path), OPERATIONS)}
 
 
-def _by_table(named: Iterable[tuple[str, str]], source: str, log: FaultLog) -> dict[str, str]:
+def _by_table(named: Iterable[tuple[str, str]], source: str, log: InputLog) -> dict[str, str]:
     """From (title, full name) pairs, return the full name of each table that is there."""
     found: dict[str, str] = {}
     for title, name in named:
         if (table := table_of(title)) and found.setdefault(table, name) != name:
-            log.fault(source, f"{found[table]!r} and {name!r} both hold {table}; rename one")
+            log.error(source, f"{found[table]!r} and {name!r} both hold {table}; rename one")
     return found
 
 
@@ -100,7 +100,7 @@ def _name_unread(
     titles: Mapping[str, str],
     holds_data: Callable[[str], bool],
     grids: Grids,
-    log: FaultLog,
+    log: InputLog,
 ) -> None:
     """Name the sheets or files that are no table of ours. `titles` is by their full names."""
     absent = [table for table in LAB_TABLES if table not in grids]

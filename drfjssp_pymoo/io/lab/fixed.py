@@ -5,10 +5,10 @@ from dataclasses import replace
 from datetime import datetime
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import listed, shown
 from drfjssp_pymoo.io.lab import fields, lists
 from drfjssp_pymoo.io.lab.jobs import JobDraft
 from drfjssp_pymoo.io.lab.typos import Lookalikes
+from drfjssp_pymoo.io.log import listed, shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
@@ -36,7 +36,7 @@ def read_fixed(table: InputTable, drafts: Mapping[str, JobDraft], start: datetim
         if draft is None or (index := _index(row, draft)) is None:
             continue
         if (first := draft.fixed_rows.setdefault(index, row)) is not row:
-            row.fault("operation", f"row {first.number} fixes this operation too; keep one")
+            row.error("operation", f"row {first.number} fixes this operation too; keep one")
         elif fixed := _fixed(row, draft.operations[index], start):
             draft.operations[index] = replace(draft.operations[index], fixed=fixed)
 
@@ -51,30 +51,30 @@ def _index(row: Row, draft: JobDraft) -> int | None:
     index = row.need("operation", lambda cell, _: draft.route.index(values.label(cell)))
     if is_position and index not in (None, position - 1):
         both = f"{shown(text)} is read as a name or a step, and not as a position as in a plan"
-        row.doubt("operation", f"{both}; paste a plan's rows with its column 'name'")
+        row.warning("operation", f"{both}; paste a plan's rows with its column 'name'")
     if index is not None and row.text("name") not in ("", names[index]):
         other = f"operation {text} of this job is {shown(names[index])}"
-        row.fault("name", f"{other}; correct the operation, or empty this cell")
+        row.error("name", f"{other}; correct the operation, or empty this cell")
     return index
 
 
 def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | None:
-    faults_before = row.table.log.n_faults
+    errors_before = row.table.log.n_errors
     machine = _chosen(row, "machine", operation.machines)
     worker = _chosen(row, "worker", operation.workers)
     start, end = _time(row, "start", origin), _time(row, "end", origin)
     batch = row.get("batch", name)
     attendants = row.get("attendants", lambda cell, _: lists.known_names(cell, operation.workers))
-    if row.table.log.n_faults > faults_before:
+    if row.table.log.n_errors > errors_before:
         return None
     duration = operation.duration_on(machine, worker)
     if start is None:
         row.need("start" if "start" in row.table else "start_time", name)
     elif duration is None:
-        row.fault("worker", f"{shown(worker)} cannot do it on {shown(machine)}; choose another")
+        row.error("worker", f"{shown(worker)} cannot do it on {shown(machine)}; choose another")
     elif end is not None and not _may_last(operation, end - start - duration, batch):
         lasts = f"the operation lasts {duration:g} h, not {end - start:g} h"
-        row.fault("end" if "end" in row.cells else "end_time", f"{lasts}; correct or empty the end")
+        row.error("end" if "end" in row.cells else "end_time", f"{lasts}; correct or empty the end")
     else:
         return Fixed(machine, worker, start, end, batch=batch, attendants=attendants or ())
     return None
@@ -93,7 +93,7 @@ def _chosen(row: Row, column: str, eligible: Sequence[str]) -> str | None:
     if label not in eligible:
         cause = f"{shown(label)} is not eligible" if label else f"the {column} is not given"
         remedy = f"choose from {listed([*map(shown, eligible)])}" if eligible else "empty the cell"
-        row.fault(column, f"{cause}; {remedy}")
+        row.error(column, f"{cause}; {remedy}")
     return label
 
 
@@ -108,9 +108,9 @@ def _time(row: Row, column: str, origin: datetime | None) -> float | None:
             time = clock
         elif written is None or abs(written - clock) >= _MINUTE:
             differs = f"{shown(row.cells[clock_column])} disagrees with the {column} {time:g}"
-            row.fault(clock_column, f"{differs}; empty the cell that is out of date")
+            row.error(clock_column, f"{differs}; empty the cell that is out of date")
     time = clock if time is None else time
     if time is not None and time < 0:
         early = "it lies before time 0; give an earlier --start, or delete the row"
-        row.fault(column if column in row.cells else clock_column, early)
+        row.error(column if column in row.cells else clock_column, early)
     return time

@@ -8,11 +8,11 @@ from functools import partial
 from typing import Any
 
 from drfjssp_pymoo.errors import FieldError, InputError
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields, lists, totals
 from drfjssp_pymoo.io.lab.operations import OperationReader, row_with
 from drfjssp_pymoo.io.lab.routes import Route, route_of, step_number
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
@@ -41,36 +41,36 @@ class JobDraft:
     fixed_rows: dict[int, Row] = field(default_factory=dict)
 
     def job(self) -> Job | None:
-        """Return the job; None if there is a fault, which is recorded."""
+        """Return the job; None if there is an error, which is recorded."""
         try:
             job = Job(self.name, self.operations, **self.terms)
         except FieldError as error:
             self.report(error)
             return None
-        self._doubt_terms(job)
+        self._warn_of_terms(job)
         return job
 
     def report(self, error: FieldError) -> None:
-        """Record a fault that the model has found at the cell that it came from."""
+        """Record an error that the model has found at the cell that it came from."""
         if error.operation is None:
-            self.term_rows[error.field].fault(error.field, error.cause)
+            self.term_rows[error.field].error(error.field, error.cause)
         elif error.field == "fixed":
-            self.fixed_rows[error.operation - 1].fault("operation", error.cause)
+            self.fixed_rows[error.operation - 1].error("operation", error.cause)
         else:
             rows = self.route.rows[error.operation - 1]
-            row_with(rows, error.field).fault(error.field, error.cause)
+            row_with(rows, error.field).error(error.field, error.cause)
 
-    def _doubt_terms(self, job: Job) -> None:
+    def _warn_of_terms(self, job: Job) -> None:
         for term, time in (("due", job.due), ("deadline", job.deadline)):
             if time is not None and time < job.release and job.release > 0:
-                self.term_rows[term].doubt(
+                self.term_rows[term].warning(
                     term,
                     f"job {shown(job.name)} is due {job.release - time:g} h before its release; "
                     "correct one. A duration here counts from the start, not from the release",
                 )
         first, *others = job.operations
         if not (others or first.name or first.machines or first.workers or first.modes):
-            self.route.rows[0][0].doubt(
+            self.route.rows[0][0].warning(
                 "machines",
                 f"job {shown(job.name)} needs no machine and no worker, and is planned as a wait; "
                 "delete a row of totals, or name its operation to confirm it",
@@ -79,7 +79,7 @@ class JobDraft:
             if operation.max_batch > 1 and job.batch_key(index) is None:
                 alone = "without a family or a product, it shares a run with nothing"
                 row = row_with(self.route.rows[index], "max_batch")
-                row.doubt("max_batch", f"{alone}; give one family to all that may share")
+                row.warning("max_batch", f"{alone}; give one family to all that may share")
 
 
 class JobReader:
@@ -96,7 +96,7 @@ class JobReader:
         self._spellings: dict[tuple[str, str], set[str]] = defaultdict(set)
 
     def read(self, operations: InputTable, jobs: InputTable | None) -> dict[str, JobDraft]:
-        """Return the jobs by name. If faults were recorded, some lack their operations."""
+        """Return the jobs by name. If errors were recorded, some lack their operations."""
         key = "job" if "job" in operations else "product"
         rows = carried(totals.without_totals(operations.rows(), key), key)
         routes = self._routes(operations, rows, key)
@@ -112,12 +112,12 @@ class JobReader:
             if key == "job":
                 self._read_terms(row, names)
             for term in sorted(row.cells.keys() & rules_of(Job).keys()) if key == "product" else ():
-                row.fault(term, f"a product has no {term}; move it to the jobs table")
+                row.error(term, f"a product has no {term}; move it to the jobs table")
         if jobs is not None:
             _leave_foreign_terms(jobs, job_rows, names)
             self._read_jobs(job_rows, key, routes if operations.is_readable else None, names)
         elif key == "product" and operations.is_readable:
-            operations.log.fault(
+            operations.log.error(
                 operations.grid.source,
                 "the operations belong to products, but no jobs table says which jobs there "
                 "are; add one (in a workbook or a folder), or rename the column to 'job'",
@@ -157,7 +157,7 @@ class JobReader:
         self, rows: Sequence[Row], key: str, routes: Mapping[str, Route] | None, names: set[str]
     ) -> None:
         if rows and routes is not None and key not in (table := rows[0].table):
-            table.log.fault(table.grid.source, "the column 'product' is missing; add it")
+            table.log.error(table.grid.source, "the column 'product' is missing; add it")
             return
         first_rows: dict[str, int] = {}
         lookalikes = None
@@ -168,9 +168,9 @@ class JobReader:
                 lookalikes = lookalikes or Lookalikes(routes)
                 close = lookalikes.of(owner)
                 remedy = f"did you mean {shown(close)}?" if close else "add them, or correct it"
-                row.fault(key, f"{key} {shown(owner)} has no operations; {remedy}")
+                row.error(key, f"{key} {shown(owner)} has no operations; {remedy}")
             if job is not None and first_rows.setdefault(job, row.number) != row.number:
-                row.fault("job", f"{shown(job)} is in row {first_rows[job]} too; rename one")
+                row.error("job", f"{shown(job)} is in row {first_rows[job]} too; rename one")
             elif job is not None:
                 self._compare_spelling(row, "job", job)
                 self._read_terms(row, names)
@@ -185,7 +185,7 @@ class JobReader:
                 continue
             draft.term_rows.setdefault(term, row)
             if (earlier := draft.terms.setdefault(term, value)) != value:
-                row.fault(
+                row.error(
                     term,
                     f"job {shown(job)} has the {term} {shown(earlier)} in an earlier row, "
                     f"and {shown(value)} here; keep one",
@@ -202,7 +202,7 @@ class JobReader:
     def _compare_spelling(self, row: Row, column: str, label: str) -> None:
         alike = self._spellings[column, spelling(label)]
         if alike and label not in alike:
-            row.doubt(
+            row.warning(
                 column,
                 f"{shown(label)} and {shown(min(alike))} are read as two {_PLURALS[column]}; "
                 "spell them alike if they are one",

@@ -3,9 +3,9 @@
 from fractions import Fraction
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import listed, shown
 from drfjssp_pymoo.io.lab import fields
 from drfjssp_pymoo.io.lab.totals import says_total
+from drfjssp_pymoo.io.log import listed, shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.header import Heading
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Unreadable
@@ -35,7 +35,7 @@ class MachineColumns:
                 self._machines[column] = machine
                 table.add_times(column, heading, has_unit=unit)
         names = listed([shown(machine) for machine in self._machines.values()], 12)
-        table.log.doubt(
+        table.log.warning(
             table.grid.place(table.header.row),
             f"read {names} as machines, of which one does each row's operation in the time given; "
             "if they are not, add the columns 'duration' and 'machines'",
@@ -55,7 +55,7 @@ class MachineColumns:
         if any(found.values()):
             for column in [column for column, seconds in found.items() if not seconds]:
                 cannot = "'0' is read as 'this machine cannot do it'; empty the cell to confirm it"
-                row.doubt(column, cannot)
+                row.warning(column, cannot)
                 del found[column]
         return {self._machines[column]: seconds for column, seconds in found.items()}
 
@@ -77,7 +77,7 @@ def _is_machine(heading: Heading, table: InputTable) -> bool:
     verdicts = [
         _is_duration(cell, table) for cell in table.cells_at(heading.index) if _is_filled(cell)
     ]
-    return 2 * sum(verdicts) >= len(verdicts) > 0  # the rest are then faults
+    return 2 * sum(verdicts) >= len(verdicts) > 0  # the rest are then errors
 
 
 def _is_duration(cell: Cell, table: InputTable) -> bool:

@@ -7,13 +7,13 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from drfjssp_pymoo.errors import FieldError, InputError
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields, lists
 from drfjssp_pymoo.io.lab.machine_columns import MachineColumns
 from drfjssp_pymoo.io.lab.resources import Resources, natural_order
 from drfjssp_pymoo.io.lab.routes import Route
 from drfjssp_pymoo.io.lab.typos import Lookalikes
 from drfjssp_pymoo.io.limits import require_at_most
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, name
@@ -55,48 +55,48 @@ class OperationReader:
                 self._table.keep_if_ours(column, rows, _SenseOfReferences(column, routes))
 
     def read(self, route: Route) -> list[Operation] | None:
-        """Return the operations of a route; None if there is a fault, which is recorded."""
+        """Return the operations of a route; None if there is an error, which is recorded."""
         operations = [self._operation(route, index) for index in range(len(route.rows))]
         whole = [operation for operation in operations if operation]
         return whole if len(whole) == len(operations) else None
 
     def _operation(self, route: Route, index: int) -> Operation | None:
         rows, log = route.rows[index], self._table.log
-        faults_before = log.n_faults
+        errors_before = log.n_errors
         choices = [choice for row in rows for choice in self._choices(row)]
         terms: dict[str, Any] = {"name": route.names[index], "attendance": _attendance(choices)}
         for row in rows:
-            row.get("operation", name)  # for its faults
+            row.get("operation", name)  # for its errors
             for column, value in _terms(row, route):
                 if terms.setdefault(column, value) != value:
                     differs = "this differs from an alternative with the same step"
-                    row.fault(column, f"{differs}; only machine, worker and duration may")
+                    row.error(column, f"{differs}; only machine, worker and duration may")
         if index and "after" not in terms:
-            self._doubt_empty_predecessors(rows[0])
+            self._warn_of_empty_predecessors(rows[0])
         if len(choices) > 1:
             self._n_modes += sum((len(c.machines) or 1) * (len(c.workers) or 1) for c in choices)
             require_at_most("pairs of machine and worker in alternatives", self._n_modes)
-        if log.n_faults == faults_before:
+        if log.n_errors == errors_before:
             terms |= _eligible(choices)
-        if log.n_faults > faults_before:
+        if log.n_errors > errors_before:
             return None
         key = tuple(terms.items())
         if key not in self._known:
             try:
                 self._known[key] = Operation(**terms)
             except FieldError as error:
-                row_with(rows, error.field).fault(error.field, error.cause)
+                row_with(rows, error.field).error(error.field, error.cause)
             except InputError as error:  # all else has been checked
                 place = row_with(rows, "attendance").place("attendance")
-                log.fault(f"{place}, counted in hours", str(error), within=self._table.grid.source)
+                log.error(f"{place}, counted in hours", str(error), within=self._table.grid.source)
         return self._known.get(key)
 
-    def _doubt_empty_predecessors(self, row: Row) -> None:
+    def _warn_of_empty_predecessors(self, row: Row) -> None:
         """Elsewhere, a dash or an empty list of predecessors often means that there are none."""
         heading = self._table.headings.get("after")
         if heading and (heading.is_usual or "after" in row.cells):
             meaning = "an empty cell or a dash means the operation before"
-            row.doubt("after", f"{meaning}; name that one, or write 'start' for no predecessor")
+            row.warning("after", f"{meaning}; name that one, or write 'start' for no predecessor")
 
     def _choices(self, row: Row) -> Iterator[_Choice]:
         workers = self._resources.named_in(row, "worker")
@@ -105,10 +105,10 @@ class OperationReader:
             if (seconds := row.need("duration", fields.duration)) is not None:
                 yield _Choice(row, machines, workers, seconds)
             return
-        faults_before = self._table.log.n_faults
+        errors_before = self._table.log.n_errors
         durations = self._columns.durations(row)
-        if not durations and self._table.log.n_faults == faults_before:
-            row.fault(None, "no machine has a duration; give one, or delete the row")
+        if not durations and self._table.log.n_errors == errors_before:
+            row.error(None, "no machine has a duration; give one, or delete the row")
         for machine, seconds in durations.items():
             self._resources.use("machine", machine, row)
             yield _Choice(row, (machine,), workers, seconds)
@@ -129,7 +129,9 @@ def _terms(row: Row, route: Route) -> Iterator[tuple[str, object]]:
             texts = lists.known_names(row.cells[column], route.name_set) if references else []
             for text in (t for t in texts if t != "0" and route.is_only_a_position(t)):
                 counted = f"the job has no step {shown(text)}, so it is read as a position in it"
-                row.doubt(column, f"{counted}; write the step, or for another job use 'after_jobs'")
+                row.warning(
+                    column, f"{counted}; write the step, or for another job use 'after_jobs'"
+                )
 
 
 def _attendance(choices: Sequence[_Choice]) -> tuple[Span, ...]:
@@ -144,7 +146,7 @@ def _attendance(choices: Sequence[_Choice]) -> tuple[Span, ...]:
         if all(own == ((0, float(choice.seconds / HOUR)),) for choice, own in given):
             return ()
         same = "alternatives need their worker at the same times after their start"
-        other.row.fault("attendance", f"{same}; write these alike, and not as shares")
+        other.row.error("attendance", f"{same}; write these alike, and not as shares")
     return spans
 
 
@@ -186,10 +188,10 @@ def _eligible(choices: Sequence[_Choice]) -> dict[str, object]:
         for column in ("machines", "workers"):
             if bool(getattr(choice, column)) != bool(getattr(first, column)):
                 uneven = f"of the rows with this step, some have {column} and some have none"
-                choice.row.fault(column, f"{uneven}; give all some, or give each its own step")
+                choice.row.error(column, f"{uneven}; give all some, or give each its own step")
         for pair in product(choice.machines or [""], choice.workers or [""]):
             if (other := by_pair.setdefault(pair, choice)) is not choice:
-                choice.row.fault(
+                choice.row.error(
                     "step" if "step" in choice.row.cells else "operation",
                     f"row {other.row.number} has this step too, on {shown(pair[0] or pair[1])}, so "
                     "they are no alternatives. Delete one, or give each its own step; for "

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from drfjssp_pymoo.errors import FieldError
-from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.lab import calendars
 from drfjssp_pymoo.io.lab.changeovers import read_changeovers
 from drfjssp_pymoo.io.lab.files import Grids
@@ -13,13 +12,14 @@ from drfjssp_pymoo.io.lab.jobs import JobDraft, JobReader
 from drfjssp_pymoo.io.lab.machine_columns import REPLACED, MachineColumns
 from drfjssp_pymoo.io.lab.operations import OperationReader
 from drfjssp_pymoo.io.lab.resources import Resources
+from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.columns import CHANGEOVERS, FIXED, LAB_TABLES, folded
 from drfjssp_pymoo.io.spreadsheet.table import InputTable
 from drfjssp_pymoo.model.instance import Instance
 
 
-def read_lab(grids: Grids, start: datetime | None, log: FaultLog) -> Instance:
+def read_lab(grids: Grids, start: datetime | None, log: InputLog) -> Instance:
     """Return the instance in the tables. `start` carries the time zone, if there is one."""
     tables = {
         name: InputTable(grids[name], layout, log)
@@ -38,7 +38,7 @@ def read_lab(grids: Grids, start: datetime | None, log: FaultLog) -> Instance:
         calendars.read_downtime(tables["downtime"], resources, start)
     resources.warn_of_slips(jobs.families)
     try:
-        log.stop_if_faulty()  # the other tables refer to the operations
+        log.stop_on_errors()  # the other tables refer to the operations
         return _instance(tables, drafts, resources, jobs.families, start)
     finally:
         for table in tables.values():
@@ -48,7 +48,7 @@ def read_lab(grids: Grids, start: datetime | None, log: FaultLog) -> Instance:
 def _check_headers(tables: dict[str, InputTable]) -> MachineColumns:
     """Settle what only the cells can tell about the headers, then check these."""
     operations = tables["operations"]
-    _settle_job_column(operations, tables.get("jobs"))
+    _choose_job_column(operations, tables.get("jobs"))
     _leave_count_of_workers(operations)
     machine_columns = MachineColumns(operations)
     for name, table in list(tables.items()):
@@ -63,7 +63,7 @@ def _check_headers(tables: dict[str, InputTable]) -> MachineColumns:
     return machine_columns
 
 
-def _settle_job_column(operations: InputTable, jobs: InputTable | None) -> None:
+def _choose_job_column(operations: InputTable, jobs: InputTable | None) -> None:
     """Beside `product`, a column like `order` may be the job or something else."""
     job, product = (operations.headings.get(column) for column in ("job", "product"))
     if job and job.is_usual and product and jobs and "product" in jobs:
@@ -106,9 +106,9 @@ def _instance(
         used = {operation.family for draft in drafts.values() for operation in draft.operations}
         used |= {machine.set_up_for for machine in machines}
         changeovers = read_changeovers(tables["changeovers"], machines, used, used | families)
-    log.stop_if_faulty()
+    log.stop_on_errors()
     jobs = [job for draft in drafts.values() if (job := draft.job())]
-    log.stop_if_faulty()
+    log.stop_on_errors()
     try:
         return Instance(
             jobs,
@@ -120,8 +120,8 @@ def _instance(
         )
     except FieldError as error:
         if error.changeover:
-            changeovers[error.changeover - 1][0].fault(error.field, error.cause)
+            changeovers[error.changeover - 1][0].error(error.field, error.cause)
         elif error.job:
             drafts[error.job].report(error)
-        log.stop_if_faulty()
+        log.stop_on_errors()
         raise

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from drfjssp_pymoo.errors import InputError, one_of
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.lab import fields, lists
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Parser, Row, name
@@ -106,7 +106,7 @@ class Resources:
         names, is_guess = self._lists[kind][text]
         if is_guess:
             split = f"{shown(text)} is read as {len(names)} {kind}s; put | between several"
-            row.doubt(column, f"{split}, or list it in the resources table if it is one")
+            row.warning(column, f"{split}, or list it in the resources table if it is one")
         for label in names:
             self.use(kind, label, row)
         return names
@@ -152,7 +152,7 @@ class Resources:
         found = self._named(row, "resource", label, stated)
         for kind, draft in found.items():
             if draft.listed_in:
-                row.fault(
+                row.error(
                     "resource", f"{shown(label)} is in row {draft.listed_in.number} too; keep one"
                 )
             draft.listed_in = row
@@ -162,9 +162,9 @@ class Resources:
         for kind in found:
             for column, value in terms.items():
                 if column not in row.table.layout.tentative:
-                    row.doubt(column, f"a {kind} has no {column}, so it is ignored; remove it")
+                    row.warning(column, f"a {kind} has no {column}, so it is ignored; remove it")
                 elif value != 1:
-                    row.fault(column, f"a {kind} has no {column}; empty the cell")
+                    row.error(column, f"a {kind} has no {column}; empty the cell")
 
     def find(
         self, row: Row, column: str, kind: str | None, default: str | None = None
@@ -190,7 +190,7 @@ class Resources:
                 found = {default: found[default]}
             elif len(found) > 1:
                 both = "a machine and a worker have this name"
-                row.fault(column, f"{both}; say which in a column 'kind'")
+                row.error(column, f"{both}; say which in a column 'kind'")
             drafts += found.values()
         return drafts
 
@@ -200,7 +200,7 @@ class Resources:
         """Return, by kind, the resources of a name. Report a name that nothing has."""
         found = {k: known[label] for k, known in self._drafts.items() if label in known}
         if kind and found and kind not in found:
-            row.fault(column, f"{shown(label)} is a {next(iter(found))}, not a {kind}; correct it")
+            row.error(column, f"{shown(label)} is a {next(iter(found))}, not a {kind}; correct it")
         elif not found and self._check_names:
             self._report_unknown(row, column, label)
         found = {k: draft for k, draft in found.items() if kind in (None, k)}
@@ -213,9 +213,9 @@ class Resources:
         unknown = f"no operation names {shown(label)}"
         declare = "list it with its kind in the resources table"
         if close := self._lookalikes.of(label):
-            row.fault(column, f"{unknown}; did you mean {shown(close)}? If not, {declare}")
+            row.error(column, f"{unknown}; did you mean {shown(close)}? If not, {declare}")
         else:
-            row.doubt(column, f"{unknown}, so the row is ignored; correct the name, or {declare}")
+            row.warning(column, f"{unknown}, so the row is ignored; correct the name, or {declare}")
 
     def warn_of_slips(self, families: set[str]) -> None:
         """Doubt the names that no second table confirms, and a family like one of `families`."""
@@ -236,24 +236,24 @@ class Resources:
                 confirm = "or list it in the resources table"
                 if _PLACEHOLDER.fullmatch(label.casefold()) or (kind, label) == ("machine", "NA"):
                     remedy = f"empty the cell for none, name several with | between them, {confirm}"
-                    doubt = f"is read as the name of one {kind}; {remedy}"
+                    warning = f"is read as the name of one {kind}; {remedy}"
                 elif close and (draft.uses <= 2 or spelling(close) == spelling(label)):
-                    doubt = f"looks like a slip of {shown(close)}; correct it, {confirm}"
+                    warning = f"looks like a slip of {shown(close)}; correct it, {confirm}"
                 elif re.search(r"[,;\n]", label) or _joins(label, drafts):
-                    doubt = f"is read as one {kind}; put | between several, {confirm}"
+                    warning = f"is read as one {kind}; put | between several, {confirm}"
                 elif others_have_shifts and not draft.has_shifts:
-                    doubt = f"has no shifts, so is there day and night; add them, {confirm}"
+                    warning = f"has no shifts, so is there day and night; add them, {confirm}"
                 elif most_are_listed:
-                    doubt = f"is read as a further {kind}; correct it, {confirm} like the others"
+                    warning = f"is read as a further {kind}; correct it, {confirm} like the others"
                 else:
                     continue
-                draft.first_row.doubt(f"{kind}s", f"{shown(label)} {doubt}")
+                draft.first_row.warning(f"{kind}s", f"{shown(label)} {warning}")
         known = Lookalikes(families - {""})
         for draft in self._drafts["machine"].values():
             family = draft.terms.get("set_up_for", "")
             if draft.listed_in and family not in families and (close := known.of(family)):
                 other = f"{shown(family)} is read as another family than {shown(close)}"
-                draft.listed_in.doubt("set_up_for", f"{other}; spell them alike if they are one")
+                draft.listed_in.warning("set_up_for", f"{other}; spell them alike if they are one")
 
     def machines(self) -> list[Machine]:
         return [Machine(label, **terms) for label, terms in self._ordered("machine")]

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from drfjssp_pymoo.errors import InputError, suggestion
-from drfjssp_pymoo.io.faults import listed, shown
+from drfjssp_pymoo.io.log import listed, shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import Row
@@ -91,19 +91,19 @@ def route_of(rows: Sequence[Row]) -> Route:
         if repeated is None:
             return route
         # The numbers are then codes for kinds of work, and a job may need one twice.
-        repeated.doubt(
+        repeated.warning(
             "operation",
             f"{shown(repeated.text('operation'))} is there twice on one machine, so this job's "
             "rows run as they stand; add a column 'step' to give the order",
         )
     else:
-        _doubt_order(rows)
+        _warn_of_order(rows)
     return Route([[row] for row in rows])
 
 
 def _step(row: Row) -> float:
     if "step" not in row.cells:
-        row.fault("step", "the cell is empty, but other rows of its job have a step; give it one")
+        row.error("step", "the cell is empty, but other rows of its job have a step; give it one")
     number = row.get("step", step_number)
     return -row.number if number is None else number
 
@@ -132,7 +132,7 @@ def _compare_names(alternatives: Sequence[Row]) -> None:
     named = [row for row in alternatives if row.text("operation")]
     for row in named[1:]:
         if (own := row.text("operation")) != (first := named[0].text("operation")):
-            row.doubt(
+            row.warning(
                 "step",
                 f"{shown(own)} has the step of {shown(first)}, so only one of the two is done. "
                 "Were parallel tests meant? Then give each its own step, and the same 'after'. "
@@ -140,11 +140,11 @@ def _compare_names(alternatives: Sequence[Row]) -> None:
             )
 
 
-def _doubt_order(rows: Sequence[Row]) -> None:
+def _warn_of_order(rows: Sequence[Row]) -> None:
     """Warn where rows that run as they stand look like alternatives, or look sorted by chance."""
     names = {row.text("operation") for row in rows}
     if len(names) > 1 and all(map(_NUMBER.fullmatch, names - {""})):
-        next(row for row in rows if not row.text("operation")).doubt(
+        next(row for row in rows if not row.text("operation")).warning(
             "operation",
             "the cell is empty, so this job's rows are all done, as they stand; give it a number, "
             "or for an alternative the number of its step",
@@ -155,7 +155,7 @@ def _doubt_order(rows: Sequence[Row]) -> None:
         if (name := row.text("operation")) and (last := last_with.get(name)) is not None:
             is_elsewhere = row.text("machines") != rows[last].text("machines")
             if is_elsewhere or (last == index - 1 and _choice(row) != _choice(rows[last])):
-                row.doubt(
+                row.warning(
                     "operation",
                     f"{shown(name)} is in row {rows[last].number} too, and both are done. To make "
                     "them alternatives, give them one number in a column 'step'; to confirm, two",
@@ -165,7 +165,7 @@ def _doubt_order(rows: Sequence[Row]) -> None:
     numbered = [(row, step_number(code[1])) for row, code in codes if code]
     for (_, before), (row, number) in pairwise(numbered):
         if before > number:
-            row.doubt(
+            row.warning(
                 "operation",
                 f"{shown(row.text('operation'))} runs after an operation with a higher number, as "
                 "the rows stand; add a column 'step' to give the order",

@@ -5,7 +5,7 @@ Reading goes in three stages. Start with `sheet`, whose `CellGrid` joins the fir
 1. `csv_files` and `xlsx_reader` fill a grid with cells. The latter stands on `xlsx_package` (the
    archive and its XML) and `number_formats` (what a stored number shows).
 2. `header` finds a table in the grid, by the names in `columns`, and from `Duration (min)` the
-   unit. `table.Row.get` hands a cell and that `Notation` to a parser, and records a fault with its
+   unit. `table.Row.get` hands a cell and that `Notation` to a parser, and records an error with its
    address. `hints` guesses what an unread column may be.
 3. `values` and `dates` turn a cell into a label, a number, a duration or a date, and `moments`
    counts the time to that date from time 0. Times are exact seconds here; `io.lab` makes them the

@@ -7,7 +7,7 @@ from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from fractions import Fraction
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, DAY, HOUR, RANGE_MARK, Notation, spoken

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
 from drfjssp_pymoo.io.limits import MAX_TITLE_ROWS
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.columns import TableLayout, folded, stem
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_grid
@@ -154,7 +154,7 @@ def _suits(heading: Heading, column: str, layout: TableLayout) -> bool:
     """Whether the note of a doubtful heading fits: `Capacity (kg)` is not our capacity."""
     if column in layout.times or column == "date":
         if column not in layout.tentative:
-            return True  # an unknown unit is then a fault
+            return True  # an unknown unit is then an error
         try:
             heading.notation(Notation())
         except InputError:

@@ -9,7 +9,7 @@ from datetime import datetime, time, timedelta, tzinfo
 from fractions import Fraction
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import dates, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR, Notation, spoken

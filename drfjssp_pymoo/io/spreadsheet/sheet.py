@@ -10,7 +10,7 @@ from drfjssp_pymoo.io.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
 
 @dataclass(frozen=True)
 class Unreadable:
-    """A cell without a value. It is a fault only if it lies in one of our columns."""
+    """A cell without a value. It is an error only if it lies in one of our columns."""
 
     reason: str
 

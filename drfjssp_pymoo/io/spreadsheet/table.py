@@ -1,4 +1,4 @@
-"""A table's rows by column name, with every fault at its cell and nothing unread unnamed."""
+"""A table's rows by column name, with every error at its cell and nothing unread unnamed."""
 
 import re
 from collections import defaultdict
@@ -9,11 +9,11 @@ from itertools import pairwise
 from typing import TypeAlias, TypeVar
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import FaultLog, listed, shown
+from drfjssp_pymoo.io.log import InputLog, listed, shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.columns import TableLayout
 from drfjssp_pymoo.io.spreadsheet.header import Heading, find_header
-from drfjssp_pymoo.io.spreadsheet.header_doubts import header_doubts
+from drfjssp_pymoo.io.spreadsheet.header_warnings import header_warnings
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid, Unreadable, column_letters
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
 
@@ -39,13 +39,13 @@ class Row:
             return self.table.grid.place(self.number)
         return f"{self.table.grid.place(self.number, heading.index)} ({column})"
 
-    def fault(self, column: str | None, message: str) -> None:
+    def error(self, column: str | None, message: str) -> None:
         source = self.table.grid.source
-        self.table.log.fault(self.place(column), message, within=source, topic=column or "")
+        self.table.log.error(self.place(column), message, within=source, topic=column or "")
 
-    def doubt(self, column: str | None, message: str) -> None:
+    def warning(self, column: str | None, message: str) -> None:
         source = self.table.grid.source
-        self.table.log.doubt(self.place(column), message, within=source, topic=column or "")
+        self.table.log.warning(self.place(column), message, within=source, topic=column or "")
 
     def parsed(self, column: str, parse: Parser[Value]) -> Value:
         """Return the value of a filled cell, or raise InputError."""
@@ -58,17 +58,17 @@ class Row:
         try:
             return self.parsed(column, parse) if column in self.cells else None
         except InputError as error:
-            self.fault(column, str(error))
+            self.error(column, str(error))
             return None
 
     def need(self, column: str, parse: Parser[Value]) -> Value | None:
-        """As `get`, but an empty cell is a fault."""
+        """As `get`, but an empty cell is an error."""
         if column not in self.cells:
-            self.fault(column, "the cell is empty; fill it in or delete the row")
+            self.error(column, "the cell is empty; fill it in or delete the row")
         return self.get(column, parse)
 
     def text(self, column: str) -> str:
-        """Return a cell as a name, for a first look: empty if it is none, and with no fault."""
+        """Return a cell as a name, for a first look: empty if it is none, and with no error."""
         cell = self.cells.get(column)
         return values.label(cell) if isinstance(cell, str | float) else ""
 
@@ -88,14 +88,14 @@ def carried(rows: list[Row], column: str) -> list[Row]:
 class InputTable:
     """The columns of `layout` in a grid.
 
-    Call `check_header` first, then read `rows`, and end with `report_unread`. Faults go to `log`.
+    Call `check_header` first, then read `rows`, and end with `report_unread`. Errors go to `log`.
 
     Attributes:
         headings: Of the columns that are read. `others` has the rest, by index.
         placeholders: Alone in an optional cell, these mean nothing.
     """
 
-    def __init__(self, grid: CellGrid, layout: TableLayout, log: FaultLog, unit: int = HOUR):
+    def __init__(self, grid: CellGrid, layout: TableLayout, log: InputLog, unit: int = HOUR):
         self.grid, self.layout, self.log = grid, layout, log
         self.header = find_header(grid, layout)
         self.headings, self.others = self.header.columns, self.header.others
@@ -110,12 +110,12 @@ class InputTable:
         return column in self.headings
 
     def check_header(self, waived: Iterable[str] = ()) -> None:
-        """Record the header's faults, after which there are no rows. `waived` may be missing."""
-        faults_before, row = self.log.n_faults, self.header.row
+        """Record the header's errors, after which there are no rows. `waived` may be missing."""
+        errors_before, row = self.log.n_errors, self.header.row
         for index, column in self.header.repeats.items():
             letters = column_letters(self.headings[column].index)
             repeated = f"{column!r} is in column {letters} too; rename one"
-            self.log.fault(self.grid.place(row, index), repeated)
+            self.log.error(self.grid.place(row, index), repeated)
         self._report_missing([c for c in self.header.missing(self.layout) if c[0] not in waived])
         for column, heading in self.headings.items():
             self.notations.setdefault(column, self.plain)
@@ -123,7 +123,7 @@ class InputTable:
                 with self.log.at(self.grid.place(row, heading.index)):
                     is_range = column == "attendance"
                     self.notations[column] = heading.notation(self.plain, may_be_percent=is_range)
-        self.is_readable = self.log.n_faults == faults_before
+        self.is_readable = self.log.n_errors == errors_before
 
     def _report_missing(self, missing: list[tuple[str, ...]]) -> None:
         if not missing:
@@ -134,12 +134,12 @@ class InputTable:
         if not self.headings:
             wanted = ", ".join(" or ".join(choice) for choice in missing)
             lack = f"no header of the {self.layout.name} table found ({there})"
-            self.log.fault(self.grid.source, f"{lack}; name these columns: {wanted}")
+            self.log.error(self.grid.source, f"{lack}; name these columns: {wanted}")
             return
         for choice in missing:
             likely = [h for h in self.others.values() if hints.likely_column(h.name, choice)]
             remedy = f"rename {shown(likely[0].text)} if it is that" if likely else "add it"
-            self.log.fault(
+            self.log.error(
                 self.grid.place(row, likely[0].index if likely else None),
                 f"the column {' or '.join(map(repr, choice))} is missing; {remedy} ({there})",
             )
@@ -218,8 +218,8 @@ class InputTable:
             return
         duration = self.headings.get("duration")
         cells = self.cells_at(duration.index) if duration else ()
-        for doubt in header_doubts(self.header, cells, self.plain):
-            self.log.doubt(self.grid.place(self.header.row), doubt)
+        for warning in header_warnings(self.header, cells, self.plain):
+            self.log.warning(self.grid.place(self.header.row), warning)
         for number in sorted(self.grid.rows):
             if number < self.header.row and _holds_data(self.grid.rows[number]):
                 self.skip(number, "", "above the header")
@@ -266,7 +266,7 @@ class InputTable:
         )
         if max(cells) < header_width and not (split_number and self._has_uneven_rows):
             return False
-        self.log.fault(
+        self.log.error(
             self.grid.place(number),
             f"the row has {widths[number]} cells but the header has {header_width}; put quotes "
             f"around a value that holds {self.grid.delimiter!r}, or complete the header",

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import lru_cache
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet.csv_files import decimal_text
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Measured
 from drfjssp_pymoo.model.spans import Span

@@ -1,11 +1,81 @@
-"""The schedule builder for wide instances: those that use a rule beyond `features.PLAIN`.
+"""The schedule builder: it places runs under every rule, and takes them out again.
 
-It is a serial schedule generation scheme that can also take runs out again, so one piece of code
-serves decoding, encoding and the ruin-and-recreate search. On a plain instance it gives the same
-schedules as `kernels.decoder`, which is its special case, kept for speed.
+It is a serial schedule generation scheme. Decoding, encoding and the local search all use it, and
+only through the names below; the other files of this package are private. A caller writes the
+builder's inputs (`requests`, `requested_attendants` and the prices), and only reads the rest.
 
-Start reading at `build`, the loop. For each run it asks `readiness` when the run may start,
-and `choice` where it goes, which tries `fit` for each pair that `people` allows. Then `booking`
-records it. `rules` and `state` declare the tables, and `packing` fills them. `coder` is the way in
-from Python: `decoder` turns chromosomes into wishes, and `wishes` does so for placements.
+A run is an operation, or a batch of them that its first member, the *head*, stands for. It is in
+one of three states:
+
+    booked  --remove-->  removed  --its predecessors are booked-->  queued  --build-->  booked
+
+1. A booked run holds a list of uses, each a resource and a span. The timelines hold exactly the
+   uses of the booked runs, beside downtime, fixed work and time off shift.
+2. A removed run keeps its old place in its row, for reading. Only removed runs can `join` and
+   `leave` a batch. A fixed run is never removed.
+3. `build` always ends with every run booked. It removes further runs where it must: successors
+   that no longer fit, predecessors that end too early for a `max_gap`, and runs that have lost the
+   room for their changeover. So every operation needs a valid request at all times.
+4. What the builder cannot keep of the rules is counted in `violation`. At 0 the schedule is valid.
+5. The builder never writes its inputs, and draws no random numbers.
+6. After `commit` or `rollback`, `committed` equals the current schedule.
+
+One move, on a machine that runs A from 0 to 4 and B from 4 to 6, where C follows B from 6 to 7:
+
+    remove(builder, A); remove(builder, B)    the machine is free; C is still booked
+    builder.requests[B].priority = -1         B is to go before A
+    build(builder)                            B runs from 0 to 2. C could now start sooner, so
+                                              the builder removes it, and books it from 2 to 3.
+                                              A runs from 2 to 6
+    measure(builder, ...)                     the objectives of that schedule
+    commit(builder) or rollback(builder)      keep it, or go back
+
+Start reading at `loop`. For each run it asks `readiness` when the run may start, and `choice`
+where it goes, which tries `fit` for each pair that `people` allows. `booking` records the result.
 """
+
+from drfjssp_pymoo.kernels.builder.booking import remove, remove_during, remove_with_successors
+from drfjssp_pymoo.kernels.builder.decoder import decode
+from drfjssp_pymoo.kernels.builder.loop import build
+from drfjssp_pymoo.kernels.builder.measurement import completion, measure, violation
+from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
+from drfjssp_pymoo.kernels.builder.runs import (
+    attendant,
+    intervention_use,
+    is_fixed,
+    join,
+    leave,
+    run_length,
+)
+from drfjssp_pymoo.kernels.builder.state import ANY, Builder, PlacementRequest, Snapshot
+from drfjssp_pymoo.kernels.builder.tables import BuilderTables
+from drfjssp_pymoo.kernels.builder.transaction import changed, commit, removed, rollback, save
+
+__all__ = [
+    "ANY",
+    "NONE",
+    "Builder",
+    "BuilderTables",
+    "PlacementRequest",
+    "Rules",
+    "Snapshot",
+    "attendant",
+    "build",
+    "changed",
+    "commit",
+    "completion",
+    "decode",
+    "intervention_use",
+    "is_fixed",
+    "join",
+    "leave",
+    "measure",
+    "remove",
+    "remove_during",
+    "remove_with_successors",
+    "removed",
+    "rollback",
+    "run_length",
+    "save",
+    "violation",
+]

@@ -1,6 +1,6 @@
 """When a machine or worker is available: on shift, not busy, and not full."""
 
-from drfjssp_pymoo.kernels.builder.marks import room_from, room_until
+from drfjssp_pymoo.kernels.builder.load_profile import room_from, room_until
 from drfjssp_pymoo.kernels.builder.state import Builder
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.tables import NEVER

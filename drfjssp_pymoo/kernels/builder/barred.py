@@ -28,7 +28,8 @@ def barred_workers(
     """
     tied = [op for op, group in enumerate(groups) if len(group) > 1 or ticked.other_worker[op]]
     eligible = {
-        op: {worker for crew in ticked.operations[op].crews for worker, _ in crew} for op in tied
+        op: {worker for options in ticked.operations[op].worker_options for worker, _ in options}
+        for op in tied
     }
     cannot_attend: list[set[int]] = [set() for _ in groups]
     cannot_start: list[set[int]] = [set() for _ in groups]

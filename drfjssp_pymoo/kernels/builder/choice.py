@@ -1,4 +1,4 @@
-"""Choosing a run's machine, worker and start: as wished if possible, else the cheapest place."""
+"""Choosing a run's machine, worker and start: as requested if possible, else the cheapest place."""
 
 from drfjssp_pymoo.kernels.builder.fit import fit
 from drfjssp_pymoo.kernels.builder.people import collect_limits, may_start, worker_of_partners
@@ -9,53 +9,47 @@ from drfjssp_pymoo.kernels.eligibility import attended_time, span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 
-_AS_WISHED, _ANY_ATTENDANT, _ANY_WORKER, _ANY_MACHINE = range(4)
+_AS_REQUESTED, _ANY_ATTENDANT, _ANY_WORKER, _ANY_MACHINE = range(4)
 
 
 @routine
-def choose_place(builder: Builder, leader: int, ready: int, keeps_rules: bool) -> bool:
+def choose_place(builder: Builder, head: int, ready: int, keeps_rules: bool) -> bool:
     """Fill `fits[BEST]` with a place from `ready` on; return false if there is none.
 
-    Wishes that cannot be met are given up in turn: the hold and attendants, the worker, the
-    machine. Without `keeps_rules`, same worker and other worker are disregarded.
+    `terms` is left with what was kept of the request. Without `keeps_rules`, same worker and other
+    worker are disregarded.
     """
-    wish = builder.wishes[leader]
-    collect_limits(builder, leader, keeps_rules)
-    machine, worker = wish.machine, wish.worker
-    if wish.ends_by < NEVER:
-        if _cheapest_place(builder, leader, ready, (machine, worker), wish.ends_by):
+    builder.terms[0] = builder.requests[head]
+    terms = builder.terms[0]
+    if builder.op_notes[head].postponed_until:  # it has a new reason to start late
+        terms.start_delay = terms.finds_delays = 0
+    collect_limits(builder, head, keeps_rules)
+    if terms.may_switch:
+        if _cheapest_place(builder, head, ready, terms.end):
             return True
-        machine = worker = ANY
-        free_attendants(builder, leader)
-    worker = worker_of_partners(builder, leader) if worker == ANY else worker
+        terms.machine, terms.worker, terms.names_attendants = ANY, ANY, False
+    if terms.worker == ANY:
+        terms.worker = worker_of_partners(builder, head)
     for freedom in range(_ANY_MACHINE + 1):
         if freedom == _ANY_ATTENDANT:
-            wish.hold = 0
-            free_attendants(builder, leader)
-        machine = ANY if freedom == _ANY_MACHINE else machine
-        worker = ANY if freedom == _ANY_WORKER else worker
-        if _cheapest_place(builder, leader, ready, (machine, worker), ZERO + NEVER):
-            _put_off(builder, leader, ready)
+            terms.finish_delay = terms.names_attendants = 0
+        terms.worker = ANY if freedom == _ANY_WORKER else terms.worker
+        terms.machine = ANY if freedom == _ANY_MACHINE else terms.machine
+        if _cheapest_place(builder, head, ready, ZERO + NEVER):
+            if terms.finds_delays:
+                _find_delays(builder, head, ready)
+            if terms.start_delay > 0:
+                _refit(builder, head, builder.fits[BEST].start + terms.start_delay)
             return True
     return False
 
 
 @routine
-def free_attendants(builder: Builder, op: int) -> None:
-    """Wish for nobody in particular to take over the operation."""
-    row = builder.rules.ops[op]
-    if builder.rules.op_types[row.op_type].handover:
-        for index in range(span_count(builder.shop, row.op_type)):
-            builder.wished_attendants[row.first_attendant + index] = ANY
-
-
-@routine
-def _cheapest_place(
-    builder: Builder, leader: int, ready: int, pair: tuple[int, int], ends_by: int
-) -> bool:
+def _cheapest_place(builder: Builder, head: int, ready: int, ends_by: int) -> bool:
     """A place costs its end, plus the prices of what it uses. The first of equals wins."""
     shop, tried, best = builder.shop, builder.fits[TRIED], builder.fits[BEST]
-    (machine, worker), op_type = pair, builder.rules.ops[leader].op_type
+    machine, worker = builder.terms[0].machine, builder.terms[0].worker
+    op_type = builder.rules.ops[head].op_type
     best.cost = float(NEVER)
     for choice in range(shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice):
         on = shop.choices[choice]
@@ -66,15 +60,15 @@ def _cheapest_place(
             by = shop.modes[mode]
             if worker != ANY and worker != by.worker:
                 continue
-            length = run_length(builder, leader, by.duration)
+            length = run_length(builder, head, by.duration)
             worker_price = 0.0 if by.worker == NONE else builder.prices[shop.n_machines + by.worker]
             price = machine_price * length + worker_price * attended_time(shop, op_type, length)
             latest = min(ends_by, ready + int(best.cost - price)) - length
-            if latest < ready or not may_start(builder, leader, on.machine, by.worker):
+            if latest < ready or not may_start(builder, head, on.machine, by.worker):
                 continue
             tried.choice, tried.worker, tried.duration = choice, by.worker, by.duration
-            if fit(builder, leader, ready, latest) and tried.end <= ends_by:
-                price += builder.counters[0].changeover_price * tried.changeover
+            if fit(builder, head, ready, latest) and tried.end <= ends_by:
+                price += builder.changeover_price[0] * tried.changeover
                 tried.cost = tried.end - ready + price + worker_price * tried.attended_changeover
                 if tried.cost < best.cost:
                     _keep_tried(builder, op_type)
@@ -89,24 +83,21 @@ def _keep_tried(builder: Builder, op_type: int) -> None:
 
 
 @routine
-def _put_off(builder: Builder, leader: int, ready: int) -> None:
-    """Move the best place by the wished wait, which is first worked out if a span is wished."""
-    wish, best = builder.wishes[leader], builder.fits[BEST]
-    if wish.start != NONE:
-        if builder.shop.op_types[builder.rules.ops[leader].op_type].can_wait:
-            _refit(builder, leader, max(ready, wish.start))
-            if best.start != wish.start or best.end != wish.end:
-                length = run_length(builder, leader, best.duration)
-                wish.hold = max(0, wish.end - wish.start - length)
-            _refit(builder, leader, ready)
-        wish.wait = max(0, wish.start - best.start)
-    if wish.wait > 0:
-        _refit(builder, leader, best.start + wish.wait)
+def _find_delays(builder: Builder, head: int, ready: int) -> None:
+    """Set the delays that move the best place to the requested start and end."""
+    terms, best = builder.terms[0], builder.fits[BEST]
+    if builder.shop.op_types[builder.rules.ops[head].op_type].can_wait:
+        _refit(builder, head, max(ready, terms.start))
+        if best.start != terms.start or best.end != terms.end:
+            length = run_length(builder, head, best.duration)
+            terms.finish_delay = max(0, terms.end - terms.start - length)
+        _refit(builder, head, ready)
+    terms.start_delay = max(0, terms.start - best.start)
 
 
 @routine
-def _refit(builder: Builder, leader: int, start: int) -> None:
+def _refit(builder: Builder, head: int, start: int) -> None:
     """Move the best place to the first from `start` on with the same pair, if there is one."""
     builder.fits[TRIED] = builder.fits[BEST]
-    if fit(builder, leader, start, max(start, NEVER)):
-        _keep_tried(builder, builder.rules.ops[leader].op_type)
+    if fit(builder, head, start, max(start, NEVER)):
+        _keep_tried(builder, builder.rules.ops[head].op_type)

@@ -7,11 +7,16 @@ from drfjssp_pymoo.kernels.builder.availability import (
     shared_shift_from,
     shift_from,
 )
-from drfjssp_pymoo.kernels.builder.changeovers import changeover_between, has_changeovers, has_room
-from drfjssp_pymoo.kernels.builder.marks import mark_after, run_at
+from drfjssp_pymoo.kernels.builder.changeovers import (
+    changeover_between,
+    has_changeovers,
+    has_room,
+    run_at,
+)
 from drfjssp_pymoo.kernels.builder.people import may_attend
 from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import offsets, run_length
+from drfjssp_pymoo.kernels.builder.runs import intervention_use, offsets, run_length
+from drfjssp_pymoo.kernels.builder.sorted_lists import entry_after
 from drfjssp_pymoo.kernels.builder.state import ANY, TRIED, Builder
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
@@ -19,57 +24,57 @@ from drfjssp_pymoo.kernels.tables import NEVER
 
 
 @routine
-def fit(builder: Builder, leader: int, start: int, latest: int) -> bool:
+def fit(builder: Builder, head: int, start: int, latest: int) -> bool:
     """Complete `fits[TRIED]`, whose choice, worker and duration are given.
 
     Return false if the run can start nowhere from `start` to `latest`. Gaps count, but the next
     run on the machine must keep room for its changeover.
     """
-    tried, run = builder.fits[TRIED], builder.placed[leader]
+    tried, run = builder.fits[TRIED], builder.runs[head]
     machine = builder.shop.choices[tried.choice].machine
-    length = run_length(builder, leader, tried.duration)
-    held = length + builder.wishes[leader].hold
+    length = run_length(builder, head, tried.duration)
+    held = length + builder.terms[0].finish_delay
     tried.changeover = tried.attended_changeover = 0
     if held == 0 or not has_changeovers(builder, machine):
-        return _fit_between(builder, leader, length, start, latest, NEVER)
+        return _fit_between(builder, head, length, start, latest, NEVER)
     run.family_row = builder.rules.family_rows[tried.choice]
-    mark = mark_after(builder, machine, start)
+    entry = entry_after(builder, machine, start)
     while True:
-        before, after = run_at(builder, machine, mark - 1), run_at(builder, machine, mark)
+        before, after = run_at(builder, machine, entry - 1), run_at(builder, machine, entry)
         free = builder.rules.now
         if before != NONE:
-            free = max(free, builder.placed[before].end)
+            free = max(free, builder.runs[before].end)
         if free > latest:
             return False
-        tried.changeover, attended = changeover_between(builder, machine, before, leader)
+        tried.changeover, attended = changeover_between(builder, machine, before, head)
         tried.attended_changeover = 0 if tried.worker == NONE else attended
         first = max(start, free + tried.changeover)
         if after == NONE:
-            return _fit_between(builder, leader, length, first, latest, NEVER)
-        end = builder.placed[after].start
-        if builder.placed[after].is_settled and first + held <= end:
-            changeover, attended = changeover_between(builder, machine, leader, after)
+            return _fit_between(builder, head, length, first, latest, NEVER)
+        end = builder.runs[after].start
+        if builder.runs[after].has_changeover and first + held <= end:
+            changeover, attended = changeover_between(builder, machine, head, after)
             end = end - changeover if has_room(builder, after, changeover, attended) else 0
-        if _fit_between(builder, leader, length, first, min(latest, end - held), end):
+        if _fit_between(builder, head, length, first, min(latest, end - held), end):
             return True
-        mark += 1
+        entry += 1
 
 
 @routine
 def _fit_between(
-    builder: Builder, leader: int, length: int, start: int, latest: int, latest_end: int
+    builder: Builder, head: int, length: int, start: int, latest: int, latest_end: int
 ) -> bool:
     """`fit` for a known changeover."""
     tried = builder.fits[TRIED]
-    pauses = length > 0 and builder.rules.op_types[builder.rules.ops[leader].op_type].can_pause
+    pauses = length > 0 and builder.rules.op_types[builder.rules.ops[head].op_type].can_pause
     # Once all work is over the calendars repeat, so what does not fit in a week never will.
-    quiet = max(start, builder.totals[0].horizon + tried.changeover)
-    latest = min(latest, quiet + builder.shop.week)
+    repeats_from = max(start, builder.totals[0].horizon + tried.changeover)
+    latest = min(latest, repeats_from + builder.shop.week)
     while start <= latest:
         if pauses:
             later = _try_with_pauses(builder, length, start)
         else:
-            later = _try_without_pauses(builder, leader, length, start)
+            later = _try_without_pauses(builder, head, length, start)
         if later == start:
             tried.start = start
             return tried.end <= latest_end
@@ -86,11 +91,11 @@ def _after_changeover(builder: Builder, resource: int, start: int, ticks: int, t
 
 
 @routine
-def _try_without_pauses(builder: Builder, leader: int, length: int, start: int) -> int:
+def _try_without_pauses(builder: Builder, head: int, length: int, start: int) -> int:
     """Return `start` and set the end if the run can start then; else the next start to try."""
-    shop, tried, hold = builder.shop, builder.fits[TRIED], builder.wishes[leader].hold
-    machine, op_type = shop.choices[tried.choice].machine, builder.rules.ops[leader].op_type
-    later = _after_changeover(builder, machine, start, tried.changeover, length + hold)
+    shop, tried, delay = builder.shop, builder.fits[TRIED], builder.terms[0].finish_delay
+    machine, op_type = shop.choices[tried.choice].machine, builder.rules.ops[head].op_type
+    later = _after_changeover(builder, machine, start, tried.changeover, length + delay)
     tried.end = start + length
     if later > start or tried.worker == NONE:
         return later
@@ -101,19 +106,19 @@ def _try_without_pauses(builder: Builder, leader: int, length: int, start: int) 
             return later
     row, last = shop.op_types[op_type], span_count(shop, op_type) - 1
     # Blocking a machine for work that is attended throughout gains nothing, so only on request.
-    waits = row.can_wait and (row.end_span > row.first_span or hold > 0)
+    waits = row.can_wait and (row.end_span > row.first_span or delay > 0)
     for index in range(last + 1):
         begin, end = offsets(builder, op_type, index, tried.duration, length)
         if waits and index == last:
-            later = _attend(builder, leader, index, start + begin + hold, end - begin)
+            later = _attend(builder, head, index, start + begin + delay, end - begin)
             if later == NEVER:
                 return NEVER
             tried.end = later - begin + length
         else:
-            later = _attend(builder, leader, index, start + begin, end - begin)
+            later = _attend(builder, head, index, start + begin, end - begin)
             if later > start + begin:
                 return later - begin
-    if machine == NONE or tried.end == start + length + hold:
+    if machine == NONE or tried.end == start + length + delay:
         return start
     # A later start ends no sooner, so none is possible before whatever is in the way.
     until = min(free_until(builder, machine, start), shift_from(builder, machine, start)[1])
@@ -121,26 +126,28 @@ def _try_without_pauses(builder: Builder, leader: int, length: int, start: int) 
 
 
 @routine
-def _attend(builder: Builder, leader: int, index: int, time: int, length: int) -> int:
+def _attend(builder: Builder, head: int, index: int, time: int, length: int) -> int:
     """When an intervention can first be done, from `time` on. Note by whom.
 
     With hand-over it goes to whoever is available first, then to the cheapest, then to the worker
     who starts. If it can wait, a cheaper worker may be worth a delay.
     """
-    shop, tried, row = builder.shop, builder.fits[TRIED], builder.rules.ops[leader]
+    shop, tried, row = builder.shop, builder.fits[TRIED], builder.rules.ops[head]
     if index == 0 or not builder.rules.op_types[row.op_type].handover:
         return available_from(builder, shop.n_machines + tried.worker, time, length)
     choice = shop.choices[tried.choice]
-    wished = builder.wished_attendants[row.first_attendant + index]
+    named = ANY
+    if builder.terms[0].names_attendants:
+        named = builder.requested_attendants[intervention_use(builder, head, index)]
     waits = shop.op_types[row.op_type].can_wait and index == span_count(shop, row.op_type) - 1
     best, best_time = (float(NEVER), 0.0, False), NEVER
     for mode in range(choice.first_mode, choice.end_mode):
         worker = shop.modes[mode].worker
         price = builder.prices[shop.n_machines + worker] * length
         surcharge = price if waits else 0.0
-        if (wished != ANY and wished != worker) or surcharge > best[0]:
+        if (named != ANY and named != worker) or surcharge > best[0]:
             continue
-        if may_attend(builder, leader, choice.machine, worker):
+        if may_attend(builder, head, choice.machine, worker):
             free = available_from(builder, shop.n_machines + worker, time, length)
             cost = (free - time + surcharge, price, worker != tried.worker)
             if free < NEVER and cost < best:

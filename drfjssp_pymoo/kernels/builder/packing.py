@@ -1,7 +1,6 @@
-"""From a wide instance in ticks to the builder's tables."""
+"""From an instance in ticks to the builder's tables."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -10,6 +9,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.kernels.builder.barred import barred_workers, same_worker_groups
 from drfjssp_pymoo.kernels.builder.rules import (
     NONE,
+    ArcRow,
     ChangeoverRow,
     JobRules,
     OpRules,
@@ -17,20 +17,19 @@ from drfjssp_pymoo.kernels.builder.rules import (
     Rules,
     TypeRules,
 )
-from drfjssp_pymoo.kernels.builder.state import RunRow
-from drfjssp_pymoo.kernels.packing import Packer, extend, job_row
-from drfjssp_pymoo.kernels.tables import NEVER, Ints, JobRow, Records, Shop, row_type, table
-from drfjssp_pymoo.model.features import PLAIN, Feature, listed_features
-from drfjssp_pymoo.model.shifts import TickSpan
+from drfjssp_pymoo.kernels.builder.state import FIRST_INTERVENTION_USE, MACHINE_USE, RunRow, UseRow
+from drfjssp_pymoo.kernels.packing import extend, job_row
+from drfjssp_pymoo.kernels.tables import NEVER, JobRow, Records, Shop, SpanRow, row_type, table
+from drfjssp_pymoo.model.features import BASIC, Feature, listed_features
 from drfjssp_pymoo.model.spans import merged
-from drfjssp_pymoo.model.ticked import TickedInstance, TickedJob, TickedOperation
+from drfjssp_pymoo.model.ticked import Arc, TickedInstance, TickedOperation
 
 # Time off shift is written into the timelines for as long as most plans last. A full day then
 # becomes one busy span, which a search for a gap passes in one step.
-_WEEKS_AFTER_LAST_RELEASE, _MOST_WEEKS_UNROLLED = 2, 6
+_WEEKS_AFTER_LAST_RELEASE, _MAX_WEEKS_UNROLLED = 2, 6
 
 
-SUPPORTED = PLAIN | {
+SUPPORTED = BASIC | {
     *(Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP, Feature.MAX_GAP, Feature.DEADLINES),
     *(Feature.BATCHES, Feature.CHANGEOVERS, Feature.CAPACITY, Feature.NO_MACHINE),
     *(Feature.HANDOVER, Feature.SAME_WORKER, Feature.OTHER_WORKER),
@@ -38,54 +37,42 @@ SUPPORTED = PLAIN | {
 }
 
 
-def pack_wide(ticked: TickedInstance) -> tuple[Shop, Rules]:
+def pack_rules(ticked: TickedInstance, shop: Shop) -> tuple[Shop, Rules]:
+    """Return the rules, and the shop with time off shift among its blocked spans."""
     if unknown := ticked.features - SUPPORTED:
         raise InputError(f"the decoder does not know {listed_features(unknown)}")
-    packer = _WidePacker(ticked)
-    shop = packer.shop()
+    packer = _RulePacker(ticked)
+    shop = packer.unrolled(shop)
     return shop, packer.rules(shop)
 
 
-def n_attendants(operation: TickedOperation) -> int:
-    """How many entries the operation has in arrays of attendants."""
-    return len(operation.spans(0)) if operation.handover else 0
-
-
-class _WidePacker(Packer):
+class _RulePacker:
     def __init__(self, ticked: TickedInstance) -> None:
-        super().__init__(ticked)
+        self.ticked, self.n_machines = ticked, len(ticked.instance.machines)
+        self.calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
         self._links: list[int] = []
-        self._job_of = [number for number, job in enumerate(ticked.jobs) for _ in job.operations]
-        self._first_ops: list[int] = np.cumsum(
-            [0, *(len(j.operations) for j in ticked.jobs)]
-        ).tolist()
-        self._last_ops = [
-            [first + p for p in sorted({*range(len(job.operations))}.difference(*job.predecessors))]
-            for first, job in zip(self._first_ops, ticked.jobs, strict=False)
-        ]
+        self._arcs: list[ArcRow] = []
         self._unrolled_until = ticked.now
         if ticked.week and Feature.PAUSES not in ticked.features:  # pauses span time off shift
             week = ticked.grid.up(ticked.instance.week)
             last_release = max(ticked.now, *(job.release for job in ticked.jobs))
             self._unrolled_until = min(
                 last_release + _WEEKS_AFTER_LAST_RELEASE * week,
-                ticked.now + _MOST_WEEKS_UNROLLED * week,
+                ticked.now + _MAX_WEEKS_UNROLLED * week,
             )
 
-    def chain_lengths(self, job: TickedJob) -> list[int]:
-        """A branch goes on as long as each operation follows the one before it in the job."""
-        firsts = [p for p, before in enumerate(job.predecessors) if p - 1 not in before]
-        return [end - first for first, end in pairwise([*firsts, len(job.operations)])]
-
-    def blocked(self) -> list[Sequence[TickSpan]]:
+    def unrolled(self, shop: Shop) -> Shop:
         first, last = self.ticked.now, self._unrolled_until
-        blocked: list[Sequence[TickSpan]] = []
-        for calendar in self.calendars:
+        resources, spans, added = shop.resources.copy(), shop.spans.tolist(), 0
+        for row, calendar in zip(resources, self.calendars, strict=True):
             shifts = calendar.shifts_between(first, last) if last > first else []
             bounds = [first, *(min(max(t, first), last) for span in shifts for t in span), last]
             off = [(a, b) for a, b in zip(bounds[::2], bounds[1::2], strict=True) if a < b]
-            blocked.append(merged([*calendar.blocked, *off]))
-        return blocked
+            row.first_blocked, row.end_blocked = extend(spans, merged([*calendar.blocked, *off]))
+            row.first_slot += added
+            added += len(off)
+        n_slots = shop.n_slots + added
+        return shop._replace(resources=resources, spans=table(SpanRow, spans), n_slots=n_slots)
 
     def rules(self, shop: Shop) -> Rules:
         ticked = self.ticked
@@ -98,27 +85,28 @@ class _WidePacker(Packer):
             _family_row(named.get(machine, {}), family)
             for machine, family in zip(machines, families, strict=True)
         ]
-        resources, n_marks = self._resource_rules(shop, first_changeover, named)
+        resources, n_entries = self._resource_rules(shop, first_changeover, named)
         ops = self._op_rules(op_types)
-        job_rules = [JobRules(*extend(self._links, last)) for last in self._last_ops]
+        job_rules = [JobRules(*extend(self._links, last)) for last in ticked.last_operations]
         jobs = [
-            job_row(job, *own)
-            for job, own in zip(ticked.jobs, pairwise(self._first_ops), strict=True)
+            job_row(job, own.start, own.stop)
+            for job, own in zip(ticked.jobs, ticked.operations_of, strict=True)
         ]
         blocked_ends = [calendar.blocked[-1][1] for calendar in self.calendars if calendar.blocked]
         return Rules(
             jobs=table(JobRow, jobs),
             job_rules=table(JobRules, job_rules),
             ops=table(OpRules, ops),
+            arcs=table(ArcRow, self._arcs),
             op_types=table(TypeRules, map(_type_rules, examples)),
             resources=table(ResourceRules, resources),
             links=np.array(self._links, np.int64),
             family_rows=np.array(family_rows, np.int64),
             changeovers=changeovers,
-            initial=self._initial(named),
-            initial_attendants=self._initial_attendants(),
+            initial_runs=self._initial_runs(named),
+            initial_uses=self._initial_uses(ops),
             past_changeovers=sum(ticks for _, ticks in ticked.past_changeovers),
-            n_marks=n_marks,
+            n_entries=n_entries,
             n_batch_keys=1 + max(operation.batch_key for operation in examples),
             now=ticked.now,
             last_blocked=max([ticked.now, *blocked_ends]),
@@ -127,31 +115,36 @@ class _WidePacker(Packer):
 
     def _op_rules(self, op_types: list[int]) -> list[OpRules]:
         ticked, links = self.ticked, self._links
-        predecessors = [
-            own or [op for job in ticked.jobs[number].after_jobs for op in self._last_ops[job]]
-            for own, number in zip(ticked.predecessors, self._job_of, strict=True)
-        ]
-        successors: list[list[int]] = [[] for _ in predecessors]
-        for op, before in enumerate(predecessors):
-            for other in before:
+        arcs_into: list[list[Arc]] = [[] for _ in op_types]
+        successors: list[list[int]] = [[] for _ in op_types]
+        for arc in ticked.arcs:
+            arcs_into[arc.after].append(arc)
+        for op, arcs in enumerate(arcs_into):
+            for other in dict.fromkeys(other for arc in arcs for other in arc.before):
                 successors[other].append(op)
+        latest_ends = self._latest_ends()
         groups = same_worker_groups(ticked)
         cannot_start, cannot_attend = barred_workers(ticked, groups)
-        rows, first_attendant = [], 0
+        rows, end_use = [], 0
         for op, operation in enumerate(ticked.operations):
-            first_predecessor, end_predecessor = extend(links, predecessors[op])
+            first_predecessor = len(links)
+            first_arc, end_arc = extend(self._arcs, [self._arc_row(arc) for arc in arcs_into[op]])
+            end_predecessor = len(links)
             first_successor, end_successor = extend(links, successors[op])
             first_same, end_same = extend(links, [other for other in groups[op] if other != op])
             first_other, end_other = extend(links, ticked.other_worker[op])
             first_barred, _ = extend(links, sorted(cannot_start[op] - cannot_attend[op]))
             first_absent, end_barred = extend(links, sorted(cannot_attend[op]))
+            n_uses = FIRST_INTERVENTION_USE + max(1, len(operation.attendance))
+            first_use, end_use = end_use, end_use + n_uses
             rows.append(
                 OpRules(
-                    job=self._job_of[op],
+                    job=ticked.job_of[op],
                     op_type=op_types[op],
-                    release=ticked.jobs[self._job_of[op]].release,
-                    latest_end=self._latest_end(op, successors[op]),
-                    is_first=not ticked.predecessors[op],
+                    release=ticked.jobs[ticked.job_of[op]].release,
+                    latest_end=latest_ends[op],
+                    first_arc=first_arc,
+                    end_arc=end_arc,
                     first_predecessor=first_predecessor,
                     end_predecessor=end_predecessor,
                     first_successor=first_successor,
@@ -163,18 +156,26 @@ class _WidePacker(Packer):
                     first_barred=first_barred,
                     first_absent=first_absent,
                     end_barred=end_barred,
-                    first_attendant=first_attendant,
+                    first_use=first_use,
+                    end_use=end_use,
                 )
             )
-            first_attendant += n_attendants(operation)
         return rows
 
-    def _latest_end(self, op: int, successors: Iterable[int]) -> int:
-        deadline = self.ticked.jobs[self._job_of[op]].deadline
-        later = [self.ticked.operations[other] for other in successors]
-        limits = [other.fixed.start - other.min_gap for other in later if other.fixed]
-        is_last = op in self._last_ops[self._job_of[op]]
-        return min([*limits, deadline if is_last and deadline is not None else NEVER])
+    def _arc_row(self, arc: Arc) -> ArcRow:
+        max_lag = NEVER if arc.max_lag is None else arc.max_lag
+        return ArcRow(*extend(self._links, arc.before), arc.min_lag, max_lag, arc.release)
+
+    def _latest_ends(self) -> list[int]:
+        ticked, latest = self.ticked, [NEVER] * len(self.ticked.operations)
+        for job, last in zip(ticked.jobs, ticked.last_operations, strict=True):
+            for op in last if job.deadline is not None else ():
+                latest[op] = job.deadline or 0
+        for arc in ticked.arcs:
+            if fixed := ticked.operations[arc.after].fixed:
+                for op in arc.before:
+                    latest[op] = min(latest[op], fixed.start - arc.min_lag)
+        return latest
 
     def _changeovers(self) -> tuple[Records, dict[int, int], dict[int, dict[int, int]]]:
         """Return the matrices and, by machine, where its own begins and its families' rows."""
@@ -195,7 +196,7 @@ class _WidePacker(Packer):
     def _resource_rules(
         self, shop: Shop, first_changeover: dict[int, int], named: dict[int, dict[int, int]]
     ) -> tuple[list[ResourceRules], int]:
-        ticked, rows, n_marks = self.ticked, [], 0
+        ticked, rows, n_entries = self.ticked, [], 0
         past_loads: dict[int, int] = defaultdict(int)
         for worker, ticks in ticked.past_changeovers:
             past_loads[worker] += ticks
@@ -212,17 +213,17 @@ class _WidePacker(Packer):
                     n_family_rows=len(named.get(resource, ())) + 1,
                     initial_family=family,
                     initial_row=_family_row(named.get(resource, {}), family),
-                    first_mark=n_marks,
+                    first_entry=n_entries,
                     past_load=past_loads[resource - self.n_machines] * (not is_machine),
                 )
             )
             if capacity > 1 or resource in first_changeover:
-                n_marks += 2 * int(slots[resource])  # each run can bring two steps in the load
-        return rows, n_marks
+                n_entries += 2 * int(slots[resource])  # each run can bring two steps in the load
+        return rows, n_entries
 
-    def _initial(self, named: dict[int, dict[int, int]]) -> Records:
+    def _initial_runs(self, named: dict[int, dict[int, int]]) -> Records:
         operations = self.ticked.operations
-        rows = [RunRow(leader=op) for op in range(len(operations))]
+        rows = [RunRow(batch_head=op) for op in range(len(operations))]
         batches = defaultdict(list)
         for op, operation in enumerate(operations):
             if operation.fixed:
@@ -233,7 +234,7 @@ class _WidePacker(Packer):
             machine, worker, start, end, *_ = operation.fixed
             for op, next_member in pairwise([*members, NONE]):
                 rows[op] = RunRow(
-                    leader=members[0],
+                    batch_head=members[0],
                     next_member=next_member,
                     machine=machine,
                     worker=worker,
@@ -245,13 +246,16 @@ class _WidePacker(Packer):
                 )
         return table(RunRow, rows)
 
-    def _initial_attendants(self) -> Ints:
-        attendants: list[int] = []
-        for operation in self.ticked.operations:
-            fixed, count = operation.fixed, n_attendants(operation)
-            own: Sequence[int] = (fixed.attendants or [fixed.worker] * count) if fixed else ()
-            attendants += own[:count] or [NONE] * count
-        return np.array(attendants, np.int64)
+    def _initial_uses(self, ops: list[OpRules]) -> Records:
+        uses = table(UseRow, [UseRow()]).repeat(ops[-1].end_use)
+        for row, operation in zip(ops, self.ticked.operations, strict=True):
+            if fixed := operation.fixed:
+                resources = uses["resource"][row.first_use : row.end_use]
+                resources[MACHINE_USE] = fixed.machine
+                if fixed.worker != NONE:
+                    workers = (operation.handover and fixed.attendants) or fixed.worker
+                    resources[FIRST_INTERVENTION_USE:] = np.add(workers, self.n_machines)
+        return uses
 
 
 def _family_row(named: dict[int, int], family: int) -> int:
@@ -266,6 +270,4 @@ def _type_rules(operation: TickedOperation) -> TypeRules:
         extra_time=operation.extra_time,
         handover=operation.handover,
         can_pause=operation.can_pause,
-        min_gap=operation.min_gap,
-        max_gap=NEVER if operation.max_gap is None else operation.max_gap,
     )

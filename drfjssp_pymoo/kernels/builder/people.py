@@ -10,16 +10,16 @@ _CONFLICT = -3  # as the required worker, which nobody is
 
 
 @routine
-def collect_limits(builder: Builder, leader: int, keeps_rules: bool) -> None:
+def collect_limits(builder: Builder, head: int, keeps_rules: bool) -> None:
     """Work out what `may_start` and `may_attend` answer for this run."""
-    rules, counters, member = builder.rules, builder.counters[0], leader
+    rules, counters, member = builder.rules, builder.counters[0], head
     counters.stamp += 1
     counters.required_worker, counters.is_mixed = ANY, False
     while member != NONE:
-        counters.is_mixed |= rules.ops[member].op_type != rules.ops[leader].op_type
+        counters.is_mixed |= rules.ops[member].op_type != rules.ops[head].op_type
         if keeps_rules:
             _collect_from_member(builder, member)
-        member = builder.placed[member].next_member
+        member = builder.runs[member].next_member
 
 
 @routine
@@ -27,70 +27,72 @@ def _collect_from_member(builder: Builder, op: int) -> None:
     links, row, counters = builder.rules.links, builder.rules.ops[op], builder.counters[0]
     n_machines = builder.shop.n_machines
     for link in range(row.first_barred, row.end_barred):
-        worker = builder.resources[n_machines + links[link]]
+        worker = builder.resource_notes[n_machines + links[link]]
         worker.cannot_start = counters.stamp
         if link >= row.first_absent:
             worker.cannot_attend = counters.stamp
     for link in range(row.first_same, row.end_same):
-        partner = builder.placed[links[link]]
+        partner = builder.runs[links[link]]
         if partner.is_booked and counters.required_worker != partner.worker:
             is_open = counters.required_worker == ANY
             counters.required_worker = partner.worker if is_open else _CONFLICT
     for link in range(row.first_other, row.end_other):
-        partner = builder.placed[links[link]]
-        op_type = builder.rules.ops[partner.leader].op_type
+        partner = builder.runs[links[link]]
+        op_type = builder.rules.ops[partner.batch_head].op_type
         if partner.is_booked and partner.worker != NONE:
             for index in range(span_count(builder.shop, op_type)):
-                worker = builder.resources[n_machines + attendant(builder, partner.leader, index)]
+                worker = builder.resource_notes[
+                    n_machines + attendant(builder, partner.batch_head, index)
+                ]
                 worker.cannot_start = worker.cannot_attend = counters.stamp
-        elif partner.leader == builder.placed[op].leader:
+        elif partner.batch_head == builder.runs[op].batch_head:
             counters.required_worker = _CONFLICT
 
 
 @routine
-def _suits_all_members(builder: Builder, leader: int, machine: int, worker: int) -> bool:
-    member = builder.placed[leader].next_member if builder.counters[0].is_mixed else NONE
+def _suits_all_members(builder: Builder, head: int, machine: int, worker: int) -> bool:
+    member = builder.runs[head].next_member if builder.counters[0].is_mixed else NONE
     while member != NONE:
         if duration_on(builder.shop, builder.rules.ops[member].op_type, machine, worker) < 0:
             return False
-        member = builder.placed[member].next_member
+        member = builder.runs[member].next_member
     return True
 
 
 @routine
-def may_start(builder: Builder, leader: int, machine: int, worker: int) -> bool:
-    """Whether a pair that is eligible for the leader may start the run."""
+def may_start(builder: Builder, head: int, machine: int, worker: int) -> bool:
+    """Whether a pair that is eligible for the head may start the run."""
     counters = builder.counters[0]
     if counters.required_worker != ANY and counters.required_worker != worker:
         return False
     resource = builder.shop.n_machines + worker
-    if worker != NONE and builder.resources[resource].cannot_start == counters.stamp:
+    if worker != NONE and builder.resource_notes[resource].cannot_start == counters.stamp:
         return False
-    return _suits_all_members(builder, leader, machine, worker)
+    return _suits_all_members(builder, head, machine, worker)
 
 
 @routine
-def may_attend(builder: Builder, leader: int, machine: int, worker: int) -> bool:
-    """Whether a pair that is eligible for the leader may do a later intervention."""
-    state = builder.resources[builder.shop.n_machines + worker]
+def may_attend(builder: Builder, head: int, machine: int, worker: int) -> bool:
+    """Whether a pair that is eligible for the head may do a later intervention."""
+    state = builder.resource_notes[builder.shop.n_machines + worker]
     if state.cannot_attend == builder.counters[0].stamp:
         return False
-    return _suits_all_members(builder, leader, machine, worker)
+    return _suits_all_members(builder, head, machine, worker)
 
 
 @routine
-def worker_of_partners(builder: Builder, leader: int) -> int:
+def worker_of_partners(builder: Builder, head: int) -> int:
     """The worker who has started work for a batch that this run's worker must start too, or ANY.
 
     Any other choice splits that batch when its turn comes.
     """
-    links, row = builder.rules.links, builder.rules.ops[leader]
+    links, row = builder.rules.links, builder.rules.ops[head]
     for link in range(row.first_same, row.end_same):
-        member = builder.placed[links[link]].leader
+        member = builder.runs[links[link]].batch_head
         while member != NONE:
-            mate = builder.rules.ops[member]
-            for mate_link in range(mate.first_same, mate.end_same):
-                if builder.placed[links[mate_link]].is_booked:
-                    return builder.placed[links[mate_link]].worker
-            member = builder.placed[member].next_member
+            own = builder.rules.ops[member]
+            for own_link in range(own.first_same, own.end_same):
+                if builder.runs[links[own_link]].is_booked:
+                    return builder.runs[links[own_link]].worker
+            member = builder.runs[member].next_member
     return ANY

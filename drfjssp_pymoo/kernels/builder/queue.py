@@ -1,4 +1,4 @@
-"""The runs that may be ready, as a binary heap by their wishes' keys, then by number."""
+"""The runs that may be ready, as a binary heap by priority, then by number."""
 
 from drfjssp_pymoo.kernels.builder.state import Builder
 from drfjssp_pymoo.kernels.jit import routine
@@ -6,20 +6,20 @@ from drfjssp_pymoo.kernels.jit import routine
 
 @routine
 def _goes_before(builder: Builder, first: int, second: int) -> bool:
-    own, other = builder.wishes[first].key, builder.wishes[second].key
+    own, other = builder.requests[first].priority, builder.requests[second].priority
     return own < other or (own == other and first < second)
 
 
 @routine
-def push(builder: Builder, leader: int) -> None:
-    if builder.flags[leader].is_queued:
+def push(builder: Builder, head: int) -> None:
+    if builder.op_notes[head].is_queued:
         return
-    builder.flags[leader].is_queued = True
+    builder.op_notes[head].is_queued = True
     queue, node = builder.queue, builder.counters[0].n_queued
     builder.counters[0].n_queued += 1
-    while node > 0 and _goes_before(builder, leader, queue[(node - 1) >> 1]):
+    while node > 0 and _goes_before(builder, head, queue[(node - 1) >> 1]):
         queue[node], node = queue[(node - 1) >> 1], (node - 1) >> 1
-    queue[node] = leader
+    queue[node] = head
 
 
 @routine
@@ -34,5 +34,5 @@ def pop(builder: Builder) -> int:
             break
         queue[node], node, child = queue[child], child, 2 * child + 1
     queue[node] = moved
-    builder.flags[first].is_queued = False
+    builder.op_notes[first].is_queued = False
     return first

@@ -1,4 +1,4 @@
-"""The tables that a wide instance has beside its `Shop`. They never change."""
+"""The tables that the builder has beside the `Shop`. They never change."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,8 @@ class OpRules(NamedTuple):
     op_type: int
     release: int  # of its job
     latest_end: int  # by a deadline or a fixed successor; NEVER if there is none
-    is_first: bool  # its predecessors, if any, are the last operations of other jobs
+    first_arc: int  # this range is in `Rules.arcs`
+    end_arc: int
     first_predecessor: int
     end_predecessor: int
     first_successor: int
@@ -27,7 +28,8 @@ class OpRules(NamedTuple):
     first_barred: int  # workers whom those two rules leave no way to start it
     first_absent: int  # from here on in that range, workers who may not even attend it
     end_barred: int
-    first_attendant: int  # with hand-over, its place in arrays of attendants
+    first_use: int  # this range is in `Builder.uses`
+    end_use: int
 
 
 class TypeRules(NamedTuple):
@@ -39,8 +41,16 @@ class TypeRules(NamedTuple):
     extra_time: int
     handover: bool
     can_pause: bool
-    min_gap: int
-    max_gap: int  # NEVER if there is none
+
+
+class ArcRow(NamedTuple):
+    """The fields of `model.ticked.Arc`. The arcs into an operation stand together."""
+
+    first_before: int  # in `Rules.links`
+    end_before: int
+    min_lag: int
+    max_lag: int  # NEVER if there is none
+    release: int
 
 
 class JobRules(NamedTuple):
@@ -55,7 +65,7 @@ class ResourceRules(NamedTuple):
     n_family_rows: int  # the last row and column stand for all families without their own
     initial_family: int  # what it is set up for at time 0, or NONE
     initial_row: int
-    first_mark: int
+    first_entry: int
     past_load: int  # the changeovers that a worker attended before `now`
 
 
@@ -70,15 +80,16 @@ class Rules(NamedTuple):
     jobs: Records  # of JobRow
     job_rules: Records
     ops: Records
+    arcs: Records
     op_types: Records
     resources: Records
     links: Ints
     family_rows: Ints  # by choice: the type's row in that machine's matrix of changeovers
     changeovers: Records
-    initial: Records  # `Builder.placed` before anything is booked, with the fixed runs' places
-    initial_attendants: Ints
+    initial_runs: Records  # before anything is booked, with the fixed runs' places
+    initial_uses: Records  # likewise, with their resources
     past_changeovers: int  # the ticks of those before fixed runs that start by `now`
-    n_marks: int
+    n_entries: int
     n_batch_keys: int
     now: int
     last_blocked: int  # when all downtime and fixed work is over

@@ -1,18 +1,9 @@
 """The members of a run, and the lengths and interventions that follow from them."""
 
 from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.state import Builder
+from drfjssp_pymoo.kernels.builder.state import FIRST_INTERVENTION_USE, Builder
 from drfjssp_pymoo.kernels.eligibility import span_count, span_of
 from drfjssp_pymoo.kernels.jit import routine
-
-
-@routine
-def note_change(builder: Builder, op: int) -> None:
-    """List an operation whose row in `placed` changes."""
-    if not builder.flags[op].is_changed:
-        builder.flags[op].is_changed = True
-        builder.changed_ops[builder.counters[0].n_changed_ops] = op
-        builder.counters[0].n_changed_ops += 1
 
 
 @routine
@@ -21,46 +12,46 @@ def is_fixed(builder: Builder, op: int) -> bool:
 
 
 @routine
-def last_member(builder: Builder, leader: int) -> int:
-    member = leader
-    while builder.placed[member].next_member != NONE:
-        member = builder.placed[member].next_member
+def last_member(builder: Builder, head: int) -> int:
+    member = head
+    while builder.runs[member].next_member != NONE:
+        member = builder.runs[member].next_member
     return member
 
 
 @routine
-def join(builder: Builder, leader: int, op: int) -> None:
-    """Make an unbooked operation that runs alone the last member of an unbooked run."""
-    builder.placed[last_member(builder, leader)].next_member = op
-    builder.placed[op].leader = leader
-    builder.placed[leader].n_members += 1
+def join(builder: Builder, head: int, op: int) -> None:
+    """Make a removed operation that runs alone the last member of a removed run."""
+    builder.runs[last_member(builder, head)].next_member = op
+    builder.runs[op].batch_head = head
+    builder.runs[head].n_members += 1
 
 
 @routine
 def leave(builder: Builder, op: int) -> int:
-    """Take an operation out of its unbooked run. Return the leader of the others, or NONE."""
-    placed, leader = builder.placed, builder.placed[op].leader
-    size = placed[leader].n_members - 1
-    if op == leader:
-        leader = member = placed[op].next_member
+    """Take an operation out of its removed run. Return the head of the others, or NONE."""
+    runs, head = builder.runs, builder.runs[op].batch_head
+    size = runs[head].n_members - 1
+    if op == head:
+        head = member = runs[op].next_member
         while member != NONE:
-            placed[member].leader, member = leader, placed[member].next_member
+            runs[member].batch_head, member = head, runs[member].next_member
     else:
-        member = leader
-        while placed[member].next_member != op:
-            member = placed[member].next_member
-        placed[member].next_member = placed[op].next_member
-    if leader != NONE:
-        placed[leader].n_members = size
-    placed[op].leader, placed[op].next_member, placed[op].n_members = op, NONE, 1
-    return leader
+        member = head
+        while runs[member].next_member != op:
+            member = runs[member].next_member
+        runs[member].next_member = runs[op].next_member
+    if head != NONE:
+        runs[head].n_members = size
+    runs[op].batch_head, runs[op].next_member, runs[op].n_members = op, NONE, 1
+    return head
 
 
 @routine
-def run_length(builder: Builder, leader: int, duration: int) -> int:
+def run_length(builder: Builder, head: int, duration: int) -> int:
     """How long the run takes, pauses and waiting aside, if one member would take `duration`."""
-    extra_time = builder.rules.op_types[builder.rules.ops[leader].op_type].extra_time
-    return duration + (builder.placed[leader].n_members - 1) * extra_time
+    extra_time = builder.rules.op_types[builder.rules.ops[head].op_type].extra_time
+    return duration + (builder.runs[head].n_members - 1) * extra_time
 
 
 @routine
@@ -76,9 +67,12 @@ def offsets(
 
 
 @routine
-def attendant(builder: Builder, leader: int, index: int) -> int:
-    """Who does this intervention of a booked run."""
-    row = builder.rules.ops[leader]
-    if index > 0 and builder.rules.op_types[row.op_type].handover:
-        return builder.attendants[row.first_attendant + index]
-    return builder.placed[leader].worker
+def intervention_use(builder: Builder, op: int, index: int) -> int:
+    """Where an intervention stands in `uses` and in `requested_attendants`."""
+    return builder.rules.ops[op].first_use + FIRST_INTERVENTION_USE + index
+
+
+@routine
+def attendant(builder: Builder, head: int, index: int) -> int:
+    """Who does this intervention of a run that has a worker."""
+    return builder.uses[intervention_use(builder, head, index)].resource - builder.shop.n_machines

@@ -5,52 +5,68 @@ from typing import NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
-from drfjssp_pymoo.kernels.tables import NEVER, Floats, Ints, Records, Shop, zeros
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, Shop, zeros
 from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
 
 ANY = -2
-"""As a wish for a machine or worker: whichever suits best."""
-KEYS_PER_TICK = 16
-"""Where keys are starts. The room between them lets a search shuffle equal starts."""
+"""As a requested machine or worker: whichever suits best."""
 
 
-class WishRow(NamedTuple):
-    """How an operation is to be placed. In a batch, the leader's wish counts."""
+class PlacementRequest(NamedTuple):
+    """How an operation is to be placed. In a batch, the head's request counts.
 
-    key: int = 0  # of the runs that are ready, the one with the lowest goes next
+    What cannot be met is given up in turn: the finish delay and attendants, the worker, the machine.
+    """
+
+    priority: float = 0.0  # of the runs that are ready, the one with the lowest goes next
     machine: int = ANY
     worker: int = ANY
-    follower: int = NONE  # the next operation that would join its batch
+    names_attendants: bool = False  # if not, a hand-over goes to whoever is available first
+    follower: int = NONE  # joins the batch at its turn, if it is ready and there is room
     not_before: int = 0
-    ends_by: int = NEVER  # if it would end later as wished, any machine and worker may do
-    wait: int = 0  # by how much to put off its earliest start
-    hold: int = 0  # by how much to put off its last intervention
-    start: int = NONE  # if given, the builder finds the wait and hold that reach this span
-    end: int = NONE
-    postponements: int = 0  # how often it has sent its predecessors back
+    start_delay: int = 0  # by how much to put off its earliest start
+    finish_delay: int = 0  # by how much to put off its last intervention
+    may_switch: bool = False  # if it would end after `end`, any machine and workers may do
+    finds_delays: bool = False  # the builder works out the delays that reach `start` and `end`
+    start: int = 0
+    end: int = 0
 
 
 class RunRow(NamedTuple):
-    """An operation's place. The fields from `n_members` on are kept for a run's leader alone."""
+    """An operation's place. The fields from `n_members` on are kept for a run's head alone."""
 
-    leader: int  # the first member of its run
+    batch_head: int
     next_member: int = NONE
     is_booked: bool = False
     machine: int = NONE
     worker: int = NONE
     start: int = 0
     end: int = 0
-    rank: int = 0  # it grows with each operation that is booked
+    ready: int = 0  # the earliest start that its arcs allowed when it was booked
+    booking_index: int = 0  # it grows with each operation that is booked
     n_members: int = 1
     duration: int = 0  # of its mode, for one member
+    start_delay: int = 0  # the two delays that it was placed with
+    finish_delay: int = 0
     family_row: int = 0
     holds_resources: bool = True  # false if it fits nowhere
-    is_settled: bool = False  # its changeover is worked out
+    has_changeover: bool = False  # the next field is worked out, be it 0
     changeover: int = 0
-    attended_changeover: int = 0
-    booked_changeover: int = 0  # how much of that is on its worker's timeline
-    changeover_excess: int = 0  # a fixed run's changeover that has no room
-    excess: int = 0  # from gaps, deadlines, the rules on people, or fitting nowhere
+    changeover_violation: int = 0  # a fixed run's changeover that has no room
+    violation: int = 0  # of gaps, deadlines and the rules on people, or from fitting nowhere
+
+
+class UseRow(NamedTuple):
+    """A run holds this resource from `start` to `end`, and adds `load` ticks to its load."""
+
+    resource: int = NONE
+    start: int = 0
+    end: int = 0
+    load: int = 0
+
+
+MACHINE_USE, CHANGEOVER_USE, FIRST_INTERVENTION_USE = range(3)
+"""The order of a run's uses. The changeover's is that of the worker who attends it."""
 
 
 class FitRow(NamedTuple):
@@ -66,26 +82,27 @@ class FitRow(NamedTuple):
     cost: float
 
 
-class MarkRow(NamedTuple):
-    """On a machine with changeovers a run's start and leader; with capacity, a step in its load."""
+class EntryRow(NamedTuple):
+    """In a machine's sequence, a run's start and head. In a load profile, a step."""
 
     time: int
     value: int
 
 
-class ResourceState(NamedTuple):
-    end_mark: int
+class ResourceNotes(NamedTuple):
     is_changed: bool
     cannot_start: int  # these two hold for the run at hand if they equal `Counters.stamp`
     cannot_attend: int
 
 
-class OpFlags(NamedTuple):
-    """Which of the builder's lists an operation is on."""
+class OpNotes(NamedTuple):
+    """Which of the builder's lists an operation is on, and what a `max_gap` has asked of it."""
 
     is_queued: bool
-    is_unsettled: bool
+    is_stale: bool
     is_changed: bool
+    postponed_until: int
+    postponements: int  # how often it has sent its predecessors back
 
 
 class CompletionRow(NamedTuple):
@@ -96,53 +113,77 @@ class Totals(NamedTuple):
     """Sums over what is booked."""
 
     n_booked: int
-    excess: int
+    violation: int
     changeover_time: int
     horizon: int  # nothing booked or blocked ends later
-    rank: int
+    booking_index: int
 
 
 class Counters(NamedTuple):
     """The lengths of the builder's lists, and what is known of the run at hand."""
 
     n_queued: int
-    n_unbooked: int
-    n_unsettled: int
+    n_removed: int
+    n_stale: int
     n_changed_ops: int
     n_changed_resources: int
-    first_rank: int  # runs with a lower rank were booked before the move at hand
     stamp: int
     required_worker: int
     is_mixed: bool  # its members are of several types
-    changeover_price: float  # what a tick of changeover adds to the cost of a place
 
 
 TRIED, BEST = range(2)
 """The rows of `Builder.fits` and `Builder.fit_attendants`."""
 
 
+class Snapshot(NamedTuple):
+    """A whole schedule, as `BuilderTables.placements` reads it."""
+
+    runs: Records
+    uses: Records
+
+
+class Committed(NamedTuple):
+    """The fields of `Builder` that a rollback restores."""
+
+    runs: Records
+    uses: Records
+    timelines: Timelines
+    entries: Records
+    end_entries: Ints
+    loads: Floats
+    totals: Records
+
+
 class Builder(NamedTuple):
-    """One thread's partial schedule. Routines take it `by_reference`."""
+    """One thread's schedule. Routines take it `by_reference`."""
 
     shop: Shop
     rules: Rules
-    wishes: Records  # by operation
-    wished_attendants: Ints  # ANY or a worker
+    # The inputs.
+    requests: Records  # by operation
+    requested_attendants: Ints  # by use: ANY or a worker
     prices: Floats  # by resource: what a tick of it adds to the cost of a place
-    placed: Records  # by operation
-    attendants: Ints
+    changeover_price: Floats  # likewise; one number
+    # The schedule.
+    runs: Records  # by operation
+    uses: Records
     timelines: Timelines
-    marks: Records
-    resources: Records
+    entries: Records  # the sequences and the load profiles
+    end_entries: Ints  # by resource
     loads: Floats  # by resource
     totals: Records  # one row
+    committed: Committed
+    # The buffers.
     counters: Records  # one row
-    flags: Records  # by operation
-    queue: Ints  # a heap of leaders
-    unbooked: Ints  # operations that were taken out and are not yet queued
-    unsettled: Ints  # leaders whose predecessor on their machine has gone
-    changed_ops: Ints  # what a search must copy to keep or undo a move
+    op_notes: Records
+    resource_notes: Records
+    queue: Ints  # a heap of heads
+    removed: Ints  # operations that were taken out and are not yet queued
+    stale: Ints  # heads whose predecessor on their machine has gone
+    changed_ops: Ints
     changed_resources: Ints
+    terms: Records  # one row: what is left of the request at hand
     fits: Records
     fit_attendants: Ints
     completions: Records  # by job
@@ -152,29 +193,39 @@ class Builder(NamedTuple):
 
 def new_builder(shop: Shop, rules: Rules) -> Builder:
     n_ops, n_resources = len(shop.ops), len(shop.resources)
-    most_spans = int((shop.op_types["end_span"] - shop.op_types["first_span"]).max())
+    max_spans = int((shop.op_types["end_span"] - shop.op_types["first_span"]).max())
+    current, committed = (
+        Committed(
+            runs=rules.initial_runs.copy(),
+            uses=rules.initial_uses.copy(),
+            timelines=new_timelines(shop),
+            entries=zeros(EntryRow, rules.n_entries),
+            end_entries=np.zeros(n_resources, np.int64),
+            loads=np.zeros(n_resources),
+            totals=zeros(Totals, 1),
+        )
+        for _ in range(2)
+    )
     return Builder(
         shop=shop,
         rules=rules,
-        wishes=zeros(WishRow, n_ops),
-        wished_attendants=np.full(len(rules.initial_attendants), ANY, np.int64),
+        requests=zeros(PlacementRequest, n_ops),
+        requested_attendants=np.full(len(rules.initial_uses), ANY, np.int64),
         prices=np.zeros(n_resources),
-        placed=rules.initial.copy(),
-        attendants=rules.initial_attendants.copy(),
-        timelines=new_timelines(shop),
-        marks=zeros(MarkRow, rules.n_marks),
-        resources=zeros(ResourceState, n_resources),
-        loads=np.zeros(n_resources),
-        totals=zeros(Totals, 1),
+        changeover_price=np.zeros(1),
+        **current._asdict(),
+        committed=committed,
         counters=zeros(Counters, 1),
-        flags=zeros(OpFlags, n_ops),
+        op_notes=zeros(OpNotes, n_ops),
+        resource_notes=zeros(ResourceNotes, n_resources),
         queue=np.zeros(n_ops, np.int64),
-        unbooked=np.zeros(n_ops, np.int64),
-        unsettled=np.zeros(n_ops, np.int64),
+        removed=np.zeros(n_ops, np.int64),
+        stale=np.zeros(n_ops, np.int64),
         changed_ops=np.zeros(n_ops, np.int64),
         changed_resources=np.zeros(n_resources, np.int64),
+        terms=zeros(PlacementRequest, 1),
         fits=zeros(FitRow, 2),
-        fit_attendants=np.zeros((2, max(1, most_spans)), np.int64),
+        fit_attendants=np.zeros((2, max(1, max_spans)), np.int64),
         completions=zeros(CompletionRow, len(rules.jobs)),
         next_op=np.zeros(len(shop.jobs), np.int64),
         last_of_key=np.zeros(rules.n_batch_keys, np.int64),

@@ -80,17 +80,17 @@ def _gap_violations(
 
 
 def _partner_violations(job: Job, rows: Rows, row: Assignment) -> Iterator[Violation]:
-    def fault(kind: str, worker: str | None, message: str) -> Violation:
+    def broken(kind: str, worker: str | None, message: str) -> Violation:
         return Violation(kind, row.job, row.operation, worker, row.start, message)
 
     for index in job.same_worker[row.operation - 1]:
         if (other := rows[index]) and other.worker != row.worker:
             rule = f"same_worker_as asks for {other.worker}, who starts operation {index + 1}"
-            yield fault("same_worker_as", row.worker, f"is started by {row.worker}, but {rule}")
+            yield broken("same_worker_as", row.worker, f"is started by {row.worker}, but {rule}")
     for index in job.other_worker[row.operation - 1]:
         if (other := rows[index]) and (both := [w for w in row.workers if w in other.workers]):
             rule = f"also attends operation {index + 1}, which other_worker_than forbids"
-            yield fault("other_worker_than", both[0], f"worker {both[0]} {rule}")
+            yield broken("other_worker_than", both[0], f"worker {both[0]} {rule}")
 
 
 def _deadline_violations(instance: Instance, deadline: float, rows: Rows) -> Iterator[Violation]:

@@ -48,10 +48,10 @@ class RunRules:
         for worker in dict.fromkeys((row.worker, *row.attendants)):
             if operation.duration_on(row.machine, worker) is None:
                 yield self._ineligible(row, operation, worker)
-        if row.attendants and (fault := _attendants_fault(row, operation)):
-            yield violation("handover", row, fault)
-        if operation.fixed and (fault := self._fixed_fault(run, row, operation.fixed)):
-            yield violation("fixed", row, fault)
+        if row.attendants and (cause := _attendants_error(row, operation)):
+            yield violation("handover", row, cause)
+        if operation.fixed and (cause := self._fixed_error(run, row, operation.fixed)):
+            yield violation("fixed", row, cause)
 
     def _ineligible(self, row: Assignment, operation: Operation, worker: str | None) -> Violation:
         where = "no machine" if row.machine is None else f"machine {row.machine}"
@@ -61,7 +61,7 @@ class RunRules:
         pair = f"{where} with {who} at {self._at(row.start)}"
         return violation("ineligible", row, f"{pair} is not eligible (it takes {allowed})")
 
-    def _fixed_fault(self, run: ScheduledRun, row: Assignment, fixed: Fixed) -> str | None:
+    def _fixed_error(self, run: ScheduledRun, row: Assignment, fixed: Fixed) -> str | None:
         end = row.end if fixed.end is None else fixed.end
         if not _same_place(row, fixed, end):
             return f"is fixed{on_machine(fixed.machine)} at {self._at(fixed.start)}"
@@ -82,19 +82,19 @@ class RunRules:
             yield from self._member_violations(run, row, operation)
             if not _same_place(row, first, first.end):
                 shared = "the members of a batch share machine, workers, start and end"
-                fault = f"is in {batch} but not with {_named(first)}; {shared}"
+                cause = f"is in {batch} but not with {_named(first)}; {shared}"
             elif operation.max_batch == 1:
-                fault = f"is in {batch}, but its max_batch is 1, so it runs alone"
+                cause = f"is in {batch}, but its max_batch is 1, so it runs alone"
             elif row is first:
                 too_many = f"{batch} has {size} members, but max_batch is {operation.max_batch}"
-                fault = too_many if size > operation.max_batch else ""
+                cause = too_many if size > operation.max_batch else ""
             elif key is None or self._jobs[row.job].batch_key(row.operation - 1) != key:
                 needed = "one family or, without a family, the same product and position"
-                fault = f"cannot share {batch} with {_named(first)}; members have {needed}"
+                cause = f"cannot share {batch} with {_named(first)}; members have {needed}"
             else:
-                fault = ""
-            if fault:
-                yield violation("batch", row, fault)
+                cause = ""
+            if cause:
+                yield violation("batch", row, cause)
 
     def _wrong_length(self, run: ScheduledRun, duration: float) -> Violation:
         row, size = run.row, len(run.members)
@@ -126,7 +126,7 @@ class RunRules:
             yield violation("pause", row, f"{end}; its work is done at {self._at(pieces[-1][1])}")
 
 
-def _attendants_fault(row: Assignment, operation: Operation) -> str | None:
+def _attendants_error(row: Assignment, operation: Operation) -> str | None:
     listed, needed = "|".join(row.attendants), len(operation.attendance) or 1
     if len(row.attendants) != needed:
         return f"attendants {listed} must name one worker for each of its {needed} interventions"

@@ -12,10 +12,10 @@ from drfjssp_pymoo.model.ticked.instance import TickedInstance
 from drfjssp_pymoo.model.ticked.jobs import (
     NO_MACHINE,
     UNATTENDED,
-    Crew,
     Placement,
     TickedJob,
     TickedOperation,
+    WorkerOptions,
 )
 
 __all__ = [
@@ -23,9 +23,9 @@ __all__ = [
     "UNATTENDED",
     "Arc",
     "Calendar",
-    "Crew",
     "Placement",
     "TickedInstance",
     "TickedJob",
     "TickedOperation",
+    "WorkerOptions",
 ]

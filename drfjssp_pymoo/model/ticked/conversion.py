@@ -15,14 +15,14 @@ from drfjssp_pymoo.model.precedence import Links
 from drfjssp_pymoo.model.rules import TIMES, Kind, rules_of
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import Span, merged
-from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_crews
+from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_options
 from drfjssp_pymoo.model.ticked.jobs import (
     NO_MACHINE,
     UNATTENDED,
-    Crew,
     Placement,
     TickedJob,
     TickedOperation,
+    WorkerOptions,
 )
 
 _VALUE_KINDS = tuple(kind for kind in Kind if kind is not Kind.OPERATIONS)
@@ -59,7 +59,7 @@ class JobConverter:
         self._by_value: dict[tuple[Operation, Hashable], TickedOperation] = {}
         self._by_identity: dict[tuple[int, Hashable], TickedOperation] = {}
         self._batch_keys: dict[Hashable, int] = {}
-        self._faults: list[str] = []
+        self._errors: list[str] = []
 
     def jobs(
         self, fixed: Mapping[int, Placement], families: Mapping[int, int], latest: int | None
@@ -86,8 +86,8 @@ class JobConverter:
                 operations.append(own if family is None else replace(own, family=family))
             jobs.append(self._job(job, tuple(operations), latest))
             first += len(operations)
-        if self._faults:
-            raise InfeasibleError("\n".join(["no schedule exists:", *self._faults]))
+        if self._errors:
+            raise InfeasibleError("\n".join(["no schedule exists:", *self._errors]))
         return jobs
 
     def _job(
@@ -139,13 +139,13 @@ class JobConverter:
             return operation
         usable = self._shift_filter.usable(operation)
         if usable is None:
-            self._faults.append(self._shift_filter.why_none_fits(job, index + 1, operation))
+            self._errors.append(self._shift_filter.why_none_fits(job, index + 1, operation))
         return usable or operation
 
     def _operation(
         self, operation: Operation, batch_key: Hashable, fixed: Placement | None
     ) -> TickedOperation:
-        by_machine, values = self._crews(operation), self._values(Operation, operation)
+        by_machine, values = self._worker_options(operation), self._values(Operation, operation)
         machines = tuple(sorted(by_machine))
         values["handover"] &= len(operation.attendance) > 1
         attendance, number = self._attendance(operation, values["handover"]), -1
@@ -155,15 +155,15 @@ class JobConverter:
             number = self._batch_keys.setdefault(terms, len(self._batch_keys))
         return TickedOperation(
             machines=machines,
-            crews=distinct_crews(tuple(by_machine[machine] for machine in machines)),
+            worker_options=distinct_options(tuple(by_machine[machine] for machine in machines)),
             attendance=attendance,
             fixed=fixed,
             batch_key=number,
             **values,
         )
 
-    def _crews(self, operation: Operation) -> dict[int, Crew]:
-        """Return the crew of each eligible machine. A fixed operation has only its own mode."""
+    def _worker_options(self, operation: Operation) -> dict[int, WorkerOptions]:
+        """Return the worker options of each eligible machine. A fixed operation has only its own mode."""
         grid, machines, workers = self._grid, self._numbers.machines, self._numbers.workers
         if fixed := operation.fixed:
             duration = grid.up(operation.duration_on(fixed.machine, fixed.worker) or 0)
@@ -174,8 +174,8 @@ class JobConverter:
                 pairs[machines[mode.machine]].append((workers[mode.worker], grid.up(mode.duration)))
             return {machine: tuple(sorted(listed)) for machine, listed in pairs.items()}
         duration = grid.up(operation.duration)
-        crew = tuple(sorted((workers[name], duration) for name in operation.workers or (None,)))
-        return {machines[name]: crew for name in operation.machines or (None,)}
+        options = tuple(sorted((workers[name], duration) for name in operation.workers or (None,)))
+        return {machines[name]: options for name in operation.machines or (None,)}
 
     def _attendance(self, operation: Operation, handover: bool) -> tuple[TickSpan, ...]:
         stretches = operation.max_batch > 1 or operation.can_pause

@@ -10,7 +10,7 @@ from drfjssp_pymoo.model.limits import MAX_WEEKS
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import intersection, time_text
 from drfjssp_pymoo.model.ticked.calendar import Calendar
-from drfjssp_pymoo.model.ticked.jobs import Crew, TickedOperation
+from drfjssp_pymoo.model.ticked.jobs import TickedOperation, WorkerOptions
 
 Windows = tuple[TickSpan, ...] | None
 """As `Calendar.windows`; None if the resource is never on shift."""
@@ -35,31 +35,37 @@ class ShiftFilter:
 
     def usable(self, operation: TickedOperation) -> TickedOperation | None:
         """Return the operation with the modes that can fit, or None if none can."""
-        crews, never_alone = {}, set()
-        known: dict[tuple[Calendar, int], tuple[Crew, list[int]]] = {}
-        for machine, crew in operation.choices():
+        worker_options, never_alone = {}, set()
+        known: dict[tuple[Calendar, int], tuple[WorkerOptions, list[int]]] = {}
+        for machine, options in operation.choices():
             if (calendar := self._machines[machine]) is None:
                 continue
-            if (key := (calendar, id(crew))) not in known:
-                known[key] = self._usable_crew(operation, calendar, crew)
+            if (key := (calendar, id(options))) not in known:
+                known[key] = self._usable_options(operation, calendar, options)
             kept, not_alone = known[key]
             if kept:
-                crews[machine] = kept
+                worker_options[machine] = kept
                 never_alone |= {(machine, worker) for worker in not_alone}
-        if not crews:
+        if not worker_options:
             return None
-        listed = distinct_crews(tuple(crews.values()))
-        if (tuple(crews), listed) == (operation.machines, operation.crews) and not never_alone:
+        listed = distinct_options(tuple(worker_options.values()))
+        if (tuple(worker_options), listed) == (
+            operation.machines,
+            operation.worker_options,
+        ) and not never_alone:
             return operation
         return replace(
-            operation, machines=tuple(crews), crews=listed, never_alone=frozenset(never_alone)
+            operation,
+            machines=tuple(worker_options),
+            worker_options=listed,
+            never_alone=frozenset(never_alone),
         )
 
-    def _usable_crew(
-        self, operation: TickedOperation, machine: Calendar, crew: Crew
-    ) -> tuple[Crew, list[int]]:
-        """Return who stays in a crew, and who of them never starts the operation alone."""
-        present = [(pair, own) for pair in crew if (own := self._workers[pair[0]]) is not None]
+    def _usable_options(
+        self, operation: TickedOperation, machine: Calendar, options: WorkerOptions
+    ) -> tuple[WorkerOptions, list[int]]:
+        """Return who stays among the worker options, and who of them never starts the operation alone."""
+        present = [(pair, own) for pair in options if (own := self._workers[pair[0]]) is not None]
         everybody = tuple(dict.fromkeys(own for _, own in present))
         can_grow = operation.batch_key >= 0 and operation.extra_time > 0
         sizes = range(1, operation.max_batch + 1 if can_grow else 2)
@@ -116,7 +122,9 @@ class ShiftFilter:
         operation, unit = job.operations[position - 1], self._instance.unit or "h"
         who, where = ", ".join(operation.workers), ", ".join(operation.machines)
         machines = [self._machines[machine] for machine in ticked.machines]
-        workers = [self._workers[worker] for crew in ticked.crews for worker, _ in crew]
+        workers = [
+            self._workers[worker] for options in ticked.worker_options for worker, _ in options
+        ]
         if not any(machines) or not any(workers):
             return f"there is no shift for {who if any(machines) else where}. Add one"
         if operation.can_pause:
@@ -161,9 +169,16 @@ class ShiftFilter:
         return self._grid.time(max(b - a for own in calendars if own for a, b in own.windows))
 
 
-def distinct_crews(crews: tuple[Crew, ...]) -> tuple[Crew, ...]:
-    """Return the crews of an operation's machines, or only the first if all are the same."""
-    return crews[:1] if all(crew is crews[0] or crew == crews[0] for crew in crews) else crews
+def distinct_options(worker_options: tuple[WorkerOptions, ...]) -> tuple[WorkerOptions, ...]:
+    """Return the worker options of an operation's machines, or only the first if all are the same."""
+    return (
+        worker_options[:1]
+        if all(
+            options is worker_options[0] or options == worker_options[0]
+            for options in worker_options
+        )
+        else worker_options
+    )
 
 
 _Need = tuple[TickSpan, tuple[Calendar, ...]]

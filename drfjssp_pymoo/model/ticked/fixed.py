@@ -29,7 +29,14 @@ def fixed_rows(instance: Instance) -> dict[int, Placed]:
         if end is None:
             end = end_of_run(instance, operation, fixed.machine, fixed.worker, fixed.start, size)
         place = fixed.machine, fixed.worker, fixed.start, end
-        row = Assignment(job.name, position, *place, batch=fixed.batch, attendants=fixed.attendants)
+        row = Assignment(
+            job.name,
+            position,
+            *place,
+            batch=fixed.batch,
+            attendants=fixed.attendants,
+            name=operation.name,
+        )
         placed[number] = row, operation
     violations = check(instance, (row for row, _ in placed.values()))
     if clashes := [str(v) for v in violations if v.kind not in ("missing", "changeover")]:

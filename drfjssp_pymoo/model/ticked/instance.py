@@ -46,7 +46,7 @@ class TickedInstance:
 
     Raises:
         InfeasibleError: Fixed operations clash, or an operation fits nobody's shifts. Otherwise a
-            plain instance with weekly shifts has a schedule, since they repeat and downtime ends.
+            basic instance with weekly shifts has a schedule, since they repeat and downtime ends.
     """
 
     def __init__(self, instance: Instance) -> None:
@@ -196,7 +196,8 @@ class TickedInstance:
             if len(own) > 5 and len(set(own[5])) > 1:
                 attendants = [instance.workers[attendant].name for attendant in own[5]]
             place = machine, worker, start, end
-            rows.append(Assignment(job.name, position, *place, batch=label, attendants=attendants))
+            more: Any = {"batch": label, "attendants": attendants, "name": operation.name}
+            rows.append(Assignment(job.name, position, *place, **more))
         return rows
 
     def _batches(self, placed: Sequence[Sequence[Any]]) -> dict[int, tuple[str, int]]:

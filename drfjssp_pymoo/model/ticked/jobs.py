@@ -10,7 +10,7 @@ from drfjssp_pymoo.model.shifts import TickSpan
 NO_MACHINE = -1
 UNATTENDED = -1
 
-Crew = tuple[tuple[int, int], ...]
+WorkerOptions = tuple[tuple[int, int], ...]
 """(worker, duration) pairs, by worker number. Without a worker, the number is `UNATTENDED`."""
 
 
@@ -36,19 +36,19 @@ class TickedOperation:
 
     Attributes:
         machines: Eligible machine numbers, ascending; `(NO_MACHINE,)` if it needs none.
-        crews: Who may attend on each of `machines`; one entry if it is the same for all.
+        worker_options: Who may attend on each of `machines`; one entry if it is the same for all.
         attendance: The interventions; empty means throughout. With `handover` they are the
             user's, one for one. Otherwise they are merged, and only the last may have no length.
         fixed: Its place, which `TickedInstance` has already blocked in the calendars.
         family: Its number in `TickedInstance.families`; 0 is the nameless one.
         batch_key: Free operations with the same key may share a run; -1 shares none.
         handover: True only if there are several interventions.
-        never_alone: The (machine, worker) pairs of `crews` whose shifts never let that worker
+        never_alone: The (machine, worker) pairs of `worker_options` whose shifts never let that worker
             start it alone. They stay for later interventions, or for a longer batch.
     """
 
     machines: tuple[int, ...]
-    crews: tuple[Crew, ...]
+    worker_options: tuple[WorkerOptions, ...]
     attendance: tuple[TickSpan, ...]
     can_wait: bool
     fixed: Placement | None
@@ -62,10 +62,10 @@ class TickedOperation:
     max_gap: int | None = None
     never_alone: frozenset[tuple[int, int]] = frozenset()
 
-    def choices(self) -> Iterator[tuple[int, Crew]]:
-        """Yield each eligible machine with its crew."""
+    def choices(self) -> Iterator[tuple[int, WorkerOptions]]:
+        """Yield each eligible machine with its worker options."""
         for index, machine in enumerate(self.machines):
-            yield machine, self.crews[index % len(self.crews)]
+            yield machine, self.worker_options[index % len(self.worker_options)]
 
     def spans(self, duration: int, members: int = 1) -> tuple[TickSpan, ...]:
         """The interventions of an attended run without a wait. `duration` is that of its mode."""
@@ -79,7 +79,7 @@ class TickedOperation:
 
     @property
     def shortest(self) -> int:
-        return min(duration for crew in self.crews for _, duration in crew)
+        return min(duration for options in self.worker_options for _, duration in options)
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from drfjssp_pymoo.search.beam.load_estimate import eligible_workers
 from drfjssp_pymoo.search.beam.ranking import DualTables
 
 # The tables are read at random, so they are kept small enough for the processor's caches.
-_MOST_ENTRIES = 1_000_000
-_LEAST_ROWS, _MOST_ROWS = 64, 16_384
+_MAX_ENTRIES = 1_000_000
+_MIN_ROWS, _MAX_ROWS = 64, 16_384
 
 
 def dual_tables(shop: Shop, job_types: JobTypes, multipliers: Multipliers) -> DualTables:
@@ -21,10 +21,10 @@ def dual_tables(shop: Shop, job_types: JobTypes, multipliers: Multipliers) -> Du
     """
     origin, width, count = multipliers.periods
     length = width * count * 3 // 2  # prices end with the periods, but the jobs' own costs go on
-    most_rows = min(
-        _MOST_ROWS, max(_LEAST_ROWS, _MOST_ENTRIES // (len(job_types) + len(shop.resources)))
+    max_rows = min(
+        _MAX_ROWS, max(_MIN_ROWS, _MAX_ENTRIES // (len(job_types) + len(shop.resources)))
     )
-    shift = (length // most_rows).bit_length()
+    shift = (length // max_rows).bit_length()
     times = origin + (np.arange((length >> shift) + 2) << shift)
     amounts = np.vstack(
         [multipliers.values, (multipliers.values * multipliers.capacity).sum(axis=0)]

@@ -230,7 +230,7 @@ def _expand(shop: Shop, ranking: Ranking, beam: Beam, state: int, found: int) ->
             continue
         op_type = ranking.positions[position].op_type
         first, end = shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice
-        # Where all machines have one crew, the one that is free first stands for all.
+        # Where all machines have the same workers, the first free one stands for all.
         is_pooled = shop.choices[first].first_mode == shop.choices[end - 1].first_mode
         if is_pooled:
             first = _first_free(shop, beam, state, position, op_type)

@@ -22,7 +22,7 @@ class LoadParameters:
     damping: float = 0.05  # small steps, since operations change resources all at once
     rounds: tuple[int, int] = (5, 100)  # the least and the most
     balancing_work: int = 2_000_000  # rounds times options: a few tens of milliseconds
-    most_corrections: int = 60  # more cannot be learnt in the passes that a search has time for
+    max_corrections: int = 60  # more cannot be learnt in the passes that a search has time for
     shape: tuple[float, float, float] = (0.75, 0.7, 1)  # pace, own time and scale
     shape_spread: tuple[float, float, float] = (0.15, 0.5, 0.15)
     rate_spread: float = 0.5
@@ -32,7 +32,7 @@ class LoadParameters:
     elite: int = 4
     memory: float = 0.9  # the share of the old variance that is kept; an elite of 4 is noisy
     shrinking: float = 0.99
-    least_spread: float = 0.3  # of the first; the best vector drifts as the prefix grows
+    min_spread: float = 0.3  # of the first; the best vector drifts as the prefix grows
 
 
 PARAMETERS = LoadParameters()
@@ -56,7 +56,7 @@ class LoadEstimate:
         self._n_resources = len(shop.resources)
         rates = self._balanced_rates(np.arange(self._n_resources) >= shop.n_machines)
         self._total_rate = rates.sum()
-        n_tuned = len(job_types) if len(job_types) <= p.most_corrections else 0
+        n_tuned = len(job_types) if len(job_types) <= p.max_corrections else 0
         self.start: Floats = np.r_[np.log(rates), np.zeros(n_tuned), np.log(p.shape)]
         self.spread: Floats = np.r_[
             np.full(len(rates), p.rate_spread),
@@ -127,7 +127,7 @@ class CrossEntropyTuner:
 
     def __init__(self, estimate: LoadEstimate) -> None:
         self.mean, self.spread = estimate.start.copy(), estimate.spread.copy()
-        self._least_spread = PARAMETERS.least_spread * estimate.spread
+        self._min_spread = PARAMETERS.min_spread * estimate.spread
         self._samples: list[tuple[float, Floats]] = []
         self._lock = threading.Lock()
 
@@ -146,5 +146,5 @@ class CrossEntropyTuner:
             elite = np.array([vector for _, vector in self._samples[: p.elite]])
             seen = ((elite - self.mean) ** 2).mean(axis=0)
             variance = p.memory * self.spread**2 + (1 - p.memory) * seen
-            self.spread = np.maximum(p.shrinking * np.sqrt(variance), self._least_spread)
+            self.spread = np.maximum(p.shrinking * np.sqrt(variance), self._min_spread)
             self.mean, self._samples = elite.mean(axis=0), []

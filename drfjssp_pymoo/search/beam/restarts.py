@@ -11,7 +11,7 @@ import numpy as np
 
 from drfjssp_pymoo.bounds.lagrangian.dual import Multipliers
 from drfjssp_pymoo.kernels.tables import Records
-from drfjssp_pymoo.model.features import PLAIN
+from drfjssp_pymoo.model.features import BASIC, ONLY_FORBIDDING
 from drfjssp_pymoo.search.beam.dual_estimate import dual_tables
 from drfjssp_pymoo.search.beam.job_types import JobTypes
 from drfjssp_pymoo.search.beam.kernel import START_ROW, advance, new_beam
@@ -20,7 +20,7 @@ from drfjssp_pymoo.search.beam.ranking import DualTables, Ranking
 from drfjssp_pymoo.search.budget import Budget, Steps
 from drfjssp_pymoo.search.incumbent import Incumbent
 
-SUPPORTED = PLAIN
+SUPPORTED = BASIC | ONLY_FORBIDDING
 
 
 class PassVariant(NamedTuple):
@@ -54,8 +54,8 @@ class BeamParameters:
     wide: tuple[float, float] = (0.005, 0.015)
     wide_exponents: tuple[float, float] = (-1.5, 0.5)  # times 2 ** these, so that passes differ
     tuning_per_wide: tuple[float, float] = (3, 0.5)  # the time of narrow passes per wide one
-    most_narrow_passes: int = 100
-    least_tuning_width: int = 4  # what suits a narrower beam says little about a wide one
+    max_narrow_passes: int = 100
+    min_tuning_width: int = 4  # what suits a narrower beam says little about a general one
     wide_reach: float = 0.5  # a wide pass stays within this share of the tuner's spread
     exploration: float = 0.15  # how often a variant is chosen at random
     results_kept: int = 3  # per variant; older ones had other prefixes
@@ -64,7 +64,7 @@ class BeamParameters:
     restart_prefix: float = 0.5
     restart_dual_shares: tuple[float, ...] = (1, 1, 0.8)
     restart_later_starts: int = 4
-    most_bytes: int = 80_000_000
+    max_bytes: int = 80_000_000
     step_seconds: float = 0.01
 
 
@@ -86,6 +86,7 @@ class BeamSearch:
 
     Attributes:
         value: The objective's best value among the beam's own schedules.
+        is_refused: Its best schedule breaks a rule that it ignores.
     """
 
     def __init__(self, incumbent: Incumbent, budget: Budget, job_types: JobTypes) -> None:
@@ -95,7 +96,7 @@ class BeamSearch:
         self._tuner = CrossEntropyTuner(self._loads)
         self._duals: list[DualTables] = []
         self._best = (math.inf, np.zeros(job_types.n_levels, START_ROW))  # a cost and its path
-        self.value = math.inf
+        self.value, self.is_refused = math.inf, False
         self._shortfalls = defaultdict[PassVariant, deque[float]](
             lambda: deque(maxlen=PARAMETERS.results_kept)
         )
@@ -164,10 +165,10 @@ class BeamSearch:
     def _tune(self, level: int, seconds: float, random_state: np.random.Generator) -> Steps:
         """Make narrow passes for about `seconds`, each with a vector from the tuner."""
         p, total = PARAMETERS, self._budget.seconds
-        least = min(p.least_tuning_width, self._width(_BY_LOAD, 0, total * p.wide[0]))
+        least = min(p.min_tuning_width, self._width(_BY_LOAD, 0, total * p.wide[0]))
         width = max(least, self._width(_BY_LOAD, 0, total * p.narrow))
         each = width * (self._job_types.n_levels - level) * self._seconds_per_state(_BY_LOAD)
-        for _ in range(min(p.most_narrow_passes, math.ceil(seconds / each))):
+        for _ in range(min(p.max_narrow_passes, math.ceil(seconds / each))):
             vector = self._tuner.sample(random_state)
             cost = yield from self._pass(self._loads.ranking(vector, None, *_BY_LOAD), level, width)
             self._tuner.report(vector, cost)
@@ -210,7 +211,7 @@ class BeamSearch:
         levels, counts = self._job_types.n_levels - level, self._job_types.copies
         bytes_each = START_ROW.itemsize * (levels + 2 * self._shop.n_machines) + 2 * counts.nbytes
         affordable = seconds / (levels * self._seconds_per_state(variant))
-        return max(1, int(min(affordable, PARAMETERS.most_bytes / bytes_each)))
+        return max(1, int(min(affordable, PARAMETERS.max_bytes / bytes_each)))
 
     def _pass(self, ranking: Ranking, level: int, width: int) -> Generator[None, None, float]:
         """Complete the first `level` runs of the best path. Return the cost."""
@@ -228,4 +229,5 @@ class BeamSearch:
             self._consider(cost, path)
             placed = job_types.placed(path, self._incumbent.placed)
             self.value = min(self.value, self._incumbent.offer(placed))
+            self.is_refused = self._incumbent.refuses(placed)
         return cost

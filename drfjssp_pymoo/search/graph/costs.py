@@ -25,7 +25,7 @@ Times = NDArray[np.signedinteger[Any]]
 """32 bits wide where the horizon allows, which doubles the speed."""
 
 _LANES = 8  # columns are padded to whole vectors
-_MOST_TAILS = 4_000_000  # beyond this, a move takes milliseconds
+_MAX_TAILS = 4_000_000  # beyond this, a move takes milliseconds
 _HEAVIEST = 2**12  # fractional weights are scaled to this and rounded; the incumbent has the truth
 
 
@@ -38,7 +38,7 @@ class JobCosts(NamedTuple):
 def is_longest_paths(ticked: TickedInstance, objective: str) -> bool:
     """Whether an objective has the form above, with few enough columns."""
     traits = TRAITS[objective]
-    is_small = len(ticked.operations) * len(ticked.jobs) <= _MOST_TAILS
+    is_small = len(ticked.operations) * len(ticked.jobs) <= _MAX_TAILS
     return traits.unit == "time" and traits.over_jobs in (("max", "sum") if is_small else ("max",))
 
 

@@ -37,12 +37,12 @@ class MemeticParameters:
     size: tuple[float, float] = (10, 14)
     size_growth: float = 0.35
     size_range: tuple[int, int] = (4, 100)
-    patience: tuple[float, float] = (2500, 400)  # moves without a new best
-    patience_growth: float = 0.3
+    max_stall: tuple[float, float] = (2500, 400)  # moves without a new best
+    stall_growth: float = 0.3
     founding_ends: float = 0.3  # the progress after which there are no more fresh starts
     spacing: float = 0.3  # see `Population.add`; it falls to 0 at the progress `spacing_ends`
     spacing_ends: float = 0.9
-    least_share: float = 0.3  # of the jobs, from either parent
+    min_share: float = 0.3  # of the jobs, from either parent
     # Instead of a cross, a few jobs are moved in time by about this share of a job's work.
     mutation: float = 0.2
     mutated_jobs: int = 2
@@ -67,6 +67,7 @@ class GraphSearch:
 
     Attributes:
         value: The objective's best value among this search's own schedules.
+        is_refused: Its best schedule breaks a rule that it ignores.
     """
 
     def __init__(self, incumbent: Incumbent, budget: Budget, objective: str) -> None:
@@ -75,7 +76,7 @@ class GraphSearch:
         self._tables = tables = graph_tables(ticked)
         self._costs = costs = job_costs(ticked, tables, objective)
         self._is_sum = is_sum = costs.weights is not None
-        self.value, self._least_cost = math.inf, NEVER
+        self.value, self.is_refused, self._min_cost = math.inf, False, NEVER
         self._adopted: Records = None
 
         shortest = np.array([op.shortest for op in ticked.operations])
@@ -89,7 +90,7 @@ class GraphSearch:
         per_move = len(shortest) * per_operation
         millions = budget.seconds * budget.threads / per_move / 1e6
         self._moves_per_step = math.ceil(p.step_seconds / per_move)
-        self._patience = math.ceil(p.patience[is_sum] * millions**p.patience_growth)
+        self._max_stall = math.ceil(p.max_stall[is_sum] * millions**p.stall_growth)
         size = np.clip(round(p.size[is_sum] * millions**p.size_growth), *p.size_range)
         self._population = Population(int(size), self._duration)
         # Moves inside a block cannot shorten its path, but for changeovers, or other jobs' paths.
@@ -141,7 +142,7 @@ class GraphSearch:
             shifts, jobs = np.zeros(n_jobs), random_state.integers(n_jobs, size=p.mutated_jobs)
             shifts[jobs] = random_state.normal(0, p.shift * self._work.mean(), len(jobs))
             return Solution(one.modes, one.starts + self._by_operation(shifts).astype(np.int64))
-        share = random_state.uniform(p.least_share, 1 - p.least_share)
+        share = random_state.uniform(p.min_share, 1 - p.min_share)
         modes = np.where(random_state.random(len(one.modes)) < share, other.modes, one.modes)
         shares = self._by_operation((random_state.random(n_jobs) < share).astype(np.float64))
         return Solution(modes, (shares * other.starts + (1 - shares) * one.starts).astype(np.int64))
@@ -159,10 +160,11 @@ class GraphSearch:
         memory, rng = new_memory(graph, self._costs, self._settings), new_rng(random_state)
         is_over = False
         while not is_over:
-            is_over = search(graph, memory, self._moves_per_step, self._patience, rng)
-            if (cost := int(memory.status[0].best)) < self._least_cost:
-                self._least_cost = cost
-                self.value = min(self.value, self._incumbent.offer(self._placed(memory.best)))
+            is_over = search(graph, memory, self._moves_per_step, self._max_stall, rng)
+            if (cost := int(memory.status[0].best)) < self._min_cost:
+                self._min_cost, placed = cost, self._placed(memory.best)
+                self.value = min(self.value, self._incumbent.offer(placed))
+                self.is_refused = self._incumbent.refuses(placed)
             yield
         return Member(cost, memory.best)
 

@@ -14,10 +14,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from drfjssp_pymoo.kernels.tables import Ints, Records, table, zeros
-from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.features import ONLY_FORBIDDING, Feature
 from drfjssp_pymoo.model.ticked import NO_MACHINE, TickedInstance
 
-SUPPORTED = frozenset(
+SUPPORTED = ONLY_FORBIDDING.union(
     {
         Feature.BRANCHES,
         Feature.JOB_ORDER,
@@ -28,7 +28,7 @@ SUPPORTED = frozenset(
     }
 )
 
-_MOST_CHANGEOVERS = 10_000_000
+_MAX_CHANGEOVERS = 10_000_000
 _IN, _OUT = ["job_before", "first_in", "end_in"], ["job_after", "first_out", "end_out"]
 
 Index = np.uint32
@@ -84,7 +84,7 @@ def is_supported(ticked: TickedInstance) -> bool:
         # A run of no length would be a link in its machine's sequence, but takes no changeover.
         if not all(op.shortest or op.machines == (NO_MACHINE,) for op in ticked.operations):
             return False
-        return sum(len(each) ** 2 for each in _families(ticked).values()) <= _MOST_CHANGEOVERS
+        return sum(len(each) ** 2 for each in _families(ticked).values()) <= _MAX_CHANGEOVERS
     return True
 
 

@@ -24,10 +24,10 @@ _SAMPLE = 200  # operations tried per step; on a longer path, trying all takes q
 
 
 @kernel
-def search(graph: Graph, memory: Memory, steps: int, patience: int, rng: Rng) -> bool:
+def search(graph: Graph, memory: Memory, steps: int, max_stall: int, rng: Rng) -> bool:
     """Make up to `steps` moves, even for the worse, and keep the best schedule in `memory`.
 
-    Return whether the search is over: after `patience` moves without a new best, or at cost 0.
+    Return whether the search is over: after `max_stall` moves without a new best, or at cost 0.
     """
     status = memory.status[0]
     for _ in range(steps):
@@ -35,7 +35,7 @@ def search(graph: Graph, memory: Memory, steps: int, patience: int, rng: Rng) ->
         if cost < status.best:
             status.best, status.best_step = cost, status.step
             record(graph, memory.best)
-        if cost == 0 or status.step - status.best_step >= patience:
+        if cost == 0 or status.step - status.best_step >= max_stall:
             return True
         status.step += 1
         forget_moves(memory)

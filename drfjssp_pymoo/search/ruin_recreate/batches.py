@@ -5,26 +5,23 @@ operations is repeated on their aligned pairs: their predecessors and successors
 have one with the same role.
 """
 
-from drfjssp_pymoo.kernels.builder.booking import evict, unbook
-from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import join, leave
-from drfjssp_pymoo.kernels.builder.state import Builder
+from drfjssp_pymoo.kernels.builder import NONE, Builder, join, leave, remove, remove_with_successors
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.rng import below, uniform
 from drfjssp_pymoo.search.ruin_recreate.draws import any_op, weighted_choice
-from drfjssp_pymoo.search.ruin_recreate.state import MOST_ALIGNED, RuinTables
+from drfjssp_pymoo.search.ruin_recreate.state import MAX_ALIGNED, WalkTables
 
 TRANSFER, MERGE, SWAP, SPLIT = (ZERO + kind for kind in range(4))
 _PARTNERS_SEEN = 48  # of one role; more would cost more than the move
-_MOST_DRAWS = 8
+_MAX_DRAWS = 8
 
 
 @routine
-def change_batches(walk: RuinTables) -> int:
+def change_batches(walk: WalkTables) -> int:
     """Move an operation to a run nearby, merge two runs, swap or split; return which it was."""
-    p, rng, placed = walk.parameters, walk.rng, walk.trial.placed
+    p, rng, runs = walk.parameters, walk.rng, walk.builder.runs
     op, kind = any_op(walk), weighted_choice(rng, (p.transfer, p.merge, p.swap, p.split))
-    for _ in range(_MOST_DRAWS):
+    for _ in range(_MAX_DRAWS):
         if _may_share(walk, op) or uniform(rng) < p.lone_operation:
             break
         op = any_op(walk)
@@ -36,118 +33,123 @@ def change_batches(walk: RuinTables) -> int:
         _split(walk, op, reach)
         return SPLIT
     if kind == MERGE:
-        for index in range(_list_members(walk, placed[op].leader)):
-            _regroup(walk, walk.mates[index], partner, reach, kind)
+        for index in range(_list_members(walk, runs[op].batch_head)):
+            _regroup(walk, walk.members[index], partner, reach, kind)
         return kind
     if uniform(rng) < p.by_release:
-        goes_later = placed[partner].start > placed[op].start
-        op = _most_extreme(walk, placed[op].leader, goes_later)
-        partner = _most_extreme(walk, placed[partner].leader, not goes_later)
+        goes_later = runs[partner].start > runs[op].start
+        op = _most_extreme(walk, runs[op].batch_head, goes_later)
+        partner = _most_extreme(walk, runs[partner].batch_head, not goes_later)
     _regroup(walk, op, partner, reach, kind)
     return kind
 
 
 @routine
-def _may_share(walk: RuinTables, op: int) -> bool:
-    return walk.roles.of_op[op] < walk.trial.rules.n_batch_keys
+def _may_share(walk: WalkTables, op: int) -> bool:
+    return walk.classes.of_op[op] < walk.builder.rules.n_batch_keys
 
 
 @routine
-def _partner_nearby(walk: RuinTables, op: int) -> int:
+def _partner_nearby(walk: WalkTables, op: int) -> int:
     """An operation of the same role in another run, likelier the closer it is in time."""
-    placed, own = walk.trial.placed, walk.roles.ranges[walk.roles.of_op[op]]
+    runs, own = walk.builder.runs, walk.classes.ranges[walk.classes.of_op[op]]
     count, partner, nearest = own.end - own.start, NONE, 0.0
     for seen in range(min(count, _PARTNERS_SEEN)):
         index = seen if count <= _PARTNERS_SEEN else below(walk.rng, count)
-        other = walk.roles.ops[own.start + index]
-        if placed[other].leader != placed[op].leader:
-            distance = abs(placed[other].start - placed[op].start) + walk.scales.duration
-            distance *= uniform(walk.rng) * placed[placed[other].leader].n_members
+        other = walk.classes.ops[own.start + index]
+        if runs[other].batch_head != runs[op].batch_head:
+            distance = abs(runs[other].start - runs[op].start) + walk.scales.duration
+            distance *= uniform(walk.rng) * runs[runs[other].batch_head].n_members
             if partner == NONE or distance < nearest:
                 partner, nearest = other, distance
     return partner
 
 
 @routine
-def _list_members(walk: RuinTables, leader: int) -> int:
-    member, count = leader, 0
+def _list_members(walk: WalkTables, head: int) -> int:
+    member, count = head, 0
     while member != NONE:
-        walk.mates[count], member, count = member, walk.trial.placed[member].next_member, count + 1
+        walk.members[count], member, count = (
+            member,
+            walk.builder.runs[member].next_member,
+            count + 1,
+        )
     return count
 
 
 @routine
-def _urgency(walk: RuinTables, op: int) -> float:
+def _urgency(walk: WalkTables, op: int) -> float:
     """Lower for an operation that should go first: by release, then at random."""
-    return walk.trial.rules.ops[op].release + uniform(walk.rng)
+    return walk.builder.rules.ops[op].release + uniform(walk.rng)
 
 
 @routine
-def _most_extreme(walk: RuinTables, leader: int, is_latest: bool) -> int:
-    member, found, most = leader, leader, 0.0
+def _most_extreme(walk: WalkTables, head: int, is_latest: bool) -> int:
+    member, found, most = head, head, 0.0
     while member != NONE:
         score = _urgency(walk, member) * (1 if is_latest else -1)
-        if member == leader or score > most:
+        if member == head or score > most:
             found, most = member, score
-        member = walk.trial.placed[member].next_member
+        member = walk.builder.runs[member].next_member
     return found
 
 
 @routine
-def _split(walk: RuinTables, op: int, reach: tuple[bool, bool]) -> None:
+def _split(walk: WalkTables, op: int, reach: tuple[bool, bool]) -> None:
     """Give the operation a run of its own, perhaps with all who were released before or after."""
-    count, side = _list_members(walk, walk.trial.placed[op].leader), below(walk.rng, 3) - 1
+    count, side = _list_members(walk, walk.builder.runs[op].batch_head), below(walk.rng, 3) - 1
     _regroup(walk, op, op, reach, SPLIT)
     cut = _urgency(walk, op)
     for index in range(count):
-        mate = walk.mates[index]
+        mate = walk.members[index]
         if mate != op and side * (_urgency(walk, mate) - cut) > 0:
             _regroup(walk, mate, op, reach, MERGE)
 
 
 @routine
-def _regroup(walk: RuinTables, op: int, partner: int, reach: tuple[bool, bool], kind: int) -> None:
+def _regroup(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool], kind: int) -> None:
     """Move the operation to its partner's run, and likewise for their aligned pairs."""
-    builder, placed = walk.trial, walk.trial.placed
+    builder, runs = walk.builder, walk.builder.runs
     _align(walk, op, partner, reach)
     for index in range(walk.move[0].n_aligned):
         own, other = walk.aligned[index, 0], walk.aligned[index, 1]
         for member in (own, other):
-            if walk.roles.may_deadlock:  # the builder finds a cycle only among unbooked runs
-                evict(builder, member)
+            if walk.classes.may_deadlock:  # the builder finds a cycle only among unbooked runs
+                remove_with_successors(builder, member)
             else:
-                unbook(builder, placed[member].leader)
+                remove(builder, member)
         max_batch = builder.rules.op_types[builder.rules.ops[other].op_type].max_batch
-        is_full = placed[placed[other].leader].n_members >= max_batch or not _may_share(walk, own)
+        is_full = runs[runs[other].batch_head].n_members >= max_batch or not _may_share(walk, own)
         if kind == SPLIT:
             leave(builder, own)
-        elif placed[own].leader == placed[other].leader or (is_full and kind == MERGE):
+        elif runs[own].batch_head == runs[other].batch_head or (is_full and kind == MERGE):
             continue
         elif is_full or kind == SWAP:
             _swap(builder, own, other)
         else:
             leave(builder, own)
-            join(builder, placed[other].leader, own)
-            placed[own].start, builder.wishes[own] = placed[other].start, builder.wishes[other]
+            join(builder, runs[other].batch_head, own)
+            builder.requests[own] = builder.requests[other]
+            builder.requests[own].names_attendants = False
 
 
 @routine
 def _swap(builder: Builder, first: int, second: int) -> None:
     """Each takes the other's run, with the start and the resources that it had."""
-    placed, one, other = builder.placed, builder.wishes[first], builder.wishes[second]
-    for op, leader in ((second, leave(builder, first)), (first, leave(builder, second))):
-        if leader != NONE:
-            join(builder, leader, op)
-    placed[first].start, placed[second].start = placed[second].start, placed[first].start
+    one, other = builder.requests[first], builder.requests[second]
+    for op, head in ((second, leave(builder, first)), (first, leave(builder, second))):
+        if head != NONE:
+            join(builder, head, op)
+    one.priority, other.priority = other.priority, one.priority
     one.machine, other.machine = other.machine, one.machine
     one.worker, other.worker = other.worker, one.worker
-    one.ends_by, other.ends_by = other.ends_by, one.ends_by
+    one.end, other.end = other.end, one.end
 
 
 @routine
-def _align(walk: RuinTables, op: int, partner: int, reach: tuple[bool, bool]) -> None:
+def _align(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool]) -> None:
     """List the pair and its aligned pairs, among predecessors and successors as `reach` says."""
-    ops, visited = walk.trial.rules.ops, 0
+    ops, visited = walk.builder.rules.ops, 0
     walk.aligned[0, 0], walk.aligned[0, 1], walk.move[0].n_aligned = op, partner, 1
     while visited < walk.move[0].n_aligned:
         own, other = ops[walk.aligned[visited, 0]], ops[walk.aligned[visited, 1]]
@@ -161,11 +163,11 @@ def _align(walk: RuinTables, op: int, partner: int, reach: tuple[bool, bool]) ->
 
 
 @routine
-def _align_links(walk: RuinTables, own: tuple[int, int], other: tuple[int, int]) -> None:
-    links, roles, move = walk.trial.rules.links, walk.roles.of_op, walk.move[0]
+def _align_links(walk: WalkTables, own: tuple[int, int], other: tuple[int, int]) -> None:
+    links, roles, move = walk.builder.rules.links, walk.classes.of_op, walk.move[0]
     for link in range(own[0], own[1]):
         op = links[link]
-        is_new = roles[op] != NONE and move.n_aligned < MOST_ALIGNED
+        is_new = roles[op] != NONE and move.n_aligned < MAX_ALIGNED
         for index in range(move.n_aligned):
             is_new &= walk.aligned[index, 0] != op
         if is_new and (own[1] - own[0] == 1 or uniform(walk.rng) < move.across_fork):

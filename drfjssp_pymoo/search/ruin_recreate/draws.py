@@ -2,19 +2,19 @@
 
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import Rng, below, uniform
-from drfjssp_pymoo.search.ruin_recreate.state import RuinTables
+from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
 _SHORTEST_TIME = 1 / 8  # in mean durations
 
 
 @routine
-def any_op(walk: RuinTables) -> int:
+def any_op(walk: WalkTables) -> int:
     """An operation that is not fixed."""
-    return walk.roles.ops[below(walk.rng, len(walk.roles.ops))]
+    return walk.classes.ops[below(walk.rng, len(walk.classes.ops))]
 
 
 @routine
-def random_time(walk: RuinTables, most: float) -> int:
+def random_time(walk: WalkTables, most: float) -> int:
     """Up to `most` mean durations. Each doubling is equally likely."""
     durations = _SHORTEST_TIME * (most / _SHORTEST_TIME) ** uniform(walk.rng)
     return int(durations * walk.scales.duration + uniform(walk.rng))

@@ -1,44 +1,42 @@
 """Making room for evicted runs, by unbooking what shares their resources in a period."""
 
-from drfjssp_pymoo.kernels.builder.booking import unbook
-from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import run_length
+from drfjssp_pymoo.kernels.builder import NONE, remove_during, removed, run_length
 from drfjssp_pymoo.kernels.eligibility import find_choice, random_choice, random_worker
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import below, uniform
-from drfjssp_pymoo.kernels.tables import NEVER
 from drfjssp_pymoo.search.ruin_recreate.draws import random_time
-from drfjssp_pymoo.search.ruin_recreate.state import RuinTables
+from drfjssp_pymoo.search.ruin_recreate.recreate import request_pair
+from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
 _SMALL_CREW = 3  # of a larger crew, about this many members are drawn
 _RIVALS = 2
 
 
 @routine
-def evict_neighbours(walk: RuinTables) -> None:
+def remove_neighbours(walk: WalkTables) -> None:
     """Make room around some evicted runs, where they are now or where they are shifted to."""
-    builder, p, rng = walk.trial, walk.parameters, walk.rng
+    builder, p, rng = walk.builder, walk.parameters, walk.rng
     count = int(p.neighbours * 2 * uniform(rng) + uniform(rng))
     for number in range(count):
-        leader = builder.placed[_draw_evicted(walk, number == 0)].leader
-        wish, op_type = builder.wishes[leader], builder.rules.ops[leader].op_type
+        head = builder.runs[_draw_evicted(walk, number == 0)].batch_head
+        request, op_type = builder.requests[head], builder.rules.ops[head].op_type
         if uniform(rng) < p.redraw:
             choice = random_choice(builder.shop, op_type, rng)
-            wish.machine = builder.shop.choices[choice].machine
-            wish.worker, wish.ends_by = random_worker(builder.shop, choice, rng), NEVER
-        start = builder.placed[leader].start + walk.move[0].shift
-        end = start + run_length(builder, leader, builder.shop.op_types[op_type].shortest)
+            machine = builder.shop.choices[choice].machine
+            request_pair(builder, head, machine, random_worker(builder.shop, choice, rng))
+        start = int(request.priority) + walk.move[0].shift
+        end = start + run_length(builder, head, builder.shop.op_types[op_type].shortest)
         period = start - random_time(walk, p.room_before), end + random_time(walk, p.room_after)
-        mark_period(walk, leader, period, uniform(rng) < p.whole_crew)
+        mark_period(walk, head, period, uniform(rng) < p.whole_crew)
     if count:
-        evict_periods(walk)
+        remove_periods(walk)
 
 
 @routine
-def _draw_evicted(walk: RuinTables, is_first: bool) -> int:
+def _draw_evicted(walk: WalkTables, is_first: bool) -> int:
     """The first seed or any evicted operation; often the one of a few on the scarcest resource."""
-    evicted, count = walk.trial.unbooked, walk.trial.counters[0].n_unbooked
-    op, scarcity = evicted[0 if is_first else below(walk.rng, count)], walk.guidance.op_scarcity
+    evicted, count = removed(walk.builder), len(removed(walk.builder))
+    op, scarcity = evicted[0 if is_first else below(walk.rng, count)], walk.shadow.op_scarcity
     for _ in range(_RIVALS if uniform(walk.rng) < walk.parameters.prefer_scarce else 0):
         other = evicted[below(walk.rng, count)]
         op = other if scarcity[other] > scarcity[op] else op
@@ -46,20 +44,20 @@ def _draw_evicted(walk: RuinTables, is_first: bool) -> int:
 
 
 @routine
-def mark_period(walk: RuinTables, leader: int, period: tuple[int, int], with_crew: bool) -> None:
+def mark_period(walk: WalkTables, head: int, period: tuple[int, int], with_crew: bool) -> None:
     """Mark a period on an evicted run's machine and worker, and on the scarcer one's crew.
 
     A resource's crew is those that could take its place in this run.
     """
-    shop, wish, scarcity = walk.trial.shop, walk.trial.wishes[leader], walk.guidance.scarcity
-    op_type = walk.trial.rules.ops[leader].op_type
-    worker = NONE if wish.worker == NONE else shop.n_machines + wish.worker
-    _mark(walk, wish.machine, period, 1.0)
+    shop, request, scarcity = walk.builder.shop, walk.builder.requests[head], walk.shadow.scarcity
+    op_type = walk.builder.rules.ops[head].op_type
+    worker = NONE if request.worker == NONE else shop.n_machines + request.worker
+    _mark(walk, request.machine, period, 1.0)
     _mark(walk, worker, period, 1.0)
-    choice = find_choice(shop, op_type, wish.machine)
+    choice = find_choice(shop, op_type, request.machine)
     if not with_crew or choice == NONE:
         return
-    if worker == NONE or (wish.machine != NONE and scarcity[wish.machine] > scarcity[worker]):
+    if worker == NONE or (request.machine != NONE and scarcity[request.machine] > scarcity[worker]):
         first, end = shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice
         for other in range(first, end):
             _mark(walk, shop.choices[other].machine, period, _SMALL_CREW / (end - first))
@@ -71,25 +69,14 @@ def mark_period(walk: RuinTables, leader: int, period: tuple[int, int], with_cre
 
 
 @routine
-def _mark(walk: RuinTables, resource: int, period: tuple[int, int], probability: float) -> None:
+def _mark(walk: WalkTables, resource: int, period: tuple[int, int], probability: float) -> None:
     if resource != NONE and uniform(walk.rng) < probability:
-        walk.periods[resource].start, walk.periods[resource].end = period
+        walk.windows[resource].start, walk.windows[resource].end = period
 
 
 @routine
-def evict_periods(walk: RuinTables) -> None:
+def remove_periods(walk: WalkTables) -> None:
     """Unbook the runs that overlap a marked period on their machine or worker; clear the marks."""
-    builder, first, last = walk.trial, NEVER, 0
-    for period in walk.periods:
-        if period.start < period.end:
-            first, last = min(first, period.start), max(last, period.end)
-    for op in range(len(builder.placed)):
-        run = builder.placed[op]
-        if (run.start < last) & (run.end > first) and run.leader == op:
-            worker = NONE if run.worker == NONE else builder.shop.n_machines + run.worker
-            for resource in (run.machine, worker):
-                period = walk.periods[resource]
-                if resource != NONE and run.start < period.end and run.end > period.start:
-                    unbook(builder, op)
-    for resource in range(len(walk.periods)):
-        walk.periods[resource].start = walk.periods[resource].end = 0
+    remove_during(walk.builder, walk.windows)
+    for resource in range(len(walk.windows)):
+        walk.windows[resource].start = walk.windows[resource].end = 0

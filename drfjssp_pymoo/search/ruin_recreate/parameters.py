@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 
-class MoveParameters(NamedTuple):
+class Parameters(NamedTuple):
     """Probabilities, unless said otherwise. Times are in mean durations."""
 
     # The weights of the moves.
@@ -49,14 +49,34 @@ class MoveParameters(NamedTuple):
     redraw: float = 0.22  # of trying the run on a random machine and worker
     # Booking again.
     noise: float = 0.28
-    most_noise: float = 3
+    max_noise: float = 3
     by_slack: float = 0.3  # of putting runs off by a random part of their slack
     by_completion: float = 0.23  # of booking in the order in which the jobs were completed
     crew_by_completion: float = 0.65
     by_load: float = 0.35  # of then favouring the jobs that need least of the scarce resources
-    most_per_load: float = 20  # ticks of delay in that order, per tick of load
+    max_per_load: float = 20  # ticks of delay in that order, per tick of load
     free_seeds: float = 0.75  # of letting the seeds take any machine and worker
     freed: float = 1  # the mean number of other runs that may, even if they are not delayed
     wait: float = 0.03  # of holding the first seed back until its shifted start
-    most_price: float = 4.5  # ticks of delay that a run accepts per tick of the scarcest resource
+    max_price: float = 4.5  # ticks of delay that a run accepts per tick of the scarcest resource
     changeover_price: float = 1.5  # likewise per tick of changeover
+    ripple: float = 5
+    ripple_length: float = 30
+    scarcity_power: float = 3  # of a resource's utilisation over the highest
+    load_cost: float = 0.6
+    scarce_end_cost: float = 0.3  # shared among operations by their load on scarce resources
+    end_cost: float = 0.16  # shared equally among each job's operations
+    load_fading: float = 0.11  # what is left of the load cost when the others have faded to 0
+    violation_cost: float = 20
+    brief_shadow: float = 0.2
+    max_batch_wait: float = 200
+    max_per_allowance: float = 1.5
+    max_work: float = 600  # per operation squared; beyond this, restarts pay better
+    short_wait: float = 4.5
+    usual_seconds: float = 0.008
+    heat_exponent: float = 0.3
+    sync_points: float = 12
+    campaign_share: float = 0.06
+
+
+PARAMETERS = Parameters()

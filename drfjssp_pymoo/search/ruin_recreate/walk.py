@@ -1,153 +1,173 @@
-"""The Python side of a walk: it starts one from placements, advances it, and reads it."""
+"""The Python side of a walk: it starts one from placements, cools it, and reads it."""
 
 import math
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.builder.coder import build_wishes
-from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.wishes import WideTables
+from drfjssp_pymoo.kernels.builder import NONE, BuilderTables
+from drfjssp_pymoo.kernels.first_plans import build_campaigns
 from drfjssp_pymoo.kernels.objectives import (
+    CODES,
     ENERGY,
     LABOR_COST,
     TOTAL_CHANGEOVER_TIME,
     TOTAL_MACHINE_LOAD,
 )
 from drfjssp_pymoo.kernels.rng import new_rng
-from drfjssp_pymoo.kernels.tables import NEVER, PLACED_ROW, Floats, Records
+from drfjssp_pymoo.kernels.tables import NEVER, Floats, Records
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.search.annealing.landscapes import mean_duration
-from drfjssp_pymoo.search.annealing.state import CostFunction
-from drfjssp_pymoo.search.ruin_recreate.kernel import anneal
-from drfjssp_pymoo.search.ruin_recreate.parameters import MoveParameters
-from drfjssp_pymoo.search.ruin_recreate.roles import find_roles
-from drfjssp_pymoo.search.ruin_recreate.scarcity import Scarcity, ScarcityParameters
-from drfjssp_pymoo.search.ruin_recreate.state import Scales, new_ruin_tables
+from drfjssp_pymoo.search.annealing_setup import AnnealingSetup, mean_duration
+from drfjssp_pymoo.search.cost_function import N_MEASURES, CostFunction
+from drfjssp_pymoo.search.ruin_recreate.kernel import adopt, anneal
+from drfjssp_pymoo.search.ruin_recreate.parameters import PARAMETERS, Parameters
+from drfjssp_pymoo.search.ruin_recreate.shadow_costs import Scarcity
+from drfjssp_pymoo.search.ruin_recreate.state import Scales, new_walk_tables
+from drfjssp_pymoo.search.ruin_recreate.swap_classes import find_swap_classes
+
+_MIN_DELAY_COST = 1e-3  # where the cost function ignores time
+_WORK_PER_UPDATE = 20_000  # of the shadow costs; an update takes as long as a few hundred bookings
+_MAX_NEW_POINTS = 40
+_ROUNDING = 1e-6  # known points come back from the user's unit
 
 
-@dataclass(frozen=True)
-class WalkParameters:
-    """Costs are in ticks of one job's delay, and work is in bookings of one operation."""
-
-    moves: MoveParameters = field(default_factory=MoveParameters)
-    scarcity: ScarcityParameters = field(default_factory=ScarcityParameters)
-    excess_cost: float = 20
-    least_delay_cost: float = 1e-3  # where the cost function ignores time
-    work_per_update: int = 20_000  # of the guidance; an update takes as long as a few hundred
-    short_walk_guidance: float = 0.2  # such a walk has no time to turn saved load into earlier ends
-    most_patience: float = 200  # mean durations for which a plan of campaigns waits for arrivals
-    most_per_allowance: float = 1.5  # ticks of delay in its order, per tick until a job is due
-
-
-PARAMETERS = WalkParameters()
-
-
-class RuinWalk:
+class Walk:
     """One thread's walk. It can be started again and again.
+
+    Costs are in ticks of one job's delay, and work is in bookings of one operation.
 
     Attributes:
         waiting: The mean cost of a job's time in the shop, in the current schedule.
+        new_points: After `collect_points`, the measures and placements of the latest schedules
+            that the walk has passed and that no other dominates.
     """
 
-    def __init__(self, wide: WideTables, parameters: WalkParameters = PARAMETERS) -> None:
-        self._wide, self._parameters = wide, parameters
-        self._roles = find_roles(wide.shop, wide.rules)
+    def __init__(self, tables: BuilderTables, parameters: Parameters = PARAMETERS) -> None:
+        self.tables, self.parameters = tables, parameters
+        self._builder = tables.new_builder()
+        self._classes = find_swap_classes(tables.shop, tables.rules)
+        self._duration = mean_duration(tables.shop)
 
     def begin(self, function: CostFunction, start: Records, random: np.random.Generator) -> None:
         """Start from these placements, or as near to them as the rules allow."""
-        wide, p, cost = self._wide, self._parameters, function.cost
-        anchors = np.zeros(len(function.anchors), PLACED_ROW)
-        for name in ("machine", "worker", "start"):
-            anchors[name] = function.anchors[name]
-        delay = max(p.least_delay_cost, self._delay_cost(cost))
+        shop, p, cost = self.tables.shop, self.parameters, function.cost
+        delay = max(_MIN_DELAY_COST, self._delay_cost(cost))
+        counts = (cost != 0) | (function.ceilings < math.inf)
         scales = Scales(
-            duration=mean_duration(wide.shop),
-            excess_cost=float(p.excess_cost * max(delay, 1.0)),
+            duration=self._duration,
+            violation_cost=float(p.violation_cost * max(delay, 1.0)),
             changeover_price=float(cost[TOTAL_CHANGEOVER_TIME] / delay),
+            needs_loads=any(counts[CODES[name]] for name in TRAITS if TRAITS[name].needs_loads),
+            needs_energy=bool(counts[ENERGY]),
         )
-        self._tables = tables = new_ruin_tables(
-            wide, self._roles, p.moves, function._replace(anchors=anchors), scales, new_rng(random)
+        self._state = state = new_walk_tables(
+            self._builder, self._classes, p, function, scales, new_rng(random)
         )
-        tables.guidance.rates[:] = self._rates(cost) / delay
+        state.shadow.rates[:] = self._rates(cost) / delay
         # With anchors, nothing should move unless the objective itself gains.
-        guided = np.zeros_like(cost) if len(anchors) else cost
-        self._scarcity = Scarcity(wide.shop, wide.rules, guided, p.scarcity)
-        tables.status["best_excess"], tables.status["best_rank"] = NEVER, math.inf
+        guided = np.zeros_like(cost) if len(function.anchors) else cost
+        self._scarcity = Scarcity(shop, self.tables.rules, guided, p)
+        state.status["best_violation"], state.status["best_true_cost"] = NEVER, math.inf
+        self.new_points: list[tuple[Floats, Records]] = []
         self.move_to(start)
 
     def move_to(self, placed: Records) -> None:
         """Go on from these placements."""
-        tables, placed = self._tables, placed.copy()
-        if not len(tables.function.anchors):
-            placed["batch"][self._roles.of_op >= self._wide.rules.n_batch_keys] = NONE
-        self._wide.wish_for(tables.trial, placed)
-        build_wishes(tables.trial)
-        anneal(tables, 0.0, 0, True)
-        self._update_guidance(self._parameters.short_walk_guidance)
+        if not len(self._state.function.anchors):
+            placed = placed.copy()
+            placed["batch"][self._classes.of_op >= self.tables.rules.n_batch_keys] = NONE
+        self.tables.build_placements(self._builder, placed)
+        adopt(self._state)
+        self._update_shadow_costs(self.parameters.brief_shadow)
 
     def try_campaigns(self, random: np.random.Generator) -> None:
-        """Go to a new plan, with random patience and priorities, whether it is better or not.
+        """Go to a new plan, with random batches and priorities, whether it is better or not.
 
         Moves take long to turn small batches into full ones, which an overloaded lab needs.
         """
-        p, guidance, trial = self._parameters, self._tables.guidance, self._tables.trial
-        patience = mean_duration(self._wide.shop) * p.most_patience ** random.random()
-        job_delays = p.moves.most_per_load * random.random() ** 2 * guidance.job_loads
-        allowances = self._scarcity.allowances(self._tables.best["end"].max())
-        job_delays += p.most_per_allowance * random.random() * allowances
-        self._wide.wish_for_campaigns(trial, patience, job_delays, random.random())
-        trial.prices[:] = guidance.rates + p.moves.most_price * random.random() * guidance.scarcity
-        own_price = self._tables.scales.changeover_price
-        trial.counters["changeover_price"] = own_price + p.moves.changeover_price * random.random()
-        build_wishes(trial)
-        anneal(self._tables, 0.0, 0, True)
+        p, shadow, builder = self.parameters, self._state.shadow, self._builder
+        max_batch_wait = self._duration * p.max_batch_wait ** random.random()
+        job_delays = p.max_per_load * random.random() ** 2 * shadow.job_loads
+        allowances = self._scarcity.allowances(self._state.best.runs["end"].max())
+        job_delays += p.max_per_allowance * random.random() * allowances
+        builder.prices[:] = shadow.rates + p.max_price * random.random() * shadow.scarcity
+        own_price = self._state.scales.changeover_price
+        builder.changeover_price[:] = own_price + p.changeover_price * random.random()
+        build_campaigns(self.tables, builder, max_batch_wait, job_delays, random.random())
+        adopt(self._state)
 
-    def advance(self, temperature: float, work: int, guidance: float | None = None) -> None:
-        """Make moves until `work` operations have been booked.
+    def collect_points(self, objectives: Sequence[str], known: Floats) -> None:
+        """From now on, fill `new_points`. `known` has points as kernels measure them, a row each."""
+        self._codes = [CODES[name] for name in objectives]
+        self._known = known
+        self._set_points()
 
-        `guidance`, from 1 to 0, is the strength of the costs in `scarcity`.
+    def cool(
+        self, setup: AnnealingSetup, work: int, passed: Callable[[int], float], is_brief: bool
+    ) -> Iterator[float]:
+        """Cool geometrically, in steps of this much work. After each, yield the share that is done.
+
+        `passed` tells that share from the number of steps. A brief walk has no time to turn saved
+        load into earlier ends, so it keeps weak shadow costs, and its temperatures as given.
         """
-        if guidance is not None and self._work >= self._parameters.work_per_update:
-            self._update_guidance(guidance)
-        anneal(self._tables, temperature, work, False)
+        steps, share, short_wait = 0, 0.0, self.parameters.short_wait * self._duration
+        while share < 1:
+            temperature = setup.hot ** (1 - share) * setup.cold**share
+            if not is_brief:
+                # Where jobs wait long, a move can cost one of them a night or a queue.
+                temperature *= max(1, self.waiting / short_wait)
+                if self._work >= _WORK_PER_UPDATE:
+                    self._update_shadow_costs(1 - share)
+            self.advance(temperature, work)
+            steps += 1
+            yield (share := passed(steps))
+
+    def advance(self, temperature: float, work: int) -> None:
+        """Make moves at one temperature until `work` operations have been booked."""
         self._work += work
+        while work > 0 and len(self._classes.ops):
+            work = anneal(self._state, temperature, work)
+            if self._state.status[0].is_new_point:
+                point = self._state.values[self._codes]
+                kept = [each for each in self.new_points if (each[0] < point).any()]
+                self.new_points = [*kept, (point, self.current())][-_MAX_NEW_POINTS:]
+                self._set_points()
 
     @property
-    def best_rank(self) -> tuple[int, float]:
-        """The best schedule's excess and rank, which fall when `best` changes."""
-        status = self._tables.status[0]
-        return int(status.best_excess), float(status.best_rank)
-
-    @property
-    def values(self) -> Floats:
-        """The measures of the current schedule, in ticks."""
-        anneal(self._tables, 0.0, 0, False)
-        return self._tables.values.copy()
+    def best_score(self) -> tuple[int, float]:
+        """The best schedule's violation and true cost, which fall when `best` changes."""
+        status = self._state.status[0]
+        return int(status.best_violation), float(status.best_true_cost)
 
     def best(self) -> Records:
-        """The placements with the least excess, then the least rank, since `begin`."""
-        return self._wide.placements(self._tables.best, self._tables.best_attendants)
+        """The placements with the least violation, then the least true cost, since `begin`."""
+        return self.tables.placements(self._state.best)
 
     def current(self) -> Records:
         """The placements that the walk stands on."""
-        return self._wide.placements(self._tables.current.placed, self._tables.current.attendants)
+        return self.tables.placements(self._builder)
 
-    def _update_guidance(self, strength: float) -> None:
-        self.waiting = self._scarcity.update(self._tables.guidance, self._tables.current, strength)
+    def _set_points(self) -> None:
+        own = np.vstack([self._known, *(point for point, _ in self.new_points)])
+        points = np.full((len(own), N_MEASURES), -np.inf)
+        points[:, self._codes] = own - _ROUNDING
+        self._state = self._state._replace(points=points)
+
+    def _update_shadow_costs(self, strength: float) -> None:
+        self.waiting = self._scarcity.update(self._state.shadow, self._builder, strength)
         self._work = 0
 
     def _delay_cost(self, cost: Floats) -> float:
         """What it costs to put one operation off by a tick. A maximum concerns few of them."""
-        shares = {"sum": 1, "max": 1 / len(self._wide.rules.jobs), None: 0}
+        shares = {"sum": 1, "max": 1 / len(self.tables.rules.jobs), None: 0}
         return float(sum(cost[i] * shares[t.over_jobs] for i, t in enumerate(TRAITS.values())))
 
     def _rates(self, cost: Floats) -> Floats:
         """What a tick of each resource costs."""
-        rows = self._wide.shop.resources
+        rows = self.tables.shop.resources
         rates: Floats = (
             cost[LABOR_COST] * rows["cost"]
             + cost[ENERGY] * np.maximum(0, rows["power"] - rows["idle_power"])
-            + cost[TOTAL_MACHINE_LOAD] * (np.arange(len(rows)) < self._wide.shop.n_machines)
+            + cost[TOTAL_MACHINE_LOAD] * (np.arange(len(rows)) < self.tables.shop.n_machines)
         )
         return rates

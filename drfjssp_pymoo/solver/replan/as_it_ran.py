@@ -5,6 +5,7 @@ from dataclasses import replace
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.operations import Operation
+from drfjssp_pymoo.model.rules import rules_of
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.shifts import common_shift_spans
 
@@ -65,5 +66,8 @@ def _in_one_mode(run: ScheduledRun, **work: object) -> Operation:
 
 def with_links_of(member: Operation, description: Operation) -> Operation:
     """Return the description of a run for one of its members, which keeps its place in its job."""
-    kept = ("name", "after", "min_gap", "max_gap", "same_worker_as", "other_worker_than")
+    kept = [
+        "name",
+        *(name for name, rule in rules_of(Operation).items() if not rule.shared_by_batch),
+    ]
     return replace(description, **{field: getattr(member, field) for field in kept})

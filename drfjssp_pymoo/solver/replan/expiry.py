@@ -11,7 +11,7 @@ from drfjssp_pymoo.model.ticked import NO_MACHINE, UNATTENDED, Calendar, TickedI
 
 
 class OpenGap(NamedTuple):
-    """The `max_gap` of a free operation, which counts from something that is settled.
+    """The `max_gap` of a free operation, which counts from something that has happened.
 
     Attributes:
         predecessor: What it counts from; None if that is when the job is ready.
@@ -61,8 +61,8 @@ def _may_start(ticked: TickedInstance, number: int, earliest: int, latest: int) 
     operation = ticked.operations[number]
     partners = (ticked.operations[other].fixed for other in ticked.same_worker[number])
     starters = {fixed.worker for fixed in partners if fixed}
-    for machine, crew in operation.choices():
-        for worker, duration in crew:
+    for machine, options in operation.choices():
+        for worker, duration in options:
             if starters - {worker}:
                 continue
             needs: list[_Need] = []

@@ -6,7 +6,7 @@ from drfjssp_pymoo.errors import InfeasibleError, warn
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker import Violation
 from drfjssp_pymoo.model.checker.violation import at
-from drfjssp_pymoo.model.dependence import Key, Precedence, batch_mates, key_of, reachable, within
+from drfjssp_pymoo.model.dependence import Key, Precedence, batch_links, key_of, reachable, within
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.identity import MatchedPlan
 from drfjssp_pymoo.model.instance import Instance
@@ -51,7 +51,7 @@ class Past:
         self._decisions: list[str] = []
         self._told: set[str] = set()
         self._may_keep_changeovers = True
-        self._settle()
+        self._draft_until_stable()
 
     def instance(self) -> Instance:
         """The instance as it stands: started operations are fixed, and no other starts earlier."""
@@ -78,10 +78,10 @@ class Past:
             self._give_up(gaps.values())  # of each operation, the most urgent
         else:
             return False
-        self._settle()
+        self._draft_until_stable()
         return True
 
-    def _settle(self) -> None:
+    def _draft_until_stable(self) -> None:
         """Draft the instance afresh after every decision, until none is left to take."""
         while True:
             self._draft = self._started()
@@ -92,8 +92,8 @@ class Past:
             self._notes = list(work.notes.values())
             self._follow_set_ups()
             # What the planner has pinned for later is not ours to send back.
-            settled = {None, *self._draft.rows}
-            self._gaps = [gap for gap in open_gaps(self.instance()) if gap.predecessor in settled]
+            started = {None, *self._draft.rows}
+            self._gaps = [gap for gap in open_gaps(self.instance()) if gap.predecessor in started]
             lost = [g for g in self._gaps if g.is_lost and (self._may_redo or not g.predecessor)]
             if not lost:
                 break
@@ -212,7 +212,7 @@ class Past:
         ahead = {k: r for k, r in self._earlier.items() if not self._has_begun(r)}
         rows = ((row, draft.operation(key)) for key, row in (draft.rows | ahead).items())
         runs = group_into_runs(rows)
-        links = within(before, ahead), batch_mates(ahead.values())
+        links = within(before, ahead), batch_links(ahead.values())
         has_kept = False
         for changeover in changeovers_of(self.instance(), runs):
             key = key_of(changeover.run.row)

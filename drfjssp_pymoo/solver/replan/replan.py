@@ -17,10 +17,10 @@ from drfjssp_pymoo.model.schedule import Objective, Schedule, named_rows
 from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.solver.attempt import Attempt, reporter, up_to
 from drfjssp_pymoo.solver.outcomes import result_of
 from drfjssp_pymoo.solver.replan.frozen import Past
 from drfjssp_pymoo.solver.replan.stability import Stabiliser, earlier_plan
-from drfjssp_pymoo.solver.run import Run, reporter, up_to
 from drfjssp_pymoo.solver.solve import Options, limits, solve
 
 _SOLVING_SHARE = 0.65
@@ -28,7 +28,7 @@ _RETRY_SHARE = 0.2  # of the time limit, for each search after one that failed
 
 
 class RecordedRows(list[Assignment]):
-    """Rows from a file, with what the run that wrote it recorded of their set-ups."""
+    """Rows from a file, with what the attempt that wrote it recorded of their set-ups."""
 
     set_ups: SetUps | None = None
 
@@ -66,25 +66,31 @@ def replan(
         past, rows = Past(instance, earlier, now, set_ups), earlier.rows
         past.warn()
         method, then = options.get("method", "auto"), options.get("then")
-        run = Run(*limits(method, options.get("time_limit"), options.get("generations")), 0, rows)
+        attempt = Attempt(
+            *limits(method, options.get("time_limit"), options.get("generations")), 0, rows
+        )
         report = reporter(options.get("progress"), options.get("on_progress"))
 
         solving: Options = {**options, "progress": None, "on_warning": None}
         solving["on_progress"] = up_to(_SOLVING_SHARE, report)
         if options.get("warm_start") is None and isinstance(method, str) and method != "m-last":
             solving["warm_start"] = rows
-        solved = _solve_the_rest(past, run, objectives[0], solving)
+        solved = _solve_the_rest(past, attempt, objectives[0], solving)
         past.warn()
 
-        run.offer(solved.value, lambda: solved.schedule)
-        run.seed, run.lower_bound, run.fraction = solved.seed, solved.lower_bound, _SOLVING_SHARE
-        run.convergence = [*solved.convergence]
+        attempt.offer(solved.value, lambda: solved.schedule)
+        attempt.seed, attempt.lower_bound, attempt.fraction = (
+            solved.seed,
+            solved.lower_bound,
+            _SOLVING_SHARE,
+        )
+        attempt.convergence = [*solved.convergence]
         ranked, threads = [*objectives, *(listed(then) if then else ())], options.get("threads")
         problem = DRFJSSP(solved.schedule.instance, ranked, waits=True, threads=threads)
         stabiliser = Stabiliser(problem, rows, solved.schedule, tolerance)
-        search = partial(stabiliser.search, run, 1 - _SOLVING_SHARE)
-        plan = _with_earlier_labels(run.watch(search, report, options.get("stop"))[0], earlier)
-        result = result_of(plan, objectives[0], solved.method, run)
+        search = partial(stabiliser.search, attempt, 1 - _SOLVING_SHARE)
+        plan = _with_earlier_labels(attempt.watch(search, report, options.get("stop"))[0], earlier)
+        result = result_of(plan, objectives[0], solved.method, attempt)
     return replace(result, then=solved.then, changes=tuple(_changes(earlier, plan, past.redone)))
 
 
@@ -102,17 +108,19 @@ def _matched(instance: Instance, schedule: Iterable[Assignment]) -> MatchedPlan:
     return plan
 
 
-def _solve_the_rest(past: Past, run: Run, objective: Objective, options: Options) -> Result:
+def _solve_the_rest(past: Past, attempt: Attempt, objective: Objective, options: Options) -> Result:
     """Solve what is not fixed. While that fails, give up a gap that can no longer be kept."""
     share, stop = _SOLVING_SHARE, options.get("stop")
     while True:
-        options["time_limit"] = run.time_limit and run.time_limit * share
+        options["time_limit"] = attempt.time_limit and attempt.time_limit * share
         try:
             return solve(instance := past.instance(), objective=objective, **options)
         except InfeasibleError as error:
             if (stop and stop.is_set()) or not past.can_give_way:
                 raise
-            if not past.give_way(error.violations or _broken_by(instance, run.warm_start or ())):
+            if not past.give_way(
+                error.violations or _broken_by(instance, attempt.warm_start or ())
+            ):
                 raise
         share = _RETRY_SHARE
 

@@ -2,19 +2,27 @@
 
 import math
 from collections.abc import Sequence
+from itertools import zip_longest
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.objectives import CODES
+from drfjssp_pymoo.algorithms.auto_search import GENERATION_SECONDS, STEPS_PER_GENERATION
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.dependence import Precedence, key_of, reachable
-from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
-from drfjssp_pymoo.search.annealing.landscapes import Landscape, anchored, landscape, mean_duration
-from drfjssp_pymoo.solver.run import Run
-from drfjssp_pymoo.solver.walks import walk_together
+from drfjssp_pymoo.search.annealing_setup import (
+    AnnealingSetup,
+    anchored,
+    capped,
+    mean_duration,
+    tick_rate,
+)
+from drfjssp_pymoo.search.budget import Steps, follow
+from drfjssp_pymoo.search.ruin_recreate.annealing import anneal_once
+from drfjssp_pymoo.search.ruin_recreate.walk import Walk
+from drfjssp_pymoo.solver.attempt import Attempt
 
 _GENERATIONS = 10  # after a method that ends by its own rule
 _ROUNDING = 1e-7  # values are rounded to eight decimals, by sums in different orders
@@ -38,45 +46,34 @@ class Stabiliser:
         self._ceilings = np.array([solved.value(each) for each in problem.objectives]) + _ROUNDING
         self._ceilings[-1] += tolerance * abs(solved.value(problem.objectives[-1]))
 
-    def search(self, run: Run, share: float) -> None:
-        """Keep the best plan in `run`. The search takes this `share` of the run's limits."""
+    def search(self, attempt: Attempt, share: float) -> None:
+        """Keep the best plan in `attempt`. The search takes this `share` of the attempt's limits."""
         problem, encoding = self._problem, self._problem.encoding
         repaired, anchors = earlier_plan(problem, self._earlier)
         plans = [repaired, encoding.place(problem.encode(self._solved))]
-        self._keep_best(run, plans, anchors)
-        if not problem.is_built_in or run.is_over:
+        self._keep_best(attempt, plans, anchors)
+        if not problem.is_built_in or attempt.is_over:
             return
-        part = run.part(share)
-        if not (run.time_limit or run.generations):
+        part = attempt.part(share)
+        if not (attempt.time_limit or attempt.generations):
             part.generations = _GENERATIONS
-        walks = [(self._landscape(anchors), plan) for plan in plans]
-        plans += walk_together(problem, part, walks, np.random.default_rng(run.seed))
-        self._keep_best(run, plans, anchors)
+        plans += _anneal_each(problem, part, self._setup(anchors), plans)
+        self._keep_best(attempt, plans, anchors)
 
-    def _landscape(self, anchors: Records) -> Landscape:
+    def _setup(self, anchors: Records) -> AnnealingSetup:
         encoding, names = self._problem.encoding, list(map(str, self._problem.objectives))
-        scaled = self._ceilings / [encoding.scale(name) for name in names]
-        land = anchored(encoding.shop, names[-1], anchors, scaled[-1])
-        if len(names) == 1:
-            return land
-        function, held = land.function, CODES[names[0]]
-        function.ceilings[held] = scaled[0]
-        function.penalties[held] = self._in_ticks(names[0]) / self._in_ticks(names[1])
-        needs_loads = function.needs_loads or TRAITS[names[0]].needs_loads
-        return land._replace(function=function._replace(needs_loads=needs_loads))
-
-    def _in_ticks(self, objective: str) -> float:
-        """How many ticks of delay one unit of an objective, as kernels measure it, is worth."""
-        return float(landscape(self._problem.shop, objective).function.cost[CODES[objective]])
+        ceilings = {n: c / encoding.scale(n) for n, c in zip(names, self._ceilings, strict=True)}
+        return capped(encoding.shop, anchored(encoding.shop, names[-1], anchors), ceilings)
 
     def _price_of_a_move(self) -> float:
         """What a move must gain: about the length of an average operation."""
         objective, encoding = self._problem.objectives[-1], self._problem.encoding
         if not isinstance(objective, str):
             return math.inf  # a user's function has no scale, so moves alone count
-        return mean_duration(encoding.shop) / self._in_ticks(objective) * encoding.scale(objective)
+        rate = tick_rate(encoding.shop, objective)
+        return mean_duration(encoding.shop) / rate * encoding.scale(objective)
 
-    def _keep_best(self, run: Run, plans: Sequence[Records], anchors: Records) -> None:
+    def _keep_best(self, attempt: Attempt, plans: Sequence[Records], anchors: Records) -> None:
         problem, price = self._problem, self._price_of_a_move()
         X = np.array([problem.chromosome(placed) for placed in plans])
         rows, ranks = problem.evaluated(X), []
@@ -85,7 +82,35 @@ class Stabiliser:
             moves = np.count_nonzero(has_moved & (anchors["start"] != _NO_ANCHOR))
             ranks.append((moves + rows.F[index, -1] / price, rows.F[index, -1], index))
         if ranks:
-            run.best = lambda: [problem.decode(X[min(ranks)[2]])]
+            attempt.best = lambda: [problem.decode(X[min(ranks)[2]])]
+
+
+def _anneal_each(
+    problem: DRFJSSP, attempt: Attempt, setup: AnnealingSetup, starts: Sequence[Records]
+) -> list[Records]:
+    """Walk from each start within the attempt's limits, and return the best of each walk."""
+    bests = list(starts)
+    seconds = attempt.generations * GENERATION_SECONDS if attempt.generations else attempt.remaining
+
+    def anneal(number: int, random_state: np.random.Generator) -> Steps:
+        steps = 0
+
+        def passed() -> float:
+            if attempt.generations and not attempt.is_over:
+                return steps / (attempt.generations * STEPS_PER_GENERATION)
+            return 1.0 if attempt.is_over else attempt.elapsed / (attempt.time_limit or math.inf)
+
+        walk = Walk(problem.encoding.tables)
+        for found in anneal_once(walk, setup, starts[number], seconds, passed, random_state):
+            steps += 1
+            bests[number] = bests[number] if found is None else found
+            yield
+
+    walks = [
+        anneal(*each) for each in enumerate(np.random.default_rng(attempt.seed).spawn(len(starts)))
+    ]
+    follow(walks if problem.threads > 1 else [zip_longest(*walks)], lambda: False)
+    return bests
 
 
 def earlier_plan(problem: DRFJSSP, earlier: Sequence[Assignment]) -> tuple[Records, Records]:
@@ -96,7 +121,7 @@ def earlier_plan(problem: DRFJSSP, earlier: Sequence[Assignment]) -> tuple[Recor
     new = reachable((key for key in keys if key not in known), precedence.after)
     is_new = np.array([key in new for key in keys])
     anchors = problem.encoding.adopt(earlier)
-    if problem.encoding.is_plain:  # where `encode` would let new work push the rest along
+    if problem.encoding.is_basic:  # where `encode` would let new work push the rest along
         x = problem.chromosome(anchors, np.lexsort((anchors["start"], is_new)))
     else:
         x = problem.encode(earlier)

@@ -112,7 +112,7 @@ HEADER = "job,step,operation,duration,machines,workers,attendance\n"
         ("Los;Gerät;Dauer\nA;M;3", "has 'Los', 'Gerät', 'Dauer'); name these columns: job or"),
     ],
 )
-def test_fault(text, expected):
+def test_error(text, expected):
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         assert expected in refusal(saved(text))
 

@@ -172,7 +172,7 @@ def edited(table, old, new):
         ("fixed", "start\n", "start,end\nA,Water,,,9,10\n", "F2 (end): the operation lasts 0.5 h"),
     ],
 )
-def test_fault(table, old, new, expected):
+def test_error(table, old, new, expected):
     with warnings.catch_warnings(action="ignore", category=InputWarning):
         message = refusal(edited(table, old, new), start=START)
     assert f"{table}.csv" in message

@@ -39,7 +39,9 @@ def test_an_unknown_unmarked_column_with_data_always_gives_a_warning(table, head
     assert instance == read(lab())
 
 
-@pytest.mark.parametrize("heading", ["Notes", "note: customer", "Crew (note)", "after (note)"])
+@pytest.mark.parametrize(
+    "heading", ["Notes", "note: customer", "WorkerOptions (note)", "after (note)"]
+)
 def test_a_note_is_quiet(heading):
     assert read(lab("operations", heading, "2")) == read(lab())
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.benchmarks.job_lines import Choice, distinct, operation_of
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Tokens, is_count
+from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_LINKS, MAX_OPERATIONS, MAX_RESOURCES
@@ -25,7 +25,7 @@ def is_dag(block: Block) -> bool:
     return has_arc or int(counts[1]) == 0
 
 
-def read_dag(block: Block, source: str, log: FaultLog) -> Instance:
+def read_dag(block: Block, source: str, log: InputLog) -> Instance:
     n_operations, n_arcs, n_machines = _counts(block)
     predecessors: list[set[int]] = [set() for _ in range(n_operations)]
     arc_lines: dict[tuple[int, int], int] = {}
@@ -40,7 +40,7 @@ def read_dag(block: Block, source: str, log: FaultLog) -> Instance:
             else:
                 operations.append(_operation(tokens, n_machines))
             tokens.require_end()
-    log.stop_if_faulty()
+    log.stop_on_errors()
     if cycle := find_cycle(tuple(tuple(sorted(before)) for before in predecessors)):
         raise InputError(
             f"line {arc_lines[cycle[0], cycle[1]]}: the arc is on a cycle; remove one of its arcs"
@@ -64,10 +64,10 @@ def _counts(block: Block) -> tuple[int, int, int]:
         n_arcs = tokens.whole("the number of arcs", 0, MAX_LINKS)
         n_machines = tokens.whole("the number of machines", 1, MAX_RESOURCES)
     except InputError as error:
-        raise block.fault(str(error)) from None
+        raise block.error(str(error)) from None
     if len(block.body) != n_arcs + n_operations:
         claim = f"the header claims {n_operations:,} operations and {n_arcs:,} arcs"
-        raise block.fault(f"{claim}, but {len(block.body):,} lines follow; give each one line")
+        raise block.error(f"{claim}, but {len(block.body):,} lines follow; give each one line")
     return n_operations, n_arcs, n_machines
 
 

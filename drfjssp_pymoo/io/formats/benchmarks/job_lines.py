@@ -1,8 +1,8 @@
 """The formats with a line for each job: jsp, fjsp and fjssp-w."""
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.io.faults import FaultLog, shown
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Line, Tokens, is_count
+from drfjssp_pymoo.io.log import InputLog, shown
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS, MAX_RESOURCES
@@ -15,31 +15,31 @@ Choice = tuple[int, int | None, float]
 """Machine, worker and duration."""
 
 
-def read_job_lines(block: Block, format: str | None, source: str, log: FaultLog) -> Instance:
+def read_job_lines(block: Block, format: str | None, source: str, log: InputLog) -> Instance:
     """Parse the lines in each format. The one that needs the least forgiving wins."""
     header, lines, (n_jobs, n_machines) = block.header, block.body, block.counts()
     if len(lines) != n_jobs:
         follow = f"{'more' if len(lines) > n_jobs else len(lines)} lines follow"
         several = ", and each further instance a title" if len(lines) > n_jobs else ""
-        raise block.fault(
+        raise block.error(
             f"the header claims {n_jobs:,} jobs, but {follow}; give each job one line{several}"
         )
     parses = [_Parse(name, header, lines) for name in ([format] if format else JOB_LINE_FORMATS)]
     best = min(parses, key=_Parse.misfit)
-    if best.faults and format in (None, "jsp") and _visits_all_from_1(lines, n_machines):
+    if best.errors and format in (None, "jsp") and _visits_all_from_1(lines, n_machines):
         parses = [best := _Parse("jsp", header, lines, first_machine=1)]
-    if best.faults:
+    if best.errors:
         guess = "" if format else f" (read as {best.format}, which fits best; see --format)"
-        for line, message in best.faults:
-            log.fault(f"{source}, line {line}", message + guess, within=source)
-        log.stop_if_faulty()
+        for line, message in best.errors:
+            log.error(f"{source}, line {line}", message + guess, within=source)
+        log.stop_on_errors()
     instance = best.instance()
     rivals = [p for p in parses if p is not best and p.misfit() == best.misfit()]
     if tied := [parse.format for parse in rivals if parse.instance() != instance]:
         names = " and as ".join([best.format, *tied])
         raise InputError(f"reads as {names}, with different results; say which with --format")
-    for line, message in best.doubts:
-        log.doubt(f"{source}, line {line}", message, within=source)
+    for line, message in best.warnings:
+        log.warning(f"{source}, line {line}", message, within=source)
     return instance
 
 
@@ -56,14 +56,14 @@ class _Parse:
         self, format: str, header: Line, lines: list[Line], first_machine: int = 0
     ) -> None:
         self.format, self.first_machine = format, first_machine
-        self.faults: list[tuple[int, str]] = []
-        self.doubts: list[tuple[int, str]] = []
+        self.errors: list[tuple[int, str]] = []
+        self.warnings: list[tuple[int, str]] = []
         self.routes: list[list[list[Choice]]] = []
         self.n_operations = self.unread = 0
         _, n_machines, *extra = header.text.split()
         self.n_machines = int(n_machines)
         if len(extra) > (0 if format == "jsp" else 1):
-            self.doubts.append((header.number, f"the stray {shown(extra[-1])} is ignored"))
+            self.warnings.append((header.number, f"the stray {shown(extra[-1])} is ignored"))
         for line in lines:
             self._add_job(line)
         choices = [choice for route in self.routes for operation in route for choice in operation]
@@ -72,21 +72,21 @@ class _Parse:
             self.first_machine = 1
         if {0, self.n_machines} <= machines:
             both = f"machines 0 and {self.n_machines} both occur, but there are {self.n_machines}"
-            self.faults.append((header.number, f"{both}; count them from 0 or from 1"))
+            self.errors.append((header.number, f"{both}; count them from 0 or from 1"))
         self.n_workers = max((worker or 0 for _, worker, _ in choices), default=0)
         if format == "fjssp-w":
             self._count_workers(header.number, extra[0] if extra else "")
 
     def misfit(self) -> tuple[int, bool, int]:
-        # Doubts count as much as faults, or a damaged fjsp could pass as a jsp full of strays.
-        return len(self.faults) + len(self.doubts), bool(self.faults), self.unread
+        # Warnings count as much as errors, or a damaged fjsp could pass as a jsp full of strays.
+        return len(self.errors) + len(self.warnings), bool(self.errors), self.unread
 
     def _count_workers(self, line: int, claim: str) -> None:
         if is_count(claim) and self.n_workers <= int(claim) <= MAX_RESOURCES:
             self.n_workers = int(claim)
         else:
             found = f"the jobs' own count of {self.n_workers} is used"
-            self.doubts.append((line, f"the number of workers is {shown(claim)}; {found}"))
+            self.warnings.append((line, f"the number of workers is {shown(claim)}; {found}"))
 
     def _add_job(self, line: Line) -> None:
         tokens = Tokens(line.text)
@@ -102,11 +102,11 @@ class _Parse:
                     f"{len(tokens.rest)} numbers follow the last operation; check the line's counts"
                 )
         except InputError as error:
-            self.faults.append((line.number, str(error)))
+            self.errors.append((line.number, str(error)))
             self.unread += len(tokens.rest)
             return
         if tokens.rest:
-            self.doubts.append((line.number, f"the stray {shown(tokens.rest[0])} is ignored"))
+            self.warnings.append((line.number, f"the stray {shown(tokens.rest[0])} is ignored"))
         self.n_operations += count
         self.routes.append(route)
 

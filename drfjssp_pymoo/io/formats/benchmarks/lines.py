@@ -7,7 +7,7 @@ from itertools import islice
 from typing import NamedTuple
 
 from drfjssp_pymoo.errors import InputError, whole_number
-from drfjssp_pymoo.io.faults import listed, shown
+from drfjssp_pymoo.io.log import listed, shown
 from drfjssp_pymoo.io.source import text_lines
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS, MAX_RESOURCES, MAX_TIME
 
@@ -44,9 +44,9 @@ class Block:
             n_jobs = tokens.whole("the number of jobs", 1, MAX_OPERATIONS)
             return n_jobs, tokens.whole("the number of machines", 1, MAX_RESOURCES)
         except InputError as error:
-            raise self.fault(str(error)) from None
+            raise self.error(str(error)) from None
 
-    def fault(self, message: str) -> InputError:
+    def error(self, message: str) -> InputError:
         return InputError(f"line {self.header.number}: {message}")
 
     def is_long_enough(self) -> bool:

@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
-from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.benchmarks import lines
 from drfjssp_pymoo.io.formats.benchmarks.dag import is_dag, read_dag
 from drfjssp_pymoo.io.formats.benchmarks.job_lines import JOB_LINE_FORMATS, read_job_lines
 from drfjssp_pymoo.io.formats.benchmarks.sdst import is_sdst, read_sdst
 from drfjssp_pymoo.io.formats.benchmarks.taillard import is_taillard, read_taillard
+from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.model.instance import Instance
 
 TEXT_FORMATS = (*JOB_LINE_FORMATS, "fjsp-dag", "fjsp-sdst")
 
 
 def read_benchmark(
-    text: str, format: str | None, source: str, log: FaultLog, choice: str = ""
+    text: str, format: str | None, source: str, log: InputLog, choice: str = ""
 ) -> Instance:
     """Return the instance in a text; of several, the one whose name or number is `choice`."""
     block = lines.chosen(lines.blocks(text), choice, source)

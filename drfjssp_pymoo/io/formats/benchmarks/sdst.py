@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.benchmarks.job_lines import read_job_lines
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Tokens
+from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
@@ -24,12 +24,12 @@ def is_sdst(block: Block) -> bool:
     return size >= n_jobs and 2 * len(rest) > size * n_machines
 
 
-def read_sdst(block: Block, source: str, log: FaultLog) -> Instance:
+def read_sdst(block: Block, source: str, log: InputLog) -> Instance:
     n_jobs, n_machines = block.counts()
     plain = read_job_lines(replace(block, body=block.body[:n_jobs]), "fjsp", source, log)
     lines = block.body[n_jobs:]
     if len(lines) not in (n_machines * n_jobs, n_machines * plain.n_operations):
-        raise block.fault(
+        raise block.error(
             f"{len(lines):,} lines follow the jobs, but the changeovers of {n_machines} machines "
             f"take {n_machines * n_jobs:,} by job or {n_machines * plain.n_operations:,} by "
             "operation; complete the matrices, or correct the header"
@@ -51,8 +51,8 @@ def read_sdst(block: Block, source: str, log: FaultLog) -> Instance:
                     )
             tokens.require_end()
         if len(changeovers) > MAX_CHANGEOVERS:
-            raise block.fault(f"more than {MAX_CHANGEOVERS:,} changeovers; split the instance")
-    log.stop_if_faulty()
+            raise block.error(f"more than {MAX_CHANGEOVERS:,} changeovers; split the instance")
+    log.stop_on_errors()
     return replace(plain, jobs=jobs, changeovers=changeovers)
 
 

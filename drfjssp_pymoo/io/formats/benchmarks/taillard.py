@@ -1,7 +1,7 @@
 """Taillard's layout: a matrix of durations and, for a job shop, one of machines."""
 
-from drfjssp_pymoo.io.faults import FaultLog
 from drfjssp_pymoo.io.formats.benchmarks.lines import Block, Line, Tokens
+from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
@@ -19,20 +19,20 @@ def is_taillard(block: Block) -> bool:
     return all(len(row) == n_machines for row in rows) and set(rows[-1]) in orders
 
 
-def read_taillard(block: Block, source: str, log: FaultLog) -> Instance:
+def read_taillard(block: Block, source: str, log: InputLog) -> Instance:
     n_jobs, n_machines = block.counts()
     if n_jobs * n_machines > MAX_OPERATIONS:
-        raise block.fault(f"more than {MAX_OPERATIONS:,} operations; split the instance")
+        raise block.error(f"more than {MAX_OPERATIONS:,} operations; split the instance")
     is_flow_shop = bool(block.labels) and "machines" not in block.labels
     if len(block.body) != (needed := n_machines if is_flow_shop else 2 * n_jobs):
         sizes = f"{n_jobs:,} jobs and {n_machines:,} machines need {needed:,} lines of numbers"
-        raise block.fault(f"{sizes}, but {len(block.body):,} follow; correct the one or the other")
+        raise block.error(f"{sizes}, but {len(block.body):,} follow; correct the one or the other")
     place = f"{source}, line {block.header.number}"
     if is_flow_shop:
         by_machine = _matrix(block.body, n_jobs, None, source, log)
         times = [list(row) for row in zip(*by_machine, strict=True)]
         orders = [[float(machine) for machine in range(1, n_machines + 1)]] * n_jobs
-        log.doubt(place, "read as a flow shop in which jobs may overtake each other")
+        log.warning(place, "read as a flow shop in which jobs may overtake each other")
     else:
         halves = [block.body[:n_jobs], block.body[n_jobs:]]
         time_lines, machine_lines = halves[::-1] if block.labels[:1] == ["machines"] else halves
@@ -40,11 +40,13 @@ def read_taillard(block: Block, source: str, log: FaultLog) -> Instance:
         orders = _matrix(machine_lines, n_machines, n_machines, source, log)
         if "processing times" in block.labels:
             fixed = "read as a job shop, whose operations keep their order"
-            log.doubt(place, f"{fixed}; if it is an open shop, write a table with 'after' = start")
+            log.warning(
+                place, f"{fixed}; if it is an open shop, write a table with 'after' = start"
+            )
     first = int(all(0 not in order for order in orders))
     if not first and any(n_machines in order for order in orders):
         both = f"machines 0 and {n_machines} both occur, but there are {n_machines}"
-        raise block.fault(f"{both}; count them from 0 or from 1")
+        raise block.error(f"{both}; count them from 0 or from 1")
     routes = (
         [Operation(time, [f"{machine:.0f}"]) for time, machine in zip(*rows, strict=True)]
         for rows in zip(times, orders, strict=True)
@@ -57,7 +59,7 @@ def read_taillard(block: Block, source: str, log: FaultLog) -> Instance:
 
 
 def _matrix(
-    lines: list[Line], width: int, last_machine: int | None, source: str, log: FaultLog
+    lines: list[Line], width: int, last_machine: int | None, source: str, log: InputLog
 ) -> list[list[float]]:
     """Return rows of durations or, given `last_machine`, of machines."""
     rows = []
@@ -73,5 +75,5 @@ def _matrix(
                 ]
             )
             tokens.require_end()
-    log.stop_if_faulty()
+    log.stop_on_errors()
     return rows

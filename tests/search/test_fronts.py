@@ -3,20 +3,16 @@ from itertools import product
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from drfjssp_pymoo import DRFJSSP, Instance, Job, Operation, Worker, solve
-from drfjssp_pymoo.kernels.objectives import CODES
-from drfjssp_pymoo.kernels.rng import new_rng
-from drfjssp_pymoo.search.annealing.kernel import anneal
-from drfjssp_pymoo.search.annealing.landscapes import landscape
-from drfjssp_pymoo.search.annealing.state import new_walk
-from drfjssp_pymoo.search.directed.archive import Archive
-from drfjssp_pymoo.search.directed.holes import HoleSearch, hole_beside
-from drfjssp_pymoo.search.directed.kernel import anneal_with_trail, new_trail
-from drfjssp_pymoo.search.directed.proofs import HoleProver
-from drfjssp_pymoo.search.directed.region import Region
+from drfjssp_pymoo.search.annealing_setup import annealing_setup
+from drfjssp_pymoo.search.fronts.archive import Archive
+from drfjssp_pymoo.search.fronts.gaps import GapSearch, gap_beside
+from drfjssp_pymoo.search.fronts.proofs import GapProver
+from drfjssp_pymoo.search.fronts.region import Region
+from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 from tests.strategies import instances, random_chromosomes, seeds
 
 THREE = ["total_completion_time", "max_machine_load", "worker_imbalance"]
@@ -55,10 +51,10 @@ def test_a_full_archive_drops_crowded_points_and_keeps_the_ends():
 
 
 @given(points, st.permutations(range(3)))
-def test_holes_are_empty_and_cannot_be_widened(points, order):
+def test_gaps_are_empty_and_cannot_be_widened(points, order):
     _, F = archived(points)
     for point, better in product(range(len(F)), range(3)):
-        corner = hole_beside(F, point, better, np.array(order))
+        corner = gap_beside(F, point, better, np.array(order))
         assert not (corner > F).all(axis=1).any()
         for side in np.flatnonzero(np.isfinite(corner)):
             assert (corner + np.eye(3)[side] / 2 > F).all(axis=1).any()
@@ -66,52 +62,45 @@ def test_holes_are_empty_and_cannot_be_widened(points, order):
 
 @settings(max_examples=25)
 @given(instances(), seeds)
-def test_the_trail_is_the_front_of_all_that_the_walk_moved_to(instance, seed):
-    problem, trials = DRFJSSP(instance, THREE, waits=True), 60
-    shop, encoding = problem.shop, problem.encoding
-    land, start = landscape(shop, THREE[0]), problem.place(random_chromosomes(problem, seed)[0])
-
-    def begin():
-        walk = new_walk(shop)
-        walk.placed[:], walk.order[:] = start, np.argsort(start["start"], kind="stable")
-        return walk, new_rng(np.random.default_rng(seed))
+def test_the_new_points_are_the_front_of_all_that_the_walk_moved_to(instance, seed):
+    problem, moves = DRFJSSP(instance, THREE, waits=True), 30
+    assume(not all(op.fixed for op in problem.ticked.operations))
+    start = problem.place(random_chromosomes(problem, seed)[0])
+    setup = annealing_setup(problem.shop, THREE[0])
+    function = setup.function._replace(cost=np.ones_like(setup.function.cost))
 
     def point(placed):
-        return tuple(map(problem.ticked.schedule(encoding.rows(placed)).value, THREE))
+        return tuple(map(problem.ticked.schedule(problem.encoding.rows(placed)).value, THREE))
 
-    (walk, rng), passed = begin(), []
-    for _ in range(trials):
-        before = walk.status[0].cost
-        anneal(shop, land.function, walk, land.hot, land.slack, 1, rng)
-        passed += [point(walk.placed)] * bool(walk.status[0].cost != before)
-
-    walk, rng = begin()
-    trail = new_trail(shop, np.array([CODES[name] for name in THREE]), np.empty((0, 3)), trials)
-    anneal_with_trail(shop, land.function, walk, land.hot, land.slack, trials, rng, trail)
-    noted = trail.placed[np.isfinite(trail.points[:, 0])]
-    assert sorted(map(point, noted)) == sorted(non_dominated(passed))
+    walk, passed = Walk(problem.encoding.tables), []
+    walk.begin(function, start, np.random.default_rng(seed))
+    walk.collect_points(THREE, np.empty((0, 3)))
+    for _ in range(moves):
+        walk.advance(1e12, 1)  # one move, which is accepted
+        passed.append(point(walk.current()))
+    assert sorted(point(placed) for _, placed in walk.new_points) == sorted(non_dominated(passed))
 
 
 @settings(max_examples=30)
 @given(points, points)
-def test_the_regions_holes_hold_just_what_no_point_dominates_or_equals(earlier, later):
+def test_the_regions_gaps_hold_just_what_no_point_dominates_or_equals(earlier, later):
     region = Region(np.array([1, -np.inf, -np.inf]))
     region.close(empty := np.array([np.inf, 2, 2]))
-    region.holes(np.array(earlier, float))
-    corners = region.holes(np.array(later, float))
+    region.gaps(np.array(earlier, float))
+    corners = region.gaps(np.array(later, float))
     for values in map(np.array, product(range(-1, 6), repeat=3)):
-        is_in_a_hole = (values < corners).all(axis=1).any()
+        is_in_a_gap = (values < corners).all(axis=1).any()
         if (values >= earlier + later).all(axis=1).any():
-            assert not is_in_a_hole
+            assert not is_in_a_gap
         else:
-            assert is_in_a_hole or values[0] < 1 or (values < empty).all()
+            assert is_in_a_gap or values[0] < 1 or (values < empty).all()
     assert not any(corner[0] <= 1 or (corner <= empty).all() for corner in corners)
 
 
 def test_no_walk_aims_below_a_lower_bound():
     encoding, F = DRFJSSP(TRADE_OFF, waits=True).encoding, np.array([(1.0, 5), (3, 2)])
     region, random_state = Region(np.array([1, -np.inf])), np.random.default_rng(1)
-    search = HoleSearch(encoding, THREE[:2], Archive(1, 2), print, 1, region)
+    search = GapSearch(encoding, THREE[:2], Archive(1, 2), print, 1, region)
     corners = {tuple(search._choose(F, random_state)[1]) for _ in range(30)}
     assert corners == {(3, 5), (np.inf, 2)}
 
@@ -123,7 +112,7 @@ def test_the_prover_alone_finds_a_whole_front_and_knows_it():
     def offer(x):
         archive.add(x[None], problem.evaluate(x[None]))
 
-    prover = HoleProver(problem.encoding, TIME_AND_MONEY, Region(np.full(2, -np.inf)), offer)
+    prover = GapProver(problem.encoding, TIME_AND_MONEY, Region(np.full(2, -np.inf)), offer)
     for _ in range(100):
         prover.ask(archive.points.F, 60, threading.Event(), random_state)
     assert prover.is_whole

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from drfjssp_pymoo.io.faults import shown
+from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.header import Header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, SECONDS_IN, Notation
 
 
-def header_doubts(header: Header, durations: Iterable[Cell], plain: Notation) -> Iterator[str]:
-    """Say how the usual names were read, and doubt the column of durations and its unit."""
+def header_warnings(header: Header, durations: Iterable[Cell], plain: Notation) -> Iterator[str]:
+    """Say how the usual names were read, and warn of the column of durations and its unit."""
     duration = header.columns.get("duration")
     usual = [f"{shown(h.text)} as {c!r}" for c, h in header.columns.items() if h.is_usual]
     if usual:

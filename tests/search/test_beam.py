@@ -1,17 +1,12 @@
-"""The searches' kernels keep their own accounts; the checker and the formulas audit them."""
+"""The beam keeps its own accounts; the checker and the formulas audit them."""
 
 import numpy as np
 import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Machine, Operation, generate
+from drfjssp_pymoo import DRFJSSP, Instance, Job, Machine, Operation, generate
 from drfjssp_pymoo.bounds.lagrangian.dual import lagrangian_bounds
-from drfjssp_pymoo.kernels.adoption import start_order
-from drfjssp_pymoo.kernels.rng import new_rng
-from drfjssp_pymoo.search.annealing.kernel import anneal
-from drfjssp_pymoo.search.annealing.landscapes import landscape
-from drfjssp_pymoo.search.annealing.state import new_walk
 from drfjssp_pymoo.search.beam.dual_estimate import dual_tables
 from drfjssp_pymoo.search.beam.job_types import JobTypes
 from drfjssp_pymoo.search.beam.kernel import START_ROW, advance, new_beam
@@ -19,22 +14,6 @@ from drfjssp_pymoo.search.beam.load_estimate import LoadEstimate
 from tests.strategies import instances, random_chromosomes, seeds
 
 TOTAL = "total_completion_time"
-
-
-@given(instances(max_jobs=7), seeds, st.integers(0, len(OBJECTIVES) - 1))
-def test_a_walk_stays_feasible_and_knows_its_cost(instance, seed, code):
-    problem = DRFJSSP(instance, waits=True)
-    start = problem.place(random_chromosomes(problem, seed, 1)[0])
-    land, walk = landscape(problem.shop, list(OBJECTIVES)[code]), new_walk(problem.shop)
-    function = land.function._replace(cost=np.eye(len(land.function.cost))[code])
-    walk.placed[:], walk.order[:] = start, start_order(start)
-    rng, name = new_rng(np.random.default_rng(seed)), list(OBJECTIVES)[code]
-    seen = [problem.ticked.schedule(start.tolist()).value(name)]
-    for _ in range(5):
-        anneal(problem.shop, function, walk, 5 * land.hot, land.slack, 500, rng)
-        seen.append(problem.ticked.schedule(walk.placed.tolist()).value(name))
-        assert walk.status[0].cost * problem.scale(code) == pytest.approx(seen[-1], abs=1e-6)
-    assert problem.ticked.schedule(walk.best.tolist()).value(name) <= min(seen) + 1e-6
 
 
 def beam_run(problem, job_types, ranking, width, path=None, level=0):
@@ -62,9 +41,11 @@ def test_a_beam_gives_a_feasible_schedule_and_keeps_its_prefix(
     _, first = beam_run(problem, job_types, ranking, 1)
     level = seed % job_types.n_levels
     cost, path = beam_run(problem, job_types, ranking, 5, first, level)
-    schedule = problem.ticked.schedule(job_types.placed(path, start).tolist())
-    settled = sum(job.operations[-1].fixed.end for job in instance.jobs if job.operations[-1].fixed)
-    assert cost * problem.scale(0) + settled == pytest.approx(schedule.value())
+    schedule = problem.ticked.schedule(problem.encoding.rows(job_types.placed(path, start)))
+    finished = sum(
+        job.operations[-1].fixed.end for job in instance.jobs if job.operations[-1].fixed
+    )
+    assert cost * problem.scale(0) + finished == pytest.approx(schedule.value())
     assert path["start"][:level].tolist() == first["start"][:level].tolist()
 
 

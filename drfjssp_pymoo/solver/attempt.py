@@ -21,7 +21,7 @@ _SECONDS_TO_CHECK_AN_OPERATION = 2e-5
 
 
 @dataclass
-class Run:
+class Attempt:
     """A search writes what it finds here; `watch` ends it on time, or on request."""
 
     time_limit: float | None
@@ -71,8 +71,8 @@ class Run:
         """Leave time at the end to decode and check this many operations."""
         self.reserve = operations * _SECONDS_TO_CHECK_AN_OPERATION
 
-    def part(self, share: float) -> "Run":
-        """A run that starts now, has a share of the limits, and halts with this one."""
+    def part(self, share: float) -> "Attempt":
+        """An attempt that starts now, has a share of the limits, and halts with this one."""
         return replace(
             self,
             time_limit=self.time_limit and max(1e-3, min(share * self.time_limit, self.remaining)),

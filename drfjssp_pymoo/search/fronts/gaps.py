@@ -1,8 +1,8 @@
-"""Spending a front's time where it has holes.
+"""Spending a front's time where it has gaps.
 
-A hole is a box in which a new point could lie: all values below one of the front's local upper
+A gap is a box in which a new point could lie: all values below one of the front's local upper
 bounds. With two objectives, those are the corners between neighbours, and the two open ends. A
-hole that is known to be empty gets no time.
+gap that is known to be empty gets no time.
 """
 
 import threading
@@ -15,21 +15,21 @@ import numpy as np
 from drfjssp_pymoo.kernels.encoding import Encoding
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 from drfjssp_pymoo.model.objectives import TRAITS
-from drfjssp_pymoo.search.directed.archive import Archive
-from drfjssp_pymoo.search.directed.direction import Direction, log_uniform, spans
-from drfjssp_pymoo.search.directed.region import Region
-from drfjssp_pymoo.search.directed.search import DirectedSearch
+from drfjssp_pymoo.search.fronts.archive import Archive
+from drfjssp_pymoo.search.fronts.direction import Direction, log_uniform, spans
+from drfjssp_pymoo.search.fronts.region import Region
+from drfjssp_pymoo.search.fronts.search import DirectedSearch
 
 
 @dataclass(frozen=True)
-class HoleParameters:
+class GapParameters:
     """Sizes are shares of the front's range in each objective."""
 
-    candidates: int = 6  # holes drawn for each walk; the largest and least tried is taken
-    most_draws: int = 60  # to find that many that are not known to be empty
+    candidates: int = 6  # gaps drawn for each walk; the largest and least tried is taken
+    max_draws: int = 60  # to find that many that are not known to be empty
     open_side: float = 0.2  # the size of a side that no point bounds
-    least_size: float = 0.1  # added to every size: a new point may also replace its neighbours
-    least_gain: float = 0.02  # how far below the corner a walk aims; at least one tick
+    min_size: float = 0.1  # added to every size: a new point may also replace its neighbours
+    min_gain: float = 0.02  # how far below the corner a walk aims; at least one tick
     concentration: float = 3  # of the Dirichlet weights; higher is more even
     penalty: tuple[float, float] = (3, 30)  # a low one lets the walk cut across a ceiling
     # A walk's length is drawn between these numbers of sweeps, and its heat follows its length.
@@ -39,11 +39,11 @@ class HoleParameters:
     longest_walk: float = 0.04  # a share of one thread's time
 
 
-PARAMETERS = HoleParameters()
+PARAMETERS = GapParameters()
 
 
-def hole_beside(F: Floats, point: int, better: int, order: Ints) -> Floats:
-    """Return the upper corner of a hole that holds values just below a point in one objective.
+def gap_beside(F: Floats, point: int, better: int, order: Ints) -> Floats:
+    """Return the upper corner of a gap that holds values just below a point in one objective.
 
     The box is widened in the other objectives, in this order, until it would take in a point.
     """
@@ -55,8 +55,8 @@ def hole_beside(F: Floats, point: int, better: int, order: Ints) -> Floats:
     return corner
 
 
-class HoleSearch:
-    """Walks from an archive's points into its holes. Threads may share it.
+class GapSearch:
+    """Walks from an archive's points into its gaps. Threads may share it.
 
     Args:
         offer: Is given the chromosomes that a walk found, and adds them to the archive.
@@ -86,11 +86,11 @@ class HoleSearch:
         X, F = self._archive.points
         point, corner = self._choose(F, random_state)
         weights = random_state.dirichlet(np.full(len(names), p.concentration)) / spans(F)
-        # A ceiling at the corner itself would be met by the points that bound the hole.
-        limits = corner - np.maximum(self._ticks, p.least_gain * spans(F))
+        # A ceiling at the corner itself would be met by the points that bound the gap.
+        limits = corner - np.maximum(self._ticks, p.min_gain * spans(F))
         direction = Direction(
             dict(zip(names, weights, strict=True)),
-            leader=names[int(random_state.integers(len(names)))],
+            main_objective=names[int(random_state.integers(len(names)))],
             ceilings=dict(zip(names, limits, strict=True)),
             penalty=log_uniform(p.penalty, random_state),
         )
@@ -101,17 +101,17 @@ class HoleSearch:
         return seconds
 
     def _choose(self, F: Floats, random_state: np.random.Generator) -> tuple[int, Floats]:
-        """Return a point to start from, and the corner of a hole beside it."""
-        p, ranges, holes = PARAMETERS, spans(F), []
-        for _ in range(p.most_draws):
+        """Return a point to start from, and the corner of a gap beside it."""
+        p, ranges, gaps = PARAMETERS, spans(F), []
+        for _ in range(p.max_draws):
             point, better = (int(random_state.integers(n)) for n in F.shape)
-            corner = hole_beside(F, point, better, random_state.permutation(F.shape[1]))
+            corner = gap_beside(F, point, better, random_state.permutation(F.shape[1]))
             sides = np.where(np.isinf(corner), p.open_side, (corner - F[point]) / ranges)
-            promise = (p.least_size + sides.sum()) / (1 + self._tries[corner.tobytes()]) ** 2
-            holes.append((0 if self._region.is_empty(corner) else promise, point, corner))
-            if sum(hole[0] > 0 for hole in holes) == p.candidates:
+            promise = (p.min_size + sides.sum()) / (1 + self._tries[corner.tobytes()]) ** 2
+            gaps.append((0 if self._region.is_empty(corner) else promise, point, corner))
+            if sum(gap[0] > 0 for gap in gaps) == p.candidates:
                 break
-        _, point, corner = max(holes, key=lambda hole: hole[0])
+        _, point, corner = max(gaps, key=lambda gap: gap[0])
         with self._lock:
             self._tries[corner.tobytes()] += 1
         return point, corner

@@ -5,31 +5,20 @@ and a job gains nothing until all its branches have moved. Two terms beside the 
 such steps: a cost for each resource's load, and one for each operation's end.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
-from drfjssp_pymoo.kernels.builder.state import Builder
+from drfjssp_pymoo.kernels.builder import NONE, Builder, Rules
 from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
 from drfjssp_pymoo.kernels.tables import Floats, Shop
 from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.search.ruin_recreate.parameters import Parameters
+
+_MIN_SCARCITY = 0.02  # so that prices still vary the choice among idle resources
 
 
-@dataclass(frozen=True)
-class ScarcityParameters:
-    """The three costs hold at full strength, and are shares of the cost of the jobs' waiting."""
-
-    power: float = 3  # of a resource's utilisation over the highest
-    least: float = 0.02
-    load_cost: float = 0.6
-    scarce_end_cost: float = 0.3  # shared among operations by their load on scarce resources
-    end_cost: float = 0.16  # shared equally among each job's operations
-    load_fading: float = 0.11  # what is left of the load cost when the others have faded to 0
-
-
-class Guidance(NamedTuple):
+class ShadowCosts(NamedTuple):
     """What guides the moves. It follows the current schedule."""
 
     scarcity: Floats  # by resource; about 1 for the most utilised
@@ -40,15 +29,15 @@ class Guidance(NamedTuple):
     job_loads: Floats  # its ticks on resources times their scarcity, less the mean of all jobs
 
 
-def new_guidance(shop: Shop, rules: Rules) -> Guidance:
+def new_shadow_costs(shop: Shop, rules: Rules) -> ShadowCosts:
     sizes = (*[len(shop.resources)] * 3, *[len(shop.ops)] * 2, len(rules.jobs))
-    return Guidance(*map(np.zeros, sizes))
+    return ShadowCosts(*map(np.zeros, sizes))
 
 
 class Scarcity:
-    """Works out the guidance for one cost function, given as weights by measure."""
+    """Works out the shadow for one cost function, given as weights by measure."""
 
-    def __init__(self, shop: Shop, rules: Rules, cost: Floats, p: ScarcityParameters) -> None:
+    def __init__(self, shop: Shop, rules: Rules, cost: Floats, p: Parameters) -> None:
         self._shop, self._rules, self._parameters = shop, rules, p
         on_shift = np.cumsum(np.append(0.0, shop.spans["end"] - shop.spans["start"]))
         ticks = on_shift[shop.resources["end_window"]] - on_shift[shop.resources["first_window"]]
@@ -65,40 +54,40 @@ class Scarcity:
         dues = np.minimum(self._rules.jobs["due"], makespan)
         return np.where(self._if_late.any(), dues - self._releases, 0.0)
 
-    def update(self, guidance: Guidance, current: Builder, strength: float) -> float:
+    def update(self, shadow: ShadowCosts, current: Builder, strength: float) -> float:
         """Fill in all but the rates, and return the mean cost of a job's time in the shop.
 
         `strength` scales the costs, from 1 down to 0.
         """
         p, job_of, loads = self._parameters, self._rules.ops["job"], current.loads
         use = loads / self._supply
-        guidance.scarcity[:] = (use / (use.max(initial=0) or 1)) ** p.power + p.least
-        op_loads = self._weigh_operations(guidance, current)
+        shadow.scarcity[:] = (use / (use.max(initial=0) or 1)) ** p.scarcity_power + _MIN_SCARCITY
+        op_loads = self._weigh_operations(shadow, current)
         job_loads = np.bincount(job_of, op_loads, len(self._releases))
-        guidance.job_loads[:] = job_loads - job_loads.mean()
+        shadow.job_loads[:] = job_loads - job_loads.mean()
 
-        ends = current.completions["end"]
+        ends = np.maximum.reduceat(current.runs["end"], self._rules.jobs["first_op"])
         weights = self._always + self._if_late * (ends > self._rules.jobs["due"])
         waiting = float(weights @ (ends - self._releases).clip(0))
         # In a queue, waiting grows about in proportion to the bottleneck's load.
-        per_load = waiting / (loads @ guidance.scarcity or 1)
+        per_load = waiting / (loads @ shadow.scarcity or 1)
         fading = p.load_fading ** (1 - strength)
-        guidance.load_costs[:] = p.load_cost * fading * per_load * guidance.scarcity
-        guidance.end_costs[:] = strength * (
+        shadow.load_costs[:] = p.load_cost * fading * per_load * shadow.scarcity
+        shadow.end_costs[:] = strength * (
             p.scarce_end_cost * weights.mean() * op_loads / (job_loads.mean() or 1)
             + p.end_cost * (weights / np.bincount(job_of))[job_of]
         )
         return waiting / len(ends)
 
-    def _weigh_operations(self, guidance: Guidance, current: Builder) -> Floats:
+    def _weigh_operations(self, shadow: ShadowCosts, current: Builder) -> Floats:
         """Fill in `op_scarcity`. Return each operation's share of its run, times scarcity."""
-        runs, op_types = current.placed, self._rules.ops["op_type"]
-        scarcity, n_members = np.append(guidance.scarcity, 0), runs["n_members"][runs["leader"]]
+        runs, op_types = current.runs, self._rules.ops["op_type"]
+        scarcity, n_members = np.append(shadow.scarcity, 0), runs["n_members"][runs["batch_head"]]
         machine = scarcity[runs["machine"]]  # NONE is the 0 at the end
         worker = (runs["worker"] != NONE) * scarcity[self._shop.n_machines + runs["worker"]]
-        guidance.op_scarcity[:] = np.maximum(machine, worker)
+        shadow.op_scarcity[:] = np.maximum(machine, worker)
         extra_time = self._rules.op_types["extra_time"][op_types]
-        length = runs["duration"][runs["leader"]] + (n_members - 1) * extra_time
+        length = runs["duration"][runs["batch_head"]] + (n_members - 1) * extra_time
         attended = self._shop.op_types["attended"][op_types]
         loads: Floats = machine * length + worker * np.where(attended, attended, length)
         return np.divide(loads, n_members)

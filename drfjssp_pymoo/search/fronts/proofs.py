@@ -1,4 +1,4 @@
-"""On small instances, CP-SAT fills a front's holes or shows them to be empty."""
+"""On small instances, CP-SAT fills a front's gaps or shows them to be empty."""
 
 import logging
 import threading
@@ -13,31 +13,31 @@ from drfjssp_pymoo.exact.methods import exact_method
 from drfjssp_pymoo.exact.outcome import TimeLimit
 from drfjssp_pymoo.kernels.encoding import Encoding
 from drfjssp_pymoo.kernels.tables import Floats, Ints
-from drfjssp_pymoo.search.directed.region import ROUNDING, Region
+from drfjssp_pymoo.search.fronts.region import ROUNDING, Region
 from drfjssp_pymoo.search.portfolio import is_provable
 
 
 @dataclass(frozen=True)
 class ProofParameters:
-    """Holes take turns, and each of a hole's turns is longer than its last."""
+    """Gaps take turns, and each of a gap's turns is longer than its last."""
 
     first_effort: float = 0.08  # in CP-SAT's deterministic time; about a third of a second
     growth: float = 2
-    most_values: int = 120  # points times objectives; a larger front has too many holes
+    max_values: int = 120  # points times objectives; a larger front has too many gaps
     no_limit: float = 1e18  # for an open side; the model must still know that objective
 
 
 PARAMETERS = ProofParameters()
 
 
-class HoleProver:
-    """Asks CP-SAT about one hole at a time. It belongs to one thread.
+class GapProver:
+    """Asks CP-SAT about one gap at a time. It belongs to one thread.
 
     Args:
         offer: Is given each chromosome that is found.
 
     Attributes:
-        is_whole: Every hole is proven empty.
+        is_whole: Every gap is proven empty.
     """
 
     def __init__(
@@ -55,17 +55,17 @@ class HoleProver:
 
     def suits(self, F: Floats) -> bool:
         """Whether CP-SAT has a fair chance with this instance and these points."""
-        return self._is_usable and F.size <= PARAMETERS.most_values
+        return self._is_usable and F.size <= PARAMETERS.max_values
 
     def ask(
         self, F: Floats, seconds: float, stop: threading.Event, random_state: np.random.Generator
     ) -> None:
-        """Ask about one of the least tried holes among these points."""
-        p, holes = PARAMETERS, self._region.holes(F)
-        self.is_whole = not len(holes)
+        """Ask about one of the least tried gaps among these points."""
+        p, gaps = PARAMETERS, self._region.gaps(F)
+        self.is_whole = not len(gaps)
         if self.is_whole:
             return
-        corner = min(random_state.permutation(holes), key=lambda hole: self._tries[hole.tobytes()])
+        corner = min(random_state.permutation(gaps), key=lambda gap: self._tries[gap.tobytes()])
         effort = p.first_effort * p.growth ** self._tries[corner.tobytes()]
         self._tries[corner.tobytes()] += 1
         below = np.minimum(corner - ROUNDING, p.no_limit).tolist()

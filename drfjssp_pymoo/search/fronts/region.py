@@ -10,7 +10,7 @@ ROUNDING = 1e-6  # values and bounds are sums in different orders
 
 
 class Region:
-    """Knows which holes are empty. A hole is all that lies strictly below its corner.
+    """Knows which gaps are empty. A gap is all that lies strictly below its corner.
 
     One thread may change it while others call `is_empty`.
 
@@ -27,11 +27,11 @@ class Region:
         self._empty = np.vstack([self._empty, corner])
 
     def is_empty(self, corners: Floats) -> Any:
-        """Whether a hole, or each of several, lies within one that is known to be empty."""
+        """Whether a gap, or each of several, lies within one that is known to be empty."""
         return (corners[..., None, :] <= self._empty + ROUNDING).all(axis=-1).any(axis=-1)
 
-    def holes(self, F: Floats) -> Floats:
-        """The corners of all holes that may hold a point, given these and all earlier points."""
+    def gaps(self, F: Floats) -> Floats:
+        """The corners of all gaps that may hold a point, given these and all earlier points."""
         corners = self._corners
         for point in F:
             corners = _split(corners, point)
@@ -40,7 +40,7 @@ class Region:
 
 
 def _split(corners: Floats, point: Floats) -> Floats:
-    """Replace each hole that holds the point by one for each objective, ending at the point."""
+    """Replace each gap that holds the point by one for each objective, ending at the point."""
     is_hit, size = (point < corners).all(axis=1), len(point)
     if not is_hit.any():
         return corners

@@ -9,7 +9,7 @@ from drfjssp_pymoo.kernels.tables import Floats
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.schedule import Objective
 
-_LEAST_SPAN = 0.01  # a share of the values; a front of one point still needs a scale
+_MIN_SPAN = 0.01  # a share of the values; a front of one point still needs a scale
 # What an objective costs to search. A choice of resources settles much sooner than an order does.
 _EFFORT_OF_TIMES, _EFFORT_OF_AN_ORDER, _EFFORT_OF_A_CHOICE = 8, 1.5, 1
 
@@ -22,18 +22,18 @@ class Direction:
         weights: Per unit of the user's. All are above 0.
         ceilings: In the user's unit. They reach the points that no weighted sum favours.
         penalty: How many times its weight an objective costs in addition above its ceiling.
-        leader: The objective whose own temperatures suit the search.
+        main_objective: The objective whose own temperatures suit the search.
     """
 
     weights: Mapping[str, float]
-    leader: str
+    main_objective: str
     ceilings: Mapping[str, float] = field(default_factory=dict)
     penalty: float = 0
 
 
 def spans(points: Floats) -> Floats:
     """By objective, the range of these points, as a scale on which to compare them; never 0."""
-    ranges = np.maximum(np.ptp(points, axis=0), _LEAST_SPAN * abs(points).max(axis=0))
+    ranges = np.maximum(np.ptp(points, axis=0), _MIN_SPAN * abs(points).max(axis=0))
     return np.where(ranges > 0, ranges, 1.0)
 
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.tables import Floats, Ints
-from drfjssp_pymoo.search.directed.direction import spans
+from drfjssp_pymoo.search.fronts.direction import spans
 
-_MOST_POINTS = 200  # each is checked and written in the end, and nobody chooses among more
+_MAX_POINTS = 200  # each is checked and written in the end, and nobody chooses among more
 
 
 class Points(NamedTuple):
@@ -25,7 +25,7 @@ class Archive:
         points: Replaced as a whole at each change, so a reader needs no lock.
     """
 
-    def __init__(self, n_genes: int, n_objectives: int, capacity: int = _MOST_POINTS) -> None:
+    def __init__(self, n_genes: int, n_objectives: int, capacity: int = _MAX_POINTS) -> None:
         self.points = Points(np.empty((0, n_genes), np.int64), np.empty((0, n_objectives)))
         self._capacity, self._lock = capacity, threading.Lock()
 

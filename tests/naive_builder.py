@@ -1,9 +1,9 @@
 """A twin of the builder: it tries every tick, and keeps nothing but a list of runs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 
-from drfjssp_pymoo.kernels.builder.build import MOST_POSTPONEMENTS
+from drfjssp_pymoo.kernels.builder.loop import MAX_POSTPONEMENTS
 from tests.naive import clash
 
 
@@ -16,7 +16,7 @@ class NaiveRun:
     end: int = 0
     held: list = field(default_factory=list)  # (worker, start, end)
     is_real: bool = True
-    follows: object = "unsettled"  # the run before it, when its changeover was worked out
+    follows: object = "unknown"  # the run before it, when its changeover was worked out
     changeover: int = 0  # the part that holds its worker
 
 
@@ -25,8 +25,8 @@ class Genes:
     column: int
     machine: int
     worker: int
-    wait: int = 0
-    hold: int = 0
+    start_delay: int = 0
+    finish_delay: int = 0
     attendants: tuple = ()
     follower: int | None = None
     not_before: int = 0
@@ -48,8 +48,8 @@ def read_genes(ticked, layers, waits):
         op = left[branch].pop(0)
         own = genes[op] = Genes(column, machine, worker)
         if waits:
-            own.wait = more.pop(0)
-            own.hold = more.pop(0) * ops[op].can_wait if any(o.can_wait for o in ops) else 0
+            own.start_delay = more.pop(0)
+            own.finish_delay = more.pop(0) * ops[op].can_wait if any(o.can_wait for o in ops) else 0
             own.attendants = (0, *more)
         key = ops[op].batch_key
         if key >= 0 and not ops[op].fixed:
@@ -123,7 +123,7 @@ class NaiveCalendar:
             and self.worker_is_free(run.workers[0], begins, begins + more)
         )
 
-    def settle(self, run):
+    def update_changeover(self, run):
         before, is_fixed = (
             self.neighbours(run.machine, run.start)[0],
             self.ops[run.members[0]].fixed,
@@ -136,7 +136,7 @@ class NaiveCalendar:
             run.follows, run.changeover = before, 0
         return run.follows is before
 
-    def run_at(self, members, machine, worker, start, hold, attendants):
+    def run_at(self, members, machine, worker, start, finish_delay, attendants):
         """The run if it can start then. `attendants` lists who may do each intervention."""
         op = self.ops[members[0]]
         duration = dict(dict(op.choices())[machine])[worker]
@@ -146,15 +146,15 @@ class NaiveCalendar:
             is_possible = self._pause(run, length)
         else:
             spans = op.spans(duration, len(members)) if worker >= 0 else ()
-            waits = op.can_wait and (op.attendance or hold)
+            waits = op.can_wait and (op.attendance or finish_delay)
             is_possible = self.machine_is_free(machine, start, start + length) and (
-                self._attend(run, spans, attendants, hold if waits else None)
+                self._attend(run, spans, attendants, finish_delay if waits else None)
                 and self.machine_is_free(machine, start, run.end)
             )
         if not is_possible or run.end == start:
             return run if is_possible else None
         before, after = self.neighbours(machine, start)
-        if after and after.follows != "unsettled" and not self.has_room(run, after):
+        if after and after.follows != "unknown" and not self.has_room(run, after):
             return None
         return run if self.has_room(before, run) else None
 
@@ -172,10 +172,12 @@ class NaiveCalendar:
             worker, run.start, run.end, True
         )
 
-    def _attend(self, run, spans, attendants, hold):
+    def _attend(self, run, spans, attendants, finish_delay):
         for index, (a, b) in enumerate(spans):
-            may_wait = hold is not None and index == len(spans) - 1
-            delays = range(hold, hold + self.patience(run.start)) if may_wait else [0]
+            may_wait = finish_delay is not None and index == len(spans) - 1
+            delays = (
+                range(finish_delay, finish_delay + self.patience(run.start)) if may_wait else [0]
+            )
             offers = (
                 (delay, who)
                 for delay in delays
@@ -247,7 +249,7 @@ class NaiveBuilder(NaiveCalendar):
             self.waiting.remove(members)
             if fixed := self.run_of(members[0]):
                 if fixed.end > fixed.start and self.ticked.has_changeovers(fixed.machine):
-                    self.settle(fixed)
+                    self.update_changeover(fixed)
                 continue
             follower = self.genes[members[-1]].follower
             while len(members) < self.ops[members[0]].max_batch and [follower] in self.waiting:
@@ -278,61 +280,66 @@ class NaiveBuilder(NaiveCalendar):
         after = self.neighbours(run.machine, run.start)[1]
         self.booked.append(run)
         if run.is_real and run.end > run.start and self.ticked.has_changeovers(run.machine):
-            if after and after.follows != "unsettled":
-                assert self.settle(after)
-            assert self.settle(run)
+            if after and after.follows != "unknown":
+                assert self.update_changeover(after)
+            assert self.update_changeover(run)
 
     def postpone(self, members, start):
         pressed = min(members, key=lambda op: self.window(op)[1])
         pick = min if self.ticked.predecessors[pressed] else max
         expired = pick(self.before[pressed], key=lambda op: self.run_of(op).end, default=None)
         own = self.genes[members[0]]
-        if own.postponements == MOST_POSTPONEMENTS or expired is None or self.ops[expired].fixed:
+        if own.postponements == MAX_POSTPONEMENTS or expired is None or self.ops[expired].fixed:
             return False
         own.postponements += 1
         run = self.run_of(expired)
         genes = self.genes[run.members[0]]
-        genes.not_before, genes.wait = run.start + start - self.ops[pressed].max_gap - run.end, 0
+        genes.not_before, genes.start_delay = (
+            run.start + start - self.ops[pressed].max_gap - run.end,
+            0,
+        )
         self.waiting.append(members)
-        self.evict(run)
+        self.remove(run)
         while changed := [
             run
             for run in self.booked
-            if run.follows not in ("unsettled", self.neighbours(run.machine, run.start)[0])
+            if run.follows not in ("unknown", self.neighbours(run.machine, run.start)[0])
         ]:
-            if not self.settle(run := min(changed, key=lambda run: run.members[0])):
-                self.evict(run)
+            if not self.update_changeover(run := min(changed, key=lambda run: run.members[0])):
+                self.remove(run)
         return True
 
-    def evict(self, run):
+    def remove(self, run):
         self.booked.remove(run)
         self.waiting.append(run.members)
         for other in list(self.booked):
             is_free = other in self.booked and not self.ops[other.members[0]].fixed
             if is_free and not self.is_ready(other.members):
-                self.evict(other)
+                self.remove(other)
 
     def choose(self, members, ready, keeps_rules):
         genes = self.genes[members[0]]
         for freedom in range(4):
             if freedom:
-                genes.hold, genes.attendants = 0, ()
+                genes = replace(genes, finish_delay=0, attendants=())
             runs = [
-                self.earliest(members, machine, worker, ready, keeps_rules)
-                for machine, crew in self.ops[members[0]].choices()
-                for worker, _ in crew
+                self.earliest(members, genes, machine, worker, ready, keeps_rules)
+                for machine, options in self.ops[members[0]].choices()
+                for worker, _ in options
                 if (freedom > 2 or machine == genes.machine)
                 and (freedom > 1 or worker == genes.worker)
             ]
             if best := min(filter(None, runs), key=lambda run: run.end, default=None):
-                pair, later = (best.machine, best.workers[0]), best.start + genes.wait
-                return self.earliest(members, *pair, later, keeps_rules) or best
+                pair, later = (best.machine, best.workers[0]), best.start + genes.start_delay
+                return self.earliest(members, genes, *pair, later, keeps_rules) or best
         return None
 
-    def earliest(self, members, machine, worker, ready, keeps_rules):
-        op, genes = self.ops[members[0]], self.genes[members[0]]
-        crews = [dict(dict(self.ops[member].choices()).get(machine, ())) for member in members]
-        allowed = sorted(set.intersection(*map(set, crews)))
+    def earliest(self, members, genes, machine, worker, ready, keeps_rules):
+        op = self.ops[members[0]]
+        worker_options = [
+            dict(dict(self.ops[member].choices()).get(machine, ())) for member in members
+        ]
+        allowed = sorted(set.intersection(*map(set, worker_options)))
         if keeps_rules:
             others = [other for member in members for other in self.ticked.other_worker[member]]
             absent = {
@@ -349,12 +356,15 @@ class NaiveBuilder(NaiveCalendar):
             return None
         attendants = [[worker] for _ in op.spans(0)]
         for index in range(1, len(attendants) if op.handover else 0):
-            wished = genes.attendants[index] if genes.attendants else 0
-            attendants[index] = [who for who in [worker, *allowed] if wished in (0, who + 1)]
+            named = genes.attendants[index] if genes.attendants else 0
+            attendants[index] = [who for who in [worker, *allowed] if named in (0, who + 1)]
         if not all(attendants):
             return None
         starts = zip(count(ready), range(self.patience(ready)), strict=False)
-        runs = (self.run_at(members, machine, worker, t, genes.hold, attendants) for t, _ in starts)
+        runs = (
+            self.run_at(members, machine, worker, t, genes.finish_delay, attendants)
+            for t, _ in starts
+        )
         return next(filter(None, runs), None)
 
     def same_as(self, op):

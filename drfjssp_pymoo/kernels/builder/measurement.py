@@ -16,26 +16,33 @@ from drfjssp_pymoo.kernels.tables import NEVER, Floats
 
 
 @routine
-def measure(builder: Builder, with_loads: bool, values: Floats) -> None:
-    """Fill in `values`, in ticks. Without `with_loads`, those that need loads are left out."""
+def violation(builder: Builder) -> int:
+    """By how many ticks the booked runs break the rules."""
+    return builder.totals[0].violation
+
+
+@routine
+def completion(builder: Builder, job: int) -> int:
+    """When the job's last run ends, or ended before it was removed."""
+    rules, end = builder.rules, 0
+    for link in range(rules.job_rules[job].first_last, rules.job_rules[job].end_last):
+        end = max(end, builder.runs[rules.links[link]].end)
+    return end
+
+
+@routine
+def measure(builder: Builder, with_loads: bool, with_energy: bool, values: Floats) -> None:
+    """Fill in `values`, in ticks. The flags say whether the slower objectives are needed."""
     rules, shop = builder.rules, builder.shop
     for job in range(len(rules.jobs)):
-        end = 0
-        for link in range(rules.job_rules[job].first_last, rules.job_rules[job].end_last):
-            end = max(end, builder.placed[rules.links[link]].end)
-        builder.completions[job].end = end
+        builder.completions[job].end = completion(builder, job)
     measure_completions(rules.jobs, builder.completions, True, shop.total_release, values)
     values[TOTAL_CHANGEOVER_TIME] = builder.totals[0].changeover_time
     if with_loads:
         measure_loads(shop, builder.loads, values)
-
-
-@routine
-def correct_energy(builder: Builder, values: Floats) -> None:
-    """After `measure`, allow for runs that overlap on a machine. It is slow, and rarely needed."""
-    for machine in range(builder.shop.n_machines):
-        idle_power = builder.shop.resources[machine].idle_power
-        if idle_power and builder.rules.resources[machine].capacity > 1:
+    for machine in range(shop.n_machines if with_energy else 0):
+        idle_power = shop.resources[machine].idle_power
+        if idle_power and rules.resources[machine].capacity > 1:  # its runs may overlap
             overlap = builder.loads[machine] - _time_running(builder, machine)
             values[ENERGY] += idle_power * overlap
 
@@ -46,10 +53,10 @@ def _time_running(builder: Builder, machine: int) -> int:
     time = total = 0
     while True:
         first, last = NEVER, NEVER
-        for leader in range(len(builder.placed)):
-            run = builder.placed[leader]
-            if run.machine == machine and run.leader == leader and run.end > time:
-                start, end = _running_from(builder, leader, time)
+        for head in range(len(builder.runs)):
+            run = builder.runs[head]
+            if run.machine == machine and run.batch_head == head and run.end > time:
+                start, end = _running_from(builder, head, time)
                 if start < end and (start < first or (start == first and end > last)):
                     first, last = start, end
         if first == NEVER:
@@ -58,10 +65,10 @@ def _time_running(builder: Builder, machine: int) -> int:
 
 
 @routine
-def _running_from(builder: Builder, leader: int, time: int) -> tuple[int, int]:
+def _running_from(builder: Builder, head: int, time: int) -> tuple[int, int]:
     """The run's first stretch of running from `time` on; it has no length if there is none."""
-    run, start = builder.placed[leader], max(time, builder.placed[leader].start)
-    op_type, length = builder.rules.ops[leader].op_type, run_length(builder, leader, run.duration)
+    run, start = builder.runs[head], max(time, builder.runs[head].start)
+    op_type, length = builder.rules.ops[head].op_type, run_length(builder, head, run.duration)
     if not builder.rules.op_types[op_type].can_pause:  # it may wait for its last intervention
         last = span_count(builder.shop, op_type) - 1
         stops = run.start + offsets(builder, op_type, last, run.duration, length)[0]

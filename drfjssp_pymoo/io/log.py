@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from drfjssp_pymoo import errors
 from drfjssp_pymoo.errors import Diagnostic, InputError, diagnose
-from drfjssp_pymoo.io.limits import MAX_FAULTS
+from drfjssp_pymoo.io.limits import MAX_ERRORS
 
 _QUOTED = re.compile(r"""(?<!\w)('.*?'|".*?")(?!\w)""")
 _LISTED_REPEATS = 5
@@ -46,7 +46,7 @@ class _Messages:
             spot = re.sub(r"^cell (\w+).*", r"\1", spot)
             wording = re.sub(r"\d[\d.:-]*", "", _QUOTED.sub("", message, count=1))
             key = within, "" if value else topic, wording
-        if key in self.causes or len(self.causes) < MAX_FAULTS:
+        if key in self.causes or len(self.causes) < MAX_ERRORS:
             row = re.match(r"(?:[A-Z]+|row |line )(\d+)", spot) if within else None
             table = self._ranks.setdefault(within or place, len(self._ranks))
             rank = table, int(row[1] if row else 0)
@@ -56,60 +56,60 @@ class _Messages:
         return [c.diagnostic(source) for c in sorted(self.causes.values(), key=lambda c: c.rank)]
 
 
-class FaultLog:
-    """Faults, doubts and unread data, each with its place.
+class InputLog:
+    """Errors, warnings and unread data, each with its place.
 
     `within` is the part of a place, such as its sheet, in which repeats of a message are counted
     instead of listed. `topic`, such as the column, keeps equal messages apart.
 
     Attributes:
-        n_faults: How many have been recorded, repeats included.
+        n_errors: How many have been recorded, repeats included.
         unread: A phrase for each column, sheet or set of rows that was not used.
     """
 
     def __init__(self) -> None:
-        self.n_faults = 0
+        self.n_errors = 0
         self.unread: list[str] = []
         self.errors, self.warnings = _Messages(), _Messages()
 
-    def fault(self, place: str, message: str, *, within: str = "", topic: str = "") -> None:
-        self.n_faults += 1
+    def error(self, place: str, message: str, *, within: str = "", topic: str = "") -> None:
+        self.n_errors += 1
         self.errors.add(place, message, within, topic)
-        if len(self.errors.causes) >= MAX_FAULTS:
-            raise _TooManyFaults
+        if len(self.errors.causes) >= MAX_ERRORS:
+            raise _TooManyErrors
 
-    def doubt(self, place: str, message: str, *, within: str = "", topic: str = "") -> None:
+    def warning(self, place: str, message: str, *, within: str = "", topic: str = "") -> None:
         self.warnings.add(place, message, within, topic)
 
     @contextmanager
     def at(self, place: str, *, within: str = "") -> Iterator[None]:
-        """Record an InputError of the block as a fault at `place`, and go on after the block."""
+        """Record an InputError of the block as an error at `place`, and go on after the block."""
         try:
             yield
         except InputError as error:
-            self.fault(place, str(error), within=within)
+            self.error(place, str(error), within=within)
 
-    def stop_if_faulty(self) -> None:
-        if self.n_faults:
+    def stop_on_errors(self) -> None:
+        if self.n_errors:
             raise _Stop
 
 
 class _Stop(Exception):
-    """Not an InputError, so that it passes through `FaultLog.at`."""
+    """Not an InputError, so that it passes through `InputLog.at`."""
 
 
-class _TooManyFaults(_Stop):
+class _TooManyErrors(_Stop):
     pass
 
 
 @contextmanager
-def reading(source: object, *, warn: bool = True) -> Iterator[FaultLog]:
-    """Yield the log of a file. At the end, warn of its doubts and raise its faults."""
-    log, file, last = FaultLog(), str(source), ""
+def reading(source: object, *, warn: bool = True) -> Iterator[InputLog]:
+    """Yield the log of a file. At the end, warn of its warnings and raise its errors."""
+    log, file, last = InputLog(), str(source), ""
     try:
         yield log
-    except _TooManyFaults:
-        last = f"stopped after {MAX_FAULTS} faults; mend these and try again"
+    except _TooManyErrors:
+        last = f"stopped after {MAX_ERRORS} errors; mend these and try again"
     except _Stop:
         pass
     except InputError as error:
@@ -120,7 +120,7 @@ def reading(source: object, *, warn: bool = True) -> Iterator[FaultLog]:
         last = "does not fit in memory; split the instance"
     for warning in log.warnings.diagnostics(file) if warn else ():
         errors.warn(warning, level=4)
-    if warn and log.unread and not log.n_faults:  # after a fault, less has been read than will be
+    if warn and log.unread and not log.n_errors:  # after an error, less has been read than will be
         cause = f"not read: {'; '.join(log.unread)}"
         remedy = "To quiet a column or a sheet, put the word 'note' in its name"
         whole = diagnose(f"{cause}. {remedy}", file)

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
+from drfjssp_pymoo.kernels.builder import NONE, Rules
 from drfjssp_pymoo.kernels.tables import NEVER, Ints, Records, Shop, SpanRow, zeros
 
 
-class Roles(NamedTuple):
-    """Roles below `Rules.n_batch_keys` are batch keys."""
+class SwapClasses(NamedTuple):
+    """SwapClasses below `Rules.n_batch_keys` are batch keys."""
 
     of_op: Ints  # NONE for a fixed operation
     ops: Ints  # the free operations, by role
@@ -19,7 +19,7 @@ class Roles(NamedTuple):
     may_deadlock: bool  # some batches could wait for each other
 
 
-def find_roles(shop: Shop, rules: Rules) -> Roles:
+def find_swap_classes(shop: Shop, rules: Rules) -> SwapClasses:
     op_types = rules.ops["op_type"]
     keys = np.where(_gains_from_batches(shop, rules), rules.op_types["batch_key"], NONE)
     by_type = np.where(keys == NONE, rules.n_batch_keys + np.arange(len(keys)), keys)
@@ -28,7 +28,7 @@ def find_roles(shop: Shop, rules: Rules) -> Roles:
     bounds = np.searchsorted(of_op[ops], np.arange(rules.n_batch_keys + len(keys) + 1))
     ranges = zeros(SpanRow, len(bounds) - 1)
     ranges["start"], ranges["end"] = bounds[:-1], bounds[1:]
-    return Roles(of_op, ops, ranges, _may_deadlock(rules, keys[op_types].tolist()))
+    return SwapClasses(of_op, ops, ranges, _may_deadlock(rules, keys[op_types].tolist()))
 
 
 def _gains_from_batches(shop: Shop, rules: Rules) -> Ints:
@@ -36,9 +36,10 @@ def _gains_from_batches(shop: Shop, rules: Rules) -> Ints:
     types, own = shop.op_types, rules.op_types
     gains = (own["extra_time"] < types["longest"]) | (types["end_span"] > types["first_span"])
     # But a batch lets all start or end at once, and spares changeovers within a family.
-    gains |= own["max_gap"] < NEVER
-    for op in rules.ops[own["max_gap"][rules.ops["op_type"]] < NEVER]:
-        gains[rules.ops["op_type"][rules.links[op.first_predecessor : op.end_predecessor]]] = True
+    for op in rules.ops if (rules.arcs["max_lag"] < NEVER).any() else ():
+        if (rules.arcs["max_lag"][op.first_arc : op.end_arc] < NEVER).any():
+            before = rules.links[op.first_predecessor : op.end_predecessor]
+            gains[op.op_type] = gains[rules.ops["op_type"][before]] = True
     changes_over = np.append(rules.resources["first_changeover"] != NONE, False)
     on_such_machines = changes_over[shop.choices["machine"]]
     for op_type, row in enumerate(types):

@@ -1,0 +1,105 @@
+"""The way into the builder from Python: from placements to requests, and back."""
+
+from functools import cached_property
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.builder.loop import build_afresh
+from drfjssp_pymoo.kernels.builder.packing import pack_rules
+from drfjssp_pymoo.kernels.builder.rules import NONE
+from drfjssp_pymoo.kernels.builder.state import (
+    ANY,
+    FIRST_INTERVENTION_USE,
+    Builder,
+    PlacementRequest,
+    Snapshot,
+    new_builder,
+)
+from drfjssp_pymoo.kernels.packing import max_attendants
+from drfjssp_pymoo.kernels.tables import Ints, Records, Shop, placement_row, table
+from drfjssp_pymoo.model.ticked import TickedInstance
+
+
+class BuilderTables:
+    """What all builders of one instance share. Placements are rows of `tables.placement_row`.
+
+    Attributes:
+        types, type_rules: By operation, its rows of `Shop.op_types` and `Rules.op_types`.
+    """
+
+    def __init__(self, ticked: TickedInstance, shop: Shop) -> None:
+        self.shop, self.rules = pack_rules(ticked, shop)
+        ops, self._arcs = self.rules.ops, ticked.arcs
+        self.types = self.shop.op_types[ops["op_type"]]
+        self.type_rules = self.rules.op_types[ops["op_type"]]
+        width = max_attendants(ticked)
+        self._row = placement_row(width)
+        uses = ops["first_use"][:, None] + FIRST_INTERVENTION_USE + np.arange(width)
+        may_hand_over = self.type_rules["handover"][:, None] > 0
+        self._has_attendant = may_hand_over & (uses < ops["end_use"][:, None])
+        self._attendant_uses = uses[self._has_attendant]
+
+    def new_builder(self) -> Builder:
+        return new_builder(self.shop, self.rules)
+
+    def placements(self, schedule: Builder | Snapshot) -> Records:
+        runs, head = schedule.runs, schedule.runs["batch_head"]
+        placed = np.zeros(len(runs), self._row)
+        for field in ("machine", "worker", "start", "end"):
+            placed[field] = runs[field]
+        placed["duration"] = runs["duration"][head]
+        placed["batch"] = np.where(runs["n_members"][head] > 1, head, NONE)
+        workers = np.full(self._has_attendant.shape, NONE)
+        resources = schedule.uses["resource"][self._attendant_uses]
+        workers[self._has_attendant] = (resources - self.shop.n_machines).clip(NONE)
+        placed["attendants"] = workers[head]
+        return placed
+
+    def build_placements(
+        self, builder: Builder, placed: Records, order: Ints | None = None
+    ) -> None:
+        """Build these placements as nearly as the rules allow, in this order or by start."""
+        order = np.lexsort((placed["end"], placed["start"])) if order is None else order
+        self._request_order(builder, order)
+        for field in ("machine", "worker", "start", "end"):
+            builder.requests[field] = placed[field]
+        builder.requests["finds_delays"] = builder.requests["names_attendants"] = True
+        named = placed["attendants"][self._has_attendant]
+        builder.requested_attendants[self._attendant_uses] = np.where(named == NONE, ANY, named)
+        build_afresh(builder, self._batch_heads(placed["batch"]))
+
+    def build_in_order(self, builder: Builder, order: Ints, batches: Ints) -> None:
+        """Build the operations in this order, each in its cheapest place. `batches` are labels."""
+        self._request_order(builder, order)
+        build_afresh(builder, self._batch_heads(batches))
+
+    def _request_order(self, builder: Builder, order: Ints) -> None:
+        builder.requests[:] = table(PlacementRequest, [PlacementRequest()])
+        builder.requests["priority"][order] = np.arange(len(order))
+
+    def _batch_heads(self, labels: Ints) -> Ints:
+        """Those with one label and one batch key share a run, as far as there is room."""
+        keys, heads = self.type_rules["batch_key"], np.arange(len(labels))
+        ops, groups = np.flatnonzero((labels >= 0) & (keys != NONE)), dict[object, list[int]]()
+        for op, *group in np.column_stack([ops, labels[ops], keys[ops]]).tolist():
+            groups.setdefault(tuple(group), []).append(op)
+        sizes = self.type_rules["max_batch"].tolist()
+        for members in groups.values():
+            size = min(sizes[op] for op in members)
+            heads[members] = [members[index - index % size] for index in range(len(members))]
+        return heads
+
+    @cached_property
+    def earliest_starts(self) -> Ints:
+        """Each operation's earliest start if resources were free."""
+        return self.after_predecessors(np.zeros(len(self.shop.ops), np.int64))
+
+    def after_predecessors(self, starts: Ints) -> Ints:
+        """Return starts, each raised until release and predecessors allow it."""
+        types, earliest = self.types, starts.clip(self.rules.now)
+        raised: list[int] = np.where(types["fixed"], types["fixed_start"], earliest).tolist()
+        durations = types["shortest"].tolist()
+        for before, op, min_lag, _, release in self._arcs:
+            origin = max([release, *(raised[other] + durations[other] for other in before)])
+            raised[op] = max(raised[op], origin + min_lag)
+        return np.where(types["fixed"], types["fixed_start"], raised)

@@ -1,0 +1,77 @@
+"""Keeping or undoing all that has changed since the last commit."""
+
+from drfjssp_pymoo.kernels.builder.state import Builder, Committed, Snapshot
+from drfjssp_pymoo.kernels.jit import routine, view
+from drfjssp_pymoo.kernels.tables import Ints
+from drfjssp_pymoo.kernels.timeline import copy_timeline
+
+
+@view
+def removed(builder: Builder) -> Ints:
+    """The operations that are waiting for `build`, in the order of their removal."""
+    return builder.removed[: builder.counters[0].n_removed]
+
+
+@view
+def changed(builder: Builder) -> Ints:
+    """The operations whose rows may differ from `committed`. It outlives the next commit."""
+    return builder.changed_ops[: builder.counters[0].n_changed_ops]
+
+
+@routine
+def commit(builder: Builder) -> None:
+    """Keep the schedule that `build` has made."""
+    _copy_changes(builder, builder, builder.committed)
+
+
+@routine
+def rollback(builder: Builder) -> None:
+    """After `build`, go back to the schedule that was committed last."""
+    _copy_changes(builder, builder.committed, builder)
+
+
+@routine
+def save(builder: Builder, snapshot: Snapshot) -> None:
+    """Copy the whole schedule."""
+    for op in range(len(builder.runs)):
+        snapshot.runs[op] = builder.runs[op]
+    for use in range(len(builder.uses)):
+        snapshot.uses[use] = builder.uses[use]
+
+
+@routine
+def note_change(builder: Builder, op: int) -> None:
+    """List an operation whose run or uses change."""
+    if not builder.op_notes[op].is_changed:
+        builder.op_notes[op].is_changed = True
+        builder.changed_ops[builder.counters[0].n_changed_ops] = op
+        builder.counters[0].n_changed_ops += 1
+
+
+@routine
+def note_resource_change(builder: Builder, resource: int) -> None:
+    if not builder.resource_notes[resource].is_changed:
+        builder.resource_notes[resource].is_changed = True
+        builder.changed_resources[builder.counters[0].n_changed_resources] = resource
+        builder.counters[0].n_changed_resources += 1
+
+
+@routine
+def _copy_changes(
+    builder: Builder, source: Builder | Committed, target: Builder | Committed
+) -> None:
+    counters = builder.counters[0]
+    for op in changed(builder):
+        target.runs[op], notes = source.runs[op], builder.op_notes[op]
+        notes.is_changed = notes.postponed_until = notes.postponements = 0
+        for use in range(builder.rules.ops[op].first_use, builder.rules.ops[op].end_use):
+            target.uses[use] = source.uses[use]
+    for resource in builder.changed_resources[: counters.n_changed_resources]:
+        builder.resource_notes[resource].is_changed = False
+        copy_timeline(source.timelines, target.timelines, resource)
+        target.loads[resource] = source.loads[resource]
+        end = target.end_entries[resource] = source.end_entries[resource]
+        for entry in range(builder.rules.resources[resource].first_entry, end):
+            target.entries[entry] = source.entries[entry]
+    target.totals[0] = source.totals[0]
+    counters.n_changed_ops = counters.n_changed_resources = 0

@@ -1,0 +1,121 @@
+"""What a walk minimises for each objective, and between which temperatures."""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from drfjssp_pymoo.kernels.objectives import CODES, TOTAL_COMPLETION_TIME, TOTAL_MACHINE_LOAD
+from drfjssp_pymoo.kernels.tables import PLACED_ROW, Records, Shop
+from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.search.cost_function import CEILING_PENALTY, MOVED, CostFunction, by_measure
+
+
+class SetupParameters(NamedTuple):
+    """A walk cools from hot to cold, both in mean durations.
+
+    A slope is the weight of the total completion time beside an objective with wide plateaus,
+    on which the walk would otherwise have no direction.
+    """
+
+    sum_hot: float = 2
+    sum_cold: float = 0.15
+    tardiness_hot: float = 0.9
+    tardiness_cold: float = 0.17
+    tardiness_slope: float = 0.05  # also for the number of tardy jobs
+    maximum_hot: float = 0.15
+    maximum_cold: float = 0.01
+    maximum_slope: float = 0.1  # per job
+    maximum_work: float = 0.5  # the weight of a machine's mean load
+    load_hot: float = 0.1
+    load_cold: float = 0.0001
+    load_slope: float = 0.02  # per job
+    shift_heat: float = 2.5  # with shifts, a small change can cost a night
+
+
+PARAMETERS = SetupParameters()
+
+_TARDY_JOB_COST = 5  # in mean durations
+_ANCHORED_HEAT = (0.6, 0.1)  # hot and cold, in the cost of one move
+_MIN_COOLING = 4  # hot over cold, for walks that start cool
+_TIE_BREAK = 1e-5  # the most ticks that earlier ends can be worth to the best schedule
+# A walk may pass above a ceiling, but its best schedule may not.
+_CEILING_COST, _CEILING_TRUE_COST = 10, 1e6
+
+
+class AnnealingSetup(NamedTuple):
+    """What a walk minimises. Costs are scaled to ticks, and so are temperatures."""
+
+    function: CostFunction
+    hot: float
+    cold: float
+
+    def heated(self, factor: float) -> "AnnealingSetup":
+        """The same with its first temperature multiplied, and its last one still well below."""
+        hot = self.hot * factor
+        return self._replace(hot=hot, cold=min(self.cold, hot / _MIN_COOLING))
+
+
+def mean_duration(shop: Shop) -> float:
+    """The mean of the operations' shortest durations, in ticks; never 0."""
+    return float(shop.op_types["shortest"][shop.ops["op_type"]].mean()) or 1.0
+
+
+def annealing_setup(shop: Shop, objective: str, p: SetupParameters = PARAMETERS) -> AnnealingSetup:
+    """The setup for one built-in objective, chosen by its traits."""
+    traits, code, total = TRAITS[objective], CODES[objective], TOTAL_COMPLETION_TIME
+    duration, jobs = mean_duration(shop), len(shop.jobs)
+    cost = {code: tick_rate(shop, objective)}
+    if traits.over_jobs == "sum" and traits.counts_from == "due":
+        hot, cold, cost[total] = p.tardiness_hot, p.tardiness_cold, p.tardiness_slope
+    elif traits.over_jobs == "sum":
+        hot, cold = p.sum_hot, p.sum_cold
+    elif traits.over_jobs == "max":
+        hot, cold, cost[total] = p.maximum_hot, p.maximum_cold, p.maximum_slope / jobs
+        cost[TOTAL_MACHINE_LOAD] = p.maximum_work / max(1, shop.n_machines)
+    else:
+        hot, cold, cost[total] = p.load_hot, p.load_cold, p.load_slope / jobs
+    if shop.week and traits.over_jobs != "sum":  # a sum's heat follows how long its jobs wait
+        hot *= p.shift_heat
+    true_cost = {total: _TIE_BREAK / (duration * jobs * len(shop.ops)), code: cost[code]}
+    function = CostFunction(
+        cost=by_measure(cost),
+        true_cost=by_measure(true_cost),
+        anchors=np.zeros(0, PLACED_ROW),
+        ceilings=by_measure({}, math.inf),
+        penalties=by_measure({}),
+    )
+    return AnnealingSetup(function, hot * duration, cold * duration)
+
+
+def tick_rate(shop: Shop, objective: str) -> float:
+    """How many ticks of delay one unit of an objective, as kernels measure it, is worth."""
+    traits = TRAITS[objective]
+    if traits.unit == "jobs":
+        return _TARDY_JOB_COST * mean_duration(shop)
+    if traits.is_weighted:
+        return 1 / (float(shop.jobs["weight"].mean()) or 1)
+    column = {"money": "cost", "energy": "power"}.get(traits.unit)
+    return 1 / (float(shop.resources[column].max()) or 1) if column else 1.0
+
+
+def capped(shop: Shop, setup: AnnealingSetup, ceilings: Mapping[str, float]) -> AnnealingSetup:
+    """A setup with ceilings on objectives, given as kernels measure those."""
+    own, limits = setup.function, {CODES[name]: ceiling for name, ceiling in ceilings.items()}
+    function = own._replace(
+        cost=own.cost + by_measure({CEILING_PENALTY: _CEILING_COST}),
+        true_cost=own.true_cost + by_measure({CEILING_PENALTY: _CEILING_TRUE_COST}),
+        ceilings=by_measure(limits, math.inf),
+        penalties=by_measure({CODES[name]: tick_rate(shop, name) for name in ceilings}),
+    )
+    return setup._replace(function=function)
+
+
+def anchored(shop: Shop, objective: str, anchors: Records) -> AnnealingSetup:
+    """An objective for which each operation that is off its anchor costs a mean duration."""
+    per_move = mean_duration(shop)
+    cost = by_measure({CODES[objective]: tick_rate(shop, objective), MOVED: per_move})
+    places = anchors[list(PLACED_ROW.names or ())].astype(PLACED_ROW)
+    function = CostFunction(cost, cost, places, by_measure({}, math.inf), by_measure({}))
+    return AnnealingSetup(function, *(heat * per_move for heat in _ANCHORED_HEAT))

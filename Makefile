@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 
-.PHONY: demo test lint
+.PHONY: demo test quick lint
 
 demo: $(VENV)/.installed
 	$(VENV)/bin/drfjssp solve problems/campaign_week --start 2027-03-01 --objective total_flow_time --out out
@@ -9,6 +9,12 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(VENV)/bin/pytest -n auto --maxprocesses 4
+
+# The model, the builder and the searches: what most changes can break, in a minute or two.
+quick: $(VENV)/.installed-dev
+	$(VENV)/bin/pytest -n auto --maxprocesses 4 -x tests/model tests/test_public_api.py \
+		tests/kernels/test_builder*.py tests/kernels/test_decoder.py \
+		tests/search/test_ruin_recreate.py tests/search/test_quality.py tests/solver/replan
 
 lint: $(VENV)/.installed-dev
 	$(VENV)/bin/ruff check .

@@ -48,7 +48,7 @@ def with_due_dates(shop: Instance, factor: float) -> Instance:
 
 
 def worker_shop(seed: int) -> Instance:
-    """A flexible job shop in which a worker attends throughout, and each works at their own pace."""
+    """A flexible job shop in which workers attend throughout, each at their own pace."""
     rng = random.Random(seed)
     n_jobs, n_machines = rng.choice([(10, 5), (10, 10), (15, 8), (20, 5), (20, 10), (30, 10)])
     machines = [f"M{number}" for number in range(n_machines)]

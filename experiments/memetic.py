@@ -2,7 +2,7 @@
 
     python -m experiments.memetic DATA [--labs FOLDER] [--part NAME ...]
 
-Runs are stored as they end, so the command resumes. docs/benchmarks.md describes the parts.
+Runs are stored as they end, so the command resumes. results/README.md describes the parts.
 """
 
 import csv

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 
 RESULTS = Path(__file__).parent / "results"
-_PAGE = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+_PAGE = RESULTS / "README.md"
 
 Table = list[dict[str, object]]
 
@@ -21,7 +21,7 @@ def show(rows: Table) -> str:
 
 
 def publish(name: str, rows: Table) -> None:
-    """Print a table, and put it between the markers of that name on the benchmarks page."""
+    """Print a table, and put it between the markers of that name on the page of results."""
     text = show(rows)
     block = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
     page = block.sub(lambda found: found[1] + text + found[2], _PAGE.read_text(encoding="utf-8"))

@@ -17,7 +17,7 @@ _EQUAL = 1e-6  # per cent
 
 
 def tables(runs: pd.DataFrame, known: dict[str, Suite]) -> dict[str, Table]:
-    """The tables by their names on the benchmarks page."""
+    """The tables by their names on the page of results."""
     auto = runs[runs.method == AUTO]
     return {
         "benchmark": list(_comparisons(runs, known)),

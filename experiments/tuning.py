@@ -32,58 +32,15 @@ from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 from experiments.instances import lab, worker_shop
 from experiments.reporting import RESULTS, Table, show
 
-DEFAULTS: Mapping[str, float] = Parameters()._asdict() | SetupParameters()._asdict()
-OFF: Mapping[str, float] = dict.fromkeys(Parameters._fields, 0.0)
-OFF = dict.fromkeys(
-    [
-        "job_move",
-        "priority_move",
-        "crew_move",
-        "tail_moves",
-        "merge",
-        "swap",
-        "split",
-        "lone_operation",
-        "by_release",
-        "aligned",
-        "across_fork",
-        "whole_job",
-        "swap_in_place",
-        "to_predecessor",
-        "with_successors",
-        "late_job",
-        "latest_part",
-        "detach",
-        "demote",
-        "scarce_part",
-        "batch_shift",
-        "to_other_start",
-        "whole_crew",
-        "prefer_scarce",
-        "redraw",
-        "noise",
-        "by_slack",
-        "by_completion",
-        "crew_by_completion",
-        "by_load",
-        "free_seeds",
-        "freed",
-        "wait",
-        "max_price",
-        "changeover_price",
-        "ripple",
-        "load_cost",
-        "scarce_end_cost",
-        "end_cost",
-        "max_per_allowance",
-        "heat_exponent",
-        "campaign_share",
-        "maximum_work",
-        "maximum_slope",
-        "tardiness_slope",
-    ],
-    0.0,
-) | {"load_fading": 1, "short_wait": 1e9}
+DEFAULTS: dict[str, float] = Parameters()._asdict() | SetupParameters()._asdict()
+_OPTIONAL = (
+    *("batch_move", "run_move", "job_move", "pool_move", "merge", "swap", "split"),
+    *(name for name in DEFAULTS if name.startswith("p_")),
+    *("max_price", "load_cost", "end_cost", "campaign_share", "max_per_allowance"),
+    *("heat_exponent", "tardiness_slope", "maximum_slope", "sum_tails", "maximum_tails"),
+)
+OFF = dict.fromkeys(_OPTIONAL, 0.0) | {"short_wait": 1e9}
+"""The value at which a part is switched off."""
 
 _SEEDS = range(1, 11)  # of the instances; the benchmarks' seeds are above 100
 _SHARE_CHANGED = 0.25
@@ -115,6 +72,7 @@ GROUPS = {
     "weeks": Group(_week, "total_completion_time"),
     "shifts": Group(lab, "total_flow_time"),
     "workers": Group(worker_shop, "makespan"),
+    "loads": Group(worker_shop, "max_machine_load"),
 }
 
 
@@ -169,38 +127,7 @@ def _changes(study: str) -> dict[str, tuple[str, float]]:
 def _scaled(name: str, factor: float) -> float:
     """A probability is scaled by its odds, so that it stays below 1."""
     value = DEFAULTS[name]
-    return value * factor / (1 + value * (factor - 1)) if name in PROBABILITIES else value * factor
-
-
-PROBABILITIES = [
-    "lone_operation",
-    "by_release",
-    "aligned",
-    "across_fork",
-    "whole_job",
-    "swap_in_place",
-    "to_predecessor",
-    "with_successors",
-    "late_job",
-    "latest_part",
-    "detach",
-    "demote",
-    "scarce_part",
-    "shift",
-    "batch_shift",
-    "earlier",
-    "to_other_start",
-    "whole_crew",
-    "prefer_scarce",
-    "redraw",
-    "noise",
-    "by_slack",
-    "by_completion",
-    "crew_by_completion",
-    "by_load",
-    "free_seeds",
-    "wait",
-]
+    return value * factor / (1 + value * (factor - 1)) if name.startswith("p_") else value * factor
 
 
 def _trials(study: str, groups: Sequence[str], runs: int, seconds: float, seed: int) -> list[Trial]:

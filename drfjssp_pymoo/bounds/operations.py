@@ -69,11 +69,7 @@ def _relaxed(
         inward = ((grid.up(start), grid.down(end)) for start, end in operation.attendance)
         attendance = tuple((min(start, end), end) for start, end in inward)
     grows = bool(attendance) and max_batch > 1 and operation.extra_time > 0
-    closing = (
-        [time == attendance[-1][1] for options in own.worker_options for _, time in options]
-        if grows
-        else []
-    )
+    closing = [time == attendance[-1][1] for time in own.durations] if grows else []
     return RelaxedOperation(
         machines={machine: time for machine, time in machines.items() if machine >= 0},
         workers={worker: time for worker, time in workers.items() if worker >= 0},

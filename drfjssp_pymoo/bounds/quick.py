@@ -74,16 +74,12 @@ def _idlest_load(ticked: TickedInstance) -> float:
         return math.inf
     most, total = [0] * len(ticked.instance.workers), 0
     for operation in ticked.operations:
-        options = {
-            worker for pairs in operation.worker_options for worker, _ in pairs if worker >= 0
-        }
-        options.update(operation.fixed.attendants if operation.fixed else ())
-        longest = max(
-            operation.extra_time, *(time for own in operation.worker_options for _, time in own)
-        )
-        attended = sum(end - start for start, end in operation.spans(longest)) if options else 0
+        workers = {worker for worker in operation.workers if worker >= 0}
+        workers.update(operation.fixed.attendants if operation.fixed else ())
+        longest = max(operation.extra_time, *operation.durations)
+        attended = sum(end - start for start, end in operation.spans(longest)) if workers else 0
         total += attended
-        for worker in options:
+        for worker in workers:
             most[worker] += attended
     return min(*most, total // len(most))
 

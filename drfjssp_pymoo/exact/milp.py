@@ -95,9 +95,7 @@ def _require_buildable(ticked: TickedInstance) -> None:
     )
     on_worker: Counter[int] = Counter()
     for operation in ticked.operations:
-        for worker in {worker for options in operation.worker_options for worker, _ in options} - {
-            UNATTENDED
-        }:
+        for worker in operation.workers - {UNATTENDED}:
             on_worker[worker] += max(1, len(operation.attendance))
     rows = sum(
         n * (n + 2 * len(ticked.machine_calendars[m].blocked)) for m, n in on_machine.items()

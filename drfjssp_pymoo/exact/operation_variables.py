@@ -35,7 +35,7 @@ class Hint(NamedTuple):
 
 
 class OperationVariables:
-    """Every member of a batch has the variables of the whole run; only its batch_head uses resources.
+    """Every member of a batch has the variables of the whole run; only its head uses resources.
 
     Attributes:
         machine_options, worker_options: Per mode, or per resource where the duration is constant.

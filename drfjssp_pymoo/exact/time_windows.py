@@ -30,7 +30,7 @@ def by_job(ticked: TickedInstance, per_operation: Sequence[Item]) -> list[list[I
 
 
 def durations(operation: TickedOperation) -> list[int]:
-    return sorted({duration for options in operation.worker_options for _, duration in options})
+    return sorted(operation.durations)
 
 
 def duration_of(operation: TickedOperation, placed: Placement) -> int:

@@ -60,8 +60,7 @@ class Encoding:
         self.n_layers = START_DELAY + self._n_delays + self._n_attendants + has_batches
         self.shop = shop._replace(has_waits=waits, split_layer=has_batches * (self.n_layers - 1))
         self.can_violate = _can_violate(ticked)
-        job_ends = np.cumsum([len(job.operations) for job in ticked.jobs])
-        self.job_of_branch = np.searchsorted(job_ends, shop.jobs["first_op"], side="right")
+        self.job_of_branch = np.array(ticked.job_of)[shop.jobs["first_op"]]
         self._row, self._threads = placement_row(max_attendants(ticked)), threading.local()
         if not self.is_basic:
             self.tables  # noqa: B018  An unknown rule is refused at once.
@@ -212,7 +211,7 @@ class Encoding:
         return self.ticked.grid.time(1) if TRAITS[name].unit == "time" else 1.0
 
     def _decode(self, genes: Ints, with_loads: bool, values: Floats, violations: Floats) -> Records:
-        """Fill a row of both arrays for each chromosome. Return the last one's rows, in a buffer."""
+        """Fill both arrays, a row a chromosome. Return the last one's places, in a buffer."""
         if self.is_basic:
             decoder.evaluate(self.shop, genes, with_loads, self._workspace, values)
             return self._workspace.placed

@@ -90,17 +90,15 @@ class _Packer:
         )
 
     def _op_type(self, operation: TickedOperation, count: int) -> OpTypeRow:
-        worker_options = [
+        mode_ranges = [
             extend(self._modes, [ModeRow(worker=w, duration=d) for w, d in options])
             for options in operation.worker_options
         ]
         choices = []
         for index, machine in enumerate(operation.machines):
-            first_mode, end_mode = worker_options[index % len(worker_options)]
+            first_mode, end_mode = mode_ranges[index % len(mode_ranges)]
             choices.append(ChoiceRow(machine=machine, first_mode=first_mode, end_mode=end_mode))
-        workers = {worker for options in operation.worker_options for worker, _ in options} - {
-            UNATTENDED
-        }
+        workers = operation.workers - {UNATTENDED}
         self._demand[[machine for machine in operation.machines if machine >= 0]] += count
         n_spans = len(operation.spans(0)) + 1  # one for an attended changeover
         self._demand[[self.n_machines + worker for worker in workers]] += count * n_spans
@@ -114,9 +112,7 @@ class _Packer:
             attended=sum(end - start for start, end in operation.attendance),
             can_wait=operation.can_wait,
             shortest=operation.shortest,
-            longest=max(
-                duration for options in operation.worker_options for _, duration in options
-            ),
+            longest=max(operation.durations),
             fixed=operation.fixed is not None,
             fixed_start=operation.fixed.start if operation.fixed else 0,
             fixed_end=operation.fixed.end if operation.fixed else 0,

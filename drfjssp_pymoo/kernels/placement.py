@@ -24,7 +24,7 @@ def fit(
 ) -> None:
     """Set the earliest start and end from `ready` on, for the machine, worker and duration given.
 
-    Gaps count, on both resources. A last intervention that can wait is put off by at least `finish_delay`.
+    Gaps count, on both resources. A last intervention that can wait gets `finish_delay` or more.
     """
     row = shop.op_types[op_type]
     if row.fixed:

@@ -252,11 +252,6 @@ class DRFJSSP(Problem):
         self._build_tables()
 
 
-def code_of(objective: Objective) -> int:
-    """The kernels' number for an objective; -1 for a user's function."""
-    return list(OBJECTIVES).index(objective) if isinstance(objective, str) else -1
-
-
 def as_drfjssp(problem: object, user: object) -> DRFJSSP:
     """Return the problem, if it is one that our operators and algorithms understand."""
     if not isinstance(problem, DRFJSSP):

@@ -5,12 +5,11 @@ an `incumbent` and a `budget`. A search is a generator that pauses every few mil
 `SUPPORTED` lists the features that it knows; on any other instance it stands aside. Ruin and
 recreate has no such list, since it leaves the rules to `kernels.builder`.
 
-    annealing/       simulated annealing of a list of operations, for any built-in objective
-    ruin_recreate/   annealing by taking runs out and booking them again, for every rule
-    cooling          one walk of whichever of those two suits the instance
-    beam/            beam search in order of time, for sums over jobs and makespans
-    graph/           tabu search on the disjunctive graph, for shops without workers
-    directed/        short walks among several objectives, for fronts
-    cheapest_modes   objectives that need no search
-    precompile       filling a cold cache on two cores
+    ruin_recreate/    the local search: annealing by removing runs and booking them again
+    annealing_setup   its temperatures for each objective; cost_function is what it minimises
+    beam/             beam search in order of time, for sums over jobs and makespans
+    graph/            tabu search on the disjunctive graph, for shops without workers
+    fronts/           brief walks among several objectives
+    cheapest_modes    objectives that need no search
+    precompile        filling a cold cache on two cores
 """

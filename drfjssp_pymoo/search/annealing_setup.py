@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from drfjssp_pymoo.kernels.objectives import CODES, TOTAL_COMPLETION_TIME, TOTAL_MACHINE_LOAD
+from drfjssp_pymoo.kernels.objectives import CODES, TOTAL_COMPLETION_TIME
 from drfjssp_pymoo.kernels.tables import PLACED_ROW, Records, Shop
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.cost_function import CEILING_PENALTY, MOVED, CostFunction, by_measure
@@ -24,10 +24,9 @@ class SetupParameters(NamedTuple):
     tardiness_hot: float = 0.9
     tardiness_cold: float = 0.17
     tardiness_slope: float = 0.05  # also for the number of tardy jobs
-    maximum_hot: float = 0.15
-    maximum_cold: float = 0.01
-    maximum_slope: float = 0.1  # per job
-    maximum_work: float = 0.5  # the weight of a machine's mean load
+    maximum_hot: float = 0.3
+    maximum_cold: float = 0.05
+    maximum_slope: float = 0.02  # per job
     load_hot: float = 0.1
     load_cold: float = 0.0001
     load_slope: float = 0.02  # per job
@@ -73,7 +72,6 @@ def annealing_setup(shop: Shop, objective: str, p: SetupParameters = PARAMETERS)
         hot, cold = p.sum_hot, p.sum_cold
     elif traits.over_jobs == "max":
         hot, cold, cost[total] = p.maximum_hot, p.maximum_cold, p.maximum_slope / jobs
-        cost[TOTAL_MACHINE_LOAD] = p.maximum_work / max(1, shop.n_machines)
     else:
         hot, cold, cost[total] = p.load_hot, p.load_cold, p.load_slope / jobs
     if shop.week and traits.over_jobs != "sum":  # a sum's heat follows how long its jobs wait

@@ -45,7 +45,7 @@ class Incumbent:
         self.value, self.violation = evaluate(x)
         self.lower_bound = -math.inf
         self.infeasibility: InfeasibleError | None = None
-        self._first_ops = np.cumsum([0, *(len(j.operations) for j in encoding.ticked.jobs)])[:-1]
+        self._first_ops = np.array([own.start for own in encoding.ticked.operations_of])
         self._lock = threading.Lock()
 
     @property
@@ -56,7 +56,7 @@ class Incumbent:
         return meets(self.value, self.lower_bound)
 
     def offer(self, placed: Records) -> float:
-        """Keep a schedule if it is the best so far. Return its value, or infinity on a violation."""
+        """Keep a schedule if it is the best so far. Return its value; infinity if it is invalid."""
         return self.offer_chromosome(self.encoding.chromosome(placed))
 
     def offer_chromosome(self, x: Ints) -> float:

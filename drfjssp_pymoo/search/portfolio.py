@@ -46,15 +46,14 @@ class PortfolioParameters:
     # Up to how many free operations CP-SAT has a fair chance of a proof.
     provable_sum: int = 32
     provable_other: int = 110
-    general_bound: float = (
-        0.1  # the share of the budget that the bound plans for, on a general instance
-    )
+    general_bound: float = 0.1  # the share that the bound plans for, on a general instance
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
     before_feasibility: float = 0.15  # the share after which CP-SAT helps to find a first schedule
     before_refusal: float = 0.03  # the share that a search gets if it ignores a rule and breaks it
     # How far behind annealing the beam may be and go on. Odd threads are patient, in case the
     # trial was too short for the beam's tuning.
-    beam_margins: tuple[float, float] = (1.003, 1.03)
+    beam_margins: tuple[float, float] = (1.02, 1.05)
+    margin_beside_graph: float = 1.003
     polishing_heat: float = 0.08  # cool enough to keep the structure of the beam's schedule
     min_heat_exponent: float = -2.5  # short walks start at 2 ** (this to 0) of the full heat
 
@@ -67,8 +66,8 @@ LocalSearch = Callable[[Incumbent, np.random.Generator], Steps]
 def is_provable(ticked: TickedInstance, objective: str) -> bool:
     """Whether the instance is small enough for CP-SAT to have a fair chance of a proof."""
     is_sum = TRAITS[objective].over_jobs == "sum"
-    most = PARAMETERS.provable_sum if is_sum else PARAMETERS.provable_other
-    return sum(not operation.fixed for operation in ticked.operations) <= most
+    limit = PARAMETERS.provable_sum if is_sum else PARAMETERS.provable_other
+    return sum(not operation.fixed for operation in ticked.operations) <= limit
 
 
 class Portfolio:
@@ -152,9 +151,8 @@ class Portfolio:
             ends = 1 if budget.threads > 1 else PHASES.lone_feasibility
             annealing = self._anneal(budget.progress() + p.before_feasibility, random_state)
             for steps in (annealing, self._prove(ends, random_state)):
-                yield from takewhile(
-                    lambda _: incumbent.violation, steps if incumbent.violation else ()
-                )
+                if incumbent.violation:
+                    yield from takewhile(lambda _: incumbent.violation, steps)
 
     def _promising_beam(self) -> restarts.BeamSearch | None:
         """The beam, if it may win. For a makespan it needs interventions to pack."""
@@ -173,7 +171,7 @@ class Portfolio:
                 yield from self.budget.until(PHASES.lone_graph, steps)
             rival = self.incumbent.value
             yield from self.budget.until(PHASES.beam_beside_graph, passes)
-            if beam.value < rival * PARAMETERS.beam_margins[0]:
+            if beam.value < rival * PARAMETERS.margin_beside_graph:
                 yield from self.budget.until(PHASES.beam, passes)
         yield from self.budget.until(1, steps)
 
@@ -207,10 +205,8 @@ class Portfolio:
         self, search: restarts.BeamSearch | memetic.GraphSearch, steps: Steps
     ) -> Steps:
         """Give up a search once its best schedule breaks a rule that it ignores."""
-        ends = self._refusal_ends()
-        yield from takewhile(
-            lambda _: not search.is_refused or self.budget.progress() < ends, steps
-        )
+        ends, progress = self._refusal_ends(), self.budget.progress
+        yield from takewhile(lambda _: not search.is_refused or progress() < ends, steps)
 
     def _refusal_ends(self) -> float:
         return self.budget.progress() + PARAMETERS.before_refusal

@@ -83,9 +83,9 @@ def _offer_first(sampling: Any, problem: DRFJSSP, attempt: Attempt) -> Evaluated
 
 
 def unsearched(problem: DRFJSSP, attempt: Attempt) -> Sequence[Schedule]:
-    """Return a first schedule, if it is valid, for an attempt that was stopped before it had one."""
+    """Return a first schedule, if it is valid, for an attempt that was stopped without one."""
     is_small = problem.n_operations <= _MAX_OPERATIONS_FOR_M_LAST_IN_PYTHON
-    # On a general instance M-LAST costs about one decoding, and a random order would break hold times.
+    # On a general instance M-LAST costs about one decoding, and a random order breaks hold times.
     sampling = MLAST() if is_small or not problem.encoding.is_basic else IJPR()
     with without_compiling():
         _offer_first(warm_or(sampling, attempt), problem, attempt)
@@ -102,9 +102,8 @@ def _auto(problem: DRFJSSP, attempt: Attempt) -> None:
 
 def _ga(mlast_weight: float, problem: DRFJSSP, attempt: Attempt) -> None:
     _offer_first(warm_or(MLAST() if mlast_weight else IJPR(), attempt), problem, attempt)
-    _optimise(
-        PaperGA(sampling=warm_or(MixedSampling(mlast=mlast_weight), attempt)), problem, attempt
-    )
+    sampling = warm_or(MixedSampling(mlast=mlast_weight), attempt)
+    _optimise(PaperGA(sampling=sampling), problem, attempt)
 
 
 def _m_last(problem: DRFJSSP, attempt: Attempt) -> None:

@@ -101,13 +101,9 @@ class _FrontAttempt:
             self.bounds[column] = search.lower_bound
 
     def search_gaps(self, share: float) -> None:
-        """Search the gaps until none is left, the attempt ends, or for this share of generations."""
+        """Search the gaps until none is left or time is up, or for this share of generations."""
         p, problem, attempt, region = PARAMETERS, self.problem, self.attempt, Region(self.bounds)
-        seconds = (
-            share * attempt.generations * GENERATION_SECONDS
-            if attempt.generations
-            else attempt.remaining
-        )
+        seconds = share * (attempt.generations or 0) * GENERATION_SECONDS or attempt.remaining
         names, began = [str(name) for name in problem.objectives], attempt.elapsed
         gaps = GapSearch(problem.encoding, names, self.archive, self.offer, seconds, region)
         prover = GapProver(problem.encoding, names, region, self.offer)

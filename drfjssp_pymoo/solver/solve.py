@@ -104,9 +104,8 @@ def solve(
             search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
         rows = None if warm_start is None else warm_rows(instance, warm_start)
         seed = getattr(method, "seed", None) if seed is None else seed
-        attempt = Attempt(
-            time_limit, generations, 0 if seed is None else whole_number("seed", seed), rows
-        )
+        seed = 0 if seed is None else whole_number("seed", seed)
+        attempt = Attempt(time_limit, generations, seed, rows)
         waits = waits or name in _METHODS_THAT_WAIT or rows is not None
         problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
         attempt.reserve_for(instance.n_operations)
@@ -124,9 +123,8 @@ def solve(
             return front_of(schedules, objectives, name, attempt)
         if second and not attempt.interrupted:
             attempt.time_limit = time_limit
-            schedules = [
-                _break_ties(search, problem, schedules[0], second[0], attempt, report, stop)
-            ]
+            best = _break_ties(search, problem, schedules[0], second[0], attempt, report, stop)
+            schedules = [best]
         result = result_of(schedules[0], objectives[0], name, attempt)
         return replace(result, then=objective_name(second[0])) if second else result
 

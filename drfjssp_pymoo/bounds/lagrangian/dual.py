@@ -5,8 +5,8 @@ So each minimum is replaced by a soft one, -T log(sum(exp(-cost / T))), with a t
 (Nesterov 2005). The ascent runs in rounds, each colder, longer and on finer periods than the last.
 Bounds always come from the true minima. The last rounds add cuts, where a worker is scarce.
 
-A general instance has far larger tables, and no search that needs its multipliers. It gets one short
-sweep from warm to cold instead, sized to the time that the caller can spare.
+Most general instances have far larger tables, and no search that needs the multipliers. They get a
+short sweep from warm to cold instead, sized to the time that the caller can spare.
 """
 
 import math
@@ -118,7 +118,7 @@ def lagrangian_bounds(
     parameters: DualParameters = _DEFAULTS,
     seconds: float = math.inf,
 ) -> Bounds:
-    """Yield the best bound so far, in the user's unit; after each plain round, its multipliers too.
+    """Yield the best bound so far, in the user's unit; after a round without cuts, its multipliers.
 
     `makespan`, in ticks, is that of a good schedule. It sets how far the periods reach, and any
     value gives a valid bound. `seconds` is about how long a general instance's sweep should take.
@@ -131,7 +131,7 @@ def lagrangian_bounds(
         return
     subproblems = Subproblems(ticked, jobs, objective)
     if not subproblems.jobs:
-        yield in_unit(ticked, objective, subproblems.finished_cost), None
+        yield in_unit(ticked, objective, subproblems.done_cost), None
         return
     origin = min(node.head for job in subproblems.jobs for node in job.nodes)
     origin -= origin % (subproblems.shift_grain or 1)
@@ -143,10 +143,7 @@ def lagrangian_bounds(
     best = -math.inf
     for bound, multipliers in steps:
         if bound > best:
-            best, total = (
-                bound,
-                in_unit(ticked, objective, subproblems.finished_cost + max(0.0, bound)),
-            )
+            best, total = bound, in_unit(ticked, objective, subproblems.done_cost + max(0.0, bound))
         yield total, multipliers
 
 

@@ -51,7 +51,7 @@ class Subproblems:
     Attributes:
         jobs: Each with its number of copies.
         op_types: The variants of each distinct operation.
-        finished_cost: The cost of the jobs that have no work left.
+        done_cost: The cost of the jobs that have no work left.
         shift_grain: The most ticks that divide every start and end of a shift; 0 without shifts.
     """
 
@@ -67,16 +67,14 @@ class Subproblems:
         edges = [edge for own in calendars for window in own.windows for edge in window]
         self.shift_grain = math.gcd(ticked.week, *edges) if edges else 0
         self.n_resources = len(calendars)
-        self.finished_cost = 0.0
+        self.done_cost = 0.0
         self.jobs: Counter[Subproblem] = Counter()
         numbers: dict[tuple[Variant, ...], int] = {_NOTHING: 0}
         number_of = cache(lambda own: numbers.setdefault(variants(own, ticked, cuts), len(numbers)))
         for job, copies in Counter(jobs).items():
             weight, date = terms(objective, job)
             if not job.free:
-                self.finished_cost += copies * float(
-                    job_cost(objective, weight, date, job.completion)
-                )
+                self.done_cost += copies * float(job_cost(objective, weight, date, job.completion))
             elif weight:
                 nodes = [
                     TreeNode(number_of(own.op_type), own.head, own.op_type.min_gap, successor)

@@ -25,22 +25,18 @@ def _add_candidates(formulation: Formulation, candidates: list[OperationVariable
     shared = {own.number: _shared(formulation, own) for own in candidates}
     members: dict[int, list[Literal]] = defaultdict(list)
     for index, member in enumerate(candidates):
-        batch_heads = formulation.joins[member.number] = {}
-        for batch_head in candidates[:index]:
-            if _may_share(formulation, member, batch_head):
-                joins = formulation.integer(0, 1, member.hint.batch_head == batch_head.number)
-                batch_heads[batch_head.number] = joins
-                members[batch_head.number].append(joins)
-                model.add_implication(joins, batch_head.leads)
-                for own, heads_own in zip(
-                    shared[member.number], shared[batch_head.number], strict=True
-                ):
+        heads = formulation.joins[member.number] = {}
+        for head in candidates[:index]:
+            if _may_share(formulation, member, head):
+                joins = formulation.integer(0, 1, member.hint.batch_head == head.number)
+                heads[head.number] = joins
+                members[head.number].append(joins)
+                model.add_implication(joins, head.leads)
+                for own, heads_own in zip(shared[member.number], shared[head.number], strict=True):
                     model.add(own == heads_own).only_enforce_if(joins)
-        model.add_exactly_one(member.leads, *batch_heads.values())
-    for batch_head in candidates:
-        model.add(batch_head.others == total(members[batch_head.number])).only_enforce_if(
-            batch_head.leads
-        )
+        model.add_exactly_one(member.leads, *heads.values())
+    for head in candidates:
+        model.add(head.others == total(members[head.number])).only_enforce_if(head.leads)
 
 
 def _shared(formulation: Formulation, variables: OperationVariables) -> list[Linear]:

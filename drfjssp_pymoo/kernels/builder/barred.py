@@ -27,10 +27,7 @@ def barred_workers(
     from the operations that need another.
     """
     tied = [op for op, group in enumerate(groups) if len(group) > 1 or ticked.other_worker[op]]
-    eligible = {
-        op: {worker for options in ticked.operations[op].worker_options for worker, _ in options}
-        for op in tied
-    }
+    eligible = {op: ticked.operations[op].workers for op in tied}
     cannot_attend: list[set[int]] = [set() for _ in groups]
     cannot_start: list[set[int]] = [set() for _ in groups]
     is_changed = True

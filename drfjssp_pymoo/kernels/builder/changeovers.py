@@ -21,7 +21,7 @@ def is_in_sequence(builder: Builder, head: int) -> bool:
 
 @routine
 def run_at(builder: Builder, machine: int, entry: int) -> int:
-    """The head at this entry of the sequence; NONE before the machine's first and after its last."""
+    """The head at this entry of a machine's sequence; NONE before its first and after its last."""
     if builder.rules.resources[machine].first_entry <= entry < builder.end_entries[machine]:
         return builder.entries[entry].value
     return NONE

@@ -8,6 +8,7 @@ from drfjssp_pymoo.kernels.builder.state import ANY, BEST, TRIED, Builder
 from drfjssp_pymoo.kernels.eligibility import attended_time, span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.tables import NEVER
+from drfjssp_pymoo.kernels.timeline import free_from
 
 _AS_REQUESTED, _ANY_ATTENDANT, _ANY_WORKER, _ANY_MACHINE = range(4)
 
@@ -56,6 +57,9 @@ def _cheapest_place(builder: Builder, head: int, ready: int, ends_by: int) -> bo
         if machine != ANY and machine != on.machine:
             continue
         machine_price = 0.0 if on.machine == NONE else builder.prices[on.machine]
+        first = ready
+        if worker == ANY and on.machine != NONE:  # no worker need look at the machine's past again
+            first = free_from(builder.timelines, on.machine, ready, shop.op_types[op_type].shortest)
         for mode in range(on.first_mode, on.end_mode):
             by = shop.modes[mode]
             if worker != ANY and worker != by.worker:
@@ -64,10 +68,10 @@ def _cheapest_place(builder: Builder, head: int, ready: int, ends_by: int) -> bo
             worker_price = 0.0 if by.worker == NONE else builder.prices[shop.n_machines + by.worker]
             price = machine_price * length + worker_price * attended_time(shop, op_type, length)
             latest = min(ends_by, ready + int(best.cost - price)) - length
-            if latest < ready or not may_start(builder, head, on.machine, by.worker):
+            if latest < first or not may_start(builder, head, on.machine, by.worker):
                 continue
             tried.choice, tried.worker, tried.duration = choice, by.worker, by.duration
-            if fit(builder, head, ready, latest) and tried.end <= ends_by:
+            if fit(builder, head, first, latest) and tried.end <= ends_by:
                 price += builder.changeover_price[0] * tried.changeover
                 tried.cost = tried.end - ready + price + worker_price * tried.attended_changeover
                 if tried.cost < best.cost:

@@ -39,7 +39,7 @@ def decode(
     values: Floats,
     violations: Floats,
 ) -> None:
-    """Fill a row of `values` and `violations` for each chromosome. The last stays in the builder."""
+    """Fill a row of `values` and `violations` for each chromosome. The builder keeps the last."""
     builder = by_reference(tables)
     for row in range(len(chromosomes)):
         reset(builder)

@@ -15,7 +15,7 @@ ANY = -2
 class PlacementRequest(NamedTuple):
     """How an operation is to be placed. In a batch, the head's request counts.
 
-    What cannot be met is given up in turn: the finish delay and attendants, the worker, the machine.
+    What cannot be met is given up in turn: finish delay and attendants, then worker, then machine.
     """
 
     priority: float = 0.0  # of the runs that are ready, the one with the lowest goes next

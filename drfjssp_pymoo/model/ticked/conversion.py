@@ -163,7 +163,7 @@ class JobConverter:
         )
 
     def _worker_options(self, operation: Operation) -> dict[int, WorkerOptions]:
-        """Return the worker options of each eligible machine. A fixed operation has only its own mode."""
+        """Return each eligible machine's worker options. A fixed operation has only its mode."""
         grid, machines, workers = self._grid, self._numbers.machines, self._numbers.workers
         if fixed := operation.fixed:
             duration = grid.up(operation.duration_on(fixed.machine, fixed.worker) or 0)

@@ -35,7 +35,7 @@ class ShiftFilter:
 
     def usable(self, operation: TickedOperation) -> TickedOperation | None:
         """Return the operation with the modes that can fit, or None if none can."""
-        worker_options, never_alone = {}, set()
+        usable, never_alone = {}, set()
         known: dict[tuple[Calendar, int], tuple[WorkerOptions, list[int]]] = {}
         for machine, options in operation.choices():
             if (calendar := self._machines[machine]) is None:
@@ -44,27 +44,21 @@ class ShiftFilter:
                 known[key] = self._usable_options(operation, calendar, options)
             kept, not_alone = known[key]
             if kept:
-                worker_options[machine] = kept
+                usable[machine] = kept
                 never_alone |= {(machine, worker) for worker in not_alone}
-        if not worker_options:
+        if not usable:
             return None
-        listed = distinct_options(tuple(worker_options.values()))
-        if (tuple(worker_options), listed) == (
-            operation.machines,
-            operation.worker_options,
-        ) and not never_alone:
+        machines, listed = tuple(usable), distinct_options(tuple(usable.values()))
+        if (machines, listed) == (operation.machines, operation.worker_options) and not never_alone:
             return operation
         return replace(
-            operation,
-            machines=tuple(worker_options),
-            worker_options=listed,
-            never_alone=frozenset(never_alone),
+            operation, machines=machines, worker_options=listed, never_alone=frozenset(never_alone)
         )
 
     def _usable_options(
         self, operation: TickedOperation, machine: Calendar, options: WorkerOptions
     ) -> tuple[WorkerOptions, list[int]]:
-        """Return who stays among the worker options, and who of them never starts the operation alone."""
+        """Return the workers who stay, and who of them never starts the operation alone."""
         present = [(pair, own) for pair in options if (own := self._workers[pair[0]]) is not None]
         everybody = tuple(dict.fromkeys(own for _, own in present))
         can_grow = operation.batch_key >= 0 and operation.extra_time > 0
@@ -122,9 +116,7 @@ class ShiftFilter:
         operation, unit = job.operations[position - 1], self._instance.unit or "h"
         who, where = ", ".join(operation.workers), ", ".join(operation.machines)
         machines = [self._machines[machine] for machine in ticked.machines]
-        workers = [
-            self._workers[worker] for options in ticked.worker_options for worker, _ in options
-        ]
+        workers = [self._workers[worker] for worker in sorted(ticked.workers)]
         if not any(machines) or not any(workers):
             return f"there is no shift for {who if any(machines) else where}. Add one"
         if operation.can_pause:
@@ -169,16 +161,9 @@ class ShiftFilter:
         return self._grid.time(max(b - a for own in calendars if own for a, b in own.windows))
 
 
-def distinct_options(worker_options: tuple[WorkerOptions, ...]) -> tuple[WorkerOptions, ...]:
-    """Return the worker options of an operation's machines, or only the first if all are the same."""
-    return (
-        worker_options[:1]
-        if all(
-            options is worker_options[0] or options == worker_options[0]
-            for options in worker_options
-        )
-        else worker_options
-    )
+def distinct_options(options: tuple[WorkerOptions, ...]) -> tuple[WorkerOptions, ...]:
+    """Return the worker options of an operation's machines, or only the first if all are equal."""
+    return options[:1] if options.count(options[0]) == len(options) else options
 
 
 _Need = tuple[TickSpan, tuple[Calendar, ...]]

@@ -43,7 +43,7 @@ class TickedOperation:
         family: Its number in `TickedInstance.families`; 0 is the nameless one.
         batch_key: Free operations with the same key may share a run; -1 shares none.
         handover: True only if there are several interventions.
-        never_alone: The (machine, worker) pairs of `worker_options` whose shifts never let that worker
+        never_alone: The eligible (machine, worker) pairs whose shifts never let that worker
             start it alone. They stay for later interventions, or for a longer batch.
     """
 
@@ -78,8 +78,17 @@ class TickedOperation:
         return self.attendance
 
     @property
+    def workers(self) -> set[int]:
+        """Those who are eligible on some machine, which may be `UNATTENDED`."""
+        return {worker for options in self.worker_options for worker, _ in options}
+
+    @property
+    def durations(self) -> set[int]:
+        return {duration for options in self.worker_options for _, duration in options}
+
+    @property
     def shortest(self) -> int:
-        return min(duration for options in self.worker_options for _, duration in options)
+        return min(self.durations)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ operation has a neighbour on each side, and no kernel needs a test for "none".
 """
 
 from collections import defaultdict
-from graphlib import TopologicalSorter
 from itertools import count
 from typing import NamedTuple
 
@@ -95,7 +94,6 @@ def graph_tables(ticked: TickedInstance) -> GraphTables:
     n_waits = sum(op.machines == (NO_MACHINE,) for op in ticked.operations)
     nodes = zeros(GraphNodeRow, first_machine + n_machines + n_waits)
     nodes["before"] = nodes["after"] = np.arange(len(nodes))
-    nodes["gap"][:n_ops] = [op.min_gap for op in ticked.operations]
     changeovers, places, first_rows = _changeovers(ticked)
     nodes["row"][[first_machine + machine for machine in first_rows]] = list(first_rows.values())
 
@@ -109,44 +107,31 @@ def graph_tables(ticked: TickedInstance) -> GraphTables:
     edges = np.cumsum([0, *(len(op.machines) for op in ticked.operations)])
     nodes["first_mode"][:n_ops], nodes["end_mode"][:n_ops] = edges[:-1], edges[1:]
 
-    job_of = np.repeat(np.arange(n_jobs), [len(job.operations) for job in ticked.jobs])
-    predecessors, successors = _precedences(ticked, job_of.tolist())
+    predecessors: list[list[int]] = [[] for _ in ticked.operations]
+    successors: list[list[int]] = [[] for _ in ticked.operations]
+    depth = np.zeros(n_ops, np.int64)
+    for before, op, min_lag, *_ in ticked.arcs:
+        release = [] if ticked.predecessors[op] else [n_ops + ticked.job_of[op]]
+        predecessors[op] += [*release, *before]
+        nodes["gap"][op], depth[op] = min_lag, max([1, depth[op], *(depth[o] + 1 for o in before)])
+    for job, last in enumerate(ticked.last_operations):
+        predecessors.append([*last])
+        for op in last:
+            successors[op].append(n_ops + job)
+    for op, own in enumerate(predecessors[:n_ops]):
+        for other in (other for other in own if other < n_ops):
+            successors[other].append(op)
     arcs: list[int] = []
     for neighbours, fields in ((predecessors, _IN), (successors, _OUT)):
         for node, (first, *others) in enumerate(neighbours):
             nodes[fields][node] = first, len(arcs), len(arcs) + len(others)
             arcs += others
-    depth = np.zeros(len(nodes), np.int64)
-    for node in TopologicalSorter(dict(enumerate(predecessors[:n_ops]))).static_order():
-        if node < n_ops:
-            depth[node] = 1 + max(depth[other] for other in predecessors[node])
 
     ends = np.full(len(nodes), ticked.now)
     ends[n_ops:first_machine] = [job.release for job in ticked.jobs]
     modes_table, arcs_table = table(NodeModeRow, modes), np.array(arcs, Index)
-    return GraphTables(nodes, modes_table, arcs_table, changeovers, ends, depth[:n_ops], job_of)
-
-
-def _precedences(
-    ticked: TickedInstance, job_of: list[int]
-) -> tuple[list[list[int]], list[list[int]]]:
-    """The predecessors of each operation and each job, and the successors of each operation."""
-    n_ops = len(job_of)
-    inner = {other for own in ticked.predecessors for other in own}
-    last: list[list[int]] = [[] for _ in ticked.jobs]
-    for op, job in enumerate(job_of):
-        if op not in inner:
-            last[job].append(op)
-    predecessors = [
-        [*own] or [n_ops + job, *(op for j in ticked.jobs[job].after_jobs for op in last[j])]
-        for own, job in zip(ticked.predecessors, job_of, strict=True)
-    ]
-    successors = [[] if op in inner else [n_ops + job] for op, job in enumerate(job_of)]
-    for op, own in enumerate(predecessors):
-        for other in own:
-            if other < n_ops:
-                successors[other].append(op)
-    return predecessors + last, successors
+    job_of = np.array(ticked.job_of)
+    return GraphTables(nodes, modes_table, arcs_table, changeovers, ends, depth, job_of)
 
 
 def _families(ticked: TickedInstance) -> dict[int, list[int]]:

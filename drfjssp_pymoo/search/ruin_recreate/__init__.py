@@ -1,15 +1,14 @@
-"""Ruin and recreate (Schrimpf et al. 2000) with annealing, for instances with any rule.
+"""Ruin and recreate (Schrimpf et al. 2000) with annealing: the one local search, for any rule.
 
-A move takes a few runs out of the schedule, perhaps changes who shares a batch, and lets
-`kernels.builder` book them again. The rest stays where it is, so a move books about as many in a
-large lab as in a small one. The moves know no rule but batches: the builder keeps the others, or
-counts an excess. Start reading at `kernel`.
+A move removes a few runs from the schedule, perhaps changes who shares a batch, and lets
+`kernels.builder` book them again. The rest stays where it is. The moves know no rule but batches:
+the builder keeps the others, or counts a violation. Start at `kernel`, whose loop is a move.
 
-    ruin         the moves: which runs are taken out first, as *seeds*
-    batches      the moves that change who shares a run; roles says which operations they pair
-    neighbours   making room on the same resources
-    recreate     in which order, and on which resources, the runs are to be booked again
-    scarcity     which resources hold the jobs up, and what their time is worth
-    state        a walk's tables; parameters has the moves' tuning
-    walk         the Python side of one walk; cooling runs it from hot to cold
+    ruin           which runs a move removes; the first ones are its *seeds*
+    batches        the moves that change who shares a run; swap_classes says which they pair
+    neighbours     making room on the same resources
+    recreate       the requests: in which order, and on which resources, the runs go back
+    shadow_costs   which resources hold the jobs up, and what their time is worth
+    state          a walk's tables; parameters has its tuning
+    walk           the Python side of a walk, with the cooling loop; annealing runs a long one
 """

@@ -2,7 +2,7 @@
 
 Samples that share a run usually share its preparation and its review too. So a move on two
 operations is repeated on their aligned pairs: their predecessors and successors, as far as both
-have one with the same role.
+have one of the same swap class.
 """
 
 from drfjssp_pymoo.kernels.builder import NONE, Builder, join, leave, remove, remove_with_successors
@@ -12,23 +12,17 @@ from drfjssp_pymoo.search.ruin_recreate.draws import any_op, weighted_choice
 from drfjssp_pymoo.search.ruin_recreate.state import MAX_ALIGNED, WalkTables
 
 TRANSFER, MERGE, SWAP, SPLIT = (ZERO + kind for kind in range(4))
-_PARTNERS_SEEN = 48  # of one role; more would cost more than the move
-_MAX_DRAWS = 8
+_PARTNERS_SEEN = 48  # of one class; more would cost more than the move
 
 
 @routine
 def change_batches(walk: WalkTables) -> int:
     """Move an operation to a run nearby, merge two runs, swap or split; return which it was."""
-    p, rng, runs = walk.parameters, walk.rng, walk.builder.runs
-    op, kind = any_op(walk), weighted_choice(rng, (p.transfer, p.merge, p.swap, p.split))
-    for _ in range(_MAX_DRAWS):
-        if _may_share(walk, op) or uniform(rng) < p.lone_operation:
-            break
-        op = any_op(walk)
-    kind = kind if _may_share(walk, op) else SWAP
+    p, rng, runs, op = walk.parameters, walk.rng, walk.builder.runs, any_op(walk)
+    op = op if _may_share(walk, op) else any_op(walk)
+    kind = weighted_choice(rng, (1.0, p.merge, p.swap, p.split)) if _may_share(walk, op) else SWAP
     partner = _partner_nearby(walk, op)
-    reach = uniform(rng) < p.aligned, uniform(rng) < p.aligned
-    walk.move[0].across_fork = 1.0 if uniform(rng) < p.whole_job else p.across_fork
+    reach = uniform(rng) < p.p_aligned, uniform(rng) < p.p_aligned
     if kind == SPLIT or partner == NONE:
         _split(walk, op, reach)
         return SPLIT
@@ -36,10 +30,10 @@ def change_batches(walk: WalkTables) -> int:
         for index in range(_list_members(walk, runs[op].batch_head)):
             _regroup(walk, walk.members[index], partner, reach, kind)
         return kind
-    if uniform(rng) < p.by_release:
+    if uniform(rng) < p.p_by_release:
         goes_later = runs[partner].start > runs[op].start
-        op = _most_extreme(walk, runs[op].batch_head, goes_later)
-        partner = _most_extreme(walk, runs[partner].batch_head, not goes_later)
+        op = _by_release(walk, runs[op].batch_head, goes_later)
+        partner = _by_release(walk, runs[partner].batch_head, not goes_later)
     _regroup(walk, op, partner, reach, kind)
     return kind
 
@@ -51,7 +45,7 @@ def _may_share(walk: WalkTables, op: int) -> bool:
 
 @routine
 def _partner_nearby(walk: WalkTables, op: int) -> int:
-    """An operation of the same role in another run, likelier the closer it is in time."""
+    """An operation of the same class in another run, likelier the closer it is in time."""
     runs, own = walk.builder.runs, walk.classes.ranges[walk.classes.of_op[op]]
     count, partner, nearest = own.end - own.start, NONE, 0.0
     for seen in range(min(count, _PARTNERS_SEEN)):
@@ -84,12 +78,12 @@ def _urgency(walk: WalkTables, op: int) -> float:
 
 
 @routine
-def _most_extreme(walk: WalkTables, head: int, is_latest: bool) -> int:
-    member, found, most = head, head, 0.0
+def _by_release(walk: WalkTables, head: int, is_latest: bool) -> int:
+    member, found, highest = head, head, 0.0
     while member != NONE:
         score = _urgency(walk, member) * (1 if is_latest else -1)
-        if member == head or score > most:
-            found, most = member, score
+        if member == head or score > highest:
+            found, highest = member, score
         member = walk.builder.runs[member].next_member
     return found
 
@@ -101,9 +95,9 @@ def _split(walk: WalkTables, op: int, reach: tuple[bool, bool]) -> None:
     _regroup(walk, op, op, reach, SPLIT)
     cut = _urgency(walk, op)
     for index in range(count):
-        mate = walk.members[index]
-        if mate != op and side * (_urgency(walk, mate) - cut) > 0:
-            _regroup(walk, mate, op, reach, MERGE)
+        member = walk.members[index]
+        if member != op and side * (_urgency(walk, member) - cut) > 0:
+            _regroup(walk, member, op, reach, MERGE)
 
 
 @routine
@@ -114,7 +108,7 @@ def _regroup(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool], 
     for index in range(walk.move[0].n_aligned):
         own, other = walk.aligned[index, 0], walk.aligned[index, 1]
         for member in (own, other):
-            if walk.classes.may_deadlock:  # the builder finds a cycle only among unbooked runs
+            if walk.classes.may_deadlock:  # the builder finds a cycle only among removed runs
                 remove_with_successors(builder, member)
             else:
                 remove(builder, member)
@@ -164,15 +158,15 @@ def _align(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool]) ->
 
 @routine
 def _align_links(walk: WalkTables, own: tuple[int, int], other: tuple[int, int]) -> None:
-    links, roles, move = walk.builder.rules.links, walk.classes.of_op, walk.move[0]
+    links, classes, move = walk.builder.rules.links, walk.classes.of_op, walk.move[0]
     for link in range(own[0], own[1]):
         op = links[link]
-        is_new = roles[op] != NONE and move.n_aligned < MAX_ALIGNED
+        is_new = classes[op] != NONE and move.n_aligned < MAX_ALIGNED
         for index in range(move.n_aligned):
             is_new &= walk.aligned[index, 0] != op
-        if is_new and (own[1] - own[0] == 1 or uniform(walk.rng) < move.across_fork):
+        if is_new and (own[1] - own[0] == 1 or uniform(walk.rng) < walk.parameters.p_across_fork):
             for other_link in range(other[0], other[1]):
-                if roles[links[other_link]] == roles[op]:
+                if classes[links[other_link]] == classes[op]:
                     walk.aligned[move.n_aligned, 0] = op
                     walk.aligned[move.n_aligned, 1] = links[other_link]
                     move.n_aligned += 1

@@ -8,15 +8,20 @@ _SHORTEST_TIME = 1 / 8  # in mean durations
 
 
 @routine
+def coin(rng: Rng) -> bool:
+    return uniform(rng) < 0.5
+
+
+@routine
 def any_op(walk: WalkTables) -> int:
     """An operation that is not fixed."""
     return walk.classes.ops[below(walk.rng, len(walk.classes.ops))]
 
 
 @routine
-def random_time(walk: WalkTables, most: float) -> int:
-    """Up to `most` mean durations. Each doubling is equally likely."""
-    durations = _SHORTEST_TIME * (most / _SHORTEST_TIME) ** uniform(walk.rng)
+def random_time(walk: WalkTables, longest: float) -> int:
+    """Up to `longest` mean durations. Each doubling is equally likely."""
+    durations = _SHORTEST_TIME * (longest / _SHORTEST_TIME) ** uniform(walk.rng)
     return int(durations * walk.scales.duration + uniform(walk.rng))
 
 

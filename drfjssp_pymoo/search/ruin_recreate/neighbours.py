@@ -1,82 +1,91 @@
-"""Making room for evicted runs, by unbooking what shares their resources in a period."""
+"""Making room for removed runs, by removing what shares their resources in a window of time.
 
-from drfjssp_pymoo.kernels.builder import NONE, remove_during, removed, run_length
+A resource's *pool* is those that could take its place in a run.
+"""
+
+from drfjssp_pymoo.kernels.builder import NONE, remove, remove_during, removed, run_length
 from drfjssp_pymoo.kernels.eligibility import find_choice, random_choice, random_worker
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import below, uniform
-from drfjssp_pymoo.search.ruin_recreate.draws import random_time
+from drfjssp_pymoo.search.ruin_recreate.draws import any_op, coin, random_time
 from drfjssp_pymoo.search.ruin_recreate.recreate import request_pair
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
-_SMALL_CREW = 3  # of a larger crew, about this many members are drawn
-_RIVALS = 2
+_SMALL_POOL = 3  # of a larger pool, about this many members are drawn
+_RIVALS = 3  # so many more operations are drawn, to find one on a scarce resource
 
 
 @routine
 def remove_neighbours(walk: WalkTables) -> None:
-    """Make room around some evicted runs, where they are now or where they are shifted to."""
-    builder, p, rng = walk.builder, walk.parameters, walk.rng
-    count = int(p.neighbours * 2 * uniform(rng) + uniform(rng))
+    """Make room around up to two removed runs, where they are now or where they are shifted to."""
+    builder, p, rng, ops = walk.builder, walk.parameters, walk.rng, removed(walk.builder)
+    count = below(rng, 2) + below(rng, 2)
     for number in range(count):
-        head = builder.runs[_draw_evicted(walk, number == 0)].batch_head
-        request, op_type = builder.requests[head], builder.rules.ops[head].op_type
-        if uniform(rng) < p.redraw:
+        op = ops[below(rng, len(ops)) if number else 0]
+        for _ in range(below(rng, _RIVALS)):
+            op = _scarcer(walk, op, ops[below(rng, len(ops))])
+        head = builder.runs[op].batch_head
+        op_type = builder.rules.ops[head].op_type
+        if uniform(rng) < p.p_redraw:
             choice = random_choice(builder.shop, op_type, rng)
             machine = builder.shop.choices[choice].machine
             request_pair(builder, head, machine, random_worker(builder.shop, choice, rng))
-        start = int(request.priority) + walk.move[0].shift
+        start = int(builder.requests[head].priority) + walk.move[0].shift
         end = start + run_length(builder, head, builder.shop.op_types[op_type].shortest)
-        period = start - random_time(walk, p.room_before), end + random_time(walk, p.room_after)
-        mark_period(walk, head, period, uniform(rng) < p.whole_crew)
+        window = start - random_time(walk, p.max_room), end + random_time(walk, p.max_room)
+        _open_windows(walk, head, window, coin(rng))
     if count:
-        remove_periods(walk)
+        _remove_windows(walk)
 
 
 @routine
-def _draw_evicted(walk: WalkTables, is_first: bool) -> int:
-    """The first seed or any evicted operation; often the one of a few on the scarcest resource."""
-    evicted, count = removed(walk.builder), len(removed(walk.builder))
-    op, scarcity = evicted[0 if is_first else below(walk.rng, count)], walk.shadow.op_scarcity
-    for _ in range(_RIVALS if uniform(walk.rng) < walk.parameters.prefer_scarce else 0):
-        other = evicted[below(walk.rng, count)]
-        op = other if scarcity[other] > scarcity[op] else op
-    return op
+def remove_pool(walk: WalkTables) -> None:
+    """Remove a run, likely one on a scarce resource, and what its pool does for a while."""
+    op = any_op(walk)
+    for _ in range(_RIVALS):
+        op = _scarcer(walk, op, any_op(walk))
+    run, max_period = walk.builder.runs[op], walk.parameters.max_period
+    end = run.end + max(random_time(walk, max_period), random_time(walk, max_period))
+    remove(walk.builder, op)
+    _open_windows(walk, run.batch_head, (run.start, end), run.start < end)
+    _remove_windows(walk)
 
 
 @routine
-def mark_period(walk: WalkTables, head: int, period: tuple[int, int], with_crew: bool) -> None:
-    """Mark a period on an evicted run's machine and worker, and on the scarcer one's crew.
+def _scarcer(walk: WalkTables, op: int, other: int) -> int:
+    return other if walk.shadow.op_scarcity[other] > walk.shadow.op_scarcity[op] else op
 
-    A resource's crew is those that could take its place in this run.
-    """
+
+@routine
+def _open_windows(walk: WalkTables, head: int, window: tuple[int, int], with_pool: bool) -> None:
+    """Set the window of a run's requested machine and worker, and of the scarcer one's pool."""
     shop, request, scarcity = walk.builder.shop, walk.builder.requests[head], walk.shadow.scarcity
-    op_type = walk.builder.rules.ops[head].op_type
+    op_type, machine = walk.builder.rules.ops[head].op_type, request.machine
     worker = NONE if request.worker == NONE else shop.n_machines + request.worker
-    _mark(walk, request.machine, period, 1.0)
-    _mark(walk, worker, period, 1.0)
-    choice = find_choice(shop, op_type, request.machine)
-    if not with_crew or choice == NONE:
+    _open(walk, machine, window, 1.0)
+    _open(walk, worker, window, 1.0)
+    choice = find_choice(shop, op_type, machine)
+    if not with_pool or choice == NONE:
         return
-    if worker == NONE or (request.machine != NONE and scarcity[request.machine] > scarcity[worker]):
+    if worker == NONE or (machine != NONE and scarcity[machine] > scarcity[worker]):
         first, end = shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice
         for other in range(first, end):
-            _mark(walk, shop.choices[other].machine, period, _SMALL_CREW / (end - first))
+            _open(walk, shop.choices[other].machine, window, _SMALL_POOL / (end - first))
     else:
         first, end = shop.choices[choice].first_mode, shop.choices[choice].end_mode
         for mode in range(first, end):
             worker = shop.n_machines + shop.modes[mode].worker
-            _mark(walk, worker, period, _SMALL_CREW / (end - first))
+            _open(walk, worker, window, _SMALL_POOL / (end - first))
 
 
 @routine
-def _mark(walk: WalkTables, resource: int, period: tuple[int, int], probability: float) -> None:
+def _open(walk: WalkTables, resource: int, window: tuple[int, int], probability: float) -> None:
     if resource != NONE and uniform(walk.rng) < probability:
-        walk.windows[resource].start, walk.windows[resource].end = period
+        walk.windows[resource].start, walk.windows[resource].end = window
 
 
 @routine
-def remove_periods(walk: WalkTables) -> None:
-    """Unbook the runs that overlap a marked period on their machine or worker; clear the marks."""
+def _remove_windows(walk: WalkTables) -> None:
     remove_during(walk.builder, walk.windows)
-    for resource in range(len(walk.windows)):
-        walk.windows[resource].start = walk.windows[resource].end = 0
+    for window in walk.windows:
+        window.start = window.end = 0

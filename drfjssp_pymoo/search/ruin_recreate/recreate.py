@@ -14,9 +14,9 @@ from drfjssp_pymoo.kernels.builder import (
 )
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import routine
-from drfjssp_pymoo.kernels.rng import below, uniform
+from drfjssp_pymoo.kernels.rng import uniform
 from drfjssp_pymoo.kernels.tables import NEVER
-from drfjssp_pymoo.search.ruin_recreate.draws import random_time
+from drfjssp_pymoo.search.ruin_recreate.draws import coin
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
 _BACK_TO_ANCHOR = 0.8
@@ -61,8 +61,6 @@ def _draw_prices(walk: WalkTables) -> None:
     for resource in range(len(shadow.scarcity)):
         price = level * shadow.scarcity[resource] * (0.5 + uniform(rng))
         walk.builder.prices[resource] = shadow.rates[resource] + price
-    changeover_price = walk.scales.changeover_price + p.changeover_price * uniform(rng)
-    walk.builder.changeover_price[0] = changeover_price
 
 
 @routine
@@ -73,24 +71,22 @@ def _request_order(walk: WalkTables) -> None:
     drives out work that is not yet needed.
     """
     builder, p, rng, move = walk.builder, walk.parameters, walk.rng, walk.move[0]
-    noise = random_time(walk, p.max_noise) if uniform(rng) < p.noise else 0
-    slack_share = uniform(rng) if uniform(rng) < p.by_slack else 0.0
-    to_completion, per_load = below(rng, 2) == 0, 0.0
+    noise = walk.scales.duration * uniform(rng) if uniform(rng) < p.p_noise else 0.0
+    slack_share = uniform(rng) if uniform(rng) < p.p_by_slack else 0.0
+    to_completion, per_load = coin(rng), 0.0
     if move.by_completion:
         slack_share, to_completion = 1.0, True
-        per_load = p.max_per_load * uniform(rng) ** 2 if uniform(rng) < p.by_load else 0.0
+        per_load = p.max_per_load * uniform(rng) ** 2 if uniform(rng) < p.p_by_load else 0.0
     for index, op in enumerate(removed(builder)):
         if builder.runs[op].batch_head != op:
             continue
         request = builder.requests[op]
         if index < move.n_seeds:
-            request.priority = move.target - 1 if move.has_target else request.priority + move.shift
-            if index == 0 and uniform(rng) < p.wait:
-                request.not_before = request.priority
+            request.priority += move.shift
         elif slack_share:
             load = walk.shadow.job_loads[builder.rules.ops[op].job]
             request.priority += slack_share * _slack(builder, op, to_completion) + per_load * load
-        request.priority += (1 + noise) * uniform(rng)
+        request.priority += (1 + noise) * uniform(rng)  # equal starts are always shuffled
 
 
 @routine
@@ -109,18 +105,13 @@ def _slack(builder: Builder, head: int, to_completion: bool) -> int:
 
 @routine
 def _request_resources(walk: WalkTables) -> None:
-    """Let the seeds and a few others take any machine and worker, unless they were given a pair."""
-    builder, p, rng, move = walk.builder, walk.parameters, walk.rng, walk.move[0]
-    ops = removed(builder)
-    frees_seeds = move.has_target or uniform(rng) < p.free_seeds
-    for index, op in enumerate(ops):
-        is_seed = index < move.n_seeds
-        if builder.runs[op].batch_head != op or not builder.requests[op].may_switch:
-            continue
-        if frees_seeds if is_seed else uniform(rng) * len(ops) < p.freed:
+    """Let the seeds take any machine and worker, unless they were given a pair."""
+    builder, move = walk.builder, walk.move[0]
+    are_free = uniform(walk.rng) < walk.parameters.p_free_seeds
+    for op in removed(builder)[: move.n_seeds]:
+        if are_free and builder.requests[op].may_switch:
             request_pair(builder, op, ANY, ANY)
-        elif is_seed:
-            builder.requests[op].end += min(0, move.shift)
+        builder.requests[op].end += min(0, move.shift)
 
 
 @routine

@@ -1,4 +1,4 @@
-"""Which resources hold the jobs up, and what their time is worth. This is plain Python.
+"""Which resources hold the jobs up, and what their time is worth.
 
 A move leaves most runs in place, so the time that it saves on a bottleneck is at first only a gap,
 and a job gains nothing until all its branches have moved. Two terms beside the objective reward
@@ -35,7 +35,7 @@ def new_shadow_costs(shop: Shop, rules: Rules) -> ShadowCosts:
 
 
 class Scarcity:
-    """Works out the shadow for one cost function, given as weights by measure."""
+    """Works out the shadow costs for one cost function, given as weights by measure."""
 
     def __init__(self, shop: Shop, rules: Rules, cost: Floats, p: Parameters) -> None:
         self._shop, self._rules, self._parameters = shop, rules, p
@@ -71,12 +71,8 @@ class Scarcity:
         waiting = float(weights @ (ends - self._releases).clip(0))
         # In a queue, waiting grows about in proportion to the bottleneck's load.
         per_load = waiting / (loads @ shadow.scarcity or 1)
-        fading = p.load_fading ** (1 - strength)
-        shadow.load_costs[:] = p.load_cost * fading * per_load * shadow.scarcity
-        shadow.end_costs[:] = strength * (
-            p.scarce_end_cost * weights.mean() * op_loads / (job_loads.mean() or 1)
-            + p.end_cost * (weights / np.bincount(job_of))[job_of]
-        )
+        shadow.load_costs[:] = strength * p.load_cost * per_load * shadow.scarcity
+        shadow.end_costs[:] = strength * p.end_cost * (weights / np.bincount(job_of))[job_of]
         return waiting / len(ends)
 
     def _weigh_operations(self, shadow: ShadowCosts, current: Builder) -> Floats:

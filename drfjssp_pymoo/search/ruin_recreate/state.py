@@ -20,11 +20,8 @@ class MoveRow(NamedTuple):
 
     n_seeds: int  # this many of the removed operations were taken out first
     shift: int  # ticks by which the seeds move in the order of booking
-    has_target: bool  # they all move to `target` instead
-    target: int
     by_completion: bool  # the others go in the order in which their jobs were completed
     n_aligned: int
-    across_fork: float
 
 
 class StatusRow(NamedTuple):
@@ -39,7 +36,7 @@ class Scales(NamedTuple):
 
     duration: float  # the mean, in ticks
     violation_cost: float  # per tick by which a rule is broken
-    changeover_price: float  # in ticks of delay per tick
+    p_tail: float
     needs_loads: bool
     needs_energy: bool
 

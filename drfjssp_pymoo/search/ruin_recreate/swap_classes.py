@@ -1,4 +1,4 @@
-"""Operations have one role if they may share a batch with profit, or else if they are equal."""
+"""A swap class has operations that may share a batch with profit, or else that are equal."""
 
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter
@@ -11,11 +11,11 @@ from drfjssp_pymoo.kernels.tables import NEVER, Ints, Records, Shop, SpanRow, ze
 
 
 class SwapClasses(NamedTuple):
-    """SwapClasses below `Rules.n_batch_keys` are batch keys."""
+    """Classes below `Rules.n_batch_keys` are batch keys."""
 
     of_op: Ints  # NONE for a fixed operation
-    ops: Ints  # the free operations, by role
-    ranges: Records  # by role: its part of `ops`
+    ops: Ints  # the free operations, by class
+    ranges: Records  # by class: its part of `ops`
     may_deadlock: bool  # some batches could wait for each other
 
 

@@ -11,7 +11,10 @@ from drfjssp_pymoo.kernels.objectives import (
     CODES,
     ENERGY,
     LABOR_COST,
+    MAKESPAN,
+    MAX_LATENESS,
     TOTAL_CHANGEOVER_TIME,
+    TOTAL_COMPLETION_TIME,
     TOTAL_MACHINE_LOAD,
 )
 from drfjssp_pymoo.kernels.rng import new_rng
@@ -27,6 +30,8 @@ from drfjssp_pymoo.search.ruin_recreate.swap_classes import find_swap_classes
 
 _MIN_DELAY_COST = 1e-3  # where the cost function ignores time
 _WORK_PER_UPDATE = 20_000  # of the shadow costs; an update takes as long as a few hundred bookings
+_FIRST_STRENGTH = 0.2  # of the shadow costs, until a long walk updates them
+_MOVE_OVERHEAD = 40  # in bookings; it keeps small instances from making tail moves alone
 _MAX_NEW_POINTS = 40
 _ROUNDING = 1e-6  # known points come back from the user's unit
 
@@ -53,10 +58,12 @@ class Walk:
         shop, p, cost = self.tables.shop, self.parameters, function.cost
         delay = max(_MIN_DELAY_COST, self._delay_cost(cost))
         counts = (cost != 0) | (function.ceilings < math.inf)
+        is_maximum = cost[MAKESPAN] + cost[MAX_LATENESS] > cost[TOTAL_COMPLETION_TIME]
+        tails = p.maximum_tails if is_maximum else p.sum_tails
         scales = Scales(
             duration=self._duration,
             violation_cost=float(p.violation_cost * max(delay, 1.0)),
-            changeover_price=float(cost[TOTAL_CHANGEOVER_TIME] / delay),
+            p_tail=tails / (len(shop.ops) + _MOVE_OVERHEAD),
             needs_loads=any(counts[CODES[name]] for name in TRAITS if TRAITS[name].needs_loads),
             needs_energy=bool(counts[ENERGY]),
         )
@@ -64,6 +71,7 @@ class Walk:
             self._builder, self._classes, p, function, scales, new_rng(random)
         )
         state.shadow.rates[:] = self._rates(cost) / delay
+        self._builder.changeover_price[:] = cost[TOTAL_CHANGEOVER_TIME] / delay
         # With anchors, nothing should move unless the objective itself gains.
         guided = np.zeros_like(cost) if len(function.anchors) else cost
         self._scarcity = Scarcity(shop, self.tables.rules, guided, p)
@@ -78,7 +86,7 @@ class Walk:
             placed["batch"][self._classes.of_op >= self.tables.rules.n_batch_keys] = NONE
         self.tables.build_placements(self._builder, placed)
         adopt(self._state)
-        self._update_shadow_costs(self.parameters.brief_shadow)
+        self._update_shadow_costs(_FIRST_STRENGTH)
 
     def try_campaigns(self, random: np.random.Generator) -> None:
         """Go to a new plan, with random batches and priorities, whether it is better or not.
@@ -91,13 +99,11 @@ class Walk:
         allowances = self._scarcity.allowances(self._state.best.runs["end"].max())
         job_delays += p.max_per_allowance * random.random() * allowances
         builder.prices[:] = shadow.rates + p.max_price * random.random() * shadow.scarcity
-        own_price = self._state.scales.changeover_price
-        builder.changeover_price[:] = own_price + p.changeover_price * random.random()
         build_campaigns(self.tables, builder, max_batch_wait, job_delays, random.random())
         adopt(self._state)
 
     def collect_points(self, objectives: Sequence[str], known: Floats) -> None:
-        """From now on, fill `new_points`. `known` has points as kernels measure them, a row each."""
+        """From now on, fill `new_points`. `known` has a row a point, as kernels measure it."""
         self._codes = [CODES[name] for name in objectives]
         self._known = known
         self._set_points()

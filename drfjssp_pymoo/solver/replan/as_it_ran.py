@@ -66,8 +66,5 @@ def _in_one_mode(run: ScheduledRun, **work: object) -> Operation:
 
 def with_links_of(member: Operation, description: Operation) -> Operation:
     """Return the description of a run for one of its members, which keeps its place in its job."""
-    kept = [
-        "name",
-        *(name for name, rule in rules_of(Operation).items() if not rule.shared_by_batch),
-    ]
-    return replace(description, **{field: getattr(member, field) for field in kept})
+    kept = [name for name, rule in rules_of(Operation).items() if not rule.shared_by_batch]
+    return replace(description, **{field: getattr(member, field) for field in ("name", *kept)})

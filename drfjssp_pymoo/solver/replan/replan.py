@@ -79,11 +79,8 @@ def replan(
         past.warn()
 
         attempt.offer(solved.value, lambda: solved.schedule)
-        attempt.seed, attempt.lower_bound, attempt.fraction = (
-            solved.seed,
-            solved.lower_bound,
-            _SOLVING_SHARE,
-        )
+        attempt.seed, attempt.lower_bound = solved.seed, solved.lower_bound
+        attempt.fraction = _SOLVING_SHARE
         attempt.convergence = [*solved.convergence]
         ranked, threads = [*objectives, *(listed(then) if then else ())], options.get("threads")
         problem = DRFJSSP(solved.schedule.instance, ranked, waits=True, threads=threads)
@@ -118,9 +115,8 @@ def _solve_the_rest(past: Past, attempt: Attempt, objective: Objective, options:
         except InfeasibleError as error:
             if (stop and stop.is_set()) or not past.can_give_way:
                 raise
-            if not past.give_way(
-                error.violations or _broken_by(instance, attempt.warm_start or ())
-            ):
+            broken = error.violations or _broken_by(instance, attempt.warm_start or ())
+            if not past.give_way(broken):
                 raise
         share = _RETRY_SHARE
 

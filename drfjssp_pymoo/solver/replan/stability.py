@@ -47,7 +47,7 @@ class Stabiliser:
         self._ceilings[-1] += tolerance * abs(solved.value(problem.objectives[-1]))
 
     def search(self, attempt: Attempt, share: float) -> None:
-        """Keep the best plan in `attempt`. The search takes this `share` of the attempt's limits."""
+        """Keep the best plan in `attempt`. The search takes this `share` of its limits."""
         problem, encoding = self._problem, self._problem.encoding
         repaired, anchors = earlier_plan(problem, self._earlier)
         plans = [repaired, encoding.place(problem.encode(self._solved))]
@@ -106,9 +106,8 @@ def _anneal_each(
             bests[number] = bests[number] if found is None else found
             yield
 
-    walks = [
-        anneal(*each) for each in enumerate(np.random.default_rng(attempt.seed).spawn(len(starts)))
-    ]
+    streams = np.random.default_rng(attempt.seed).spawn(len(starts))
+    walks = [anneal(*each) for each in enumerate(streams)]
     follow(walks if problem.threads > 1 else [zip_longest(*walks)], lambda: False)
     return bests
 

@@ -1,0 +1,69 @@
+"""The quality gate: `auto` under a limit on work, so that nothing is timed.
+
+Each kind of instance has a ceiling on the sum of its values. A change of the search acts like a
+new seed, so the ceilings lie a little above the worst of several seeds. After making the search
+better, lower them to what this prints: python -m tests.search.test_quality
+"""
+
+from dataclasses import replace
+
+import pytest
+
+from drfjssp_pymoo import Instance, Operation, generate, generate_lab, solve
+from experiments.instances import lab, with_due_dates, worker_shop
+
+GENERATIONS, INSTANCES = 10, range(1, 4)
+SEEDS, HEADROOM = range(5), 1.005
+COMPLETION, FLOW, TARDINESS = "total_completion_time", "total_flow_time", "total_tardiness"
+
+
+def job_shop(seed):
+    def bare(operation):
+        return Operation(operation.duration, operation.machines)
+
+    jobs = worker_shop(seed).jobs
+    return Instance([replace(job, operations=[*map(bare, job.operations)]) for job in jobs])
+
+
+def week_with_a_deadline(seed):
+    week = generate(40, flexibility=0.5, seed=seed)
+    return replace(week, jobs=[replace(job, deadline=10_000) for job in week.jobs])
+
+
+def shaped(shape):
+    return lambda seed: generate_lab(30, shape=shape, seed=seed)
+
+
+KINDS = {
+    "week": (lambda seed: generate(40, flexibility=0.5, seed=seed), COMPLETION, 0),
+    "week with a deadline": (week_with_a_deadline, COMPLETION, 0),
+    "different jobs": (lambda seed: generate(40, job_types=40, seed=seed), COMPLETION, 0),
+    "shifts": (lab, FLOW, 0),
+    "shifts, tardiness": (lab, TARDINESS, 0),
+    "job shop": (job_shop, "makespan", 0),
+    "job shop, tardiness": (lambda seed: with_due_dates(job_shop(seed), 1), TARDINESS, 0),
+    "workers": (worker_shop, "makespan", 0),
+    "qc": (shaped("qc"), FLOW, 0),
+    "reviews": (shaped("reviews"), FLOW, 0),
+    "campaigns": (shaped("campaigns"), FLOW, 0),
+    "microbiology": (shaped("microbiology"), FLOW, 0),
+    "furnaces": (shaped("furnaces"), FLOW, 0),
+    "workshop": (shaped("workshop"), FLOW, 0),
+}
+
+
+def total(kind, seed):
+    make, objective, _ = KINDS[kind]
+    options = {"objective": objective, "generations": GENERATIONS, "seed": seed}
+    return sum(solve(make(number), **options).value for number in INSTANCES)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_search_is_no_worse_than_it_was(kind):
+    assert total(kind, SEEDS[0]) <= KINDS[kind][2]
+
+
+if __name__ == "__main__":
+    for kind in KINDS:
+        totals = [total(kind, seed) for seed in SEEDS]
+        print(f"{kind}: {HEADROOM * max(totals):.0f}, from", *(f"{each:.0f}" for each in totals))

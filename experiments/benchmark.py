@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from drfjssp_pymoo import InputError, Schedule, generate, solve, write, write_schedule
+from drfjssp_pymoo import InputError, Schedule, __version__, generate, solve, write, write_schedule
 from drfjssp_pymoo.io.atomic import write_files
 from experiments import scaling, summary
 from experiments.peer import can_state
@@ -27,6 +27,7 @@ SCALING = "scaling"
 _OUT = RESULTS.parent / "out"
 _KEY = ["suite", "instance", "method", "limit", "seed"]
 _FACTS = ["reference", "value", "lower_bound", "status", "seconds", "peak_mb", "checker", "curve"]
+_FACTS += ["version"]
 
 
 class _Planned(NamedTuple):
@@ -74,6 +75,7 @@ def _make(planned: _Planned, suite: Suite, checker: Path | None) -> dict[str, ob
     found, peak = run_apart(request) if suite.measures_memory else (run(request), None)
     row = dict(zip(_KEY, planned.key, strict=True)) | dict.fromkeys(_FACTS)
     row |= {"reference": planned.case.reference, "status": "none found", "peak_mb": peak}
+    row["version"] = __version__
     if found.schedule:
         row["value"], row["lower_bound"] = found.schedule.value(suite.objective), found.lower_bound
         row["status"] = "optimal" if found.is_optimal else "feasible"
@@ -109,14 +111,13 @@ def _arguments() -> argparse.Namespace:
     add("--checker", type=Path, help="a Python script to call as SCRIPT INSTANCE SCHEDULE")
     add("--again", action="store_true", help="first forget the chosen runs")
     add("--list", action="store_true", help="run nothing; show the most time that is still needed")
-    add("--earlier", type=Path, help="the runs of another version, to compare auto with")
     add("--trial", type=float, default=0, metavar="SECONDS", help="one case a suite, unpublished")
     args = parser.parse_args()
     if args.list and args.again:
         parser.error("--list changes nothing, and --again does; give one")
     args.suite, args.method = list(dict.fromkeys(args.suite or names)), args.method or METHODS
     args.labs = args.labs or args.data.resolve().parent / "labs"
-    for path in (args.data, args.checker, args.earlier):
+    for path in (args.data, args.checker):
         if path and not path.exists():
             parser.error(f"{path} does not exist")
     return args
@@ -177,8 +178,6 @@ def main() -> None:
         elif rows:
             publish(name, rows)
     summary.plot(runs, folder / "quality-against-time.png")
-    if args.earlier:
-        show(summary.against_earlier(runs, pd.read_csv(args.earlier, dtype={"instance": str})))
     if rejected := sum(str(verdict).startswith("rejected") for verdict in runs.checker):
         sys.exit(f"The outside checker rejected {rejected} schedules; see {store.path}.")
 

@@ -33,18 +33,6 @@ def tables(runs: pd.DataFrame, known: dict[str, Suite]) -> dict[str, Table]:
     }
 
 
-def against_earlier(runs: pd.DataFrame, earlier: pd.DataFrame) -> Table:
-    """Compare `auto` with its runs in another file, for the suites that both have."""
-    now, then = (
-        each[each.method == AUTO].groupby(["suite", "instance"], sort=False).value.mean()
-        for each in (runs, earlier)
-    )
-    return [
-        {"suite": name, "against": "earlier runs"} | _compared(now[name], then[name])
-        for name in now.index.unique("suite").intersection(then.index.unique("suite"))
-    ]
-
-
 def _comparisons(runs: pd.DataFrame, known: dict[str, Suite]) -> Iterator[dict[str, object]]:
     """A row for each suite and rival. An instance counts with its mean over the seeds."""
     for name, suite in known.items():
@@ -59,6 +47,7 @@ def _comparisons(runs: pd.DataFrame, known: dict[str, Suite]) -> Iterator[dict[s
         gaps = (1 - auto.lower_bound / auto.value).where(auto.value != 0, 0)
         facts = {
             "suite": name,
+            "version": ", ".join(sorted(set(auto.version))),
             "instances": auto.instance.nunique(),
             "limit, s": f"{auto.limit.max():g}",
             "proven optimal": auto[auto.status == "optimal"].instance.nunique(),

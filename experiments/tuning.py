@@ -1,7 +1,7 @@
 """What each parameter of ruin and recreate is worth, on generated instances.
 
     python -m experiments.tuning ablate    # the change in value if a part is switched off
-    python -m experiments.tuning tune      # the change if a parameter is halved, or doubled
+    python -m experiments.tuning tune      # the change from two thirds of a number to three halves
 
 Each run is one walk from M-LAST's plan, with a random share of the parameters changed. A linear
 regression, with a constant for each instance, then gives every parameter's effect from all runs.
@@ -37,13 +37,21 @@ _OPTIONAL = (
     *("batch_move", "run_move", "job_move", "pool_move", "merge", "swap", "split"),
     *(name for name in DEFAULTS if name.startswith("p_")),
     *("max_price", "load_cost", "end_cost", "campaign_share", "max_per_allowance"),
-    *("heat_exponent", "tardiness_slope", "maximum_slope", "sum_tails", "maximum_tails"),
+    *(
+        "heat_exponent",
+        "tardiness_slope",
+        "maximum_slope",
+        "maximum_shift_slope",
+        "delays",
+        "sum_tails",
+        "maximum_tails",
+    ),
 )
 OFF = dict.fromkeys(_OPTIONAL, 0.0) | {"short_wait": 1e9}
 """The value at which a part is switched off."""
 
 _SEEDS = range(1, 11)  # of the instances; the benchmarks' seeds are above 100
-_SHARE_CHANGED = 0.25
+_STEP = 1.5
 _CLIP = 3  # in standard deviations; a rare, very bad run must not decide an effect
 _OTHER_SHAPES = [shape for shape in SHAPES if shape != "qc"]
 
@@ -61,14 +69,20 @@ def _other_lab(seed: int) -> Instance:
     return generate_lab(50, shape=_OTHER_SHAPES[seed % len(_OTHER_SHAPES)], seed=seed)
 
 
+def _day(seed: int) -> Instance:
+    return generate(12, workers=2 + seed % 2, job_types=6, flexibility=0.5, seed=seed)
+
+
 def _week(seed: int) -> Instance:
     return generate(50, workers=2 + seed % 4, job_types=5 * seed, flexibility=0.5, seed=seed)
 
 
 GROUPS = {
     "qc": Group(_qc_lab, "total_flow_time"),
-    "qc-tardiness": Group(lambda seed: generate_lab(70, seed=seed), "total_tardiness"),
+    "qc-tardiness": Group(lambda seed: generate_lab(85, scale=1, seed=seed), "total_tardiness"),
     "shapes": Group(_other_lab, "total_flow_time"),
+    "shapes-makespan": Group(_other_lab, "makespan"),
+    "days": Group(_day, "total_completion_time"),
     "weeks": Group(_week, "total_completion_time"),
     "shifts": Group(lab, "total_flow_time"),
     "workers": Group(worker_shop, "makespan"),
@@ -112,43 +126,48 @@ def value_of(trial: Trial) -> float:
     return np.inf if violation else value
 
 
-def _changes(study: str) -> dict[str, tuple[str, float]]:
-    """By label, a parameter and the value that it is changed to."""
-    if study == "ablate":
-        return {name: (name, value) for name, value in OFF.items()}
-    factors = {"halved": 0.5, "doubled": 2}
+class Study(NamedTuple):
+    """Each parameter in `changes` takes that value in this share of the runs."""
+
+    base: Mapping[str, float]
+    changes: Mapping[str, float]
+    share: float
+
+
+def _scaled(factor: float) -> dict[str, float]:
+    """A probability is scaled by its odds, so that it stays below 1."""
     return {
-        f"{name} {word}": (name, _scaled(name, factor))
-        for name in DEFAULTS
-        for word, factor in factors.items()
+        name: value * factor / (1 + value * (factor - 1) if name.startswith("p_") else 1)
+        for name, value in DEFAULTS.items()
     }
 
 
-def _scaled(name: str, factor: float) -> float:
-    """A probability is scaled by its odds, so that it stays below 1."""
-    value = DEFAULTS[name]
-    return value * factor / (1 + value * (factor - 1)) if name.startswith("p_") else value * factor
+STUDIES = {
+    "ablate": Study(DEFAULTS, OFF, 0.25),
+    "tune": Study(_scaled(1 / _STEP), _scaled(_STEP), 0.5),
+}
 
 
-def _trials(study: str, groups: Sequence[str], runs: int, seconds: float, seed: int) -> list[Trial]:
-    rng, trials, options = random.Random(seed), [], dict[str, list[float]]()
-    for name, value in _changes(study).values():
-        options.setdefault(name, []).append(value)
-    share = _SHARE_CHANGED * (2 if study == "tune" else 1)
+def _trials(
+    study: Study, groups: Sequence[str], runs: int, seconds: float, seed: int
+) -> list[Trial]:
+    rng, trials = random.Random(seed), []
     for run in range(runs):
         for group in groups:
-            drawn = {n: rng.choice(own) for n, own in options.items() if rng.random() < share}
-            instance = _SEEDS[run % len(_SEEDS)]
-            trials.append(Trial(group, instance, rng.randrange(2**31), seconds, DEFAULTS | drawn))
+            drawn = {
+                name: value for name, value in study.changes.items() if rng.random() < study.share
+            }
+            instance, settings = _SEEDS[run % len(_SEEDS)], {**study.base, **drawn}
+            trials.append(Trial(group, instance, rng.randrange(2**31), seconds, settings))
     return trials
 
 
-def effects(runs: pd.DataFrame, changes: Mapping[str, tuple[str, float]]) -> pd.DataFrame:
+def effects(runs: pd.DataFrame, changes: Mapping[str, float]) -> pd.DataFrame:
     """By change, the percentage that it adds to the value, and the standard error of that."""
     by_instance = runs.groupby("instance")["value"]
     shares = 100 * (runs["value"] / by_instance.transform("median") - 1).fillna(0).clip(upper=1)
     shares = shares.clip(-_CLIP * shares.std(), _CLIP * shares.std())
-    changed = [np.isclose(runs[name], value) for name, value in changes.values()]
+    changed = [np.isclose(runs[name], value) for name, value in changes.items()]
     design = np.column_stack([*changed, pd.get_dummies(runs["instance"])]).astype(float)
     inverse = np.linalg.pinv(design.T @ design)
     fitted = inverse @ design.T @ shares.to_numpy()
@@ -157,9 +176,9 @@ def effects(runs: pd.DataFrame, changes: Mapping[str, tuple[str, float]]) -> pd.
     return pd.DataFrame({"effect": fitted, "error": errors})[: len(changes)].set_axis([*changes])
 
 
-def _table(runs: pd.DataFrame, changes: Mapping[str, tuple[str, float]]) -> Table:
+def _table(runs: pd.DataFrame, changes: Mapping[str, float]) -> Table:
     """An effect of more than two standard errors is bold."""
-    rows: dict[str, dict[str, object]] = {label: {"change": label} for label in changes}
+    rows: dict[str, dict[str, object]] = {label: {"parameter": f"`{label}`"} for label in changes}
     for group, own in runs.groupby("group", sort=False):
         found = effects(own, changes)
         for label, effect, error in found.itertuples():
@@ -170,14 +189,18 @@ def _table(runs: pd.DataFrame, changes: Mapping[str, tuple[str, float]]) -> Tabl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Tune or ablate ruin and recreate.")
-    parser.add_argument("study", choices=("ablate", "tune"))
+    parser.add_argument("study", choices=STUDIES)
     parser.add_argument("--group", action="append", choices=GROUPS, help="by default all")
-    parser.add_argument("--runs", type=int, default=300, help="for each group")
-    parser.add_argument("--seconds", type=float, default=0.7, help="for each run")
+    parser.add_argument("--runs", type=int, default=200, help="for each group")
+    parser.add_argument("--seconds", type=float, default=0.5, help="for each run")
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--out", type=Path, default=RESULTS, help="the folder for the table")
+    parser.add_argument(
+        "--out", type=Path, default=RESULTS / "tuning", help="the folder for the table"
+    )
     args = parser.parse_args()
-    trials = _trials(args.study, args.group or [*GROUPS], args.runs, args.seconds, args.seed)
+    trials = _trials(
+        STUDIES[args.study], args.group or [*GROUPS], args.runs, args.seconds, args.seed
+    )
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
         values = list(pool.map(value_of, trials, chunksize=4))
     runs = pd.DataFrame(
@@ -185,8 +208,7 @@ def main() -> None:
         for trial, value in zip(trials, values, strict=True)
     )
     args.out.mkdir(parents=True, exist_ok=True)
-    runs.to_csv(args.out / f"{args.study}-runs.csv", index=False)
-    table = show(_table(runs, _changes(args.study)))
+    table = show(_table(runs, STUDIES[args.study].changes))
     (args.out / f"{args.study}.md").write_text(table, encoding="utf-8")
 
 

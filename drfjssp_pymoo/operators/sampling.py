@@ -58,10 +58,10 @@ class IJPR(DistinctSampling):
     longest, or the one with the most operations left.
     """
 
-    def __init__(self, random: float = 90, longest: float = 5, max_operations: float = 5) -> None:
+    def __init__(self, random: float = 90, longest: float = 5, most_operations: float = 5) -> None:
         super().__init__()
         self.shares = shares(
-            {"random": random, "longest": longest, "max_operations": max_operations}
+            {"random": random, "longest": longest, "most_operations": most_operations}
         )
 
     def fill(self, problem: DRFJSSP, genes: Ints, random_state: Random) -> None:

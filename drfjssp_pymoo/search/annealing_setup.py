@@ -25,19 +25,18 @@ class SetupParameters(NamedTuple):
     tardiness_cold: float = 0.17
     tardiness_slope: float = 0.05  # also for the number of tardy jobs
     maximum_hot: float = 0.3
-    maximum_cold: float = 0.05
+    maximum_cold: float = 0.018
     maximum_slope: float = 0.02  # per job
+    maximum_shift_slope: float = 0.3  # in its place with shifts, whose nights widen the plateaus
     load_hot: float = 0.1
     load_cold: float = 0.0001
     load_slope: float = 0.02  # per job
-    shift_heat: float = 2.5  # with shifts, a small change can cost a night
 
 
 PARAMETERS = SetupParameters()
 
 _TARDY_JOB_COST = 5  # in mean durations
 _ANCHORED_HEAT = (0.6, 0.1)  # hot and cold, in the cost of one move
-_MIN_COOLING = 4  # hot over cold, for walks that start cool
 _TIE_BREAK = 1e-5  # the most ticks that earlier ends can be worth to the best schedule
 # A walk may pass above a ceiling, but its best schedule may not.
 _CEILING_COST, _CEILING_TRUE_COST = 10, 1e6
@@ -51,9 +50,8 @@ class AnnealingSetup(NamedTuple):
     cold: float
 
     def heated(self, factor: float) -> "AnnealingSetup":
-        """The same with its first temperature multiplied, and its last one still well below."""
-        hot = self.hot * factor
-        return self._replace(hot=hot, cold=min(self.cold, hot / _MIN_COOLING))
+        """The same with its temperatures multiplied; but the last one is never raised."""
+        return self._replace(hot=self.hot * factor, cold=self.cold * min(1, factor))
 
 
 def mean_duration(shop: Shop) -> float:
@@ -71,11 +69,10 @@ def annealing_setup(shop: Shop, objective: str, p: SetupParameters = PARAMETERS)
     elif traits.over_jobs == "sum":
         hot, cold = p.sum_hot, p.sum_cold
     elif traits.over_jobs == "max":
-        hot, cold, cost[total] = p.maximum_hot, p.maximum_cold, p.maximum_slope / jobs
+        hot, cold = p.maximum_hot, p.maximum_cold
+        cost[total] = (p.maximum_shift_slope if shop.week else p.maximum_slope) / jobs
     else:
         hot, cold, cost[total] = p.load_hot, p.load_cold, p.load_slope / jobs
-    if shop.week and traits.over_jobs != "sum":  # a sum's heat follows how long its jobs wait
-        hot *= p.shift_heat
     true_cost = {total: _TIE_BREAK / (duration * jobs * len(shop.ops)), code: cost[code]}
     function = CostFunction(
         cost=by_measure(cost),

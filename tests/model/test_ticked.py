@@ -202,5 +202,8 @@ def test_the_arcs_fault_the_same_jobs_as_the_checker(instance, rng):
             broken.add((rows[after].job, rows[after].operation))
     kinds = ("release", "precedence", "after_jobs", "min_gap", "max_gap")
     faulted = {(v.job, v.operation) for v in check(instance, rows) if v.kind in kinds}
+    # A job that is out of order itself need not end with its last operations.
+    unclear = {job.name for job in instance.jobs if {j for j, _ in broken} & {*job.after_jobs}}
+    broken, faulted = ({key for key in own if key[0] not in unclear} for own in (broken, faulted))
     assert broken <= faulted  # the checker also holds later operations against the release
     assert {job for job, _ in broken} == {job for job, _ in faulted}

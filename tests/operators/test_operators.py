@@ -98,7 +98,7 @@ def test_samplings_give_distinct_rows(sampling):
 
 
 def test_ijpr_can_follow_one_rule_alone():
-    x = IJPR(random=0, longest=0, max_operations=1)(DAY, 1)[0].X
+    x = IJPR(random=0, longest=0, most_operations=1)(DAY, 1)[0].X
     left = Counter({j: len(job.operations) for j, job in enumerate(DAY.instance.jobs)})
     for job in DAY.layers(x)[0]:
         assert left[job] == max(left.values())

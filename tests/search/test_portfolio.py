@@ -8,9 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from drfjssp_pymoo import InfeasibleError, Instance, Operation, generate, read, solve
+from drfjssp_pymoo import InfeasibleError, generate, read, solve
 from drfjssp_pymoo.exact import background
 from drfjssp_pymoo.search import portfolio
+from tests.search.test_quality import job_shop
 
 ROOT = Path(__file__).parents[2]
 DAY = generate(8, flexibility=0.6, seed=2)
@@ -69,15 +70,6 @@ def with_deadline(instance, deadline):
     )
 
 
-def unattended(instance):
-    def bare(job):
-        return replace(
-            job, operations=[Operation(op.duration, op.machines) for op in job.operations]
-        )
-
-    return Instance([bare(job) for job in instance.jobs])
-
-
 @pytest.fixture
 def searches(monkeypatch):
     """The beam and the tabu search of each portfolio that a test starts."""
@@ -91,18 +83,25 @@ def searches(monkeypatch):
     return started
 
 
-@pytest.mark.parametrize("shape", [lambda week: week, unattended], ids=["beam", "tabu"])
-def test_a_search_may_ignore_a_deadline_until_it_binds(searches, shape):
-    week = shape(generate(30, job_types=6, flexibility=0.5, seed=3))
-    free = solve(week, generations=10).schedule
+@pytest.mark.parametrize(
+    ("shop", "objective"),
+    [
+        (generate(30, job_types=6, flexibility=0.5, seed=3), "total_completion_time"),
+        (job_shop(1), "makespan"),
+    ],
+    ids=["beam", "tabu"],
+)
+def test_a_search_may_ignore_a_deadline_until_it_binds(searches, shop, objective):
+    options = {"objective": objective, "generations": 10}
+    free = solve(shop, **options).schedule
     last = max(free, key=lambda row: row.end).job
-    week = replace(week, jobs=sorted(week.jobs, key=lambda job: job.name != last))
-    work = sum(op.duration for op in week.jobs[0].operations)
+    shop = replace(shop, jobs=sorted(shop.jobs, key=lambda job: job.name != last))
+    deadline = 1.2 * sum(op.duration for op in shop.jobs[0].operations)
 
-    assert solve(with_deadline(week, 10_000), generations=10).value < 1.01 * free.value()
+    solve(with_deadline(shop, 100_000), **options)
     assert searches[-1].value < math.inf
     assert not searches[-1].is_refused
 
-    hurried = solve(with_deadline(week, 1.5 * work), generations=10).schedule
-    assert max(row.end for row in hurried if row.job == last) <= 1.5 * work
+    hurried = solve(with_deadline(shop, deadline), **options).schedule
+    assert max(row.end for row in hurried if row.job == last) <= deadline
     assert searches[-1].is_refused

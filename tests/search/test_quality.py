@@ -35,20 +35,20 @@ def shaped(shape):
 
 
 KINDS = {
-    "week": (lambda seed: generate(40, flexibility=0.5, seed=seed), COMPLETION, 0),
-    "week with a deadline": (week_with_a_deadline, COMPLETION, 0),
-    "different jobs": (lambda seed: generate(40, job_types=40, seed=seed), COMPLETION, 0),
-    "shifts": (lab, FLOW, 0),
-    "shifts, tardiness": (lab, TARDINESS, 0),
-    "job shop": (job_shop, "makespan", 0),
-    "job shop, tardiness": (lambda seed: with_due_dates(job_shop(seed), 1), TARDINESS, 0),
-    "workers": (worker_shop, "makespan", 0),
-    "qc": (shaped("qc"), FLOW, 0),
-    "reviews": (shaped("reviews"), FLOW, 0),
-    "campaigns": (shaped("campaigns"), FLOW, 0),
-    "microbiology": (shaped("microbiology"), FLOW, 0),
-    "furnaces": (shaped("furnaces"), FLOW, 0),
-    "workshop": (shaped("workshop"), FLOW, 0),
+    "week": (lambda seed: generate(40, flexibility=0.5, seed=seed), COMPLETION, 3246),
+    "week with a deadline": (week_with_a_deadline, COMPLETION, 3256),
+    "different jobs": (lambda seed: generate(40, job_types=40, seed=seed), COMPLETION, 2061),
+    "shifts": (lab, FLOW, 14409),
+    "shifts, tardiness": (lab, TARDINESS, 10579),
+    "job shop": (job_shop, "makespan", 1995),
+    "job shop, tardiness": (lambda seed: with_due_dates(job_shop(seed), 1), TARDINESS, 9545),
+    "workers": (worker_shop, "makespan", 2144),
+    "qc": (shaped("qc"), FLOW, 2152),
+    "reviews": (shaped("reviews"), FLOW, 1978),
+    "campaigns": (shaped("campaigns"), FLOW, 2739),
+    "microbiology": (shaped("microbiology"), FLOW, 4992),
+    "furnaces": (shaped("furnaces"), FLOW, 2574),
+    "workshop": (shaped("workshop"), FLOW, 2448),
 }
 
 

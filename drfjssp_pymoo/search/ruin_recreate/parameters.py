@@ -14,6 +14,7 @@ class Parameters(NamedTuple):
     # Over the number of operations, the chance that a move also removes all that starts later.
     sum_tails: float = 5
     maximum_tails: float = 8  # a maximum falls only once the gaps before it have closed
+    delays: float = 0.5  # likewise, that a run is held back on purpose, to where it is shifted
     # The weights of the batch moves, beside 1 for a transfer.
     merge: float = 0.4
     swap: float = 0.2
@@ -24,7 +25,7 @@ class Parameters(NamedTuple):
     p_across_fork: float = 0.25  # of repeating it on one of several predecessors or successors
     p_latest_part: float = 0.55  # of removing only a job's later operations
     p_detach: float = 0.27  # of taking a removed job out of its batches
-    p_earlier: float = 0.68  # that seeds which are shifted in the order of booking go earlier
+    p_earlier: float = 0.62  # that seeds which are shifted in the order of booking go earlier
     p_redraw: float = 0.15  # of trying a run on a random machine and worker
     p_free_seeds: float = 0.75  # of letting the seeds take any machine and worker
     p_noise: float = 0.3  # of blurring the order by up to a mean duration
@@ -34,17 +35,17 @@ class Parameters(NamedTuple):
     p_by_load: float = 0.35  # of then favouring the jobs that need least of the scarce resources
     # How far the moves reach.
     max_shift: float = 30
-    max_room: float = 4.5  # before and after a run that gets room
-    max_period: float = 100  # of a pool move
-    max_per_load: float = 20  # ticks of delay in the order by load, per tick of load
+    max_room: float = 4  # before and after a run that gets room
+    max_period: float = 80  # of a pool move
+    max_per_load: float = 15  # ticks of delay in the order by load, per tick of load
     max_price: float = 2.5  # ticks of delay that a run accepts per tick of the scarcest resource
     # Costs. The last two are shares of the cost of the jobs' waiting.
     violation_cost: float = 20  # ticks of delay per tick by which a rule is broken
     scarcity_power: float = 3  # of a resource's utilisation over the highest
-    load_cost: float = 0.5
+    load_cost: float = 0.35
     end_cost: float = 0.25
     # A walk with batches starts from the best of some plans of campaigns.
-    campaign_share: float = 0.1  # of its time
+    campaign_share: float = 0.2  # of its time
     max_batch_wait: float = 200  # for arrivals
     max_per_allowance: float = 1.5  # ticks of delay in their order, per tick until a job is due
     # Cooling.

@@ -83,6 +83,8 @@ def _request_order(walk: WalkTables) -> None:
         request = builder.requests[op]
         if index < move.n_seeds:
             request.priority += move.shift
+            if index == 0 and uniform(rng) * len(builder.runs) < p.delays:
+                request.not_before = request.priority
         elif slack_share:
             load = walk.shadow.job_loads[builder.rules.ops[op].job]
             request.priority += slack_share * _slack(builder, op, to_completion) + per_load * load

@@ -15,7 +15,7 @@ from drfjssp_pymoo.search.ruin_recreate.swap_classes import SwapClasses
 MAX_ALIGNED = 12  # operations of one job that change their runs in one move
 
 
-class MoveRow(NamedTuple):
+class RuinRow(NamedTuple):
     """The move under trial."""
 
     n_seeds: int  # this many of the removed operations were taken out first
@@ -82,7 +82,7 @@ def new_walk_tables(
         aligned=np.zeros((MAX_ALIGNED, 2), np.int64),
         members=np.zeros(len(shop.ops), np.int64),
         windows=zeros(SpanRow, len(shop.resources)),
-        move=zeros(MoveRow, 1),
+        move=zeros(RuinRow, 1),
         status=zeros(StatusRow, 1),
         values=np.zeros(N_MEASURES),
         rng=rng,

@@ -106,12 +106,12 @@ def test_one_cause_gives_one_message():
     ]
 
 
-def test_the_list_of_faults_ends():
+def test_the_list_of_errors_ends():
     names = ["".join(letters) for letters in product("abcdefghijklmnopq", repeat=2)]
     rows = "".join(f"{name},1,M,{name}\n{name},1,M,X{name}\n" for name in names)
     lines = refusal(saved("job,duration,machines,product\n" + rows)).splitlines()
     assert len(lines) == 201
-    assert "stopped after 200 faults" in lines[-1]
+    assert "stopped after 200 errors" in lines[-1]
 
 
 PRODUCT = "product,duration,machines\nSyrup,1,M"

@@ -56,18 +56,24 @@ def decoding(checkouts: list[Path], weeks: list[str]) -> Figures:
 
 
 def compiling(checkouts: list[Path], weeks: list[str]) -> Figures:
-    """`drfjssp solve` with a limit of 1 s, on an empty cache and then again."""
-    figures: Figures = {}
-    for checkout in checkouts:
-        compileall.compile_dir(checkout / "drfjssp_pymoo", quiet=1)  # as installing does
-        with tempfile.TemporaryDirectory() as cache:
-            for which in ("First", "Second"):
-                began, used = time.perf_counter(), _children_cpu()
-                solve = "-m", "drfjssp_pymoo", "solve", weeks[0], "--time-limit", "1"
-                _python(checkout, *solve, NUMBA_CACHE_DIR=cache)
-                figures.setdefault(f"{which} run, s", []).append(time.perf_counter() - began)
-                figures.setdefault(f"{which} run, CPU s", []).append(_children_cpu() - used)
-            figures.setdefault("Kernels compiled", []).append(len([*Path(cache).rglob("*.nbc")]))
+    """`drfjssp solve` with a limit of 1 s, on an empty cache and then again, in turns."""
+    turns = [[_first_runs(checkout, weeks[0]) for checkout in checkouts] for _ in range(_TURNS)]
+    by_checkout = list(zip(*turns, strict=True))
+    return {
+        what: [sum(turn[what] for turn in own) / _TURNS for own in by_checkout]
+        for what in turns[0][0]
+    }
+
+
+def _first_runs(checkout: Path, week: str) -> dict[str, float]:
+    compileall.compile_dir(checkout / "drfjssp_pymoo", quiet=1)  # as installing does
+    figures, solve = {}, ("-m", "drfjssp_pymoo", "solve", week, "--time-limit", "1", "--quiet")
+    with tempfile.TemporaryDirectory() as cache:
+        for which in ("First", "Second"):
+            began, used = time.perf_counter(), _children_cpu()
+            _python(checkout, *solve, NUMBA_CACHE_DIR=cache)
+            figures[f"{which} run, s"] = time.perf_counter() - began
+            figures[f"{which} run, CPU s"] = _children_cpu() - used
     return figures
 
 

@@ -23,12 +23,11 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
 from drfjssp_pymoo.kernels.jit_cache import KernelCache
-from drfjssp_pymoo.kernels.jit_routines import RoutineCompiler
+from drfjssp_pymoo.kernels.jit_pipeline import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ROUTINE = {"no_cpython_wrapper": True, "pipeline_class": RoutineCompiler}
 
 ZERO = cast(int, np.int64(0))
 """For a literal 0 as an argument, numba would compile the callee once more."""
@@ -48,22 +47,22 @@ def kernel(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return cast(Function, _dispatcher(function, **_ROUTINE))
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True))
 
 
 def inlined(function: Function) -> Function:
     """Compile a routine into its callers: passing a tuple of arrays costs more than it does."""
-    return cast(Function, _dispatcher(function, **_ROUTINE, forceinline=True))
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, forceinline=True))
 
 
 def view(function: Function) -> Function:
     """Paste a one-line routine into its callers. Only so can it return a slice of an array."""
-    return cast(Function, _dispatcher(function, **_ROUTINE, inline="always"))
+    return cast(Function, _dispatcher(function, no_cpython_wrapper=True, inline="always"))
 
 
 def _dispatcher(function: Callable[..., Any], **options: Any) -> Any:
     """A numba function whose compiling is announced, kept off the clock, and can be abandoned."""
-    dispatcher = numba.njit(**_OPTIONS, **options)(function)
+    dispatcher = numba.njit(pipeline_class=Pipeline, **_OPTIONS, **options)(function)
     if not is_jitted(dispatcher):  # NUMBA_DISABLE_JIT
         return dispatcher
     load_or_compile, compile_anew = dispatcher.compile, dispatcher._compiler.compile

@@ -75,7 +75,7 @@ def test_the_private_names_of_numba_that_we_use_still_exist():
         caching.FunctionCache: ["_impl_class", "load_overload", "save_overload", "flush"],
         caching.CompileResultCacheImpl: ["get_filename_base", "reduce", "rebuild"],
         dispatcher.targetdescr.options: [*jit._OPTIONS, "no_cpython_wrapper", "forceinline"],
-        codegen.JITCodeLibrary: ["_optimize_final_module", "_finalize_final_module", "codegen"],
+        codegen.JITCodeLibrary: ["_optimize_functions", "_optimize_final_module", "codegen"],
     }
     gone = [name for owner, names in used.items() for name in names if not hasattr(owner, name)]
     assert not gone, f"numba {numba.__version__} lacks {gone}: adapt kernels/jit*.py"

@@ -1,0 +1,64 @@
+"""Optimising each kernel's code once.
+
+numba optimises each function alone, then twice with all that it calls, and makes machine code of
+it. In a deep tree of calls, that repeats the work on the leaves at every level, and takes most of
+the time. Python never calls a routine, so its code can stay as it is until a kernel has linked it.
+"""
+
+# numba's internals have no type annotations.
+# mypy: disable-error-code="misc"
+
+from graphlib import TopologicalSorter
+from types import SimpleNamespace
+from typing import Any
+
+from numba.core import codegen, compiler
+
+
+class _KernelCode(codegen.JITCodeLibrary):
+    """The passes that are left out serve reference counting, which kernels do without."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        made = self._codegen._module_pass_manager()
+        passes, *more = made if isinstance(made, tuple) else [made]  # a pair from numba 0.62 on
+        passes.run(self._final_module, *more)
+
+    def finalize(self) -> None:
+        """Link each library once. It must follow its callers, or the linker drops it as unused."""
+        callees: dict[Any, list[Any]] = {}
+        pending = [self]
+        for library in pending:
+            if library not in callees:
+                is_ours = isinstance(library, _KernelCode)
+                pending += callees.setdefault(library, library._linking_libraries * is_ours)
+        self._linking_libraries = [*TopologicalSorter(callees).static_order()][-2::-1]
+        super().finalize()
+
+
+class _RoutineCode(_KernelCode):
+    """Code that is linked into kernels, and is never loaded by itself."""
+
+    @property
+    def codegen(self) -> Any:
+        """numba would store the Python environment in the machine code, of which there is none."""
+        return SimpleNamespace(set_env=lambda name, environment: None)
+
+    def finalize(self) -> None:
+        self._finalized = True
+
+    def get_pointer_to_function(self, name: str) -> int:
+        self._ensure_finalized()
+        return 0
+
+
+class Pipeline(compiler.Compiler):
+    """numba's usual pipeline, which writes into one of those libraries."""
+
+    def compile_extra(self, function: Any) -> Any:
+        library = _RoutineCode if self.state.flags.no_cpython_wrapper else _KernelCode
+        self.state.library = library(self.state.targetctx.codegen(), function.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(function)

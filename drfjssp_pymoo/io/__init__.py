@@ -6,7 +6,7 @@
 - `writer`, `round_trip`: write an instance, after reading it back to see that nothing is lost.
 - `schedule_reader`, `schedule_writer`: schedule.csv and its kin. `plan_labels` matches a plan's
   labels and numbers with the instance's.
-- `errors`: collects what is wrong with a file. `source`, `atomic`, `limits`: the file system.
+- `log`: collects what is wrong with a file. `source`, `atomic`, `limits`: the file system.
 
 Needs neither numba nor pymoo, and loads openpyxl only for workbooks.
 """

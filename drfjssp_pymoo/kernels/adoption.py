@@ -14,7 +14,7 @@ from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperatio
 def requested_placements(
     ticked: TickedInstance, schedule: Iterable[Assignment]
 ) -> tuple[list[Placement], list[int]]:
-    """Return where each operation would like to be, on an eligible pair, and that pair's duration.
+    """Return each operation's requested place, on an eligible pair, and that pair's duration.
 
     An operation without a row would start at 0. Rows of unknown operations are ignored.
     """

@@ -132,7 +132,7 @@ class Encoding:
         return placed
 
     def adopt(self, schedule: Iterable[Assignment]) -> Records:
-        """Return where each operation would like to be: eligible and in order, but unchecked.
+        """Return each operation's requested place: eligible and in order, but unchecked.
 
         The schedule may stem from another version of the instance. An operation without a row
         follows its predecessors.

@@ -5,7 +5,7 @@ import numpy as np
 from drfjssp_pymoo.kernels.builder import NONE, Builder, BuilderTables
 from drfjssp_pymoo.kernels.tables import Floats, Ints
 
-_MAX_BATCH_WAIT = 8  # in durations: how long a randomised plan waits to fill a batch
+_MAX_BATCH_WAIT = 8  # how long a randomised plan waits to fill a batch, in multiples of the saving
 
 
 def build_by_dispatching(
@@ -34,7 +34,7 @@ def build_campaigns(
     """Jobs that are released within `max_batch_wait` ticks share all the runs that they can.
 
     Runs go in the order of their last members' releases, put off by their jobs' mean delay.
-    `with_job`, from 0 to 1, also puts them off towards the last such release of their jobs.
+    `with_job` blends a run's own release, at 0, with that of its job's latest batch, at 1.
     """
     rules = tables.rules
     job_of, releases = rules.ops["job"], rules.ops["release"].clip(rules.now)
@@ -49,7 +49,7 @@ def build_campaigns(
 
 
 def _batches_in_time(tables: BuilderTables, times: Ints, max_waits: Floats) -> Ints:
-    """Label each operation with the first of its batch, which waits no longer than it may."""
+    """Label each operation with its batch's first member, which waits at most its `max_waits`."""
     rules, batches = tables.type_rules, list(range(len(times)))
     keys, sizes = rules["batch_key"].tolist(), rules["max_batch"].tolist()
     own_times, earliest = times.tolist(), (times - max_waits).tolist()

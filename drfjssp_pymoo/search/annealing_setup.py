@@ -26,18 +26,18 @@ class SetupParameters(NamedTuple):
     tardiness_slope: float = 0.05  # also for the number of tardy jobs
     maximum_hot: float = 0.3
     maximum_cold: float = 0.018
-    maximum_slope: float = 0.02  # per job
-    maximum_shift_slope: float = 0.3  # in its place with shifts, whose nights widen the plateaus
+    maximum_slope: float = 0.02  # per branch of a job
+    maximum_shift_slope: float = 0.3  # replaces that with shifts: nights widen the plateaus
     load_hot: float = 0.1
     load_cold: float = 0.0001
-    load_slope: float = 0.02  # per job
+    load_slope: float = 0.02  # per branch of a job
 
 
 PARAMETERS = SetupParameters()
 
 _TARDY_JOB_COST = 5  # in mean durations
 _ANCHORED_HEAT = (0.6, 0.1)  # hot and cold, in the cost of one move
-_TIE_BREAK = 1e-5  # the most ticks that earlier ends can be worth to the best schedule
+_TIE_BREAK = 1e-5  # roughly how many ticks earlier ends are worth to the best schedule
 # A walk may pass above a ceiling, but its best schedule may not.
 _CEILING_COST, _CEILING_TRUE_COST = 10, 1e6
 
@@ -62,7 +62,7 @@ def mean_duration(shop: Shop) -> float:
 def annealing_setup(shop: Shop, objective: str, p: SetupParameters = PARAMETERS) -> AnnealingSetup:
     """The setup for one built-in objective, chosen by its traits."""
     traits, code, total = TRAITS[objective], CODES[objective], TOTAL_COMPLETION_TIME
-    duration, jobs = mean_duration(shop), len(shop.jobs)
+    duration, branches = mean_duration(shop), len(shop.jobs)
     cost = {code: tick_rate(shop, objective)}
     if traits.over_jobs == "sum" and traits.counts_from == "due":
         hot, cold, cost[total] = p.tardiness_hot, p.tardiness_cold, p.tardiness_slope
@@ -70,10 +70,10 @@ def annealing_setup(shop: Shop, objective: str, p: SetupParameters = PARAMETERS)
         hot, cold = p.sum_hot, p.sum_cold
     elif traits.over_jobs == "max":
         hot, cold = p.maximum_hot, p.maximum_cold
-        cost[total] = (p.maximum_shift_slope if shop.week else p.maximum_slope) / jobs
+        cost[total] = (p.maximum_shift_slope if shop.week else p.maximum_slope) / branches
     else:
-        hot, cold, cost[total] = p.load_hot, p.load_cold, p.load_slope / jobs
-    true_cost = {total: _TIE_BREAK / (duration * jobs * len(shop.ops)), code: cost[code]}
+        hot, cold, cost[total] = p.load_hot, p.load_cold, p.load_slope / branches
+    true_cost = {total: _TIE_BREAK / (duration * branches * len(shop.ops)), code: cost[code]}
     function = CostFunction(
         cost=by_measure(cost),
         true_cost=by_measure(true_cost),

@@ -29,7 +29,7 @@ class Phases:
     """The shares of the budget at which phases end, in order of time."""
 
     bound: float = 0.16  # the Lagrangian bound has made most of its climb by then
-    lone_graph: float = 0.19
+    lone_graph: float = 0.19  # with one thread, tabu search runs alone until then
     beam_beside_graph: float = 0.22  # short, since on most such shops the beam is far behind
     trial_annealing: float = 0.26
     trial_beam: float = 0.3  # the beam goes on only if it has kept up with annealing
@@ -49,7 +49,7 @@ class PortfolioParameters:
     general_bound: float = 0.1  # the share that the bound plans for, on a general instance
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
     before_feasibility: float = 0.15  # the share after which CP-SAT helps to find a first schedule
-    before_refusal: float = 0.03  # the share that a search gets if it ignores a rule and breaks it
+    before_refusal: float = 0.03  # the share after which a search that breaks a rule is dropped
     # How far behind annealing the beam may be and go on. Odd threads are patient, in case the
     # trial was too short for the beam's tuning.
     beam_margins: tuple[float, float] = (1.02, 1.05)
@@ -233,13 +233,13 @@ class Portfolio:
 
         own = math.inf
 
-        def best_walk() -> Records | None:
+        def better() -> Records | None:
             is_ahead = self.incumbent.value < own and not self.incumbent.violation
             return self.incumbent.placed if is_ahead else None
 
         seconds, setup = max(0, ends - begins) * budget.seconds, self._setup.heated(heat)
         walk, start = Walk(self.incumbent.encoding.tables), self.incumbent.placed
-        for found in anneal_once(walk, setup, start, seconds, passed, random_state, best_walk):
+        for found in anneal_once(walk, setup, start, seconds, passed, random_state, better):
             if found is not None:
                 own = self.incumbent.offer(found)
                 self._annealed = min(self._annealed, own)

@@ -10,7 +10,6 @@ from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.operators import MLAST
 from drfjssp_pymoo.search.annealing_setup import annealing_setup
 from drfjssp_pymoo.search.ruin_recreate.annealing import anneal_once
-from drfjssp_pymoo.search.ruin_recreate.kernel import adopt
 from drfjssp_pymoo.search.ruin_recreate.swap_classes import find_swap_classes
 from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 from tests.kernels.test_builder import any_instances, general_instances
@@ -43,7 +42,7 @@ def audit(problem, walk):
     broken = check(problem.instance, rows)
     assert bool(broken) == bool(walk._builder.totals["violation"][0]), broken
     if not broken:
-        adopt(walk._state)  # this measures the current schedule, and not the last trial
+        walk._judge()  # this measures the current schedule, and not the last trial
         values = [walk._state.values[CODES[n]] * problem.encoding.scale(n) for n in OBJECTIVES]
         schedule = Schedule(problem.instance, rows)
         assert values == pytest.approx([schedule.value(name) for name in OBJECTIVES], abs=1e-6)
@@ -145,10 +144,10 @@ def test_a_walk_that_is_behind_goes_on_from_the_best_walk():
     def value(placed):
         return problem.decode(problem.chromosome(placed)).value("total_flow_time")
 
-    def reached(best_walk):
+    def reached(better):
         shares, random = iter([0.5, 0.5, 1]), np.random.default_rng(0)
         walk, start = Walk(problem.encoding.tables), first_plan(problem)
-        found = anneal_once(walk, setup, start, 1, lambda: next(shares), random, best_walk)
+        found = anneal_once(walk, setup, start, 1, lambda: next(shares), random, better)
         return min(value(placed) for placed in found if placed is not None)
 
     assert reached(ahead.best) <= value(ahead.best()) < reached(lambda: None)

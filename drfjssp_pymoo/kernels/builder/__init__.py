@@ -9,24 +9,27 @@ one of three states:
 
     booked  --remove-->  removed  --its predecessors are booked-->  queued  --build-->  booked
 
-1. A booked run holds a list of uses, each a resource and a span. The timelines hold exactly the
-   uses of the booked runs, beside downtime, fixed work and time off shift.
+1. A booked run holds a list of uses, each a resource and a span. They are on that resource's
+   timeline, or in its load profile if it has a capacity. The room for a machine's changeovers is
+   kept by its sequence instead.
 2. A removed run keeps its old place in its row, for reading. Only removed runs can `join` and
    `leave` a batch. A fixed run is never removed.
 3. `build` always ends with every run booked. It removes further runs where it must: successors
    that no longer fit, predecessors that end too early for a `max_gap`, and runs that have lost the
-   room for their changeover. So every operation needs a valid request at all times.
+   room for their changeover. So every operation needs a valid request at all times. It also takes
+   apart a batch that fits nowhere, and batches that wait for each other.
 4. What the builder cannot keep of the rules is counted in `violation`. At 0 the schedule is valid.
-5. The builder never writes its inputs, and draws no random numbers.
+5. Only `decode` and `BuilderTables.build_*` write requests, and replace them all. Nothing here
+   draws a random number.
 6. After `commit` or `rollback`, `committed` equals the current schedule.
 
-One move, on a machine that runs A from 0 to 4 and B from 4 to 6, where C follows B from 6 to 7:
+One move. A machine runs A from 0 to 4 and B from 4 to 6, and C follows B on another machine from 6
+to 7. Each has its start as its priority.
 
-    remove(builder, A); remove(builder, B)    the machine is free; C is still booked
+    remove(builder, A); remove(builder, B)    the first machine is free; C is still booked
     builder.requests[B].priority = -1         B is to go before A
-    build(builder)                            B runs from 0 to 2. C could now start sooner, so
-                                              the builder removes it, and books it from 2 to 3.
-                                              A runs from 2 to 6
+    build(builder)                            B runs from 0 to 2. C could now start sooner, so the
+                                              builder removes it. A runs from 2 to 6, C from 2 to 3
     measure(builder, ...)                     the objectives of that schedule
     commit(builder) or rollback(builder)      keep it, or go back
 

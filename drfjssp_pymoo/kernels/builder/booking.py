@@ -67,7 +67,7 @@ def remove(builder: Builder, op: int) -> None:
 
 @routine
 def remove_with_successors(builder: Builder, op: int) -> None:
-    """Take out the operation's run, and all runs that wait for it, directly or not."""
+    """Take out the operation's run, and all that wait for it by way of booked runs."""
     counters = builder.counters[0]
     visited = counters.n_removed
     remove(builder, op)
@@ -151,7 +151,7 @@ def _set_changeover(builder: Builder, head: int, ticks: int, attended: int, fits
 
 @routine
 def _account_for(builder: Builder, head: int, sign: int) -> None:
-    """TAKE or GIVE_BACK all that a run without a changeover adds to the schedule."""
+    """TAKE or GIVE_BACK a run's uses and totals. `_set_changeover` does its changeover's."""
     run, totals = builder.runs[head], builder.totals[0]
     totals.n_booked += sign * run.n_members
     totals.violation += sign * run.violation

@@ -32,7 +32,7 @@ from drfjssp_pymoo.kernels.tables import (
 
 @kernel
 def decode(
-    tables: Builder,
+    by_value: Builder,
     chromosomes: Ints,
     first_attendant_layer: int,
     with_loads: bool,
@@ -40,7 +40,7 @@ def decode(
     violations: Floats,
 ) -> None:
     """Fill a row of `values` and `violations` for each chromosome. The builder keeps the last."""
-    builder = by_reference(tables)
+    builder = by_reference(by_value)
     for row in range(len(chromosomes)):
         reset(builder)
         _request_genes(builder, chromosomes[row], first_attendant_layer)

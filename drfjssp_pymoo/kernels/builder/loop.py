@@ -39,9 +39,9 @@ MAX_POSTPONEMENTS = 12
 
 
 @kernel
-def build_afresh(tables: Builder, batch_heads: Ints) -> None:
+def build_afresh(by_value: Builder, batch_heads: Ints) -> None:
     """Forget the schedule, build all requests, and commit. Each operation joins its batch head."""
-    builder = by_reference(tables)
+    builder = by_reference(by_value)
     reset(builder)
     for op in range(len(batch_heads)):
         if batch_heads[op] != op:

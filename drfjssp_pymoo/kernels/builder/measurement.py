@@ -25,7 +25,7 @@ def violation(builder: Builder) -> int:
 def completion(builder: Builder, job: int) -> int:
     """When the job's last run ends, or ended before it was removed."""
     rules, end = builder.rules, 0
-    for link in range(rules.job_rules[job].first_last, rules.job_rules[job].end_last):
+    for link in range(rules.job_rules[job].first_sink, rules.job_rules[job].end_sink):
         end = max(end, builder.runs[rules.links[link]].end)
     return end
 

@@ -82,7 +82,7 @@ def may_attend(builder: Builder, head: int, machine: int, worker: int) -> bool:
 
 @routine
 def worker_of_partners(builder: Builder, head: int) -> int:
-    """The worker who has started work for a batch that this run's worker must start too, or ANY.
+    """If a same-worker partner is in a batch whose worker is decided, that worker; else ANY.
 
     Any other choice splits that batch when its turn comes.
     """

@@ -54,8 +54,8 @@ class ArcRow(NamedTuple):
 
 
 class JobRules(NamedTuple):
-    first_last: int  # in `Rules.links`, its operations that no other of them follows
-    end_last: int
+    first_sink: int  # in `Rules.links`, its operations that no other of them follows
+    end_sink: int
 
 
 class ResourceRules(NamedTuple):

@@ -28,7 +28,7 @@ class PlacementRequest(NamedTuple):
     finish_delay: int = 0  # by how much to put off its last intervention
     may_switch: bool = False  # if it would end after `end`, any machine and workers may do
     finds_delays: bool = False  # the builder works out the delays that reach `start` and `end`
-    start: int = 0
+    start: int = 0  # only those two flags make the builder read these
     end: int = 0
 
 
@@ -50,7 +50,7 @@ class RunRow(NamedTuple):
     finish_delay: int = 0
     family_row: int = 0
     holds_resources: bool = True  # false if it fits nowhere
-    has_changeover: bool = False  # the next field is worked out, be it 0
+    has_changeover: bool = False  # `changeover` has been worked out, even if it is 0
     changeover: int = 0
     changeover_violation: int = 0  # a fixed run's changeover that has no room
     violation: int = 0  # of gaps, deadlines and the rules on people, or from fitting nowhere
@@ -101,7 +101,7 @@ class OpNotes(NamedTuple):
     is_queued: bool
     is_stale: bool
     is_changed: bool
-    postponed_until: int
+    postponed_until: int  # 0 until a successor has sent it back
     postponements: int  # how often it has sent its predecessors back
 
 
@@ -183,7 +183,7 @@ class Builder(NamedTuple):
     stale: Ints  # heads whose predecessor on their machine has gone
     changed_ops: Ints
     changed_resources: Ints
-    terms: Records  # one row: what is left of the request at hand
+    terms: Records  # one row: the request being placed, less what has been given up
     fits: Records
     fit_attendants: Ints
     completions: Records  # by job

@@ -14,7 +14,7 @@ def removed(builder: Builder) -> Ints:
 
 @view
 def changed(builder: Builder) -> Ints:
-    """The operations whose rows may differ from `committed`. It outlives the next commit."""
+    """The operations that may differ from `committed`. The view outlasts a commit or rollback."""
     return builder.changed_ops[: builder.counters[0].n_changed_ops]
 
 

@@ -75,7 +75,7 @@ class DirectedSearch:
         functions = {name: self._setups[name].function for name in direction.weights}
         own = {name: function.cost[CODES[name]] for name, function in functions.items()}
         factors = {n: direction.weights[n] * self._scales[n] / own[n] for n in functions}
-        # The walk compares costs with delays, so the objective that minds those stays in ticks.
+        # Scale so that the objective that is most sensitive to delay keeps its cost in ticks.
         order = ("sum", "max", None)
         strictest = min(factors, key=lambda n: (order.index(TRAITS[n].over_jobs), -factors[n]))
         factors = {name: factor / factors[strictest] for name, factor in factors.items()}

@@ -23,12 +23,12 @@ def anneal_once(
     seconds: float,
     passed: Callable[[], float],
     random_state: np.random.Generator,
-    best_walk: Callable[[], Records | None] = lambda: None,
+    better_schedule: Callable[[], Records | None] = lambda: None,
 ) -> Iterator[Records | None]:
     """After each step of a few milliseconds, yield None or a new best schedule.
 
     The walk ends when `passed`, the share of its `seconds` that is gone, reaches 1, or earlier if
-    the instance is small. `best_walk` returns another walk's schedule, if that is ahead: what a
+    the instance is small. `better_schedule` returns another thread's, if that is ahead: what a
     walk decides while it is hot fixes much of its result, so threads go with the winner.
     """
     walk.begin(setup.function, start, random_state)
@@ -39,7 +39,7 @@ def anneal_once(
     def share_after(steps: int) -> float:
         return max(passed(), (plans + steps) * work / max_work)
 
-    if walk.tables.rules.n_batch_keys and not len(setup.function.anchors):
+    if walk.tables.rules.n_batch_keys and not walk.is_anchored:
         while plans < _MAX_CAMPAIGN_PLANS and share_after(0) < p.campaign_share:
             walk.try_campaigns(random_state)
             plans += 1
@@ -58,6 +58,7 @@ def anneal_once(
             yield walk.best()
         else:
             yield None
-        will_restart = share == (plans + steps) * work / max_work  # which should vary the result
-        if is_sync_point and share < 1 and not will_restart and (ahead := best_walk()) is not None:
+        # A walk that is limited by work will restart, which should vary the result.
+        is_timed = share > (plans + steps) * work / max_work
+        if is_sync_point and share < 1 and is_timed and (ahead := better_schedule()) is not None:
             walk.move_to(ahead)

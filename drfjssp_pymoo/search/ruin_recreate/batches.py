@@ -52,7 +52,7 @@ def _partner_nearby(walk: WalkTables, op: int) -> int:
         index = seen if count <= _PARTNERS_SEEN else below(walk.rng, count)
         other = walk.classes.ops[own.start + index]
         if runs[other].batch_head != runs[op].batch_head:
-            distance = abs(runs[other].start - runs[op].start) + walk.scales.duration
+            distance = abs(runs[other].start - runs[op].start) + walk.settings.duration
             distance *= uniform(walk.rng) * runs[runs[other].batch_head].n_members
             if partner == NONE or distance < nearest:
                 partner, nearest = other, distance
@@ -63,11 +63,8 @@ def _partner_nearby(walk: WalkTables, op: int) -> int:
 def _list_members(walk: WalkTables, head: int) -> int:
     member, count = head, 0
     while member != NONE:
-        walk.members[count], member, count = (
-            member,
-            walk.builder.runs[member].next_member,
-            count + 1,
-        )
+        walk.members[count] = member
+        member, count = walk.builder.runs[member].next_member, count + 1
     return count
 
 
@@ -129,7 +126,7 @@ def _regroup(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool], 
 
 @routine
 def _swap(builder: Builder, first: int, second: int) -> None:
-    """Each takes the other's run, with the start and the resources that it had."""
+    """Each takes the other's batch, priority, machine, worker and requested end."""
     one, other = builder.requests[first], builder.requests[second]
     for op, head in ((second, leave(builder, first)), (first, leave(builder, second))):
         if head != NONE:

@@ -22,7 +22,7 @@ def any_op(walk: WalkTables) -> int:
 def random_time(walk: WalkTables, longest: float) -> int:
     """Up to `longest` mean durations. Each doubling is equally likely."""
     durations = _SHORTEST_TIME * (longest / _SHORTEST_TIME) ** uniform(walk.rng)
-    return int(durations * walk.scales.duration + uniform(walk.rng))
+    return int(durations * walk.settings.duration + uniform(walk.rng))
 
 
 @routine

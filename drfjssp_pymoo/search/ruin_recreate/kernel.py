@@ -21,22 +21,15 @@ from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
 
 @kernel
-def adopt(tables: WalkTables) -> None:
-    """Let the walk stand on the schedule that its builder has just built afresh."""
-    walk = by_reference(tables)
-    for op in range(len(walk.builder.runs)):
-        request_to_stay(walk.builder, op)
-    _judge(walk)
-
-
-@kernel
 def anneal(tables: WalkTables, temperature: float, work: int) -> int:
-    """Make moves until `work` operations have been booked, or until the walk is at a new point.
+    """Judge the schedule. Then move until `work` operations are booked, or a new point is reached.
 
     A worse trial is accepted by the Metropolis rule. Return the work that is left.
     """
     walk = by_reference(tables)
     builder, status = walk.builder, walk.status[0]
+    for op in range(len(builder.runs)):  # the schedule may have been built afresh
+        request_to_stay(builder, op)
     status.cost, status.is_new_point = _judge(walk), False
     while work > 0 and not status.is_new_point:
         ruin(walk)
@@ -45,7 +38,7 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
         cost, allowance = _judge(walk), -temperature * math.log(1 - uniform(walk.rng))
         touched = changed(builder)
         if cost + _change_in_end_costs(walk) <= status.cost + allowance:
-            status.cost, status.is_new_point = cost, _is_new_point(walk)
+            status.cost, status.is_new_point = cost, status.collects_points and _is_new_point(walk)
             commit(builder)
         else:
             rollback(builder)
@@ -58,7 +51,7 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
 def _judge(walk: WalkTables) -> float:
     """Return the trial's cost without `end_costs`, and save it if it is the best so far."""
     builder, status, broken = walk.builder, walk.status[0], violation(walk.builder)
-    measure(builder, walk.scales.needs_loads, walk.scales.needs_energy, walk.values)
+    measure(builder, walk.settings.needs_loads, walk.settings.needs_energy, walk.values)
     walk.values[MOVED] = _count_moved(walk)
     cost, true_cost = weigh(walk.function, walk.values)
     if (broken, true_cost) < (status.best_violation, status.best_true_cost):
@@ -66,7 +59,7 @@ def _judge(walk: WalkTables) -> float:
         save(builder, walk.best)
     for resource in range(len(builder.loads)):
         cost += walk.shadow.load_costs[resource] * builder.loads[resource]
-    return cost + walk.scales.violation_cost * broken
+    return cost + walk.settings.violation_cost * broken
 
 
 @routine

@@ -47,7 +47,7 @@ def remove_pool(walk: WalkTables) -> None:
     run, max_period = walk.builder.runs[op], walk.parameters.max_period
     end = run.end + max(random_time(walk, max_period), random_time(walk, max_period))
     remove(walk.builder, op)
-    _open_windows(walk, run.batch_head, (run.start, end), run.start < end)
+    _open_windows(walk, run.batch_head, (run.start, end), True)
     _remove_windows(walk)
 
 

@@ -11,10 +11,11 @@ class Parameters(NamedTuple):
     run_move: float = 0.2
     job_move: float = 0.12
     pool_move: float = 0.15
-    # Over the number of operations, the chance that a move also removes all that starts later.
+    # Chances, to be divided by the number of operations: that a move also removes all later runs,
     sum_tails: float = 5
     maximum_tails: float = 8  # a maximum falls only once the gaps before it have closed
-    delays: float = 0.5  # likewise, that a run is held back on purpose, to where it is shifted
+    # and that its first seed may not start before the time to which it is shifted.
+    delays: float = 0.5
     # The weights of the batch moves, beside 1 for a transfer.
     merge: float = 0.4
     swap: float = 0.2
@@ -46,14 +47,14 @@ class Parameters(NamedTuple):
     end_cost: float = 0.25
     # A walk with batches starts from the best of some plans of campaigns.
     campaign_share: float = 0.2  # of its time
-    max_batch_wait: float = 200  # for arrivals
+    max_batch_wait: float = 200  # for a batch to fill
     max_per_allowance: float = 1.5  # ticks of delay in their order, per tick until a job is due
     # Cooling.
     max_work: float = 600  # bookings per operation squared; beyond this, restarts pay better
     short_wait: float = 4.5  # where jobs wait for longer, the temperatures grow in proportion
     usual_seconds: float = 0.008  # per operation; a walk that has more starts hotter
     heat_exponent: float = 0.3
-    sync_points: float = 12  # how often a walk that is behind goes over to the best one
+    sync_points: float = 12  # after each such part, a walk that is behind takes the best schedule
 
 
 PARAMETERS = Parameters()

@@ -1,6 +1,7 @@
 """How the removed runs are to be booked again: in which order, and on which resources.
 
-Between moves, every operation has a request to stay as it is. A move disturbs some a little.
+Between moves, every operation has a request for its present turn, machine and workers. A move
+disturbs some of these a little.
 """
 
 from drfjssp_pymoo.kernels.builder import (
@@ -24,7 +25,7 @@ _BACK_TO_ANCHOR = 0.8
 
 @routine
 def request_to_stay(builder: Builder, op: int) -> None:
-    """Request its present turn, and its machine and workers unless it would end later."""
+    """Request its turn, as early as can be; and its machine and workers unless it ends later."""
     run, request, op_type = builder.runs[op], builder.requests[op], builder.rules.ops[op].op_type
     request.priority, request.end, request.may_switch = run.start, run.end, True
     request.machine, request.worker = run.machine, run.worker
@@ -49,7 +50,7 @@ def request_removed(walk: WalkTables) -> None:
     _draw_prices(walk)
     _request_order(walk)
     _request_resources(walk)
-    if len(walk.function.anchors) and uniform(walk.rng) < _BACK_TO_ANCHOR:
+    if walk.settings.is_anchored and uniform(walk.rng) < _BACK_TO_ANCHOR:
         _request_anchors(walk)
 
 
@@ -71,7 +72,7 @@ def _request_order(walk: WalkTables) -> None:
     drives out work that is not yet needed.
     """
     builder, p, rng, move = walk.builder, walk.parameters, walk.rng, walk.move[0]
-    noise = walk.scales.duration * uniform(rng) if uniform(rng) < p.p_noise else 0.0
+    noise = walk.settings.duration * uniform(rng) if uniform(rng) < p.p_noise else 0.0
     slack_share = uniform(rng) if uniform(rng) < p.p_by_slack else 0.0
     to_completion, per_load = coin(rng), 0.0
     if move.by_completion:
@@ -107,11 +108,11 @@ def _slack(builder: Builder, head: int, to_completion: bool) -> int:
 
 @routine
 def _request_resources(walk: WalkTables) -> None:
-    """Let the seeds take any machine and worker, unless they were given a pair."""
+    """Perhaps let the seeds take any machine and worker."""
     builder, move = walk.builder, walk.move[0]
     are_free = uniform(walk.rng) < walk.parameters.p_free_seeds
     for op in removed(builder)[: move.n_seeds]:
-        if are_free and builder.requests[op].may_switch:
+        if are_free and builder.requests[op].may_switch:  # else it has been given a pair
             request_pair(builder, op, ANY, ANY)
         builder.requests[op].end += min(0, move.shift)
 

@@ -19,9 +19,8 @@ def ruin(walk: WalkTables) -> None:
     p, rng, move = walk.parameters, walk.rng, walk.move[0]
     kind = weighted_choice(rng, (p.batch_move, p.run_move, p.job_move, p.pool_move))
     move.n_seeds = move.shift = 0
-    move.by_completion = uniform(rng) < (
-        p.p_pool_by_completion if kind == _POOL else p.p_by_completion
-    )
+    p_by_completion = p.p_pool_by_completion if kind == _POOL else p.p_by_completion
+    move.by_completion = uniform(rng) < p_by_completion
     if kind == _RUN:
         remove(walk.builder, any_op(walk))
     elif kind == _JOB:
@@ -35,7 +34,7 @@ def ruin(walk: WalkTables) -> None:
         move.n_seeds = len(removed(walk.builder))
         move.shift = _random_shift(walk, first) if coin(rng) else 0
         remove_neighbours(walk)
-    if uniform(rng) < walk.scales.p_tail:
+    if uniform(rng) < walk.settings.p_tail:
         _remove_tail(walk.builder, walk.builder.runs[first].start + min(0, move.shift))
 
 

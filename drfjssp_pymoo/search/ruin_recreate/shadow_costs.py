@@ -34,7 +34,7 @@ def new_shadow_costs(shop: Shop, rules: Rules) -> ShadowCosts:
     return ShadowCosts(*map(np.zeros, sizes))
 
 
-class Scarcity:
+class ShadowCostModel:
     """Works out the shadow costs for one cost function, given as weights by measure."""
 
     def __init__(self, shop: Shop, rules: Rules, cost: Floats, p: Parameters) -> None:
@@ -57,7 +57,7 @@ class Scarcity:
     def update(self, shadow: ShadowCosts, current: Builder, strength: float) -> float:
         """Fill in all but the rates, and return the mean cost of a job's time in the shop.
 
-        `strength` scales the costs, from 1 down to 0.
+        `strength` settings the costs, from 1 down to 0.
         """
         p, job_of, loads = self._parameters, self._rules.ops["job"], current.loads
         use = loads / self._supply

@@ -28,15 +28,17 @@ class StatusRow(NamedTuple):
     cost: float  # of the current schedule
     best_violation: int
     best_true_cost: float
+    collects_points: bool
     is_new_point: bool  # no row of `WalkTables.points` is as good as the current schedule
 
 
-class Scales(NamedTuple):
-    """What turns the instance's quantities into the cost function's."""
+class WalkSettings(NamedTuple):
+    """What follows from the instance and the cost function, for the whole walk."""
 
     duration: float  # the mean, in ticks
     violation_cost: float  # per tick by which a rule is broken
     p_tail: float
+    is_anchored: bool
     needs_loads: bool
     needs_energy: bool
 
@@ -47,11 +49,11 @@ class WalkTables(NamedTuple):
     builder: Builder
     best: Snapshot
     function: CostFunction
-    scales: Scales
+    settings: WalkSettings
     shadow: ShadowCosts
     parameters: Parameters
     classes: SwapClasses
-    points: Floats  # rows of measures that are known, for a front; minus infinity does not count
+    points: Floats  # a front's known points; minus infinity marks a measure that is not compared
     aligned: Ints  # pairs of operations that are of one class in two jobs
     members: Ints  # of a run that is being taken apart
     windows: Records  # by resource: the span in which its runs are taken out
@@ -66,7 +68,7 @@ def new_walk_tables(
     classes: SwapClasses,
     parameters: Parameters,
     function: CostFunction,
-    scales: Scales,
+    settings: WalkSettings,
     rng: Rng,
 ) -> WalkTables:
     shop, rules = builder.shop, builder.rules
@@ -74,11 +76,11 @@ def new_walk_tables(
         builder=builder,
         best=Snapshot(rules.initial_runs.copy(), rules.initial_uses.copy()),
         function=function,
-        scales=scales,
+        settings=settings,
         shadow=new_shadow_costs(shop, rules),
         parameters=Parameters(*map(float, parameters)),
         classes=classes,
-        points=np.full((1, N_MEASURES), -np.inf),
+        points=np.zeros((0, N_MEASURES)),
         aligned=np.zeros((MAX_ALIGNED, 2), np.int64),
         members=np.zeros(len(shop.ops), np.int64),
         windows=zeros(SpanRow, len(shop.resources)),

@@ -1,4 +1,4 @@
-"""A swap class has operations that may share a batch with profit, or else that are equal."""
+"""The operations that a move may pair: of one batch key if batches can pay, else of one type."""
 
 from collections import defaultdict
 from graphlib import CycleError, TopologicalSorter

@@ -22,10 +22,10 @@ from drfjssp_pymoo.kernels.tables import NEVER, Floats, Records
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.annealing_setup import AnnealingSetup, mean_duration
 from drfjssp_pymoo.search.cost_function import N_MEASURES, CostFunction
-from drfjssp_pymoo.search.ruin_recreate.kernel import adopt, anneal
+from drfjssp_pymoo.search.ruin_recreate.kernel import anneal
 from drfjssp_pymoo.search.ruin_recreate.parameters import PARAMETERS, Parameters
-from drfjssp_pymoo.search.ruin_recreate.shadow_costs import Scarcity
-from drfjssp_pymoo.search.ruin_recreate.state import Scales, new_walk_tables
+from drfjssp_pymoo.search.ruin_recreate.shadow_costs import ShadowCostModel
+from drfjssp_pymoo.search.ruin_recreate.state import WalkSettings, new_walk_tables
 from drfjssp_pymoo.search.ruin_recreate.swap_classes import find_swap_classes
 
 _MIN_DELAY_COST = 1e-3  # where the cost function ignores time
@@ -42,6 +42,8 @@ class Walk:
     Costs are in ticks of one job's delay, and work is in bookings of one operation.
 
     Attributes:
+        is_anchored: Its cost function has anchors, as in replanning. Then nothing should move
+            unless the objective gains: it keeps all batches, and has no shadow costs.
         waiting: The mean cost of a job's time in the shop, in the current schedule.
         new_points: After `collect_points`, the measures and placements of the latest schedules
             that the walk has passed and that no other dominates.
@@ -56,36 +58,37 @@ class Walk:
     def begin(self, function: CostFunction, start: Records, random: np.random.Generator) -> None:
         """Start from these placements, or as near to them as the rules allow."""
         shop, p, cost = self.tables.shop, self.parameters, function.cost
+        self.is_anchored = len(function.anchors) > 0
         delay = max(_MIN_DELAY_COST, self._delay_cost(cost))
         counts = (cost != 0) | (function.ceilings < math.inf)
         is_maximum = cost[MAKESPAN] + cost[MAX_LATENESS] > cost[TOTAL_COMPLETION_TIME]
         tails = p.maximum_tails if is_maximum else p.sum_tails
-        scales = Scales(
+        settings = WalkSettings(
             duration=self._duration,
             violation_cost=float(p.violation_cost * max(delay, 1.0)),
             p_tail=tails / (len(shop.ops) + _MOVE_OVERHEAD),
+            is_anchored=self.is_anchored,
             needs_loads=any(counts[CODES[name]] for name in TRAITS if TRAITS[name].needs_loads),
             needs_energy=bool(counts[ENERGY]),
         )
         self._state = state = new_walk_tables(
-            self._builder, self._classes, p, function, scales, new_rng(random)
+            self._builder, self._classes, p, function, settings, new_rng(random)
         )
-        state.shadow.rates[:] = self._rates(cost) / delay
+        self._builder.prices[:] = state.shadow.rates[:] = self._rates(cost) / delay
         self._builder.changeover_price[:] = cost[TOTAL_CHANGEOVER_TIME] / delay
-        # With anchors, nothing should move unless the objective itself gains.
-        guided = np.zeros_like(cost) if len(function.anchors) else cost
-        self._scarcity = Scarcity(shop, self.tables.rules, guided, p)
+        guided = np.zeros_like(cost) if self.is_anchored else cost
+        self._model = ShadowCostModel(shop, self.tables.rules, guided, p)
         state.status["best_violation"], state.status["best_true_cost"] = NEVER, math.inf
         self.new_points: list[tuple[Floats, Records]] = []
         self.move_to(start)
 
     def move_to(self, placed: Records) -> None:
         """Go on from these placements."""
-        if not len(self._state.function.anchors):
+        if not self.is_anchored:  # no move would take apart a batch that gains nothing
             placed = placed.copy()
             placed["batch"][self._classes.of_op >= self.tables.rules.n_batch_keys] = NONE
         self.tables.build_placements(self._builder, placed)
-        adopt(self._state)
+        self._judge()
         self._update_shadow_costs(_FIRST_STRENGTH)
 
     def try_campaigns(self, random: np.random.Generator) -> None:
@@ -96,16 +99,16 @@ class Walk:
         p, shadow, builder = self.parameters, self._state.shadow, self._builder
         max_batch_wait = self._duration * p.max_batch_wait ** random.random()
         job_delays = p.max_per_load * random.random() ** 2 * shadow.job_loads
-        allowances = self._scarcity.allowances(self._state.best.runs["end"].max())
+        allowances = self._model.allowances(self._state.best.runs["end"].max())
         job_delays += p.max_per_allowance * random.random() * allowances
         builder.prices[:] = shadow.rates + p.max_price * random.random() * shadow.scarcity
         build_campaigns(self.tables, builder, max_batch_wait, job_delays, random.random())
-        adopt(self._state)
+        self._judge()
 
     def collect_points(self, objectives: Sequence[str], known: Floats) -> None:
         """From now on, fill `new_points`. `known` has a row a point, as kernels measure it."""
         self._codes = [CODES[name] for name in objectives]
-        self._known = known
+        self._known, self._state.status["collects_points"] = known, True
         self._set_points()
 
     def cool(
@@ -153,6 +156,10 @@ class Walk:
         """The placements that the walk stands on."""
         return self.tables.placements(self._builder)
 
+    def _judge(self) -> None:
+        """Measure the current schedule, and save it if it is the best."""
+        anneal(self._state, 0.0, 0)
+
     def _set_points(self) -> None:
         own = np.vstack([self._known, *(point for point, _ in self.new_points)])
         points = np.full((len(own), N_MEASURES), -np.inf)
@@ -160,7 +167,7 @@ class Walk:
         self._state = self._state._replace(points=points)
 
     def _update_shadow_costs(self, strength: float) -> None:
-        self.waiting = self._scarcity.update(self._state.shadow, self._builder, strength)
+        self.waiting = self._model.update(self._state.shadow, self._builder, strength)
         self._work = 0
 
     def _delay_cost(self, cost: Floats) -> float:

@@ -21,8 +21,8 @@ class SetupParameters(NamedTuple):
 
     sum_hot: float = 2
     sum_cold: float = 0.15
-    tardiness_hot: float = 0.9
-    tardiness_cold: float = 0.17
+    tardiness_hot: float = 1.5
+    tardiness_cold: float = 0.22
     tardiness_slope: float = 0.05  # also for the number of tardy jobs
     maximum_hot: float = 0.3
     maximum_cold: float = 0.018

@@ -99,10 +99,10 @@ def graph_tables(ticked: TickedInstance) -> GraphTables:
 
     modes = []
     own_machine = count(first_machine + n_machines)  # a plain wait shares nothing
-    for op in ticked.operations:
-        for machine, ((_, duration),) in op.choices():
+    for operation in ticked.operations:
+        for machine, ((_, duration),) in operation.choices():
             node = next(own_machine) if machine == NO_MACHINE else first_machine + machine
-            row, column = map(Index, places.get((machine, op.family), (0, 0)))
+            row, column = map(Index, places.get((machine, operation.family), (0, 0)))
             modes.append(NodeModeRow(Index(node), row, column, number=machine, duration=duration))
     edges = np.cumsum([0, *(len(op.machines) for op in ticked.operations)])
     nodes["first_mode"][:n_ops], nodes["end_mode"][:n_ops] = edges[:-1], edges[1:]

@@ -138,7 +138,8 @@ def summary(runs: pd.DataFrame) -> Table:
         by_instance = own.assign(difference=own.this - own.other).groupby("instance")
         means = by_instance[["this", "other"]].mean()
         changes = np.array(list(map(percent_above, means.this, means.other)))
-        errors = (100 * by_instance.difference.sem() / means.other).fillna(0)
+        errors = 100 * by_instance.difference.sem() / means.other
+        error = np.sqrt((errors**2).sum()) / len(means)
         volumes = own.reindex(columns=["this_volume", "other_volume"]).mean().dropna()
         rows.append(
             {
@@ -146,7 +147,7 @@ def summary(runs: pd.DataFrame) -> Table:
                 "limit, s": f"{seconds:g}",
                 "instances x seeds": f"{len(means)} x {own.seed.nunique()}",
                 "mean, %": f"{changes.mean():+.2f}",
-                "standard error": f"{np.hypot.reduce(errors.to_numpy()) / len(means):.2f}",
+                "standard error": "" if errors.isna().all() else f"{error:.2f}",
                 "worst instance, %": f"{changes.max():+.2f}",
                 "hypervolumes": " / ".join(f"{volume:.2f}" for volume in volumes),
             }

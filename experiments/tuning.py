@@ -191,8 +191,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Tune or ablate ruin and recreate.")
     parser.add_argument("study", choices=STUDIES)
     parser.add_argument("--group", action="append", choices=GROUPS, help="by default all")
-    parser.add_argument("--runs", type=int, default=200, help="for each group")
-    parser.add_argument("--seconds", type=float, default=0.5, help="for each run")
+    parser.add_argument("--runs", type=int, default=150, help="for each group")
+    parser.add_argument("--seconds", type=float, default=0.4, help="for each run")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--out", type=Path, default=RESULTS / "tuning", help="the folder for the table"

@@ -6,7 +6,7 @@ the time. Python never calls a routine, so its code can stay as it is until a ke
 """
 
 # numba's internals have no type annotations.
-# mypy: disable-error-code="misc"
+# mypy: disable-error-code="misc, has-type"
 
 from graphlib import TopologicalSorter
 from types import SimpleNamespace

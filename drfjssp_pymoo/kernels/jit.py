@@ -29,8 +29,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-ZERO = cast(int, np.int64(0))
-"""For a literal 0 as an argument, numba would compile the callee once more."""
+ZERO, TRUE = cast(int, np.int64(0)), cast(bool, np.True_)
+"""For a literal as an argument, numba would compile the callee once more."""
 
 
 def kernel(function: Function) -> Function:

@@ -36,13 +36,15 @@ _POLL_SECONDS = 0.05
 
 
 def precompile(encoding: Encoding) -> None:
-    """On a cold cache, let another process compile the local search meanwhile.
+    """On a cold cache, compile the local search, while another process compiles the rest.
 
+    This process takes the longer part, since the other has yet to import numba.
     Whatever that leaves out, or fails at, numba compiles when it is first called.
     """
     if thread_count(None) == 1 or not needs_compiling(anneal):
         return
-    command, silent = [sys.executable, "-P", "-m", __name__], subprocess.DEVNULL
+    kind = "basic" if encoding.is_basic else "general"
+    command, silent = [sys.executable, "-P", "-m", __name__, kind], subprocess.DEVNULL
     with (
         suppress(OSError),
         compiling(),
@@ -50,11 +52,7 @@ def precompile(encoding: Encoding) -> None:
         subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child,
     ):
         try:
-            example = _example(encoding.is_basic)
-            makespan = int(_dispatched(example)["end"].max())
-            list(lagrangian_bounds(example.ticked, _OBJECTIVE, makespan))
-            if encoding.is_basic:
-                _use_beam(example)
+            _use_ruin_and_recreate(_example(is_basic=False))
             while child.poll() is None:
                 raise_if_abandoned()
                 time.sleep(_POLL_SECONDS)
@@ -72,6 +70,13 @@ def _without_garbage_collection() -> Iterator[None]:
     finally:
         if was_enabled:
             gc.enable()
+
+
+def _use_the_rest(encoding: Encoding) -> None:
+    makespan = int(_dispatched(encoding)["end"].max())
+    list(lagrangian_bounds(encoding.ticked, _OBJECTIVE, makespan))
+    if encoding.is_basic:
+        _use_beam(encoding)
 
 
 def _use_beam(encoding: Encoding) -> None:
@@ -102,4 +107,4 @@ def _example(is_basic: bool) -> Encoding:
 
 if __name__ == "__main__":
     gc.disable()
-    _use_ruin_and_recreate(_example(is_basic=False))
+    _use_the_rest(_example(is_basic=sys.argv[1] == "basic"))

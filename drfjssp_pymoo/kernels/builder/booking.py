@@ -12,7 +12,7 @@ from drfjssp_pymoo.kernels.builder.sorted_lists import delete_entry, entry_after
 from drfjssp_pymoo.kernels.builder.state import CHANGEOVER_USE, Builder
 from drfjssp_pymoo.kernels.builder.transaction import note_change
 from drfjssp_pymoo.kernels.builder.uses import GIVE_BACK, TAKE, apply_use, time_uses
-from drfjssp_pymoo.kernels.jit import ZERO, routine
+from drfjssp_pymoo.kernels.jit import TRUE, ZERO, routine
 from drfjssp_pymoo.kernels.tables import NEVER, Records
 
 
@@ -47,7 +47,7 @@ def remove(builder: Builder, op: int) -> None:
     if not run.is_booked or is_fixed(builder, head):
         return
     if is_in_sequence(builder, head):
-        _set_changeover(builder, head, ZERO, ZERO, True)
+        _set_changeover(builder, head, ZERO, ZERO, TRUE)
         run.has_changeover = False
         entry = entry_after(builder, run.machine, run.start)
         after = run_at(builder, run.machine, entry)

@@ -36,7 +36,7 @@ def fit(builder: Builder, head: int, start: int, latest: int) -> bool:
     held = length + builder.terms[0].finish_delay
     tried.changeover = tried.attended_changeover = 0
     if held == 0 or not has_changeovers(builder, machine):
-        return _fit_between(builder, head, length, start, latest, NEVER)
+        return _fit_between(builder, head, length, start, latest, ZERO + NEVER)
     run.family_row = builder.rules.family_rows[tried.choice]
     entry = entry_after(builder, machine, start)
     while True:
@@ -50,7 +50,7 @@ def fit(builder: Builder, head: int, start: int, latest: int) -> bool:
         tried.attended_changeover = 0 if tried.worker == NONE else attended
         first = max(start, free + tried.changeover)
         if after == NONE:
-            return _fit_between(builder, head, length, first, latest, NEVER)
+            return _fit_between(builder, head, length, first, latest, ZERO + NEVER)
         end = builder.runs[after].start
         if builder.runs[after].has_changeover and first + held <= end:
             changeover, attended = changeover_between(builder, machine, head, after)

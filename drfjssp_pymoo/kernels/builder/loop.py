@@ -29,7 +29,7 @@ from drfjssp_pymoo.kernels.builder.runs import (
 from drfjssp_pymoo.kernels.builder.state import BEST, CHANGEOVER_USE, MACHINE_USE, Builder
 from drfjssp_pymoo.kernels.builder.transaction import commit, note_change, note_resource_change
 from drfjssp_pymoo.kernels.eligibility import span_count
-from drfjssp_pymoo.kernels.jit import ZERO, kernel, routine
+from drfjssp_pymoo.kernels.jit import TRUE, ZERO, kernel, routine
 from drfjssp_pymoo.kernels.reference import by_reference
 from drfjssp_pymoo.kernels.tables import NEVER, Ints
 from drfjssp_pymoo.kernels.timeline import clear
@@ -143,7 +143,7 @@ def _place(builder: Builder, head: int) -> None:
     A batch that has no valid place sheds its last member. An operation alone takes a violation.
     """
     run, best = builder.runs[head], builder.fits[BEST]
-    keeps_rules = run.n_members > 0  # always true; a literal would compile the callees twice
+    keeps_rules = TRUE
     while True:
         ready, latest = run_window(builder, head)
         is_found = choose_place(builder, head, ready, keeps_rules)

@@ -5,7 +5,7 @@ A resource's *pool* is those that could take its place in a run.
 
 from drfjssp_pymoo.kernels.builder import NONE, remove, remove_during, removed, run_length
 from drfjssp_pymoo.kernels.eligibility import find_choice, random_choice, random_worker
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import TRUE, routine
 from drfjssp_pymoo.kernels.rng import below, uniform
 from drfjssp_pymoo.search.ruin_recreate.draws import any_op, coin, random_time
 from drfjssp_pymoo.search.ruin_recreate.recreate import request_pair
@@ -47,7 +47,7 @@ def remove_pool(walk: WalkTables) -> None:
     run, max_period = walk.builder.runs[op], walk.parameters.max_period
     end = run.end + max(random_time(walk, max_period), random_time(walk, max_period))
     remove(walk.builder, op)
-    _open_windows(walk, run.batch_head, (run.start, end), True)
+    _open_windows(walk, run.batch_head, (run.start, end), TRUE)
     _remove_windows(walk)
 
 

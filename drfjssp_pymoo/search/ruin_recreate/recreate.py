@@ -14,7 +14,7 @@ from drfjssp_pymoo.kernels.builder import (
     removed,
 )
 from drfjssp_pymoo.kernels.eligibility import span_count
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.rng import uniform
 from drfjssp_pymoo.kernels.tables import NEVER
 from drfjssp_pymoo.search.ruin_recreate.draws import coin
@@ -113,7 +113,7 @@ def _request_resources(walk: WalkTables) -> None:
     are_free = uniform(walk.rng) < walk.parameters.p_free_seeds
     for op in removed(builder)[: move.n_seeds]:
         if are_free and builder.requests[op].may_switch:  # else it has been given a pair
-            request_pair(builder, op, ANY, ANY)
+            request_pair(builder, op, ZERO + ANY, ZERO + ANY)
         builder.requests[op].end += min(0, move.shift)
 
 

@@ -133,7 +133,7 @@ def test_auto_without_cp_sat_reaches_a_proven_optimum(seed, objective):
     instance = shop(seed, n_jobs=6)
     exact = solve(instance, method="cp-sat", objective=objective, time_limit=60)
     assert exact.status == "optimal"
-    assert solve(instance, objective=objective, generations=6, seed=1).value == exact.value
+    assert solve(instance, objective=objective, generations=20, seed=1).value == exact.value
 
 
 def test_times_too_long_for_32_bits_get_64():

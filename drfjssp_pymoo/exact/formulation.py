@@ -57,7 +57,7 @@ class Formulation(IntegerModel):
         free: Those that are not fixed. Fixed work is already in the calendars.
         hint: The given hint, rearranged to fit the model.
         machine_uses, worker_uses: What the resource constraints must keep apart.
-        joins: Per operation number, a literal for each batch_head whose batch it may join.
+        joins: Per operation number, a literal for each head whose batch it may join.
         changeovers: Per operation number, the changeover before it, where one is possible.
         is_faithful: False if something had to be rounded. Then no result proves anything.
         requirements: The constraints of each requirement, for `conflict` to switch off.

@@ -32,9 +32,11 @@ class _KernelCode(codegen.JITCodeLibrary):
         pending = [self]
         for library in pending:
             if library not in callees:
-                is_ours = isinstance(library, _KernelCode)
-                pending += callees.setdefault(library, library._linking_libraries * is_ours)
-        self._linking_libraries = [*TopologicalSorter(callees).static_order()][-2::-1]
+                is_ours = isinstance(library, _KernelCode)  # numba's own have linked their callees
+                callees[library] = list(library._linking_libraries) if is_ours else []
+                pending += callees[library]
+        *callees_first, _itself = TopologicalSorter(callees).static_order()
+        self._linking_libraries = callees_first[::-1]
         super().finalize()
 
 

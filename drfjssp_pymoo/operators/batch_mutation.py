@@ -72,14 +72,14 @@ def _gather(genes: Ints, movers: Ints, batch: Ints) -> None:
 
     Other columns of their jobs go along as far as they must to keep their order.
     """
-    main_objective = batch[0]
-    genes[-1, main_objective], genes[-1, movers] = 1, 0
+    head = batch[0]
+    genes[-1, head], genes[-1, movers] = 1, 0
     places = np.arange(genes.shape[1], dtype=float)
     for mover in movers:
         own = np.flatnonzero(genes[JOB] == genes[JOB, mover])
         before, after = own[own < mover], own[own > mover]
-        places[mover] = main_objective + 0.25
-        places[before] = np.minimum(places[before], main_objective - 0.5)
+        places[mover] = head + 0.25
+        places[before] = np.minimum(places[before], head - 0.5)
         places[after] = np.maximum(places[after], batch[-1] + 0.5)
     for job in np.unique(genes[JOB, movers]):  # one that is in the batch twice needs this
         own = genes[JOB] == job

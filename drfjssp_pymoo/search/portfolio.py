@@ -53,7 +53,7 @@ class PortfolioParameters:
     # How far behind annealing the beam may be and go on. Odd threads are patient, in case the
     # trial was too short for the beam's tuning.
     beam_margins: tuple[float, float] = (1.02, 1.05)
-    margin_beside_graph: float = 1.003
+    margin_beside_graph: float = 1.003  # the same, for how far it may be behind tabu search
     polishing_heat: float = 0.08  # cool enough to keep the structure of the beam's schedule
     min_heat_exponent: float = -2.5  # short walks start at 2 ** (this to 0) of the full heat
 

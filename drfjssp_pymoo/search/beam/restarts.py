@@ -55,7 +55,7 @@ class BeamParameters:
     wide_exponents: tuple[float, float] = (-1.5, 0.5)  # times 2 ** these, so that passes differ
     tuning_per_wide: tuple[float, float] = (3, 0.5)  # the time of narrow passes per wide one
     max_narrow_passes: int = 100
-    min_tuning_width: int = 4  # what suits a narrower beam says little about a general one
+    min_tuning_width: int = 4  # what suits a narrower beam says little about a wide one
     wide_reach: float = 0.5  # a wide pass stays within this share of the tuner's spread
     exploration: float = 0.15  # how often a variant is chosen at random
     results_kept: int = 3  # per variant; older ones had other prefixes

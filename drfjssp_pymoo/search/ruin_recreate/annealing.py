@@ -12,8 +12,8 @@ from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 _WORK_PER_STEP = 6000  # bookings, which take a few milliseconds
 _MIN_STEPS = 20  # so that a short walk still has a range of temperatures
 _STEPS_PER_REPORT = 16  # a report costs about half a step
-_MAX_CAMPAIGN_PLANS = 80
-_HEAT_RANGE = (0.5, 1.6)
+_MAX_CAMPAIGN_PLANS = 80  # from whose best a walk with batches starts
+_HEAT_RANGE = (0.5, 1.6)  # of the factor by which a walk's length scales its heat
 
 
 def anneal_once(

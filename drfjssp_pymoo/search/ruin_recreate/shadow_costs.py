@@ -57,7 +57,7 @@ class ShadowCostModel:
     def update(self, shadow: ShadowCosts, current: Builder, strength: float) -> float:
         """Fill in all but the rates, and return the mean cost of a job's time in the shop.
 
-        `strength` settings the costs, from 1 down to 0.
+        `strength` scales the costs, from 1 down to 0.
         """
         p, job_of, loads = self._parameters, self._rules.ops["job"], current.loads
         use = loads / self._supply

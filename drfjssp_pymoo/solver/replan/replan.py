@@ -28,7 +28,7 @@ _RETRY_SHARE = 0.2  # of the time limit, for each search after one that failed
 
 
 class RecordedRows(list[Assignment]):
-    """Rows from a file, with what the attempt that wrote it recorded of their set-ups."""
+    """Rows from a file, with what that file recorded of their set-ups."""
 
     set_ups: SetUps | None = None
 

@@ -79,8 +79,8 @@ class AutoSearch(ArrayAlgorithm):
             warm = [] if self.warm_start is None else [self.problem.encode(self.warm_start)]
             return np.array([*warm, *first])
         incumbent = self._incumbent or self._start()
-        ends = min(self.elapsed() + GENERATION_SECONDS, self._time_limit or math.inf)
         if self._time_limit:
+            ends = min(self.elapsed() + GENERATION_SECONDS, self._time_limit)
             follow(self._threads, lambda: incumbent.is_proven or self.elapsed() >= ends)
         else:
             follow(self._threads, lambda: incumbent.is_proven, STEPS_PER_GENERATION)

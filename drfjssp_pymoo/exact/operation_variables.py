@@ -140,7 +140,7 @@ class OperationVariables:
         operation, placed = self.operation, self.hint.placed
         if not operation.handover:
             return
-        eligible = sorted({worker for options in operation.worker_options for worker, _ in options})
+        eligible = sorted(operation.workers)
         for hinted in (placed.attendants or [placed.worker] * len(operation.attendance))[1:]:
             workers = [hinted] if operation.fixed else eligible
             literals = self._model.one_of([worker == hinted for worker in workers])

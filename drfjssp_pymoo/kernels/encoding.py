@@ -54,14 +54,15 @@ class Encoding:
     def __init__(self, ticked: TickedInstance, waits: bool) -> None:
         self.ticked, self.is_basic, shop = ticked, ticked.features <= BASIC, pack(ticked)
         self._n_delays = waits * (1 + bool(shop.op_types["can_wait"].any()))
-        self._n_attendants = waits * (max_attendants(ticked) - 1)
+        width = max_attendants(ticked)
+        self._n_attendants = waits * (width - 1)
         has_batches = any(op.batch_key >= 0 for op in ticked.operations) and not self.is_basic
         self.n_operations = len(ticked.operations)
         self.n_layers = START_DELAY + self._n_delays + self._n_attendants + has_batches
         self.shop = shop._replace(has_waits=waits, split_layer=has_batches * (self.n_layers - 1))
         self.can_violate = _can_violate(ticked)
         self.job_of_branch = np.array(ticked.job_of)[shop.jobs["first_op"]]
-        self._row, self._threads = placement_row(max_attendants(ticked)), threading.local()
+        self._row, self._threads = placement_row(width), threading.local()
         if not self.is_basic:
             self.tables  # noqa: B018  An unknown rule is refused at once.
 

@@ -3,6 +3,7 @@
 It is a serial schedule generation scheme. Decoding, encoding and the local search all use it, and
 only through the names below; the other files of this package are private. A caller writes the
 builder's inputs (`requests`, `requested_attendants` and the prices), and only reads the rest.
+The fields of a request are those of `state.PlacementRequest`.
 
 A run is an operation, or a batch of them that its first member, the *head*, stands for. It is in
 one of three states:
@@ -42,15 +43,8 @@ from drfjssp_pymoo.kernels.builder.decoder import decode
 from drfjssp_pymoo.kernels.builder.loop import build
 from drfjssp_pymoo.kernels.builder.measurement import completion, measure, violation
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
-from drfjssp_pymoo.kernels.builder.runs import (
-    attendant,
-    intervention_use,
-    is_fixed,
-    join,
-    leave,
-    run_length,
-)
-from drfjssp_pymoo.kernels.builder.state import ANY, Builder, PlacementRequest, Snapshot
+from drfjssp_pymoo.kernels.builder.runs import attendant, intervention_use, join, leave, run_length
+from drfjssp_pymoo.kernels.builder.state import ANY, Builder, Snapshot
 from drfjssp_pymoo.kernels.builder.tables import BuilderTables
 from drfjssp_pymoo.kernels.builder.transaction import changed, commit, removed, rollback, save
 
@@ -59,7 +53,6 @@ __all__ = [
     "NONE",
     "Builder",
     "BuilderTables",
-    "PlacementRequest",
     "Rules",
     "Snapshot",
     "attendant",
@@ -69,7 +62,6 @@ __all__ = [
     "completion",
     "decode",
     "intervention_use",
-    "is_fixed",
     "join",
     "leave",
     "measure",

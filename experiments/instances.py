@@ -90,9 +90,9 @@ def lab(seed: int) -> Instance:
     ]
 
     def test(group: str, count: int, duration: float, *spans: tuple[float, float]) -> Operation:
-        options = sorted(rng.sample([worker.name for worker in workers], rng.randint(2, 4)))
+        eligible = sorted(rng.sample([worker.name for worker in workers], rng.randint(2, 4)))
         machines = [f"{group}-{i + 1}" for i in range(count)]
-        return Operation(duration, machines, options, spans, can_wait=duration > 3)
+        return Operation(duration, machines, eligible, spans, can_wait=duration > 3)
 
     long_run = rng.choice([10, 12, 14])
     preparation = test("Bench", 2, rng.choice([0.75, 1]))

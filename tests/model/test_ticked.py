@@ -134,10 +134,8 @@ def test_an_operation_is_refused_only_if_the_checker_refuses_every_place(
     instance = shop(operation, [(a, b + 2) for a, b in machine] if has_hours else (), early, late)
     delays = [*range(12), *range(154, 168)] if can_wait else [0]
     rows = (
-        Assignment("J", 1, "M", options[0], start, start + 3 + delay, attendants=options)
-        for start, delay, options in product(
-            range(12), delays, product(["Early", "Late"], repeat=2)
-        )
+        Assignment("J", 1, "M", team[0], start, start + 3 + delay, attendants=team)
+        for start, delay, team in product(range(12), delays, product(["Early", "Late"], repeat=2))
     )
     if any(not check(instance, [row]) for row in rows):
         TickedInstance(instance)

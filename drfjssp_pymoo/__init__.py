@@ -19,14 +19,15 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.errors import InputError as InputError
     from drfjssp_pymoo.errors import InputWarning as InputWarning
     from drfjssp_pymoo.io import read as read
+    from drfjssp_pymoo.io import read_actuals as read_actuals
     from drfjssp_pymoo.io import read_schedule as read_schedule
     from drfjssp_pymoo.io import write as write
     from drfjssp_pymoo.io import write_schedule as write_schedule
+    from drfjssp_pymoo.model.actuals import Actual as Actual
     from drfjssp_pymoo.model.assignment import Assignment as Assignment
     from drfjssp_pymoo.model.changeovers import Changeover as Changeover
     from drfjssp_pymoo.model.checker import Violation as Violation
     from drfjssp_pymoo.model.generate import generate as generate
-    from drfjssp_pymoo.model.identity import check as check
     from drfjssp_pymoo.model.instance import Instance as Instance
     from drfjssp_pymoo.model.instance import Machine as Machine
     from drfjssp_pymoo.model.instance import Worker as Worker
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.model.operations import Fixed as Fixed
     from drfjssp_pymoo.model.operations import Mode as Mode
     from drfjssp_pymoo.model.operations import Operation as Operation
+    from drfjssp_pymoo.model.past.plan import check as check
     from drfjssp_pymoo.model.result import Change as Change
     from drfjssp_pymoo.model.result import Front as Front
     from drfjssp_pymoo.model.result import ProgressEvent as ProgressEvent
@@ -62,11 +64,12 @@ _HOMES = {
     "model.assignment": ["Assignment"],
     "model.schedule": ["OBJECTIVES", "Schedule"],
     "model.checker": ["Violation"],
-    "model.identity": ["check"],
+    "model.actuals": ["Actual"],
+    "model.past.plan": ["check"],
     "model.result": ["Change", "Front", "ProgressEvent", "Result"],
     "model.generate": ["generate"],
     "model.labs": ["generate_lab"],
-    "io": ["read", "read_schedule", "write", "write_schedule"],
+    "io": ["read", "read_actuals", "read_schedule", "write", "write_schedule"],
     "problems.arrays": ["ScheduleArrays", "vectorized"],
     "problems.drfjssp": ["DRFJSSP", "get_problem"],
     "operators.presets": ["pymoo_operators"],

@@ -58,6 +58,13 @@ class InputError(DrfjsspError, ValueError):
     """A file, an instance or a parameter is wrong. The message has one error a line."""
 
 
+def refusal(diagnostics: Sequence[Diagnostic]) -> InputError:
+    """Return one error that lists these."""
+    error = InputError("\n".join(map(str, diagnostics)))
+    error.diagnostics = tuple(diagnostics)
+    return error
+
+
 class FieldError(InputError):
     """An error that shows only when parts of the model are put together, with its place.
 

@@ -239,7 +239,12 @@ class NaiveBuilder(NaiveCalendar):
         last, gaps = max([self.job_of[op].release, *ends]), self.ops[op]
         first = min(ends) if self.ticked.predecessors[op] else last
         latest = float("inf") if gaps.max_gap is None else first + gaps.max_gap
-        return max(self.ticked.now, last + gaps.min_gap), latest
+        floors = [  # so that its result keeps until a fixed successor
+            later.fixed.start - later.max_gap - gaps.shortest
+            for later, before in zip(self.ops, self.before, strict=True)
+            if op in before and later.fixed and later.max_gap is not None
+        ]
+        return max(self.ticked.now, last + gaps.min_gap, *floors), latest
 
     def build(self):
         while self.waiting:

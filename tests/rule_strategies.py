@@ -138,7 +138,21 @@ class RandomLab:
             jobs.append(replace(job, **dates))
         if Feature.FIXED in self.rules:
             self.fix_one_run(jobs)
+        if self.uses(Feature.OUT_OF_ORDER, 0.4):
+            self.fix_ahead(jobs)
         return jobs
+
+    def fix_ahead(self, jobs):
+        """Fix an operation late in the day, and leave its predecessors free."""
+        number = self.rng.randrange(len(jobs))
+        job = jobs[number]
+        later = [i for i, before in enumerate(job.predecessors) if before or job.after_jobs]
+        operations = list(job.operations)
+        for index in self.rng.sample(later, min(1, len(later))):
+            mode = self.rng.choice(list(operations[index].all_modes()))
+            fixed = Fixed(mode.machine, mode.worker, self.rng.choice([8, 10, 12]))
+            operations[index] = replace(operations[index], fixed=fixed)
+        jobs[number] = replace(job, operations=operations)
 
     def fix_one_run(self, jobs):
         """Fix an operation without predecessors, in a batch with its twins where it can be."""

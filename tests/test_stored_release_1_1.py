@@ -46,7 +46,8 @@ def test_a_plans_folder_still_tells_how_it_was_made():
     run = earlier_run(FOLDER / "plan")
     assert (run.start, run.timezone) == ("2027-03-22 00:00:00", "Europe/Lisbon")
     assert run.objective == "total_completion_time"
-    assert run.set_ups is not None
+    history = read_schedule(FOLDER / "plan" / "schedule.csv", load("instance")).history
+    assert any(job.families for job in history.jobs)
 
 
 def test_a_plan_can_be_replanned():

@@ -71,7 +71,7 @@ class AutoSearch(ArrayAlgorithm):
 
     def propose(self) -> Ints:
         if not self.is_initialized:
-            precompile(self.problem.encoding)
+            precompile(is_basic=self.problem.encoding.is_basic)
             objective = self.problem.objectives[0]
             if isinstance(objective, str) and not self.problem.is_overridden:
                 self.lower_bound = quick_bound(self.problem.ticked, objective)

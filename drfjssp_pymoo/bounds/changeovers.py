@@ -18,7 +18,7 @@ def family_at_now(ticked: TickedInstance, machine: int) -> int:
         (fixed.start, own.family)
         for own in ticked.operations
         if (fixed := own.fixed) and fixed.machine == machine and fixed.end > fixed.start
-        if is_past(ticked, own)
+        if is_past(ticked, own) and not own.has_begun
     ]
     return max(past, default=(0, ticked.set_up_for[machine]))[1]
 

@@ -50,6 +50,8 @@ class RelaxedOperation:
 def relaxed_operations(ticked: TickedInstance) -> list[RelaxedOperation]:
     """Return one for each operation, by number. Equal operations share an object."""
     given = [operation for job in ticked.instance.jobs for operation in job.operations]
+    for number, run in ticked.fixed_runs.items():
+        given[number] = run.operation if run.operation.has_begun else given[number]
     candidates = Counter(operation.batch_key for operation in ticked.operations)
     known: dict[int, RelaxedOperation] = {}
     for operation, own in zip(given, ticked.operations, strict=True):

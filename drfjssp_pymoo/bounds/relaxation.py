@@ -29,6 +29,7 @@ _IGNORED = {
     Feature.DEADLINES,
     Feature.SAME_WORKER,
     Feature.OTHER_WORKER,
+    Feature.OUT_OF_ORDER,
     Feature.CHANGEOVERS,  # but for the objective that adds them up
 }
 SUPPORTED = BASIC.union(_ALLOWED_FOR, _USED, _IGNORED)

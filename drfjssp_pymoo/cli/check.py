@@ -2,13 +2,15 @@
 
 import argparse
 import sys
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli import files, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
-from drfjssp_pymoo.model.identity import check, match_plan
+from drfjssp_pymoo.errors import warn
+from drfjssp_pymoo.model.assignment import PLANNED
+from drfjssp_pymoo.model.past.plan import as_replanned, check, earlier_plan
 from drfjssp_pymoo.model.result import GIVEN, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
 from drfjssp_pymoo.report import findings, record, wording
@@ -33,13 +35,17 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     files.inherit(args, "start", "timezone", *(["objective"] if args.out else []))
-    instance = files.read_input(args)
-    rows = io.read_schedule(args.schedule, instance)
+    instance = files.read_input(args, args.schedule)
+    plan = earlier_plan(instance, io.read_schedule(args.schedule, instance))
+    rows = list(plan)
+    if (instance.actuals or plan.actuals) and all(row.status == PLANNED for row in rows):
+        warn("check judges the plan as it stands, not the actuals; replan takes those in", level=1)
+    instance = as_replanned(replace(instance, actuals=()), plan)
     if args.now is not None:
-        now, set_ups = io.parse_time(args.now, instance), files.recorded_set_ups(args.schedule)
-        from drfjssp_pymoo.solver.replan.frozen import Past
+        from drfjssp_pymoo.model.past.past import Past
 
-        past = Past(instance, match_plan(instance, rows), now, set_ups, may_redo=False)
+        plan.actuals = ()
+        past = Past(instance, plan, io.parse_time(args.now, instance), may_redo=False)
         past.warn()
         instance = past.instance()
     violations = check(instance, rows)
@@ -86,6 +92,8 @@ def _measures(schedule: Schedule) -> list[tuple[str, str]]:
     ]
     if instance.start is not None:
         rows.append(("last job ends", wording.moment(instance, schedule.value("makespan"))))
+    if deviations := schedule.deviations():
+        rows.append(("deviations", f"{len(deviations):,}, by work that has begun"))
     if late := findings.late_jobs(schedule):
         rows.append(("late jobs", ", ".join(late)))
     return rows

@@ -2,8 +2,9 @@
 
 import argparse
 import logging
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli.terminal import quoted
@@ -12,7 +13,6 @@ from drfjssp_pymoo.io.reader import file_and_choice
 from drfjssp_pymoo.io.source import table_files
 from drfjssp_pymoo.io.spreadsheet.columns import table_of
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.report.folder import earlier_run
 
 Subparsers: TypeAlias = "argparse._SubParsersAction[argparse.ArgumentParser]"
@@ -53,10 +53,25 @@ def add_clock(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def read_input(args: argparse.Namespace) -> Instance:
-    """Return the instance that the command line names."""
+def read_input(args: argparse.Namespace, earlier: Path | None = None) -> Instance:
+    """Return the instance that the command line names, with the actuals that it names."""
     start = None if args.start is None else io.parse_start(args.start)
-    return io.read(args.input, format=args.format, start=start, timezone=args.timezone)
+    clock: dict[str, Any] = {"start": start, "timezone": args.timezone}
+    instance = io.read(args.input, format=args.format, earlier=earlier, **clock)
+    more = [own for path in getattr(args, "actuals", ()) for own in io.read_actuals(path, instance)]
+    return replace(instance, actuals=[*instance.actuals, *more]) if more else instance
+
+
+def add_actuals(parser: argparse.ArgumentParser) -> None:
+    """Add the flag for files of actuals, which `read_input` heeds."""
+    parser.add_argument(
+        "--actuals",
+        metavar="FILE",
+        type=Path,
+        action="append",
+        default=[],
+        help="a table of what really happened, beside any in INPUT; may be repeated",
+    )
 
 
 def inherit(args: argparse.Namespace, *flags: str) -> None:
@@ -66,12 +81,6 @@ def inherit(args: argparse.Namespace, *flags: str) -> None:
         if getattr(args, flag) is None and (value := getattr(run, flag)):
             setattr(args, flag, [value] if flag == "objective" else value)
             _log.info("Using --%s %s, as for %s.", flag, quoted(value), args.schedule)
-
-
-def recorded_set_ups(schedule: Path) -> SetUps | None:
-    """Return what the run that wrote a schedule recorded of its machines' set-up."""
-    run = earlier_run(schedule.parent)
-    return run.set_ups if schedule in run.files else None
 
 
 def with_tables(path: Path) -> list[Path]:

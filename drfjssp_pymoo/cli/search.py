@@ -12,8 +12,8 @@ from drfjssp_pymoo import io, report
 from drfjssp_pymoo.cli import files, signals, summary, terminal
 from drfjssp_pymoo.cli.terminal import Status
 from drfjssp_pymoo.errors import one_of
-from drfjssp_pymoo.model.identity import check
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.past.plan import check
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
 from drfjssp_pymoo.report.folder import require_writable
@@ -66,7 +66,12 @@ def keywords(args: argparse.Namespace, instance: Instance, *inputs: Path) -> dic
     if args.warm_start and not args.quiet and check(instance, options["warm_start"]):
         terminal.notify(f"{args.warm_start} breaks some rules; the search starts from its repair.")
     if args.out is not None:
-        read = [*files.with_tables(args.input), *inputs, *filter(None, [args.warm_start])]
+        read = [
+            *files.with_tables(args.input),
+            *inputs,
+            *args.actuals,
+            *filter(None, [args.warm_start]),
+        ]
         require_writable(args.out, inputs=read)
     return options
 

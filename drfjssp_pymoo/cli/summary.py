@@ -8,7 +8,7 @@ from drfjssp_pymoo.cli.terminal import aligned
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import Front, Result
-from drfjssp_pymoo.report import headlines, tables, wording
+from drfjssp_pymoo.report import headlines, so_far, tables, wording
 from drfjssp_pymoo.report.tables import Listing
 
 _MAX_ROWS = 30
@@ -45,6 +45,9 @@ def _result(result: Result, *, show_plan: bool) -> Iterator[str]:
     if show_plan and len(result.schedule) <= _MAX_ROWS:
         yield from _table(tables.plan(result.schedule), instance)
         yield ""
+    if past := so_far.summary(result.schedule):
+        yield from textwrap.wrap(past, _LINE_LETTERS)
+        yield from [""] * (result.changes is None)
     if result.changes is not None:
         yield from textwrap.wrap(
             wording.changes_summary(result), _LINE_LETTERS, break_on_hyphens=False
@@ -87,8 +90,10 @@ def where(paths: Sequence[Path]) -> Iterator[str]:
     if not paths:
         yield "No file was written. Add --out DIR to get the schedule, its chart and its report."
         return
-    names = [path.name for path in paths]
+    names = [path.name for path in paths if path.suffix != ".ics"]
     shown = names if len(names) <= 6 else [*names[:4], f"{names[4]} to {names[-1]}"]
+    if calendars := len(paths) - len(names):
+        shown = [*shown, wording.counted(calendars, "calendar")]
     yield f"Wrote {', '.join(shown)} in {paths[0].parent}"
     if "report.html" in names:
         yield f"Open {paths[0].with_name('report.html')} in a browser."

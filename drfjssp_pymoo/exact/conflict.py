@@ -7,7 +7,7 @@ from ortools.sat.python import cp_model
 from drfjssp_pymoo.exact.cp_sat_search import CpSatParameters, search
 from drfjssp_pymoo.exact.formulation import Formulation, Requirement
 from drfjssp_pymoo.model.features import Feature
-from drfjssp_pymoo.model.spans import time_text
+from drfjssp_pymoo.model.phrases import at, length_text
 
 _MAX_LINES = 12
 
@@ -94,13 +94,18 @@ def _sentence(formulation: Formulation, requirement: Requirement) -> str:
         return f"{who} must be complete before the dated shifts run out: add more shifts"
     if rule is Feature.DEADLINES:
         return (
-            f"{who} must be complete by its deadline, {time_text(job.deadline or 0)}: "
+            f"{who} must be complete by its deadline, {at(instance, job.deadline or 0)}: "
             "move the deadline, or make it a due date"
+        )
+    if rule is Feature.OUT_OF_ORDER:
+        return (
+            f"{who}: operation {names} is fixed, after its predecessors: fix it later, or free it"
         )
     if rule is Feature.MAX_GAP:
         return (
             f"{who}: operation {names} must start within its max_gap of "
-            f"{time_text(operations[0].max_gap or 0)}: raise max_gap, or bring the shifts closer"
+            f"{length_text(instance, operations[0].max_gap or 0)}: raise max_gap, or bring the "
+            "shifts closer"
         )
     remedies = {
         Feature.SAME_WORKER: "need the same worker (same_worker_as): make one more worker "

@@ -6,6 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from drfjssp_pymoo.exact.formulation import Formulation, Use
+from drfjssp_pymoo.exact.operation_variables import OperationVariables
 from drfjssp_pymoo.exact.shifts import restrict_time_of_week
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import merged
@@ -21,8 +22,9 @@ def add_resources(formulation: Formulation) -> None:
     # A calendar cannot block part of a machine, so there fixed runs count like any other.
     fixed_runs = [
         formulation.use(own, own.run, own.machine)
-        for own in formulation.operations
-        if own.operation.fixed and any(ticked.capacity[machine] > 1 for machine in own.machine)
+        for machine, capacity in enumerate(ticked.capacity)
+        if capacity > 1
+        for own in _fixed_on(formulation, machine)
     ]
     for uses, fixed, calendars, capacities in (
         (formulation.machine_uses, fixed_runs, ticked.machine_calendars, ticked.capacity),
@@ -30,6 +32,15 @@ def add_resources(formulation: Formulation) -> None:
     ):
         _add_capacities(formulation, uses, fixed, calendars, capacities)
         _add_pools(formulation, uses, capacities)
+
+
+def _fixed_on(formulation: Formulation, machine: int) -> list[OperationVariables]:
+    """The past may have overfilled a machine. The runs that end last tell when it has room."""
+    runs = [o for o in formulation.operations if o.operation.fixed and machine in o.machine]
+    begun = [own for own in runs if own.operation.has_begun and own.hint.batch_head == own.number]
+    begun.sort(key=lambda own: own.run.end)
+    pinned = [own for own in runs if not own.operation.has_begun]
+    return pinned + begun[-formulation.ticked.capacity[machine] :]
 
 
 def _add_capacities(

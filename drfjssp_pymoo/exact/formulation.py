@@ -115,6 +115,10 @@ class Formulation(IntegerModel):
         """Add a constraint that may be named as a reason why no schedule exists."""
         self.requirements[Requirement(rule, subject)].append(self.model.add(constraint))
 
+    def is_settled(self, arc: Arc) -> bool:
+        """Whether an arc joins fixed operations alone. The checker has judged those."""
+        return all(self.ticked.operations[number].fixed for number in (*arc.before, arc.after))
+
     def last_ends(self, job: int) -> list[Linear]:
         """Return the ends of a job's operations without a successor. The latest completes it."""
         return [self.operations[last].run.end for last in self.ticked.last_operations[job]]
@@ -133,8 +137,12 @@ class Formulation(IntegerModel):
     def _add_min_lag(self, arc: Arc) -> None:
         """The lag after the arc's release is already in the operation's window."""
         later = self.operations[arc.after]
-        for number in () if later.operation.fixed else arc.before:
-            self.model.add(later.run.start >= self.operations[number].run.end + arc.min_lag)
+        for number in () if self.is_settled(arc) else arc.before:
+            in_order = later.run.start >= self.operations[number].run.end + arc.min_lag
+            if later.operation.fixed:
+                self.require(Feature.OUT_OF_ORDER, (arc.after,), in_order)
+            else:
+                self.model.add(in_order)
 
     def _add_uses(self, variables: OperationVariables) -> None:
         if variables.machine:

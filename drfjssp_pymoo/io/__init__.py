@@ -5,12 +5,14 @@
 - `formats/`: JSON and the text formats of the benchmarks.
 - `writer`, `round_trip`: write an instance, after reading it back to see that nothing is lost.
 - `schedule_reader`, `schedule_writer`: schedule.csv and its kin. `plan_labels` matches a plan's
-  labels and numbers with the instance's.
+  labels and numbers with the instance's, and `plan_folder` finds its history and its records.
+- `actuals_reader`: a file of actuals.
 - `log`: collects what is wrong with a file. `source`, `atomic`, `limits`: the file system.
 
 Needs neither numba nor pymoo, and loads openpyxl only for workbooks.
 """
 
+from drfjssp_pymoo.io.actuals_reader import read_actuals
 from drfjssp_pymoo.io.lab.template import write_template
 from drfjssp_pymoo.io.reader import FORMATS, read
 from drfjssp_pymoo.io.schedule_reader import read_schedule
@@ -26,6 +28,7 @@ __all__ = [
     "parse_start",
     "parse_time",
     "read",
+    "read_actuals",
     "read_schedule",
     "schedule_csv",
     "write",

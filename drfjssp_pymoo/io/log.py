@@ -27,9 +27,14 @@ class _Cause:
         (_, first_value), *rest = self.spots
         others = [spot if value == first_value else f"{spot} {value}" for spot, value in rest]
         repeats = f" ({len(others):,} more: {listed(others)})" if others else ""
-        # The source may be a folder, and its own path may hold a comma.
-        name, _, place = self.place[len(source) :].partition(", ")
-        return diagnose(self.message, self.place[: len(source)] + name, place, repeats)
+        return diagnose(self.message, *_file_and_place(self.place, source), repeats)
+
+
+def _file_and_place(place: str, source: str) -> tuple[str, str]:
+    """The source may be a folder, and its own path may hold a comma."""
+    length = len(source) if place.startswith(source) else 0  # or it is a file beside it
+    name, _, rest = place[length:].partition(", ")
+    return place[:length] + name, rest
 
 
 class _Messages:
@@ -67,8 +72,8 @@ class InputLog:
         unread: A phrase for each column, sheet or set of rows that was not used.
     """
 
-    def __init__(self) -> None:
-        self.n_errors = 0
+    def __init__(self, source: str = "") -> None:
+        self._source, self.n_errors = source, 0
         self.unread: list[str] = []
         self.errors, self.warnings = _Messages(), _Messages()
 
@@ -89,6 +94,10 @@ class InputLog:
         except InputError as error:
             self.error(place, str(error), within=within)
 
+    def file_and_place(self, place: str) -> tuple[str, str]:
+        """Split a place into the parts that a `Diagnostic` has."""
+        return _file_and_place(place, self._source)
+
     def stop_on_errors(self) -> None:
         if self.n_errors:
             raise _Stop
@@ -105,7 +114,7 @@ class _TooManyErrors(_Stop):
 @contextmanager
 def reading(source: object, *, warn: bool = True) -> Iterator[InputLog]:
     """Yield the log of a file. At the end, warn of its warnings and raise its errors."""
-    log, file, last = InputLog(), str(source), ""
+    log, file, last = InputLog(str(source)), str(source), ""
     try:
         yield log
     except _TooManyErrors:
@@ -126,9 +135,7 @@ def reading(source: object, *, warn: bool = True) -> Iterator[InputLog]:
         whole = diagnose(f"{cause}. {remedy}", file)
         errors.warn(replace(whole, cause=cause, remedy=remedy), level=4)
     if found := log.errors.diagnostics(file) + ([diagnose(last, file)] if last else []):
-        refusal = InputError("\n".join(map(str, found)))
-        refusal.diagnostics = tuple(found)
-        raise refusal
+        raise errors.refusal(found)
 
 
 def shown(value: object) -> str:

@@ -15,11 +15,14 @@ from drfjssp_pymoo.io.formats.strict_json import is_json, parsed
 from drfjssp_pymoo.io.lab.files import folder_grids, lone_grid, workbook_grids
 from drfjssp_pymoo.io.lab.reader import read_lab
 from drfjssp_pymoo.io.log import InputLog, reading
+from drfjssp_pymoo.io.schedule_reader import known_from
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, moments
 from drfjssp_pymoo.io.spreadsheet.columns import OPERATIONS
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
+from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.instance import Instance, zone_named
+from drfjssp_pymoo.model.schedule import Schedule
 
 FORMATS = ("lab", "native", "qc", *TEXT_FORMATS)
 _SAMPLE = 20_000  # characters, among which a table's header is expected
@@ -32,6 +35,7 @@ def read(
     start: datetime | str | None = None,
     timezone: str | None = None,
     on_warning: OnWarning | None = None,
+    earlier: Schedule | str | PathLike[str] | None = None,
 ) -> Instance:
     """Return the instance in a file, or in a folder of CSV files.
 
@@ -42,6 +46,8 @@ def read(
         start: The local clock time of time 0. Tables that hold dates need it.
         timezone: A name such as "Europe/Lisbon". Shifts and dates then follow its summer time.
         on_warning: Called with each warning as a `Diagnostic`, in place of an `InputWarning`.
+        earlier: The plan that is to be replanned, or its file. The tables may then still name
+            its jobs and families, although those have left them.
 
     Raises:
         InputError: Lists the file's errors, one a line. Its `diagnostics` has them as data.
@@ -51,13 +57,14 @@ def read(
     zone, start = zone_named(str(timezone)) if timezone else None, _local(start)
     origin = moments.in_zone(start, zone) if start and zone else start
     path, choice = file_and_choice(Path(path))
+    known = None if earlier is None else known_from(earlier)
     with warnings_to(on_warning), reading(path) as log:
         if is_folder(path):
             _require_lab(format, "a folder")
-            instance = read_lab(folder_grids(path, log), origin, log)
+            instance = read_lab(folder_grids(path, log), origin, log, known)
             name = path.resolve().name
         else:
-            instance = parse(file_bytes(path), path, format, origin, log, choice)
+            instance = parse(file_bytes(path), path, format, origin, log, choice, known)
             name = f"{path.stem}-{choice}" if choice else path.stem
         timezone = zone.key if zone else None
         for term, value in (("start", start), ("timezone", timezone)):
@@ -89,6 +96,7 @@ def parse(
     start: datetime | None,
     log: InputLog,
     choice: str = "",
+    earlier: History | None = None,
 ) -> Instance:
     """Return the instance in the content of a file. `start` carries the time zone, if any."""
     source = str(path)
@@ -96,7 +104,7 @@ def parse(
         return read_benchmark(decoded(content), format, source, log, choice)
     if is_workbook(content):
         _require_lab(format, "a workbook")
-        return read_lab(workbook_grids(content, source, log), start, log)
+        return read_lab(workbook_grids(content, source, log), start, log, earlier)
     text = decoded(content)
     if not text.strip():
         raise InputError("the file is empty; `drfjssp template lab.xlsx` writes an example")
@@ -107,7 +115,7 @@ def parse(
         return read_qc(document, source, log)
     if format in TEXT_FORMATS or (format is None and _is_benchmark(text)):
         return read_benchmark(text, format, source, log)
-    return read_lab(lone_grid(text, path, log), start, log)
+    return read_lab(lone_grid(text, path, log), start, log, earlier)
 
 
 def _is_benchmark(text: str) -> bool:

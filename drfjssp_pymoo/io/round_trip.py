@@ -1,6 +1,7 @@
 """What an instance loses on its way through a file."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from operator import attrgetter
 
 from drfjssp_pymoo.model.instance import Instance
@@ -104,4 +105,8 @@ _ASPECTS: dict[str, _View] = {
     "set_up_for": _of_resources("set_up_for"),
     "what a machine is set up for at 'now'": _of_resources("set_up_at_now"),
     "changeovers": _changeovers,
+    "actuals": lambda instance: [
+        replace(own, operation=own.operation and str(own.operation)) for own in instance.actuals
+    ],
+    "the history": lambda instance: instance.history,
 }

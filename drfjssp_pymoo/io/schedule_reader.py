@@ -21,7 +21,15 @@ from drfjssp_pymoo.io.formats.strict_json import (
     record,
     require_known_version,
 )
+from drfjssp_pymoo.io.lab.actuals import status_word
 from drfjssp_pymoo.io.log import InputLog, reading, shown
+from drfjssp_pymoo.io.plan_folder import (
+    RESULT,
+    WORKBOOK,
+    history_in,
+    recorded_on_sheet,
+    run_that_wrote,
+)
 from drfjssp_pymoo.io.plan_labels import PlanLabels
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
@@ -31,12 +39,17 @@ from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.actuals import FAILED, NOT_STARTED
+from drfjssp_pymoo.model.assignment import PLANNED, Assignment
 from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.history import History, KnownJob, shifted_row
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
+from drfjssp_pymoo.model.past.plan import EarlierPlan, known_jobs, time_shift
+from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.spans import time_text
 
 _KEYS = ("job", "operation", "machine", "worker", "start", "end")
+_MORE_KEYS = ("batch", "attendants", "status")
 
 
 def read_schedule(
@@ -44,22 +57,66 @@ def read_schedule(
 ) -> list[Assignment]:
     """Return the rows of a schedule.csv, a schedule.xlsx or a result.json, unchecked.
 
-    `check` lists the rules that they break; `Schedule` accepts them only if there are none.
+    `check` lists the rules that they break; `Schedule` accepts them only if there are none. The
+    list also carries, for `replan`, the history in the result.json beside the file and the actuals
+    on the sheet of schedule.xlsx. If the instance has a later start, all times count from that.
     """
     path = Path(path)
     with warnings_to(on_warning), reading(path) as log:
-        if is_folder(path):
-            raise InputError("is a folder; name its schedule.csv, schedule.xlsx or result.json")
-        content = file_bytes(path)
-        if not content.strip():
-            raise InputError("is empty; name a schedule.csv, a schedule.xlsx or a result.json")
-        if is_workbook(content):
-            grid = _plan_sheet(content, str(path))
-        elif is_json(text := decoded(content)):
-            return _from_result(parsed(text), path, log)
+        content = _content(path)
+        run, history = _run_and_history(path, content, log)
+        shift = time_shift(instance, history) if history else 0
+        if isinstance(content, CellGrid):
+            reader = _PlanReader(content, instance, log)
+            plan = EarlierPlan(reader.assignments())
+            shift = reader.shift or shift
+            if shift and reader.is_on_clock:  # then they count from the instance's start already
+                plan[:] = [shifted_row(row, -shift) for row in plan]
         else:
-            grid = csv_table_grid(text, str(path), SCHEDULE)
-        return _PlanReader(grid, instance, log).assignments()
+            plan = EarlierPlan(_from_result(content, path, log))
+        plan.history = history
+        plan.roll_over(shift, instance.start)
+        is_beside = run and WORKBOOK in run.get("files", ()) and not path.name.endswith(".xlsx")
+        sheet = path.with_name(WORKBOOK) if is_beside else path
+        plan.actuals = recorded_on_sheet(sheet, instance, shift, log)
+        return plan
+
+
+def known_from(earlier: Schedule | str | PathLike[str]) -> History:
+    """Return a history that has every job of an earlier plan, before there is an instance."""
+    if isinstance(earlier, Schedule):
+        return History(jobs=known_jobs(earlier))
+    with reading(path := Path(earlier), warn=False) as log:
+        content = _content(path)
+        if isinstance(content, CellGrid):
+            names = list(InputTable(content, SCHEDULE, log).texts("job"))
+        else:
+            names = [row.job for row in _from_result(content, path, log)]
+        history = _run_and_history(path, content, log)[1] or History()
+        known = {name: KnownJob(name) for name in names} | {job.name: job for job in history.jobs}
+        return History(jobs=tuple(known.values()))
+
+
+def _content(path: Path) -> CellGrid | Record:
+    if is_folder(path):
+        raise InputError("is a folder; name its schedule.csv, schedule.xlsx or result.json")
+    content = file_bytes(path)
+    if not content.strip():
+        raise InputError("is empty; name a schedule.csv, a schedule.xlsx or a result.json")
+    if is_workbook(content):
+        return _plan_sheet(content, str(path))
+    text = decoded(content)
+    return parsed(text) if is_json(text) else csv_table_grid(text, str(path), SCHEDULE)
+
+
+def _run_and_history(
+    path: Path, content: CellGrid | Record, log: InputLog
+) -> tuple[Record | None, History | None]:
+    """Return the result.json that lists the file, and the history in that or in the file."""
+    run = run_that_wrote(path)
+    if not isinstance(content, CellGrid):
+        return run, history_in(content, path, log)
+    return run, history_in(run, path.with_name(RESULT), log) if run else None
 
 
 def _from_result(document: Record, path: Path, log: InputLog) -> list[Assignment]:
@@ -71,7 +128,7 @@ def _from_result(document: Record, path: Path, log: InputLog) -> list[Assignment
     for index, entry in enumerate(array("schedule", document["schedule"])):
         with log.at(f"{source}, schedule[{index}]", within=source):
             row = record("a row", entry, _KEYS)
-            shared = {key: row[key] for key in ("batch", "attendants") if row.get(key) is not None}
+            shared = {key: row[key] for key in _MORE_KEYS if row.get(key) is not None}
             rows.append(Assignment(*(row[key] for key in _KEYS), **shared))
     names = _recorded_names(document) or _names_beside(document, path.with_name("schedule.csv"))
     return [replace(row, name=names.get((row.job, str(row.operation)), "")) for row in rows]
@@ -127,6 +184,17 @@ class _PlanReader:
         self._table.check_header()
         self._start = moments.origin(instance)
         self._twice: list[_Twice] = []
+        self.shift = 0.0
+        """The time from the instance's start back to the one that the numbers count from."""
+
+    @property
+    def is_on_clock(self) -> bool:
+        cells = (
+            self._table.cells_at(self._table.headings["start"].index)
+            if "start" in self._table
+            else ()
+        )
+        return all(values.seconds_if_duration(cell, self._table.plain) is None for cell in cells)
 
     def assignments(self) -> list[Assignment]:
         rows = carried(self._table.rows(), "job")
@@ -146,6 +214,7 @@ class _PlanReader:
                         batch=batch,
                         attendants=attendants or (),
                         name=labels.name(row, job, position),
+                        status=row.get("status", _status) or PLANNED,
                     )
         self._table.report_unread()
         for row, column, time in self._edited_clocks():
@@ -163,6 +232,7 @@ class _PlanReader:
             if labelled and len(runs) == len(labelled):
                 self._table.leave_unread("batch", "no two of its rows share a run", rows)
         self._table.keep_if_ours("attendants", rows, labels.require_a_worker)
+        self._table.keep_if_ours("status", rows, _status)
 
     def _clocks(self, cell: Cell, notation: Notation) -> list[datetime]:
         """Return what a cell may stand for, on a clock that does not change to summer time."""
@@ -211,6 +281,9 @@ class _PlanReader:
             raise InputError("its times lie beyond the calendar; correct them")
         origin = max(votes, key=lambda o: (votes[o], start is not None and _agree(o, start)))
         if start and not _agree(origin, start) and 2 * votes[origin] > len(self._twice):
+            if origin < start:  # the plan rolls over into another week
+                self.shift = (origin - start).total_seconds() / self._unit
+                return origin
             raise InputError(
                 f"its clock times count from {origin}, but the start is {start}; give the "
                 "schedule's own --start, or delete the columns that are out of date"
@@ -239,6 +312,13 @@ class _PlanReader:
                     f"{shown(row.cells[f'{column}_time'])} disagrees with the {column} "
                     f"{time_text(time)}; correct one, or empty the cell that is out of date",
                 )
+
+
+def _status(cell: Cell, _: Notation) -> str:
+    status = status_word(cell)
+    if status == FAILED:
+        raise InputError("a plan has no failed work; record that on the sheet Actuals instead")
+    return PLANNED if status == NOT_STARTED else status
 
 
 def _next_minute(moment: datetime) -> datetime:

@@ -19,7 +19,7 @@ def requested_placements(
     An operation without a row would start at 0. Rows of unknown operations are ignored.
     """
     rows = {(r.job, r.operation): r for r in fields.items("a schedule", schedule, Assignment)}
-    if not any((job.name, 1) in rows for job in ticked.instance.jobs):
+    if not any(job in ticked.instance.jobs_by_name for job, _ in rows):
         raise InputError("the schedule has none of the instance's jobs; give one made for it")
     batches: dict[str, int] = {}
     requested, durations = [], []

@@ -236,5 +236,7 @@ class Encoding:
 def _can_violate(ticked: TickedInstance) -> bool:
     features, has_fixed = ticked.features, any(op.fixed for op in ticked.operations)
     may_lack_room = Feature.CHANGEOVERS in features and (bool(ticked.week) or has_fixed)
-    has_fixed_successor = Feature.JOB_ORDER in features and has_fixed
+    has_fixed_successor = Feature.OUT_OF_ORDER in features or (
+        Feature.JOB_ORDER in features and has_fixed
+    )
     return bool(features & ONLY_FORBIDDING) or may_lack_room or has_fixed_successor

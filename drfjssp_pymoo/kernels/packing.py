@@ -86,7 +86,8 @@ class _Packer:
             n_machines=self.n_machines,
             week=ticked.week,
             n_slots=n_slots,
-            total_release=sum(job.release for job in ticked.instance.jobs) / ticked.grid.time(1),
+            total_release=sum(job.flow_origin for job in ticked.instance.jobs)
+            / ticked.grid.time(1),
         )
 
     def _op_type(self, operation: TickedOperation, count: int) -> OpTypeRow:

@@ -4,9 +4,11 @@ from collections.abc import Container, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from itertools import count
 
-from drfjssp_pymoo.errors import InputError, number, whole_number
+from drfjssp_pymoo.errors import InputError, number, one_of, whole_number
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.pickling import pickled_by_field
+
+PLANNED, RUNNING, DONE = ROW_STATUSES = ("planned", "running", "done")
 
 _NOBODY = ()
 _LATEST = 1e15  # many long operations in a row end far beyond the limit on a single time
@@ -26,7 +28,8 @@ class Assignment:
         batch: A label that the members of one batch share; None for an operation alone.
         attendants: The worker of each intervention; empty if one worker does all.
         name: The operation's name, by which it is found again after its route has changed.
-            Rows that differ in nothing else are equal.
+        status: "planned", "running" or "done". Work that has begun is exempt from the rules.
+            Rows that differ only in these last two are equal.
     """
 
     job: str
@@ -39,6 +42,7 @@ class Assignment:
     batch: str | None = None
     attendants: Sequence[str] = _NOBODY
     name: str = field(default="", compare=False, repr=False)
+    status: str = field(default=PLANNED, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         fields.assign(
@@ -52,6 +56,8 @@ class Assignment:
         )
         if not isinstance(self.name, str):
             raise InputError(f"an operation's name must be text, not {self.name!r}")
+        if self.status is not PLANNED:
+            one_of("status", self.status, ROW_STATUSES)
         if self.batch is not None:
             fields.assign(self, batch=fields.label_or_empty("batch", self.batch) or None)
         if self.attendants is not _NOBODY:
@@ -66,6 +72,16 @@ class Assignment:
     def handed_over(self) -> Sequence[str]:
         """The attendants, or none if they are all one worker."""
         return self.attendants if len(set(self.attendants)) > 1 else ()
+
+
+def step_text(name: str, position: int) -> str:
+    """Name an operation for a message: by its name, or else as "operation 4"."""
+    return name if name and not name.isdecimal() else f"operation {name or position}"
+
+
+def row_text(row: Assignment) -> str:
+    """Name a row for a message, as in "job Lot 7, Assay"."""
+    return f"job {row.job}, {step_text(row.name, row.operation)}"
 
 
 def batch_labels(taken: Container[str | None]) -> Iterator[str]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from drfjssp_pymoo.errors import FieldError, suggestion
 from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.model.assignment import step_text
 from drfjssp_pymoo.model.changeovers import ANY, Changeover
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
@@ -19,30 +20,46 @@ _shared_values = attrgetter(*SHARED_BY_BATCH)
 
 
 def check_job_order(jobs: Sequence[Job]) -> None:
-    """Require that `after_jobs` names known jobs, has no cycle, and agrees with fixed work."""
+    """Require that `after_jobs` names known jobs and has no cycle."""
     if not any(job.after_jobs for job in jobs):
         return
     numbers = {job.name: number for number, job in enumerate(jobs)}
-    is_fixed = [all(operation.fixed for operation in job.operations) for job in jobs]
     for job in jobs:
-        has_fixed = any(operation.fixed for operation in job.operations)
         for name in job.after_jobs:
             if name not in numbers:
                 cause = f"there is no job {name!r}.{suggestion(name, numbers)}"
                 raise FieldError(f"{cause} Add it, or remove it here", "after_jobs", job=job.name)
-            if has_fixed and not is_fixed[numbers[name]]:
-                cause = f"it has fixed operations but follows job {name!r}, which is not all fixed"
-                raise FieldError(f"{cause}; fix that job too", "after_jobs", job=job.name)
     links = tuple(tuple(sorted(numbers[name] for name in job.after_jobs)) for job in jobs)
     if cycle := [jobs[number].name for number in find_cycle(links)]:
         cause = f"the jobs wait for each other in a cycle ({fields.path_text(cycle)})"
         raise FieldError(f"{cause}; remove one of these links", "after_jobs", job=cycle[0])
 
 
+def is_out_of_order(jobs: Sequence[Job]) -> bool:
+    """Whether a fixed operation follows one that is free, or that it has overtaken."""
+    is_fixed = {job.name: all(operation.fixed for operation in job.operations) for job in jobs}
+    for job in jobs:
+        for later, before in zip(job.operations, job.predecessors, strict=True):
+            if later.fixed and not (
+                all(is_fixed[name] for name in job.after_jobs)
+                and all(job.operations[i].fixed for i in before)
+                and not any(later.has_overtaken(job.operations[i]) for i in before)
+            ):
+                return True
+    return False
+
+
 def check_changeovers(
-    changeovers: Sequence[Changeover], jobs: Sequence[Job], machines: Sequence[Machine]
+    changeovers: Sequence[Changeover],
+    jobs: Sequence[Job],
+    machines: Sequence[Machine],
+    *,
+    is_edited: bool,
 ) -> None:
-    """Require that changeovers name known families, and known machines without capacity."""
+    """Require that changeovers name known families, and known machines without capacity.
+
+    Once an instance `is_edited`, a family may be unknown because its jobs have left.
+    """
     if not changeovers:
         return
     capacity = {machine.name: machine.capacity for machine in machines}
@@ -59,7 +76,7 @@ def check_changeovers(
                 remedy = "remove it here, or set its capacity to 1"
                 raise FieldError(f"{cause}; {remedy}", "machines", changeover=number)
         for column, family in (("from", changeover.from_), ("to", changeover.to)):
-            if family not in families:
+            if family not in families and not is_edited:
                 cause = f"no operation has the family {family!r}.{suggestion(family, families)}"
                 remedy = "Give an operation that family, or remove this changeover"
                 raise FieldError(f"{cause} {remedy}", column, changeover=number)
@@ -82,7 +99,7 @@ def check_batches(jobs: Sequence[Job]) -> None:
     groups: dict[Hashable, dict[Hashable, _Candidate]] = defaultdict(dict)
     for job in jobs:
         for index, op in enumerate(job.operations):
-            if op.max_batch > 1 and (key := job.batch_key(index)) is not None:
+            if op.max_batch > 1 and not op.has_begun and (key := job.batch_key(index)) is not None:
                 # A fixed operation shares only with those that are fixed in the same batch.
                 key = (key, op.fixed and (op.fixed.batch or (job.name, index)))
                 variant = (_terms(op), op.duration, op.machines, op.workers, op.modes)
@@ -92,7 +109,8 @@ def check_batches(jobs: Sequence[Job]) -> None:
             family = second.operation.family
             reason = f"both are of family {family!r}" if family else "both are of one product"
             raise FieldError(
-                f"{field} differs from that of job {first.job!r}, operation {first.position}, with "
+                f"{field} differs from that of job {first.job!r}, "
+                f"{step_text(first.operation.name, first.position)}, with "
                 f"which it may share a batch ({reason}); make the two agree, or give them "
                 "different families",
                 field,

@@ -25,7 +25,7 @@ def without_resource(self: "Instance", resource: str | Resource) -> "Instance":
     for job in self.jobs:
         for position, op in enumerate(job.operations, 1):
             if cause := _why_needed(op, old):
-                errors.append(f"job {job.name}, operation {op.name or position}: {cause}")
+                errors.append(f"job {job.name}, {job.step_text(position - 1)}: {cause}")
     if errors:
         heading = f"no schedule exists without {resource_text(old)}:"
         raise InfeasibleError("\n".join([heading, *errors]))
@@ -63,7 +63,7 @@ def with_durations(self: "Instance", duration: Callable[[Job, Operation], float]
         raise InputError(f"duration must be a function of a job and an operation, not {duration!r}")
 
     def edited(job: Job, position: int, operation: Operation) -> Operation:
-        what = f"job {job.name}, operation {position}: the new duration"
+        what = f"job {job.name}, {job.step_text(position - 1)}: the new duration"
         new, old = fields.time(what, duration(job, operation)), operation.duration
         if new == old:
             return operation

@@ -29,6 +29,7 @@ class Feature(StrEnum):
     CAPACITY = "capacity"
     MACHINE_SHIFTS = "machines' shifts"
     DEADLINES = "deadline"
+    OUT_OF_ORDER = "operations that are fixed, or have begun, ahead of their predecessors"
 
 
 Features = frozenset[Feature]

@@ -9,6 +9,7 @@ from drfjssp_pymoo.model import checker
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.checker.violation import Violation, violation
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.recorded import with_begun
 
 _Step = tuple[int, str]
 """A position in a route, and the name there."""
@@ -33,12 +34,15 @@ class MatchedPlan(NamedTuple):
         for row in self.gone:
             named = f" ({row.name!r})" if row.name else ""
             unknown.append(violation("unknown", row, f"the instance has no such operation{named}"))
-        return unknown + checker.check(instance, self.rows)
+        return unknown + checker.check(with_begun(instance, self.rows), self.rows)
 
 
-def check(instance: Instance, rows: Iterable[Assignment]) -> list[Violation]:
-    """Return every rule that the rows break; an empty list means that they are a schedule."""
-    return match_plan(instance, rows).violations(instance)
+def step_reference(route: Sequence[str], position: int) -> str:
+    """Return what tells an operation from the others of its route: "Assay", "Rinse #2" or "3"."""
+    name = route[position - 1]
+    if not name or route.count(name) == 1:
+        return name or str(position)
+    return f"{name} #{route[:position].count(name)}"
 
 
 def match_plan(instance: Instance, rows: Iterable[Assignment]) -> MatchedPlan:

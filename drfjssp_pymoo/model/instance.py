@@ -1,6 +1,6 @@
 """The instance, which joins the jobs with the machines and workers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass
 from datetime import UTC, datetime, timedelta
 from functools import cached_property
@@ -10,8 +10,10 @@ from zoneinfo import ZoneInfo, available_timezones
 
 from drfjssp_pymoo.errors import InputError, one_of, suggestion, warn
 from drfjssp_pymoo.model import consistency, edits, fields, limits
+from drfjssp_pymoo.model.actuals import Actual
 from drfjssp_pymoo.model.changeovers import Changeover, ChangeoverIndex
 from drfjssp_pymoo.model.features import Feature, Features
+from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
@@ -43,6 +45,9 @@ class Instance:
         now: No operation starts earlier, unless it is fixed.
         timezone: A name such as "Europe/Lisbon". Shifts and clock times then follow its changes
             to and from summer time, while all other times are real time since `start`.
+        actuals: What has really happened. `solve` and `replan` turn them into fixed operations
+            that have a status, in the instance of their schedule.
+        history: In that instance, what is known from earlier plans.
     """
 
     jobs: Sequence[Job]
@@ -55,6 +60,8 @@ class Instance:
     now: float = 0
     changeovers: Sequence[Changeover] = ()
     timezone: str | None = None
+    actuals: Sequence[Actual] = ()
+    history: History | None = None
     _original: InitVar[Any] = fields.ORIGINAL
 
     without_resource = edits.without_resource
@@ -68,6 +75,7 @@ class Instance:
             unit=one_of("time unit", self.unit, UNITS_PER_HOUR),
             now=fields.time("now", self.now),
             changeovers=fields.items("changeovers", self.changeovers, Changeover),
+            actuals=fields.items("actuals", self.actuals, Actual),
         )
         if not self.jobs:
             raise InputError("there are no jobs; add at least one")
@@ -75,22 +83,29 @@ class Instance:
             raise InputError(f"an instance's name must be text, not {self.name!r}")
         if self.start is not None and (not isinstance(self.start, datetime) or self.start.tzinfo):
             raise InputError(f"start must be a local datetime without a zone, not {self.start!r}")
+        if not isinstance(self.history, History | None):
+            raise InputError("history must be that of an earlier plan's instance, or None")
         self._check_timezone()
         fields.require_distinct("job", (job.name for job in self.jobs))
         _require_at_most("operations", self.n_operations, limits.MAX_OPERATIONS)
         operations = [operation for job in self.jobs for operation in job.operations]
         self._check_size(operations)
+        machines, workers = [op.machines for op in operations], [op.workers for op in operations]
+        for fixed in (op.fixed for op in operations if op.fixed and op.has_begun):
+            machines.append(tuple(filter(None, [fixed.machine])))
+            workers.append(tuple(filter(None, [fixed.worker, *fixed.attendants])))
         fields.assign(
             self,
-            machines=_completed(
-                Machine, self.machines, (op.machines for op in operations), original
-            ),
-            workers=_completed(Worker, self.workers, (op.workers for op in operations), original),
+            machines=_completed(Machine, self.machines, machines, original),
+            workers=_completed(Worker, self.workers, workers, original),
         )
         self._check_shifts()
         consistency.check_job_order(self.jobs)
         consistency.check_batches(self.jobs)
-        consistency.check_changeovers(self.changeovers, self.jobs, self.machines)
+        is_edited = bool(self.history or (original and original.changeovers == self.changeovers))
+        consistency.check_changeovers(
+            self.changeovers, self.jobs, self.machines, is_edited=is_edited
+        )
 
     def _check_timezone(self) -> None:
         name = self.timezone.key if isinstance(self.timezone, ZoneInfo) else self.timezone
@@ -134,6 +149,10 @@ class Instance:
         return sum(len(job.operations) for job in self.jobs)
 
     @cached_property
+    def jobs_by_name(self) -> Mapping[str, Job]:
+        return {job.name: job for job in self.jobs}
+
+    @cached_property
     def features(self) -> Features:
         """The features in use. Listed here are those that one field alone does not show."""
         operations = [operation for job in self.jobs for operation in job.operations]
@@ -151,6 +170,7 @@ class Instance:
             Feature.NO_MACHINE: not all(op.machines for op in ops),
             Feature.CAPACITY: any(machine.capacity > 1 for machine in machines),
             Feature.MACHINE_SHIFTS: any(map(has_shifts, machines)),
+            Feature.OUT_OF_ORDER: any(op.fixed for op in ops) and consistency.is_out_of_order(jobs),
         }
         found = {feature for feature, is_used in uses.items() if is_used}
         return frozenset(found | features_of(Operation, ops) | features_of(Job, jobs))

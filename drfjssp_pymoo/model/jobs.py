@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from drfjssp_pymoo.errors import FieldError, InputError
 from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.model.assignment import step_text
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
@@ -84,6 +85,23 @@ class Job:
         """Whether each operation follows the one before it, and no other."""
         return self.predecessors == chain(len(self.operations))
 
+    @property
+    def past_end(self) -> float | None:
+        """When it ends, if all its operations have begun."""
+        if not all(operation.has_begun for operation in self.operations):
+            return None
+        return max(op.fixed.end or 0 for op in self.operations if op.fixed)
+
+    @property
+    def flow_origin(self) -> float:
+        """When its flow time begins: at its release, unless the record has it end before that."""
+        end = self.past_end
+        return self.release if end is None else min(self.release, max(0, end))
+
+    def step_text(self, index: int) -> str:
+        """Name `operations[index]` for a message."""
+        return step_text(self.operations[index].name, index + 1)
+
     def batch_key(self, index: int) -> Hashable | None:
         """Return what `operations[index]` has in common with those that may share its run."""
         operation = self.operations[index]
@@ -114,25 +132,20 @@ class Job:
         return FieldError(cause, field, job=self.name, operation=index + 1)
 
     def _check_order(self) -> None:
-        operations = self.operations
         if not self.is_chain and (cycle := find_cycle(self.predecessors)):
-            path = fields.path_text([operations[i].name or f"operation {i + 1}" for i in cycle])
+            path = fields.path_text([self.step_text(i) for i in cycle])
             cause = f"the operations wait for each other in a cycle ({path}); remove one of these"
             hint = "links. An empty `after` means the operation before, and `start` means none"
             # A cycle has a link that points down the list, and only `after` can make one.
             raise self._error(min(cycle), "after", f"{cause} {hint}")
-        for index, before in enumerate(self.predecessors):
-            if operations[index].fixed and (free := [i for i in before if not operations[i].fixed]):
-                cause = f"it is fixed but the one before it, operation {free[0] + 1}, is not"
-                raise self._error(index, "fixed", f"{cause}; fix that one too")
 
     def _check_partners(self) -> None:
         operations, others = self.operations, self.other_worker
         for index, same in enumerate(self.same_worker):
             for partner in same:
                 if bool(operations[index].workers) != bool(operations[partner].workers):
-                    cause = f"only one of this and operation {partner + 1} has workers"
+                    cause = f"only one of this and {self.step_text(partner)} has workers"
                     raise self._error(index, "same_worker_as", f"{cause}; list workers for both")
                 if partner in others[index] or index in others[partner]:
-                    cause = f"operation {partner + 1} needs both the same worker and another"
+                    cause = f"{self.step_text(partner)} needs both the same worker and another"
                     raise self._error(index, "same_worker_as", f"{cause}; remove one of the two")

@@ -6,8 +6,9 @@ from functools import cached_property
 from itertools import pairwise, product
 from typing import Any
 
-from drfjssp_pymoo.errors import FieldError, InputError
+from drfjssp_pymoo.errors import FieldError, InputError, one_of
 from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.model.assignment import PLANNED, ROW_STATUSES
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.limits import MAX_INTERVENTIONS
 from drfjssp_pymoo.model.pickling import pickled_by_field
@@ -42,7 +43,8 @@ class Mode:
 class Fixed:
     """Where and when an operation must run. `end` is needed only if it waits for its worker.
 
-    `batch` and `attendants` are as in `Assignment`. No free operation joins a fixed run.
+    `batch`, `attendants` and `status` are as in `Assignment`. No free operation joins a fixed run.
+    Work that is running or done needs its `end`, and may lie before time 0.
     """
 
     machine: str | None
@@ -52,17 +54,22 @@ class Fixed:
     _: KW_ONLY
     batch: str | None = None
     attendants: Sequence[str] = ()
+    status: str = PLANNED
 
     def __post_init__(self) -> None:
+        has_begun = one_of("status", self.status, ROW_STATUSES) != PLANNED
+        has_end = has_begun or self.end is not None
         fields.assign(
             self,
             machine=fields.label_or_none("machine", self.machine),
             worker=fields.label_or_none("worker", self.worker),
-            start=fields.time("a fixed start", self.start),
-            end=None if self.end is None else fields.time("a fixed end", self.end),
+            start=fields.time("a fixed start", self.start, signed=has_begun),
+            end=fields.time("a fixed end", self.end, signed=has_begun) if has_end else None,
             batch=fields.label_or_empty("batch", self.batch) or None,
             attendants=fields.attendants(self.attendants),
         )
+        if has_begun and (self.end or 0) < self.start:
+            raise InputError("work that has begun ends before it starts; correct one of the two")
 
 
 @documents_rules
@@ -82,7 +89,7 @@ class Operation:
         machines: The eligible machines; none for desk work or, without workers too, a wait.
         workers: The eligible workers; none if the operation runs unattended.
         attendance: The interventions, as (from, to) after the start; none means throughout.
-        fixed: Pins the operation. Its predecessors must be fixed too.
+        fixed: Pins the operation, or says that it has begun.
     """
 
     duration: float = None  # type: ignore[assignment]  # derived where modes are given
@@ -209,6 +216,8 @@ class Operation:
             return
         if not isinstance(self.fixed, Fixed):
             raise InputError(f"fixed must be a Fixed object, not {self.fixed!r}")
+        if self.has_begun:
+            return
         machine, worker = self.fixed.machine, self.fixed.worker
         if self.duration_on(machine, worker) is None:
             raise InputError(
@@ -225,6 +234,19 @@ class Operation:
         if not (fixed := self.fixed) or fixed.batch or self.can_pause:
             return None
         return round(fixed.start + (self.duration_on(fixed.machine, fixed.worker) or 0), 9)
+
+    @property
+    def has_begun(self) -> bool:
+        """Whether it is running or done. No rule then binds it."""
+        return self.fixed is not None and self.fixed.status != PLANNED
+
+    def has_overtaken(self, predecessor: "Operation") -> bool:
+        """Whether it has begun, and yet its predecessor has not, or ends later."""
+        if not (self.fixed and self.has_begun):
+            return False
+        return not (predecessor.fixed and predecessor.has_begun) or (
+            (predecessor.fixed.end or 0) > (self.fixed.end or 0)
+        )
 
     @cached_property
     def is_attended_throughout(self) -> bool:

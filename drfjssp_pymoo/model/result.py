@@ -26,9 +26,12 @@ def meets(value: float, bound: float) -> bool:
 class Change:
     """How a replanned operation differs from the earlier plan.
 
-    `kind` is one of: moved, added, cancelled, restarted (new downtime hit it while it ran),
-    expired (it is done again, since its successor can no longer keep its `max_gap`),
-    resized (it starts as before, but ends at another time).
+    `kind` is one of: moved (its machine, its people or its batch changed, or its start by more
+    than 15 minutes), shifted (its start changed by less), resized (it starts as before, but ends
+    at another time or has gained or lost a member), added, cancelled, finished (its job was
+    complete and has left the instance). Work that is done again is failed, restarted (new downtime
+    hit it while it ran), expired (its successor can no longer keep its `max_gap`) or repeated (it
+    had followed from one of these).
     """
 
     kind: str

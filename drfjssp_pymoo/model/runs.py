@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from drfjssp_pymoo.model.as_it_ran import as_it_ran
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import Instance
@@ -27,7 +28,8 @@ class ScheduledRun:
     """One operation, or one batch, in its place.
 
     Attributes:
-        row, operation: Those of one member. Machine, workers and times hold for all.
+        row, operation: Those of one member. Machine, workers and times hold for all. Of a run
+            that has begun, they describe it as it ran, from time 0 on.
         members: The rows of all its operations.
         duration: How long it runs, without waiting and pauses; None if its mode is not eligible.
     """
@@ -65,6 +67,11 @@ class ScheduledRun:
         return [Intervention(worker, *span) for worker, span in zip(workers, spans, strict=True)]
 
     @property
+    def is_before_start(self) -> bool:
+        """Whether it was over by time 0, so that only the history shows it."""
+        return self.operation.has_begun and self.row.end == 0
+
+    @property
     def delay(self) -> float:
         """For how long the last intervention is put off."""
         if not self.operation.can_wait or self.duration is None:
@@ -87,7 +94,7 @@ class ScheduledChangeover:
     Attributes:
         worker: Who attends it; None if nobody does.
         from_, to: The families; "" is the nameless one.
-        is_past: Its run is fixed and starts by `now`, so it needs no room.
+        is_past: Its run has begun, or is fixed and starts by `now`, so it needs no room.
     """
 
     machine: str
@@ -111,8 +118,7 @@ def group_into_runs(placed: Iterable[Placed]) -> list[ScheduledRun]:
     batches: dict[str, list[Placed]] = defaultdict(list)
     for row, operation in placed:
         if row.batch is None:
-            duration = operation.duration_on(row.machine, row.worker)
-            runs.append(ScheduledRun(row, operation, (row,), duration))
+            runs.append(_run(row, operation, (row,)))
         else:
             batches[row.batch].append((row, operation))
     return runs + [_batch(members) for members in batches.values()]
@@ -122,10 +128,16 @@ def _batch(members: Sequence[Placed]) -> ScheduledRun:
     # If a hand-edited batch is torn apart, most members stand for it, and the others are at fault.
     places = Counter(_place(row) for row, _ in members)
     row, operation = max(members, key=lambda member: places[_place(member[0])])
+    return _run(row, operation, tuple(row for row, _ in members))
+
+
+def _run(row: Assignment, operation: Operation, members: Sequence[Assignment]) -> ScheduledRun:
+    if operation.has_begun and row.end >= row.start:
+        row, operation = as_it_ran(row, operation, len(members))
     duration = operation.duration_on(row.machine, row.worker)
     if duration is not None:
         duration += (len(members) - 1) * operation.extra_time
-    return ScheduledRun(row, operation, tuple(row for row, _ in members), duration)
+    return ScheduledRun(row, operation, members, duration)
 
 
 def changeovers_of(instance: Instance, runs: Iterable[ScheduledRun]) -> list[ScheduledChangeover]:
@@ -139,7 +151,8 @@ def changeovers_of(instance: Instance, runs: Iterable[ScheduledRun]) -> list[Sch
         row, after = run.row, run.operation.family
         if row.machine not in family or row.end - row.start <= TOLERANCE:
             continue
-        is_past = run.operation.fixed is not None and row.start <= instance.now + TOLERANCE
+        is_due = run.operation.fixed is not None and row.start <= instance.now + TOLERANCE
+        is_past = is_due or run.operation.has_begun
         before = family[row.machine] if is_past else at_now.pop(row.machine, family[row.machine])
         family[row.machine] = after
         if before is None:

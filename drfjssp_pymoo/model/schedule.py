@@ -3,20 +3,21 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
 from drfjssp_pymoo.errors import InfeasibleError, InputError, one_of
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.assignment import PLANNED, Assignment
+from drfjssp_pymoo.model.checker import Violation, broken_rules
 from drfjssp_pymoo.model.display import data_frame, table_html
 from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
-from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
+from drfjssp_pymoo.model.recorded import with_begun
 from drfjssp_pymoo.model.runs import (
     ScheduledChangeover,
     ScheduledRun,
@@ -35,6 +36,8 @@ if TYPE_CHECKING:
 class Schedule:
     """Assignments that have passed the checker, in the order of jobs and operations.
 
+    Rows that are running or done are exempt from the rules, and are fixed in its `instance`.
+
     Raises:
         InfeasibleError: The assignments break a rule. `check` lists violations without raising.
     """
@@ -44,11 +47,16 @@ class Schedule:
 
     def __post_init__(self) -> None:
         plan = match_plan(self.instance, fields.items("assignments", self.assignments, Assignment))
+        fields.assign(self, instance=with_begun(self.instance, plan.rows))
         if violations := plan.violations(self.instance):
             lines = ["the schedule is invalid:", *map(str, violations)]
             raise InfeasibleError("\n".join(lines), violations=violations)
-        rank = {name: index for index, name in enumerate(self._jobs)}
+        rank = {name: index for index, name in enumerate(self.instance.jobs_by_name)}
         ordered = sorted(plan.rows, key=lambda row: (rank[row.job], row.operation))
+        operations = (operation for job in self.instance.jobs for operation in job.operations)
+        for index, operation in enumerate(operations):
+            if operation.fixed and operation.fixed.status != ordered[index].status:
+                ordered[index] = replace(ordered[index], status=operation.fixed.status)
         fields.assign(self, assignments=tuple(ordered))
 
     def __repr__(self) -> str:
@@ -68,13 +76,9 @@ class Schedule:
     def __len__(self) -> int:
         return len(self.assignments)
 
-    @cached_property
-    def _jobs(self) -> dict[str, Job]:
-        return {job.name: job for job in self.instance.jobs}
-
     def operation(self, row: Assignment) -> Operation:
         """Return the operation that a row places."""
-        return self._jobs[row.job].operations[row.operation - 1]
+        return self.instance.jobs_by_name[row.job].operations[row.operation - 1]
 
     @cached_property
     def _runs(self) -> dict[tuple[str, int], ScheduledRun]:
@@ -89,6 +93,12 @@ class Schedule:
     def runs(self) -> list[ScheduledRun]:
         """Return every run once, by start."""
         return sorted(dict.fromkeys(self._runs.values()), key=lambda run: run.row.start)
+
+    def deviations(self) -> list[Violation]:
+        """Return the rules that work which has begun has broken, the earliest first."""
+        if not any(self.operation(row).has_begun for row in self):
+            return []
+        return sorted(broken_rules(self.instance, self)[1], key=lambda found: found.time or 0)
 
     def changeovers(self) -> list[ScheduledChangeover]:
         """Return the changeovers that take time, by the start of their runs."""
@@ -174,20 +184,21 @@ def schedule_rows(schedule: Schedule) -> list[list[object]]:
     instance = schedule.instance
     header: list[object] = ["job", "operation", "machine", "worker", "start", "end", "name"]
     header += ["start_time", "end_time"] if instance.start else []
-    rows = [[*header, "batch", "attendants"]]
+    rows = [[*header, "batch", "attendants", "status"]]
     for row in schedule:
         times = (row.start, row.end)
         clocks = map(instance.to_clock, times) if instance.start else ()
         placed = [row.job, row.operation, row.machine, row.worker, *times]
         shared = [row.batch, "|".join(row.attendants) or None]
-        rows.append([*placed, schedule.operation(row).name, *clocks, *shared])
+        rows.append([*placed, schedule.operation(row).name, *clocks, *shared, row.status])
     return rows
 
 
 def schedule_html(schedule: Schedule, caption: str) -> str:
     """Return a schedule as a table for a notebook, without the columns that are empty."""
     header, *rows = schedule_rows(schedule)
-    used = [i for i in range(len(header)) if any(row[i] not in (None, "") for row in rows)]
+    empty = None, "", PLANNED
+    used = [i for i in range(len(header)) if any(row[i] not in empty for row in rows)]
     return table_html(caption, [header[i] for i in used], [[row[i] for i in used] for row in rows])
 
 
@@ -200,20 +211,25 @@ def objective_name(objective: Objective) -> str:
     return one_of("objective", objective, OBJECTIVES)
 
 
+def _ends(schedule: Schedule) -> dict[str, float]:
+    """A job that was finished before time 0 counts as ending then, as its release does."""
+    return {job: max(0, end) for job, end in schedule.completion_times().items()}
+
+
 def total_completion_time(schedule: Schedule) -> float:
     """Sum over jobs of C_j, the time when all of the job's operations have ended."""
-    return math.fsum(schedule.completion_times().values())
+    return math.fsum(_ends(schedule).values())
 
 
 def weighted_completion_time(schedule: Schedule) -> float:
     """Sum over jobs of w_j * C_j."""
-    ends = schedule.completion_times()
+    ends = _ends(schedule)
     return math.fsum(job.weight * ends[job.name] for job in schedule.instance.jobs)
 
 
 def makespan(schedule: Schedule) -> float:
     """Maximum over jobs of C_j."""
-    return max(schedule.completion_times().values())
+    return max(_ends(schedule).values())
 
 
 def total_tardiness(schedule: Schedule) -> float:
@@ -274,8 +290,8 @@ def energy(schedule: Schedule) -> float:
 
 def total_flow_time(schedule: Schedule) -> float:
     """Sum over jobs of C_j - r_j, where r_j is the release. Its mean is the turnaround."""
-    ends = schedule.completion_times()
-    return math.fsum(ends[job.name] - job.release for job in schedule.instance.jobs)
+    ends = _ends(schedule)
+    return math.fsum(ends[job.name] - job.flow_origin for job in schedule.instance.jobs)
 
 
 def total_machine_load(schedule: Schedule) -> float:

@@ -58,7 +58,7 @@ class PortfolioSampling(DistinctSampling):
     def _fill_for(
         self, algorithm: Any, problem: DRFJSSP, genes: Ints, random_state: Random
     ) -> None:
-        precompile(problem.encoding)
+        precompile(is_basic=problem.encoding.is_basic)
         # Short schedules serve most of what a user's function may measure.
         names = [o for o in problem.objectives if isinstance(o, str)] or ["total_completion_time"]
         limit = time_limit(algorithm)

@@ -14,6 +14,7 @@ from drfjssp_pymoo.kernels.tables import Floats, Ints, Records
 from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.past.past import settled
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Objective, Schedule
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.problems import released_pickles
@@ -65,7 +66,7 @@ class DRFJSSP(Problem):
     ) -> None:
         if not isinstance(instance, Instance):
             raise InputError(f"expected an Instance, not {instance!r}; read(path) gives one")
-        self.instance = instance
+        self.instance = settled(instance)
         self.objectives = listed(objectives)
         self.constraints = listed_constraints(constraints)
         self.waits = bool(waits)

@@ -44,7 +44,7 @@ def _explain(encoding: Encoding, error: int, genes: Ints, op: int) -> str:
         size = branch.end_op - branch.first_op
         what = "job" if size == len(job.operations) else "a branch of job"
         return f"{what} {job.name} appears more often than its {size} operations"
-    who = f"job {job.name}, operation {op - first_op + 1}"
+    who = f"job {job.name}, {job.step_text(op - first_op)}"
     if error == genome.BAD_WAIT:
         return f"the wait of {who} is not from 0 to {LONGEST_WAIT:,} ticks"
     pair = f"machine number {genes[MACHINE]} with worker number {genes[WORKER]}"

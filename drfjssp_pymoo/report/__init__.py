@@ -1,9 +1,10 @@
 """Pictures, pages and files of a result or a front.
 
 Start at `folder.save`, which writes them all. `findings` works out what a planner asks of a
-schedule; `headlines`, `tables` and `tasks` say it, in the words of `wording`; `layout` says what a
-Gantt chart shows. `page`, `gantt`, `workbook` and `record` then write report.html, gantt.png,
-schedule.xlsx and result.json. The drawing libraries load only when they are needed.
+schedule, and `so_far` what has really happened. `headlines`, `tables` and `tasks` say it, in the
+words of `wording`; `layout` says what a Gantt chart shows. `page`, `gantt`, `workbook`, `calendars`
+and `record` then write report.html, gantt.png, schedule.xlsx, the .ics files and result.json. The
+drawing libraries load only when they are needed.
 """
 
 from typing import TYPE_CHECKING

@@ -4,6 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 from typing import Any
 
+from drfjssp_pymoo.model.assignment import PLANNED
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
@@ -27,6 +28,7 @@ def shared_data(instance: Instance, end: float) -> dict[str, Any]:
             "downtime": colours.DOWNTIME,
             "changeover": colours.CHANGEOVER,
             "late": colours.LATE,
+            "done": colours.DONE,
         },
         "clock": {
             "unit": instance.unit,
@@ -106,13 +108,13 @@ def _rounded(bars: Sequence[Bar]) -> list[Sequence[float | None]]:
 
 
 def _jobs(layout: GanttLayout) -> list[dict[str, Any]]:
-    late = findings.late_jobs(layout.schedule)
+    late, releases = findings.late_jobs(layout.schedule), findings.releases(layout.schedule)
     return [
         {
             "name": wording.visible(job.name),
             "short": wording.visible(layout.short_names[job.name]),
             "product": wording.visible(job.product),
-            "release": job.release,
+            "release": releases[job.name],
             "due": job.due,
             "deadline": job.deadline,
             "lateBy": late.get(job.name, 0),
@@ -132,7 +134,7 @@ def _runs(layout: GanttLayout) -> list[dict[str, Any]]:
     jobs = {job.name: index for index, job in enumerate(schedule.instance.jobs)}
     changeovers = {changeover.run: changeover for changeover in schedule.changeovers()}
     for run, home, colour in zip(layout.runs, layout.homes, layout.colours, strict=True):
-        row = run.row
+        row = run.members[0]  # its own times, even if they lie before time 0
         entry: dict[str, Any] = {
             "jobs": list(dict.fromkeys(jobs[member.job] for member in run.members)),
             "title": wording.visible(wording.run_title(schedule, run)),
@@ -142,6 +144,8 @@ def _runs(layout: GanttLayout) -> list[dict[str, Any]]:
             "end": row.end,
             "colour": colour,
         }
+        if row.status != PLANNED:
+            entry["status"] = row.status
         if (places := run.operation.max_batch) > 1:
             label = f"Batch {row.batch}" if row.batch else "Alone"
             entry["batch"] = wording.visible(f"{label}: {len(run.members)} of {places} places")

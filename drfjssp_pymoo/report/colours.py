@@ -14,6 +14,7 @@ DOWNTIME = "#8b949e"
 FOLD = "#c9cfd6"
 CHANGEOVER = "#cf6a0c"
 MIXED = "#b4c0cf"  # a batch whose members differ in colour
+DONE = "#d3d8cf"
 CHOSEN = "#f0a02f"
 LATE = "#c22f2f"
 

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 
+from drfjssp_pymoo.model.assignment import PLANNED
+from drfjssp_pymoo.model.past.plan import known_jobs
 from drfjssp_pymoo.model.runs import Intervention, ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.spans import Span
@@ -46,7 +48,13 @@ def late_jobs(schedule: Schedule) -> dict[str, float]:
 def turnarounds(schedule: Schedule) -> dict[str, float]:
     """Return the time from each job's release to its completion."""
     ends = schedule.completion_times()
-    return {job.name: round(ends[job.name] - job.release, 9) for job in schedule.instance.jobs}
+    return {job: round(ends[job] - release, 9) for job, release in releases(schedule).items()}
+
+
+def releases(schedule: Schedule) -> dict[str, float]:
+    """Return when each job arrived. The history knows that, even if it was before time 0."""
+    present = schedule.instance.jobs_by_name
+    return {job.name: job.release or 0 for job in known_jobs(schedule) if job.name in present}
 
 
 def batch_sizes(schedule: Schedule) -> list[tuple[int, int]]:
@@ -76,7 +84,7 @@ def latest_starts(schedule: Schedule) -> dict[ScheduledRun, float]:
     completions = schedule.completion_times()
     latest: dict[ScheduledRun, float] = {}
     for row in schedule:
-        if (gap := schedule.operation(row).max_gap) is not None:
+        if (gap := schedule.operation(row).max_gap) is not None and row.status == PLANNED:
             job, run = jobs[row.job], schedule.run(row)
             ready = max([job.release, *(completions[name] for name in job.after_jobs)])
             prepared = (ends[row.job, earlier] for earlier in job.predecessors[row.operation - 1])
@@ -97,8 +105,8 @@ def usage(schedule: Schedule) -> list[Utilisation]:
             blocked[name] += run.delay + sum(
                 absence.available(instance, machines[name], *span) for span in pauses(schedule, run)
             )
-    start = min([*(row.start for row in schedule), *(change.start for change in changeovers)])
-    end = max(row.end for row in schedule)
+    start = min([*(run.row.start for run in schedule.runs()), *(c.start for c in changeovers)])
+    end = schedule.value("makespan")
     running, attending = schedule.machine_loads(), schedule.worker_loads()
     uses = []
     for name, machine in machines.items():

@@ -1,18 +1,23 @@
 """The files of a run, which are replaced together or not at all."""
 
 import json
+import logging
 import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
+from itertools import count
 from os import PathLike
 from pathlib import Path
 from typing import NamedTuple
 
 from drfjssp_pymoo import io
+from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io import atomic
+from drfjssp_pymoo.io.actuals_reader import actuals_sheet
+from drfjssp_pymoo.io.source import file_bytes
+from drfjssp_pymoo.io.spreadsheet.hints import is_note
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
-from drfjssp_pymoo.model.set_ups import SetUps
 from drfjssp_pymoo.report import tables, wording
 from drfjssp_pymoo.report.record import result_json
 
@@ -25,7 +30,10 @@ _NAMES = (
     "front.csv",
     "front.png",
 )
-_POINT = re.compile(r"schedule-\d{3,}\.csv")
+_POINT_OR_CALENDAR = re.compile(r"schedule-\d{3,}\.csv|tasks-[\w-]*\.ics")
+_PLAN_FILES = ("result.json", "schedule.csv", "schedule.xlsx")
+
+_log = logging.getLogger(__name__)
 
 
 class EarlierRun(NamedTuple):
@@ -37,14 +45,16 @@ class EarlierRun(NamedTuple):
     """None unless it was a single built-in one."""
     timezone: str | None = None
     then: str | None = None
-    set_ups: SetUps | None = None
+    has_past: bool = False
 
 
 def earlier_run(folder: Path) -> EarlierRun:
     """Read the folder's result.json, if it is ours. A name alone does not make a file ours."""
     try:
         record = json.loads((folder / "result.json").read_bytes())
-        files = [folder / n for n in record["files"] if n in _NAMES or _POINT.fullmatch(n)]
+        files = [
+            folder / n for n in record["files"] if n in _NAMES or _POINT_OR_CALENDAR.fullmatch(n)
+        ]
         start, objective = record["instance"]["start"], record["objective"]
         return EarlierRun(
             files,
@@ -52,7 +62,7 @@ def earlier_run(folder: Path) -> EarlierRun:
             objective if objective in tuple(OBJECTIVES) else None,
             str(record["instance"]["timezone"]) if "timezone" in record["instance"] else None,
             record["then"] if record.get("then") in tuple(OBJECTIVES) else None,
-            SetUps.from_json(record["set_ups"]) if "set_ups" in record else None,
+            record.get("changes") is not None or "deviations" in record,
         )
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return EarlierRun()
@@ -68,8 +78,11 @@ def save(
     """Write the files of a result or a front, as `drfjssp solve --out` does; return their paths.
 
     What an earlier run wrote in the folder is replaced or removed, so that no two files disagree.
-    Other files stay. `data_only` writes just the CSV and JSON files, which is quick.
-    `warnings` are shown to whoever reads the report, the workbook or result.json.
+    If that run or this one knows of a past, or if its sheet Actuals is filled in, its plan is first
+    copied to a subfolder `replaced-1`, `replaced-2` and so on. Other files stay.
+
+    `data_only` writes just the CSV and JSON files, which is quick. `warnings` are shown to
+    whoever reads the report, the workbook or result.json.
 
     Raises:
         InputError: A file cannot be written. The earlier files are then left whole.
@@ -83,10 +96,37 @@ def save(
     contents["result.json"] = result_json(outcome, names, warnings).encode()
     stale = [path for path in _earlier_files(folder) if path.name not in contents]
     atomic.require_writable(stale)
-    atomic.write_files({folder / name: content for name, content in contents.items()})
+    is_replan = isinstance(outcome, Result) and outcome.changes is not None
+    kept = (
+        _copies(folder) if is_replan or earlier_run(folder).has_past or _has_records(folder) else {}
+    )
+    atomic.write_files(kept | {folder / name: content for name, content in contents.items()})
+    if kept:
+        _log.info("The plan that was in %s is kept in %s.", folder, next(iter(kept)).parent)
     for path in stale:
         path.unlink(missing_ok=True)
     return [folder / name for name in names]
+
+
+def _copies(folder: Path) -> dict[Path, bytes]:
+    """Return the plan that a folder holds, by where it is to be kept."""
+    free = next(path for n in count(1) if not (path := folder / f"replaced-{n}").exists())
+    present = (folder / name for name in _PLAN_FILES if (folder / name).is_file())
+    return {free / path.name: file_bytes(path) for path in present}
+
+
+def _has_records(folder: Path) -> bool:
+    """Whether anybody has typed into the sheet Actuals. In doubt, somebody has."""
+    path = folder / "schedule.xlsx"
+    try:
+        grid = actuals_sheet(file_bytes(path), str(path)) if path.is_file() else None
+    except InputError:
+        return path in earlier_run(folder).files
+    header = grid.rows.get(1, {}) if grid else {}
+    printed = {
+        i for i, title in header.items() if title in ("job", "operation") or is_note(str(title))
+    }
+    return any(cells.keys() - printed for n, cells in (grid.rows if grid else {}).items() if n > 1)
 
 
 def require_writable(folder: Path, *, inputs: Iterable[Path]) -> None:
@@ -104,6 +144,10 @@ def _result_files(result: Result, data_only: bool, warnings: Sequence[str]) -> d
         contents["schedule.xlsx"] = workbook.schedule_xlsx(result, warnings)
         contents["gantt.png"] = canvas.png(gantt.GanttChart(result.schedule).figure)
         contents["report.html"] = page.report_html(result, warnings).encode()
+        if result.schedule.instance.start is not None:
+            from drfjssp_pymoo.report.calendars import calendar_files
+
+            contents |= calendar_files(result.schedule)
     return contents
 
 

@@ -15,6 +15,7 @@ from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from drfjssp_pymoo.model.assignment import DONE, RUNNING
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import colours, wording
 from drfjssp_pymoo.report.canvas import Picture, as_typed
@@ -41,6 +42,7 @@ _ATTENDED = {"facecolor": colours.INK, "linewidth": 0}
 _CHANGEOVER = {"facecolor": colours.CHANGEOVER, "linewidth": 0}
 _BLOCKED = {"facecolor": "#ffffffb0", "edgecolor": "#8b949e", "hatch": "////", "linewidth": 0}
 _PAUSED = _BLOCKED | {"hatch": "----"}
+_RUNNING: dict[str, Any] = {"facecolor": "none", "edgecolor": colours.INK, "linewidth": 1.2}
 _LABEL: dict[str, Any] = {
     "ha": "center",
     "va": "center",
@@ -133,11 +135,20 @@ class GanttChart:
         starts, ends = np.array([(bar.start, bar.end) for bar in bars]).T
         widths = self.axis.inches(ends) - self.axis.inches(starts)
         is_roomy = (widths > 0.025) & (self.row_inches > 0.1)
-        fills = [self.layout.colours[bar.run or 0] for bar in bars]
+        statuses = [self.layout.runs[bar.run or 0].row.status for bar in bars]
+        fills = [
+            colours.DONE if status == DONE else self.layout.colours[bar.run or 0]
+            for bar, status in zip(bars, statuses, strict=True)
+        ]
         # An outline in the bar's own colour keeps a very short one in sight.
         edges = ["white" if roomy else fill for roomy, fill in zip(is_roomy, fills, strict=True)]
         style = {"facecolors": fills, "edgecolors": edges, "linewidths": 0.5}
         axes.add_collection(self._rectangles(bars, _RUN, style), autolim=False)
+        if DONE in statuses:
+            self.legend[DONE] = Patch(facecolor=colours.DONE)
+        if running := [bar for bar, own in zip(bars, statuses, strict=True) if own == RUNNING]:
+            axes.add_collection(self._rectangles(running, _RUN, _RUNNING), autolim=False)
+            self.legend[RUNNING] = Patch(**_RUNNING)
         if self.row_inches >= 0.15:
             for index in np.flatnonzero(widths > 1.4 * _LETTER).tolist():
                 self._label(axes, bars[index], widths[index])

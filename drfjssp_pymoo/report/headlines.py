@@ -8,7 +8,7 @@ from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import findings, wording
+from drfjssp_pymoo.report import findings, so_far, wording
 
 LATE_JOBS = "Late jobs"
 _LARGEST_TELLING_GAP = 0.5
@@ -34,7 +34,12 @@ def of_result(result: Result) -> list[Headline]:
         aims.append(Headline("Lower bound", wording.amount(result.lower_bound, unit), remark))
     if result.then is not None and result.then in TRAITS:
         aims.append(_objective(schedule, result.then, schedule.value(result.then), "second aim"))
-    return [*_service(schedule, [result.objective]), *aims, *_resources(schedule)]
+    return [
+        *_service(schedule, [result.objective]),
+        *aims,
+        *_resources(schedule),
+        *_so_far(schedule),
+    ]
 
 
 def of_point(
@@ -63,7 +68,9 @@ def gain_left(result: Result) -> str:
 
 def _objective(schedule: Schedule, name: str, value: float, remark: str) -> Headline:
     unit = wording.objective_unit(name, schedule.instance)
-    return Headline(wording.objective_title(name), wording.amount(value, unit), remark)
+    return Headline(
+        wording.objective_title(name, schedule.instance), wording.amount(value, unit), remark
+    )
 
 
 def _service(schedule: Schedule, objectives: Sequence[str]) -> Iterator[Headline]:
@@ -72,15 +79,26 @@ def _service(schedule: Schedule, objectives: Sequence[str]) -> Iterator[Headline
     if instance.unit or "total_flow_time" in objectives:
         times = findings.turnarounds(schedule).values()
         mean = wording.rounded(fmean(times), instance.unit)
-        yield Headline(
-            "Mean turnaround", mean, f"longest {wording.amount(max(times), instance.unit)}"
-        )
+        yield Headline("Mean turnaround", mean, f"longest {wording.length(instance, max(times))}")
     if any(job.due is not None for job in instance.jobs):
         late = findings.late_jobs(schedule)
         worst = next(iter(late), None)
-        remark = f"worst: {worst}, by {wording.amount(late[worst], instance.unit)}" if worst else ""
+        remark = f"worst: {worst}, by {wording.length(instance, late[worst])}" if worst else ""
         remark = remark if instance.has_due_dates else "every due date is 0"
         yield Headline(LATE_JOBS, f"{len(late):,} of {len(instance.jobs):,}", remark)
+
+
+def _so_far(schedule: Schedule) -> Iterator[Headline]:
+    """What the customers have noticed of the jobs that are finished."""
+    _, turnarounds, on_time = so_far.service(schedule)
+    if turnarounds:
+        mean = wording.rounded(fmean(turnarounds), schedule.instance.unit)
+        jobs = wording.counted(len(turnarounds), "finished job")
+        longest = wording.length(schedule.instance, max(turnarounds))
+        yield Headline("Real turnaround", mean, f"{jobs}, longest {longest}")
+    if on_time:
+        share = f"{fmean(on_time):.0%}"
+        yield Headline("Finished on time", share, f"{sum(on_time):,} of {len(on_time):,}")
 
 
 def _resources(schedule: Schedule) -> Iterator[Headline]:
@@ -94,7 +112,7 @@ def _resources(schedule: Schedule) -> Iterator[Headline]:
         total = wording.amount(schedule.value("total_changeover_time"), instance.unit)
         yield Headline("Changeovers", f"{count:,}", f"{total} in all")
     makespan = schedule.value("makespan")
-    remark = f"after {wording.amount(makespan, instance.unit)}" if instance.has_weekdays else ""
+    remark = f"after {wording.length(instance, makespan)}" if instance.has_weekdays else ""
     yield Headline("Last job ends", wording.moment(instance, makespan), remark)
     if busiest := max(findings.usage(schedule), key=lambda use: use.occupied, default=None):
         remark = f"occupied {busiest.occupied:.0%} of the time"

@@ -127,7 +127,7 @@ class GanttLayout:
             self.paused += [Bar(lane, *span, track, index) for span in pauses]
             bars.insert(0, Bar(lane, row.start, row.end, track, index))
         self.homes.append(bars[0])
-        self.work += bars
+        self.work += [] if run.is_before_start else bars
 
     def _mark_changeovers(self) -> None:
         self.changeovers: list[Bar] = []
@@ -141,7 +141,10 @@ class GanttLayout:
     def _mark_late_ends(self) -> None:
         # Where every due date is 0, a mark on every job would say nothing.
         late = findings.late_jobs(self.schedule) if self.schedule.instance.has_due_dates else {}
-        rows = sorted((row for row in self.schedule if row.job in late), key=lambda row: row.end)
+        rows = sorted(
+            (row for row in self.schedule if row.job in late and row.end >= 0),
+            key=lambda row: row.end,
+        )
         self.late_ends = [
             self.homes[self.run_of[row.job, row.operation]]._replace(end=row.end)
             for row in {row.job: row for row in rows}.values()

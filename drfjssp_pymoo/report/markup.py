@@ -8,6 +8,7 @@ from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.report import tables, wording
 from drfjssp_pymoo.report.headlines import LATE_JOBS, Headline
 from drfjssp_pymoo.report.tables import Cell, Listing, Moment
+from drfjssp_pymoo.report.tasks import DONE_MARK, WITHDRAWN_MARK
 
 _ROWS_AT_FIRST = 300  # a browser takes seconds to lay out many thousands
 
@@ -47,13 +48,26 @@ def table(listing: Listing, instance: Instance, alarming_rows: int = 0, heading:
 
     head = "".join(f'<th data-column="{text(name)}">{text(name)}</th>' for name in listing.header)
     body = "\n".join(
-        ('<tr class="alarm">' if index < alarming_rows else "<tr>")
+        _row_tag("alarm" if index < alarming_rows else _task_class(listing, row))
         + "".join(map(cell, listing.header, row))
         + "</tr>"
         for index, row in enumerate(listing.rows)
     )
     caption = heading and f'<tr><th colspan="{len(listing.header)}"><h3>{heading}</h3></th></tr>'
     return f"<table><thead>{caption}<tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _row_tag(kind: str) -> str:
+    return f'<tr class="{kind}">' if kind else "<tr>"
+
+
+def _task_class(listing: Listing, row: Sequence[Cell]) -> str:
+    """A task list sets off what is done, withdrawn, or news in another way."""
+    status = (
+        str(row[-1] or "") if listing.header[0] == "Time" and listing.header[-1] == "Status" else ""
+    )
+    plain = {"": "", "Running": "", DONE_MARK: "done", WITHDRAWN_MARK: "withdrawn"}
+    return plain.get(status.partition(":")[0], "news")
 
 
 def summed_up(summary: str, listing: Listing, instance: Instance, alarming_rows: int = 0) -> str:

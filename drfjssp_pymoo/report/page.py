@@ -13,9 +13,9 @@ from string import Template
 from typing import Any
 
 from drfjssp_pymoo.model.features import Feature
-from drfjssp_pymoo.model.result import GIVEN, Front, Result
+from drfjssp_pymoo.model.result import GIVEN, Change, Front, Result
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import chart_data, findings, headlines, markup, tables, wording
+from drfjssp_pymoo.report import chart_data, findings, headlines, markup, so_far, tables, wording
 from drfjssp_pymoo.report.headlines import Headline
 from drfjssp_pymoo.report.tasks import task_listing
 from drfjssp_pymoo.version import __version__
@@ -40,6 +40,7 @@ def report_html(outcome: Result | Front, warnings: Sequence[str] = ()) -> str:
         "front": isinstance(outcome, Front),
         "warnings": warnings,
         "changes": parts["changes"],
+        "past": parts["past"],
         "batches": Feature.BATCHES in instance.features,
         "rules": rules,
         "tasks": Feature.WORKERS in instance.features,
@@ -64,7 +65,8 @@ def report_html(outcome: Result | Front, warnings: Sequence[str] = ()) -> str:
 def _result(result: Result) -> tuple[dict[str, str], dict[str, Any]]:
     """Return the parts of the page's template, and the data for its scripts."""
     schedule = result.schedule
-    parts = _plan_parts(schedule, headlines.of_result(result))
+    parts = _plan_parts(schedule, headlines.of_result(result), result.changes)
+    parts["past"] = _past(schedule)
     parts |= {"points": "", "changes": "", "search": markup.text(_search_summary(result))}
     if result.changes is not None:
         summary, changes = wording.changes_summary(result), tables.changes(result)
@@ -81,6 +83,7 @@ def _front(front: Front) -> tuple[dict[str, str], dict[str, Any]]:
     parts = {
         "points": markup.table(trade_off, instance),
         "changes": "",
+        "past": _past(front.schedules[0]),
         "search": markup.text(f"{wording.search_summary(front)}."),
     }
     data = {
@@ -107,7 +110,17 @@ def _point(front: Front, point: int) -> dict[str, Any]:
     return {"parts": _plan_parts(schedule, facts), "plan": chart_data.plan_data(schedule)}
 
 
-def _plan_parts(schedule: Schedule, facts: Sequence[Headline]) -> dict[str, str]:
+def _past(schedule: Schedule) -> str:
+    summary = so_far.summary(schedule)
+    return summary and f"<p>{markup.text(summary)}</p>" + "".join(
+        f"<h3>{title}</h3>{markup.summed_up(sentence, listing, schedule.instance)}"
+        for title, sentence, listing in so_far.sections(schedule)
+    )
+
+
+def _plan_parts(
+    schedule: Schedule, facts: Sequence[Headline], changes: Sequence[Change] | None = None
+) -> dict[str, str]:
     """Return the HTML of each element of page.html that has a `data-part`."""
     instance, late = schedule.instance, len(findings.late_jobs(schedule))
     if all(job.due is None for job in instance.jobs):
@@ -126,7 +139,7 @@ def _plan_parts(schedule: Schedule, facts: Sequence[Headline]) -> dict[str, str]
         "tiles": markup.tiles(facts),
         "jobs": markup.summed_up(lateness, tables.jobs(schedule), instance, late),
         "batches": markup.summed_up(sharing, batches, instance),
-        "tasks": "".join(markup.task_lists(task_listing(schedule), instance)),
+        "tasks": "".join(markup.task_lists(task_listing(schedule, changes), instance)),
     }
 
 

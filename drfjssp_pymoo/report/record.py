@@ -2,15 +2,17 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
+from statistics import fmean
 from typing import Any
 
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.io.formats.history_json import history_record
+from drfjssp_pymoo.model.assignment import PLANNED, Assignment
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.past.plan import history_of
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Schedule
-from drfjssp_pymoo.model.set_ups import SetUps
-from drfjssp_pymoo.report import findings
+from drfjssp_pymoo.report import findings, so_far
 from drfjssp_pymoo.version import __version__
 
 FORMAT_VERSION = 1
@@ -26,11 +28,14 @@ def result_json(
 ) -> str:
     """Return the text of result.json, in ASCII. `files` names what was written with it."""
     is_general = any(r.machine is None or r.batch or r.attendants for r in _all_rows(outcome))
-    keys = _GENERAL_ROW_KEYS if is_general else _ROW_KEYS
+    keys: Sequence[str] = _GENERAL_ROW_KEYS if is_general else _ROW_KEYS
+    if any(row.status != PLANNED for row in _all_rows(outcome)):
+        keys = (*keys, "status")
     if isinstance(outcome, Front):
-        instance, found = outcome.schedules[0].instance, _front(outcome, keys)
+        schedule, found = outcome.schedules[0], _front(outcome, keys)
     else:
-        instance, found = outcome.schedule.instance, _result(outcome, keys)
+        schedule, found = outcome.schedule, _result(outcome, keys)
+    instance, history = schedule.instance, history_of(schedule)
     run = {
         "format_version": _GENERAL_VERSION if is_general else FORMAT_VERSION,
         "version": __version__,
@@ -46,8 +51,33 @@ def result_json(
     if any(map(any, routes.values())):
         found["routes"] = routes
     if instance.changeovers:
-        found["set_ups"] = asdict(SetUps.of(instance))
-    return json_text(run | found)
+        found["set_ups"] = {
+            "now": instance.now,
+            "machines": history.set_ups,
+            "families": {job.name: [op.family for op in job.operations] for job in instance.jobs},
+        }
+    if so_far.summary(schedule):
+        found |= _so_far(schedule)
+    # The points of a front differ in their tasks, and no calendar has any of them.
+    history = (
+        replace(history, tasks=instance.history.tasks if instance.history else ())
+        if isinstance(outcome, Front)
+        else history
+    )
+    return json_text(run | found | {"history": history_record(history)})
+
+
+def _so_far(schedule: Schedule) -> dict[str, Any]:
+    finished, turnarounds, on_time = so_far.service(schedule)
+    return {
+        "deviations": [asdict(own) for own in schedule.deviations()],
+        "finished": {
+            "jobs": finished,
+            "turnaround": fmean(turnarounds) if turnarounds else None,
+            "on_time": fmean(on_time) if on_time else None,
+        },
+        "durations": [own._asdict() for own in so_far.real_durations(schedule)],
+    }
 
 
 def json_text(record: dict[str, Any]) -> str:

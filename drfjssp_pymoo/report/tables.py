@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.assignment import PLANNED, Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.result import Change, Front, Result
 from drfjssp_pymoo.model.runs import ScheduledRun
@@ -11,7 +11,7 @@ from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, wording
 
 # Work that must be done again needs a decision today, so it must not hide among the moves.
-_URGENCY = ("restarted", "expired", "added", "cancelled", "moved", "resized")
+_URGENCY = (*wording.DONE_AGAIN, "added", "cancelled", "moved", "shifted", "resized", "finished")
 
 
 class Moment(float):
@@ -60,10 +60,11 @@ def plan(schedule: Schedule) -> Listing:
             wording.workers(row) or None,
             *_span(row),
             row.batch,
+            None if row.status == PLANNED else row.status,
         ]
         for row in sorted(schedule, key=lambda row: row.start)
     ]
-    header = ["Job", "Operation", "Machine", "Worker", "Start", "End", "Batch"]
+    header = ["Job", "Operation", "Machine", "Worker", "Start", "End", "Batch", "Status"]
     return Listing(header, rows).without_empty_columns()
 
 
@@ -73,13 +74,14 @@ def jobs(schedule: Schedule) -> Listing:
     starts = {row.job: row.start for row in sorted(schedule, key=lambda row: -row.start)}
     ends, turnarounds = schedule.completion_times(), findings.turnarounds(schedule)
     weighted = any(job.weight != 1 for job in instance.jobs)
-    released = any(job.release for job in instance.jobs)
+    releases = findings.releases(schedule)
+    released = any(releases.values())
     rows: list[list[Cell]] = [
         [
             job.name,
             job.product or None,
             job.weight if weighted else None,
-            Moment(job.release) if released else None,
+            Moment(releases[job.name]) if released else None,
             Moment(starts[job.name]),
             Moment(ends[job.name]),
             turnarounds[job.name] if released else None,
@@ -124,7 +126,8 @@ def changes(result: Result) -> Listing:
 def changes_in_brief(result: Result) -> Listing:
     """As `changes`, but narrow enough for a terminal: it says only what is new."""
     instance = result.schedule.instance
-    rows = [[*cells, wording.difference(instance, change)] for change, cells in _ranked(result)]
+    ranked = [(change, cells) for change, cells in _ranked(result) if change.kind != "finished"]
+    rows = [[*cells, wording.difference(instance, change)] for change, cells in ranked]
     return Listing(["Job", "Operation", "Change", "Now"], rows)
 
 

@@ -1,43 +1,105 @@
 """The task lists: what each worker does, and when."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
+from drfjssp_pymoo.model.assignment import PLANNED, RUNNING, Assignment
+from drfjssp_pymoo.model.dependence import key_of
 from drfjssp_pymoo.model.fields import TOLERANCE
+from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.result import Change
 from drfjssp_pymoo.model.runs import Intervention, ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, wording
 from drfjssp_pymoo.report.tables import Cell, Listing, Moment, job_cell
 
+CHANGE_OVER, DONE_MARK, WITHDRAWN_MARK = "Change over", "Done", "Withdrawn"
+
 _Task = tuple[Intervention, ScheduledRun, str, str]
 """Who and when, for which run, what to do, and a note."""
 
 
-def task_listing(schedule: Schedule) -> Listing:
-    """A row for each intervention and each attended changeover, by worker and then by time."""
-    rank = {worker.name: index for index, worker in enumerate(schedule.instance.workers)}
+def task_listing(schedule: Schedule, changes: Sequence[Change] | None = None) -> Listing:
+    """A row for each intervention and each attended changeover, by worker and then by time.
+
+    After a replan, each says what is news to its worker, and so does one for each withdrawn task.
+    """
     latest = findings.latest_starts(schedule)
-    tasks = [task for run in schedule.runs() for task in _tasks_of(schedule, run, latest.get(run))]
+    runs = [run for run in schedule.runs() if not run.is_before_start]
+    tasks = [task for run in runs for task in _tasks_of(schedule, run, latest.get(run))]
     tasks += [
-        (Intervention(c.worker, c.start, c.end), c.run, "Change over", wording.families(c))
+        (Intervention(c.worker, c.start, c.end), c.run, CHANGE_OVER, wording.families(c))
         for c in schedule.changeovers()
         if c.worker is not None and c.start >= 0
     ]
-    tasks.sort(key=lambda task: (rank[task[0].worker], task[0].start, task[0].end))
-    rows: list[list[Cell]] = [
-        [
-            worker,
-            Moment(round(start, 9)),
-            Moment(round(end, 9)),
-            run.row.machine,
-            job_cell(run),
-            wording.run_title(schedule, run),
-            verb,
-            note or None,
-        ]
-        for (worker, start, end), run, verb, note in tasks
-    ]
+    by_row = {key_of(change.after): change for change in changes or () if change.after}
+    rows: list[list[Cell]] = []
+    for part, run, what, note in tasks:
+        product, due = product_and_due(schedule, run)
+        own = [by_row[key] for key in map(key_of, run.members) if key in by_row]
+        rows.append(
+            [
+                *(part.worker, Moment(round(part.start, 9)), Moment(round(part.end, 9))),
+                *(run.row.machine, job_cell(run), wording.run_title(schedule, run), what),
+                *(note or None, product or None, None if due is None else Moment(due)),
+                _news(schedule.instance, run, part, own) or None,
+            ]
+        )
+    rows += _withdrawn(schedule.instance, changes or ())
+    rank: dict[Cell, int] = {own.name: i for i, own in enumerate(schedule.instance.workers)}
+    rows.sort(key=lambda row: (rank.setdefault(row[0], len(rank)), row[1], row[2]))
     header = ["Worker", "From", "To", "Machine", "Job", "Operation", "Task", "Note"]
-    return Listing(header, rows).without_empty_columns()
+    return Listing([*header, "Product", "Due", "Status"], rows).without_empty_columns()
+
+
+def product_and_due(schedule: Schedule, run: ScheduledRun) -> tuple[str, float | None]:
+    """Return the products of a run's jobs, and the first of their due dates."""
+    jobs = [schedule.instance.jobs_by_name[row.job] for row in run.members]
+    products = ", ".join(dict.fromkeys(job.product for job in jobs if job.product))
+    dues = [job.due for job in jobs if job.due is not None]
+    return products, min(dues) if dues and any(dues) else None
+
+
+def _news(
+    instance: Instance, run: ScheduledRun, part: Intervention, changes: Sequence[Change]
+) -> str:
+    """Say what a worker who has the earlier list must know of a task."""
+    if run.row.status != PLANNED and part.end <= instance.now + TOLERANCE:
+        return DONE_MARK
+    if not changes:
+        return "Running" if run.row.status == RUNNING else ""
+    if any(change.kind in wording.DONE_AGAIN for change in changes):
+        return "Do again"
+    before = [change.before for change in changes if change.before]
+    is_whole = len(changes) == len(run.members)
+    if is_whole and all(part.worker not in row.workers for row in before):
+        return "New"
+    old, row = before[0] if is_whole else run.row, run.row
+    was = [f"on {old.machine}"] * (old.machine != row.machine and old.machine is not None)
+    if abs(old.start - row.start) > TOLERANCE:
+        was.append(f"from {wording.moment_after(instance, part.start, old.start)}")
+    elif abs(old.end - row.end) > TOLERANCE:
+        was.append(f"until {wording.moment_after(instance, part.start, old.end)}")
+    if was:
+        return f"Changed: the run was {' '.join(was)}"
+    return "Changed: other people" if old.workers != row.workers else "Changed: other samples"
+
+
+def _withdrawn(instance: Instance, changes: Sequence[Change]) -> Iterator[list[Cell]]:
+    """Yield a row for each run in which a worker no longer has a part, at its earlier time."""
+    lost: dict[tuple[str, object, str], list[Assignment]] = defaultdict(list)
+    for change in changes:
+        old, new = change.before, change.after
+        if old and old.end > instance.now and change.kind != "finished":
+            heir = f"now with {wording.workers(new)}" if new and new.workers else "cancelled"
+            for worker in sorted(set(old.workers) - set(new.workers if new else ())):
+                lost[worker, old.batch or key_of(old), heir].append(old)
+    for (worker, _, heir), (row, *others) in lost.items():
+        jobs = tuple(own.job for own in (row, *others))
+        title = f"{row.operation}. {row.name}" if row.name else str(row.operation)
+        times = Moment(max(row.start, instance.now)), Moment(row.end)
+        nothing = "Nothing", None, None, None
+        yield [worker, *times, row.machine, jobs, title, *nothing, f"{WITHDRAWN_MARK}: {heir}"]
 
 
 def _tasks_of(schedule: Schedule, run: ScheduledRun, latest: float | None) -> Iterator[_Task]:
@@ -49,10 +111,10 @@ def _tasks_of(schedule: Schedule, run: ScheduledRun, latest: float | None) -> It
         if latest is not None and index == 0 and part.start <= run.row.start + TOLERANCE:
             when = wording.moment_after(schedule.instance, part.start, latest)
             notes.append(f"Hold time ends at {when}")
-        yield part, run, _verb(run, part), ". ".join(notes)
+        yield part, run, verb(run, part), ". ".join(notes)
 
 
-def _verb(run: ScheduledRun, part: Intervention) -> str:
+def verb(run: ScheduledRun, part: Intervention) -> str:
     opens, closes = part.start <= run.row.start + TOLERANCE, part.end >= run.row.end - TOLERANCE
     if opens and closes:
         return "Desk work" if run.row.machine is None else "Run"

@@ -9,6 +9,7 @@ from drfjssp_pymoo.model.features import BASIC, listed_features
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.objectives import TRAITS
+from drfjssp_pymoo.model.phrases import WEEKDAYS
 from drfjssp_pymoo.model.result import GIVEN, Change, Front, Result
 from drfjssp_pymoo.model.runs import ScheduledChangeover, ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
@@ -17,13 +18,16 @@ from drfjssp_pymoo.model.schedule import Schedule
 _UNPRINTABLE = re.compile(
     r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
+DONE_AGAIN = ("failed", "restarted", "expired", "repeated")
 _CHANGES = {
+    "failed": "Failed work is done again.",
+    "repeated": "Repeated work had followed from work that failed.",
+    "shifted": "Shifted work starts within 15 minutes of its earlier time.",
     "restarted": "Restarted work was running when new downtime hit it.",
     "expired": "Expired work will not keep until its next operation, so it is done again.",
     "resized": "Resized work starts as before, but ends at another time.",
 }
 _RATE_UNITS = {"money": "currency", "energy": "power \N{MULTIPLICATION SIGN} h"}
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _DAYS_KNOWN_BY_WEEKDAY = 5
 _MAX_IDLE_NAMES = 8
 
@@ -52,6 +56,14 @@ def rounded(value: float, unit: str) -> str:
     return amount(round(value, 1 if abs(value) >= 10 else 2 if abs(value) >= 1 else 9), unit)
 
 
+def length(instance: Instance, time: float) -> str:
+    """Spell a length of time, in hours and minutes where the unit is hours."""
+    hours, minutes = divmod(round(time * 60), 60)
+    if instance.unit != "h" or time < 1 / 60:
+        return amount(time, instance.unit)
+    return " ".join([f"{hours:,} h"] * bool(hours) + [f"{minutes} min"] * bool(minutes))
+
+
 def counted(count: int, noun: str) -> str:
     """Spell a count with its noun, as in "1 job" and "2 jobs"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
@@ -68,14 +80,21 @@ def size(instance: Instance) -> str:
     return ", ".join(counted(count, noun) for noun, count in counts.items())
 
 
-def objective_title(objective: str) -> str:
+def objective_title(objective: str, instance: Instance | None = None) -> str:
     """Return a built-in objective's name in words. A user's own stays as it is."""
+    if objective == "total_tardiness" and instance and _is_weighted(objective, instance):
+        return "Weighted tardiness"
     return objective.replace("_", " ").capitalize() if objective in TRAITS else objective
 
 
 def objective_unit(objective: str, instance: Instance) -> str:
     """Return the instance's unit for an objective that is a time, and otherwise nothing."""
-    return instance.unit if objective in TRAITS and TRAITS[objective].unit == "time" else ""
+    is_time = objective in TRAITS and TRAITS[objective].unit == "time"
+    return instance.unit if is_time and not _is_weighted(objective, instance) else ""
+
+
+def _is_weighted(objective: str, instance: Instance) -> bool:
+    return TRAITS[objective].is_weighted and any(job.weight != 1 for job in instance.jobs)
 
 
 def with_unit(title: str, unit: str) -> str:
@@ -85,23 +104,29 @@ def with_unit(title: str, unit: str) -> str:
 def axis_title(objective: str, instance: Instance) -> str:
     """Return an objective's title with its unit. Costs and powers are in the user's own units."""
     unit = _RATE_UNITS.get(TRAITS[objective].unit) if objective in TRAITS else None
-    return with_unit(objective_title(objective), unit or objective_unit(objective, instance))
+    return with_unit(
+        objective_title(objective, instance), unit or objective_unit(objective, instance)
+    )
 
 
 def day_and_time(instance: Instance, time: float) -> tuple[str, str]:
     """Return the day on which a time falls, and the time of day to the minute."""
     if instance.start is not None:
         clock = instance.to_clock(time + UNITS_PER_HOUR[instance.unit] / 120)  # half a minute on
-        return f"{_WEEKDAYS[clock.weekday()]} {clock.date()}", f"{clock:%H:%M}"
+        return f"{WEEKDAYS[clock.weekday()]} {clock.date()}", f"{clock:%H:%M}"
     day, minute = divmod(int((time * 60 / UNITS_PER_HOUR[instance.unit] + 0.5) // 1), 24 * 60)
-    return f"{_WEEKDAYS[day % 7]}, day {day + 1}", f"{minute // 60:02}:{minute % 60:02}"
+    return f"{WEEKDAYS[day % 7]}, day {day + 1}", f"{minute // 60:02}:{minute % 60:02}"
 
 
 def moment(instance: Instance, time: float) -> str:
     """Spell a time as a day and a time of day or, where days mean nothing, as a number."""
     if instance.has_weekdays:
         return (" " if instance.start else ", ").join(day_and_time(instance, time))
-    return amount(time, instance.unit)
+    return (
+        amount(time, instance.unit)
+        if round(time, 2) == round(time, 6) or time < 0
+        else length(instance, time)
+    )
 
 
 def moment_after(instance: Instance, earlier: float, time: float) -> str:
@@ -188,9 +213,7 @@ def difference(instance: Instance, change: Change) -> str:
         news.append(f"in batch {new.batch}" if new.batch else "alone")
     for edge, was, time in (("starts", old.start, new.start), ("ends", old.end, new.end)):
         if abs(time - was) > TOLERANCE:
-            shift = (
-                f"{amount(abs(time - was), instance.unit)} {'later' if time > was else 'earlier'}"
-            )
+            shift = f"{length(instance, abs(time - was))} {'later' if time > was else 'earlier'}"
             news.append(f"{edge} {moment(instance, time)} ({shift})")
             break
     return ", ".join(news)
@@ -200,9 +223,12 @@ def changes_summary(result: Result) -> str:
     """Count the changes of a replan by kind, and explain the kinds that need it."""
     instance = result.schedule.instance
     since = f"Replanned from {moment(instance, instance.now)}."
-    if not result.changes:
+    kinds = Counter(change.kind for change in result.changes or ())
+    left = {own.before.job for own in result.changes or () if own.before and own.kind == "finished"}
+    if kinds.pop("finished", 0):
+        since += f" {counted(len(left), 'finished job')} left the table for the history."
+    if not kinds:
         return f"{since} Nothing moved."
-    kinds = Counter(change.kind for change in result.changes)
     listed = ", ".join(f"{count:,} {kind}" for kind, count in sorted(kinds.items()))
     meanings = "".join(f" {meaning}" for kind, meaning in _CHANGES.items() if kind in kinds)
-    return f"{since} {counted(len(result.changes), 'operation')} changed: {listed}.{meanings}"
+    return f"{since} {counted(kinds.total(), 'operation')} changed: {listed}.{meanings}"

@@ -1,13 +1,11 @@
 """What a walk minimises for each objective, and between which temperatures."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
 from drfjssp_pymoo.kernels.objectives import CODES, TOTAL_COMPLETION_TIME
-from drfjssp_pymoo.kernels.tables import PLACED_ROW, Records, Shop
+from drfjssp_pymoo.kernels.tables import Ints, Records, Shop
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.cost_function import CEILING_PENALTY, MOVED, CostFunction, by_measure
 
@@ -31,12 +29,16 @@ class SetupParameters(NamedTuple):
     load_hot: float = 0.1
     load_cold: float = 0.0001
     load_slope: float = 0.02  # per branch of a job
+    # Replanning.
+    move_price: float = 0.3  # what a move of weight 1 must gain
+    anchored_hot: float = 6  # these two are in that price
+    anchored_cold: float = 0.3
+    first_objective: float = 10  # its weight beside a second one
 
 
 PARAMETERS = SetupParameters()
 
 _TARDY_JOB_COST = 5  # in mean durations
-_ANCHORED_HEAT = (0.6, 0.1)  # hot and cold, in the cost of one move
 _TIE_BREAK = 1e-5  # roughly how many ticks earlier ends are worth to the best schedule
 # A walk may pass above a ceiling, but its best schedule may not.
 _CEILING_COST, _CEILING_TRUE_COST = 10, 1e6
@@ -77,7 +79,6 @@ def annealing_setup(shop: Shop, objective: str, p: SetupParameters = PARAMETERS)
     function = CostFunction(
         cost=by_measure(cost),
         true_cost=by_measure(true_cost),
-        anchors=np.zeros(0, PLACED_ROW),
         ceilings=by_measure({}, math.inf),
         penalties=by_measure({}),
     )
@@ -107,10 +108,23 @@ def capped(shop: Shop, setup: AnnealingSetup, ceilings: Mapping[str, float]) -> 
     return setup._replace(function=function)
 
 
-def anchored(shop: Shop, objective: str, anchors: Records) -> AnnealingSetup:
-    """An objective for which each operation that is off its anchor costs a mean duration."""
-    per_move = mean_duration(shop)
-    cost = by_measure({CODES[objective]: tick_rate(shop, objective), MOVED: per_move})
-    places = anchors[list(PLACED_ROW.names or ())].astype(PLACED_ROW)
-    function = CostFunction(cost, cost, places, by_measure({}, math.inf), by_measure({}))
-    return AnnealingSetup(function, *(heat * per_move for heat in _ANCHORED_HEAT))
+def anchored(
+    shop: Shop,
+    n_jobs: int,
+    objectives: Sequence[str],
+    anchors: Records,
+    attendants: Ints,
+    leeway: int,
+) -> AnnealingSetup:
+    """Objectives beside which each move has a price. Of two, the first counts far more."""
+    p, price = PARAMETERS, PARAMETERS.move_price * mean_duration(shop)
+    cost = {MOVED: price}
+    for rank, name in enumerate(reversed(objectives)):
+        # A move is worth the same share of a maximum over the jobs as of a sum.
+        jobs = n_jobs if TRAITS[name].over_jobs == "max" else 1
+        cost[CODES[name]] = tick_rate(shop, name) * jobs * p.first_objective**rank
+    weights, unlimited = by_measure(cost), by_measure({}, math.inf)
+    function = CostFunction(
+        weights, weights, unlimited, by_measure({}), anchors, attendants, leeway
+    )
+    return AnnealingSetup(function, p.anchored_hot * price, p.anchored_cold * price)

@@ -7,12 +7,25 @@ import numpy as np
 
 from drfjssp_pymoo.kernels.jit import inlined
 from drfjssp_pymoo.kernels.objectives import N_OBJECTIVES
-from drfjssp_pymoo.kernels.tables import Floats, Records
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, zeros
 
 MOVED, CEILING_PENALTY = range(N_OBJECTIVES, N_OBJECTIVES + 2)
-"""The measures after the objectives: how many operations are off their anchors, and the penalty
+"""The measures after the objectives: the weight of the operations that have moved, and the penalty
 for objectives above their ceilings."""
 N_MEASURES = CEILING_PENALTY + 1
+
+
+class AnchorRow(NamedTuple):
+    """Where an earlier plan had an operation. A start of -1 means nowhere."""
+
+    machine: int
+    worker: int
+    start: int
+    end: int
+    batch: int  # the same for the members of its run, and for no others
+    n_members: int  # those that have anchors
+    next_member: int  # they form a ring
+    weight: float  # of moving it
 
 
 class CostFunction(NamedTuple):
@@ -20,9 +33,11 @@ class CostFunction(NamedTuple):
 
     cost: Floats  # by measure: what the walk minimises
     true_cost: Floats  # by measure: what decides which schedule is the best
-    anchors: Records  # by operation: where an earlier plan had it (start -1: nowhere); or no rows
     ceilings: Floats  # by measure; infinite where there is none
     penalties: Floats  # by measure: what one unit above its ceiling adds to the ceiling penalty
+    anchors: Records = zeros(AnchorRow, 0)  # by operation, or no rows
+    anchor_attendants: Ints = np.zeros((0, 0), np.int64)  # by operation and intervention
+    leeway: int = 0  # by how many ticks a start may change without being a move
 
 
 def by_measure(given: Mapping[int, float], others: float = 0.0) -> Floats:

@@ -35,7 +35,7 @@ _OBJECTIVE = "total_completion_time"
 _POLL_SECONDS = 0.05
 
 
-def precompile(encoding: Encoding) -> None:
+def precompile(*, is_basic: bool) -> None:
     """On a cold cache, compile the local search, while another process compiles the rest.
 
     This process takes the longer part, since the other has yet to import numba.
@@ -43,7 +43,7 @@ def precompile(encoding: Encoding) -> None:
     """
     if thread_count(None) == 1 or not needs_compiling(anneal):
         return
-    kind = "basic" if encoding.is_basic else "general"
+    kind = "basic" if is_basic else "general"
     command, silent = [sys.executable, "-P", "-m", __name__, kind], subprocess.DEVNULL
     with (
         suppress(OSError),

@@ -10,8 +10,10 @@ from typing import Any, TypedDict, Unpack, overload
 from pymoo.core.algorithm import Algorithm
 
 from drfjssp_pymoo.errors import InputError, OnWarning, number, one_of, warnings_to, whole_number
+from drfjssp_pymoo.kernels.jit import working_clock
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.past.past import settled
 from drfjssp_pymoo.model.result import Front, ProgressEvent, Result
 from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
 from drfjssp_pymoo.problems.criteria import listed
@@ -70,7 +72,7 @@ def solve(
     on_progress: OnProgress | None = None,
     on_warning: OnWarning | None = None,
 ) -> Result | Front:
-    """Schedule an instance.
+    """Schedule an instance. If it has `actuals`, what they tell of stays and the rest follows.
 
     Args:
         method: A name, or any pymoo Algorithm.
@@ -95,17 +97,17 @@ def solve(
     """
     with warnings_to(on_warning):
         objectives = listed(objective)
-        name = _method_name(method, len(objectives))
-        second = _second_objective(then, objectives, name)
-        time_limit, generations = limits(method, time_limit, generations)
+        limits: Options = {"time_limit": time_limit, "generations": generations, "seed": seed}
+        name, second, attempt = checked_request(
+            objectives, limits | {"method": method, "then": then}
+        )
+        instance, time_limit = settled(instance), attempt.time_limit
         if len(objectives) == 1:
             search = search_for(method)
         else:  # pymoo's algorithms for fronts take long to import
             search = import_module("drfjssp_pymoo.solver.pareto").search_for(method)
         rows = None if warm_start is None else warm_rows(instance, warm_start)
-        seed = getattr(method, "seed", None) if seed is None else seed
-        seed = 0 if seed is None else whole_number("seed", seed)
-        attempt = Attempt(time_limit, generations, seed, rows)
+        attempt = replace(attempt, warm_start=rows, started=working_clock())
         waits = waits or name in _METHODS_THAT_WAIT or rows is not None
         problem = DRFJSSP(instance, objectives, waits=waits, threads=threads)
         attempt.reserve_for(instance.n_operations)
@@ -127,6 +129,18 @@ def solve(
             schedules = [best]
         result = result_of(schedules[0], objectives[0], name, attempt)
         return replace(result, then=objective_name(second[0])) if second else result
+
+
+def checked_request(
+    objectives: Sequence[Objective], options: Options
+) -> tuple[str, tuple[Objective, ...], Attempt]:
+    """Return the method's name, the second objective if there is one, and a new attempt."""
+    method, seed = options.get("method", "auto"), options.get("seed")
+    name = _method_name(method, len(objectives))
+    second = _second_objective(options.get("then"), objectives, name)
+    limits = _limits(method, options.get("time_limit"), options.get("generations"))
+    seed = getattr(method, "seed", None) if seed is None else seed
+    return name, second, Attempt(*limits, 0 if seed is None else whole_number("seed", seed), None)
 
 
 def _break_ties(
@@ -179,7 +193,7 @@ def _second_objective(
     return second
 
 
-def limits(
+def _limits(
     method: Any, time_limit: float | None, generations: int | None
 ) -> tuple[float | None, int | None]:
     """Return both limits, checked; if neither is given, the method's default."""

@@ -114,7 +114,7 @@ def test_check_names_each_violation(drfjssp):
     Path("plan.csv").write_text("job,operation,machine,worker,start,end\nA,1,Bench,Ana,7,8\n")
     status, out, _ = drfjssp("check lab.json plan.csv")
     assert status == 1
-    assert "job A, operation 1: worker Ana is off shift at 7" in out
+    assert "job A, Weigh: worker Ana is off shift at 7 (Mon 07:00)" in out
     verdict = json.loads(drfjssp("check lab.json plan.csv --json").out)
     assert verdict == json.loads((Path(__file__).parents[1] / "stored/check.json").read_bytes())
 

@@ -42,14 +42,6 @@ def test_a_step_does_not_inherit_the_past_of_a_removed_one(drfjssp):
     assert [change["kind"] for change in record["changes"]] == ["moved", "cancelled"]
 
 
-def test_a_new_step_before_started_work_is_refused(drfjssp):
-    write_lab(SEC, REPEAT, CEX)
-    Path("plan.csv").write_text(PLAN.format(2, 5))
-    run = drfjssp("replan lab.csv plan.csv --now 3")
-    assert run.status != 0
-    assert "the one before it has not (job A, operation 2, 'SEC repeat')" in run.err
-
-
 @pytest.mark.parametrize("file", ["schedule.csv", "schedule.xlsx", "result.json"])
 def test_a_route_of_the_same_length_is_matched_by_name(drfjssp, solved, file):
     write_lab(CEX, REPEAT)

@@ -46,12 +46,12 @@ job,operation,machine,worker,start,end,name,start_time,end_time
 
 def test_the_columns():
     assert schedule_csv(Schedule(LAB, ROWS)).decode().splitlines() == [
-        line + (",," if number else ",batch,attendants")
+        line + (",,,planned" if number else ",batch,attendants,status")
         for number, line in enumerate(TEXT.splitlines())
     ]
     without_start = schedule_csv(Schedule(replace(LAB, start=None), ROWS))
     assert without_start.startswith(
-        b"job,operation,machine,worker,start,end,name,batch,attendants\r\n"
+        b"job,operation,machine,worker,start,end,name,batch,attendants,status\r\n"
     )
 
 
@@ -133,7 +133,7 @@ def test_a_forgotten_start_is_pointed_out_where_shifts_depend_on_it():
         (TEXT.replace("007,2", "007,1.5"), r"cell B3 \(operation\): '1.5' is not a position"),
         (TEXT.replace(",24,", ",soon,"), r"cell E4 \(start\)"),
         ("job,operation,machine,start\n", "'end' or 'end_time' is missing"),
-        ('{"format_version": 3, "schedule": []}', "newer"),
+        ('{"format_version": 4, "schedule": []}', "newer"),
         ('{"format_version": 1}', "holds no schedule"),
     ],
 )

@@ -67,7 +67,7 @@ def test_work_that_nobody_else_can_do_is_listed_and_never_becomes_unattended():
         LAB.without_resource("Ana").without_resource("Ben")
     assert str(raised.value).splitlines() == [
         "no schedule exists without worker Ben:",
-        "job A, operation Assay: no other worker is eligible; add one first",
+        "job A, Assay: no other worker is eligible; add one first",
         "job A, operation Review: no other worker is eligible; add one first",
     ]
 
@@ -115,7 +115,7 @@ def test_a_name_that_a_machine_and_a_worker_share_needs_its_kind():
         (lambda: LAB.with_resource("HPLC", like="HPLC"), "2 machines are named 'HPLC'"),
         (lambda: LAB.with_resource("Ben", like="Ana"), "2 workers are named 'Ben'"),
         (lambda: LAB.with_resource(Worker("Eva"), like="HPLC"), "cannot be like machine HPLC"),
-        (lambda: LAB.with_durations(lambda job, op: -1), "job A, operation 1: the new duration"),
+        (lambda: LAB.with_durations(lambda job, op: -1), "job A, Assay: the new duration"),
         (lambda: LAB.with_durations(1.2), "must be a function"),
     ],
 )

@@ -19,7 +19,7 @@ def test_each_shape_has_a_schedule_and_depends_on_its_seed_alone(shape):
 def test_the_shapes_differ_and_together_use_every_rule():
     rules = [generate_lab(shape=shape).features - BASIC for shape in SHAPES]
     assert len(set(rules)) == len(SHAPES)
-    assert frozenset.union(*rules) == set(Feature) - BASIC
+    assert frozenset.union(*rules) == set(Feature) - BASIC - {Feature.OUT_OF_ORDER}
 
 
 def test_staff_and_machines_grow_with_the_jobs():

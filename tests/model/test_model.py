@@ -41,7 +41,7 @@ STEP = Operation(1, ["M"], ["W"])
         (lambda: Operation(1, ["M"], fixed=Fixed("N", None, 0)), "not eligible"),
         (lambda: Job("J", []), "no operations"),
         (lambda: Job("J", [STEP], weight=-1), "weight"),
-        (lambda: Job("J", [STEP, Operation(1, "M", fixed=Fixed("M", None, 5))]), "fix that one"),
+        (lambda: Fixed("M", None, 5, 4, status="done"), "ends before it starts"),
         (lambda: Instance([]), "no jobs"),
         (lambda: Instance([Job("J", [STEP])] * 2), "2 jobs are named 'J'"),
         (lambda: Instance([Job("J", [STEP])], unit="days"), "Choose from: h, min, s"),

@@ -52,7 +52,8 @@ def test_a_chain_that_is_spelt_out_is_plain():
 def test_a_rule_is_reported_where_it_is_used_and_only_there(feature):
     rules = {feature, Feature.WORKERS}
     found = [random_rule_instance(seed, rules=rules).features for seed in range(12)]
-    assert frozenset.union(*found) == rules
+    implied = {Feature.FIXED} if feature is Feature.OUT_OF_ORDER else set()
+    assert frozenset.union(*found) == rules | implied
 
 
 BATCH = {"family": "f", "max_batch": 3}
@@ -85,13 +86,6 @@ OVEN = [Machine("M", capacity=2)]
         (lambda: lab(op(**BATCH), op(family="f", max_batch=2)), ("max_batch", "J2", 1), "agree"),
         (lambda: Instance([Job("A", [op()], after_jobs="B")]), ("after_jobs", "A", None), "no job"),
         (lambda: Instance([Job("A", [op()], after_jobs="A")]), ("after_jobs", "A", None), "cycle"),
-        (
-            lambda: Instance(
-                [Job("A", [op()]), Job("B", [op(fixed=Fixed("M", "W", 9))], after_jobs="A")]
-            ),
-            ("after_jobs", "B", None),
-            "fix that job too",
-        ),
     ],
 )
 def test_a_fault_names_its_field_and_its_place(build, place, words):

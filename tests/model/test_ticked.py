@@ -99,7 +99,7 @@ TWO_SHIFTS = {"early": [(0, 6)], "late": [(8, 14)]}
         (shop(Operation(9, "M"), [(8, 16)]), "longest shift of M is 8 h"),
         (shop(Operation(2, "M", "Early", can_pause=True), [(8, 16)], [(0, 8)]), "can_pause"),
         (shop(Operation(1e6, "M", can_pause=True), [(8, 16)]), "too seldom"),
-        (shop(LOADED, **TWO_SHIFTS), r"operation 1 \(turn\).*set handover to yes"),
+        (shop(LOADED, **TWO_SHIFTS), r"turn cannot.*set handover to yes"),
         (shop(Operation(2, "M", "Early", can_wait=True), [(0, 8)], [(7, 16)]), "never meet"),
     ],
 )

@@ -20,11 +20,11 @@ def test_utilisation_counts_only_time_on_shift_and_in_service():
 
 def test_headlines_name_the_late_job_and_the_bottleneck():
     assert headlines.of_result(plans.lab()) == [
-        ("Mean turnaround", "23.2 h", "longest 32.5 h"),
-        ("Late jobs", "1 of 2", "worst: A, by 12.5 h"),
+        ("Mean turnaround", "23.2 h", "longest 32 h 30 min"),
+        ("Late jobs", "1 of 2", "worst: A, by 12 h 30 min"),
         ("Total completion time", "46.5 h", "feasible"),
         ("Lower bound", "34.875 h", "gap 25.0%"),
-        ("Last job ends", "Tue 2026-03-03 08:30", "after 32.5 h"),
+        ("Last job ends", "Tue 2026-03-03 08:30", "after 32 h 30 min"),
         ("Bottleneck", "machine HPLC", "occupied 96% of the time"),
     ]
 
@@ -55,7 +55,7 @@ def test_a_value_near_zero_has_its_gap_as_an_amount(objective, value, bound, rem
 
 
 def test_a_teardown_that_waits_is_listed_when_it_happens():
-    assert [[*task[:3], task[-1]] for task in task_listing(plans.lab().schedule).rows] == [
+    assert [[*task[:3], task[6]] for task in task_listing(plans.lab().schedule).rows] == [
         ["Ana", 8, 9, "Run"],
         ["Ana", 9, 10, "Start"],
         ["Ana", 32, 32.5, "Finish"],
@@ -65,7 +65,9 @@ def test_a_teardown_that_waits_is_listed_when_it_happens():
 
 def test_task_lists_name_the_samples_the_changeover_and_who_takes_over():
     both = ("Lot 1", "Lot 2")
-    assert task_listing(plans.campaign().schedule).rows == [
+    tasks = task_listing(plans.campaign().schedule)
+    assert (tasks.header[8:], tasks.rows[0][8:]) == (["Product", "Due"], ["Tablets", 16])
+    assert [task[:8] for task in tasks.rows] == [
         ["Ana", 8, 9, "HPLC", both, "1. Assay", "Start", "Ben takes over at 13:00"],
         ["Ana", 32, 38, "Bench", "Lot 3", "3. Count", "Start", "Pause until 08:00 on Wed"],
         ["Ana", 56, 59, "Bench", "Lot 3", "3. Count", "Finish", None],
@@ -134,7 +136,7 @@ def test_work_that_is_done_again_is_listed_first_and_explained():
     [
         (
             {"machine": "Hood", "start": 10.5, "end": 12.5},
-            "on Hood, starts Mon 2026-03-02 10:30 (1.5 h later)",
+            "on Hood, starts Mon 2026-03-02 10:30 (1 h 30 min later)",
         ),
         ({"worker": "Ana", "batch": "B2"}, "with Ana, in batch B2"),
         ({"end": 10}, "ends Mon 2026-03-02 10:00 (1 h earlier)"),

@@ -147,8 +147,20 @@ def test_one_analysts_day_prints_alone(opened):
         page.click("#print-tasks")
         page.emulate_media(media="print")
         printed = " ".join(page.inner_text("body").split())
-        header = "Tasks for Ana Tue 2026-03-03 Time Machine Job Operation Task"
-        assert printed == f"{header} 08:00 to 08:30 HPLC A 2. Assay Finish"
+        header = "Tasks for Ana Tue 2026-03-03 Time Machine Job Operation Task Due"
+        assert printed == f"{header} 08:00 to 08:30 HPLC A 2. Assay Finish Mon 2026-03-02 20:00"
+
+
+def test_a_link_keeps_its_analyst_and_day(opened):
+    with opened(plans.lab()) as page:
+        page.select_option("#worker", "Ana")
+        page.select_option("#day", "Tue 2026-03-03")
+        link = page.evaluate("location.hash")
+        page.select_option("#worker", "Ben")
+        page.select_option("#day", "")
+        page.evaluate("link => { location.hash = link; }", link)
+        expect(page.locator("#worker")).to_have_value("Ana")
+        expect(page.locator(".day:visible")).to_contain_text(["Tasks for Ana Tue 2026-03-03"])
 
 
 def test_a_replanned_task_list_says_so():

@@ -25,12 +25,12 @@ def edited(folder, edits):
 def test_the_sheets_hold_real_dates():
     result = plans.replanned()
     book = book_of(result)
-    assert book.sheetnames == ["Plan", "Jobs", "Analysts", "Changes", "Summary"]
+    assert book.sheetnames == ["Plan", "Actuals", "Jobs", "Analysts", "Changes", "Summary"]
     header = io.schedule_csv(result.schedule).decode("utf-8-sig").splitlines()[0]
     assert ",".join(next(book["Plan"].values)[:-2]) == header
     assert [letter for letter, c in book["Plan"].column_dimensions.items() if c.hidden] == [
-        "L",
         "M",
+        "N",
     ]
     start, end, due = datetime(2026, 3, 2, 8), datetime(2026, 3, 3, 8, 30), datetime(2026, 3, 2, 20)
     assert list(book["Plan"].values)[2][8] == end
@@ -58,10 +58,10 @@ def test_a_time_may_be_edited_as_a_number_or_on_the_clock(tmp_path, edits, start
     ("edits", "start", "message"),
     [
         ({"E5": 12, "H5": datetime(2026, 3, 2, 13)}, plans.MONDAY, "cell H5.*disagrees"),
-        ({"H5": datetime(2026, 3, 2, 13)}, datetime(2026, 3, 9), "count from 2026-03-02"),
+        ({"H5": datetime(2026, 3, 2, 13)}, datetime(2026, 2, 23), "count from 2026-03-02"),
     ],
 )
-def test_two_edits_at_odds_or_another_start_are_refused(tmp_path, edits, start, message):
+def test_two_edits_at_odds_or_an_earlier_start_are_refused(tmp_path, edits, start, message):
     with pytest.raises(InputError, match=message):
         io.read_schedule(edited(tmp_path, edits), plans.lab(start).schedule.instance)
 

@@ -1,5 +1,6 @@
 """What `on_progress` sees of a search."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import pytest
@@ -60,9 +61,11 @@ def test_a_front_has_no_best_schedule():
     assert {(event.value, event.schedule, event.lower_bound) for event in events} == {(None,) * 3}
 
 
-def test_replanning_reports_whole_plans_and_never_goes_back():
+@pytest.mark.parametrize("tolerance", [None, 0.01])
+def test_replanning_reports_whole_plans_and_never_goes_back(tolerance):
     plan = solve(DAY, method="m-last").schedule
-    result, events = followed(replan, DAY, plan, 2, generations=3)
+    rush = replace(DAY, jobs=[*DAY.jobs, replace(DAY.jobs[0], name="rush", release=2)])
+    result, events = followed(replan, rush, plan, 2, generations=3, tolerance=tolerance)
     last = events[-1]
     assert [row for row in last.schedule if row.start < 2] == [r for r in plan if r.start < 2]
     assert last.value == pytest.approx(last.schedule.value())

@@ -36,7 +36,7 @@ TWO = ["total_completion_time", "worker_imbalance"]
 def test_auto_reaches_each_known_optimum(cases, case):
     instance = read(cases / case)
     if OPTIMA[case] == "none":
-        with pytest.raises(InfeasibleError, match=r"job J1, operation 1 \(Stability\).*can_wait"):
+        with pytest.raises(InfeasibleError, match=r"job J1, Stability.*can_wait"):
             solve(instance, generations=1)
     else:
         assert solve(instance, generations=20).value == pytest.approx(float(OPTIMA[case]))

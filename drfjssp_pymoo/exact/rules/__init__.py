@@ -24,7 +24,7 @@ _RULES: dict[Feature, Callable[[Formulation], None]] = {
     Feature.PAUSES: add_pauses,
     Feature.CHANGEOVERS: add_changeovers,
 }
-_IN_THE_ARCS = {Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP}
+_IN_THE_ARCS = {Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP, Feature.OUT_OF_ORDER}
 _IN_THE_VARIABLES = {Feature.HANDOVER, Feature.NO_MACHINE}
 _IN_THE_RESOURCES = {Feature.CAPACITY, Feature.MACHINE_SHIFTS}
 

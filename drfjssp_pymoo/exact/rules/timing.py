@@ -9,8 +9,7 @@ from drfjssp_pymoo.model.ticked import Arc
 def add_max_lags(formulation: Formulation) -> None:
     for arc in formulation.ticked.arcs:
         later = formulation.operations[arc.after]
-        # Fixed work follows only fixed work, and the checker has judged that.
-        if arc.max_lag is not None and not later.operation.fixed:
+        if arc.max_lag is not None and not formulation.is_settled(arc):
             in_time = later.run.start <= _origin(formulation, arc) + arc.max_lag
             formulation.require(Feature.MAX_GAP, (arc.after,), in_time)
 

@@ -6,7 +6,7 @@ from datetime import datetime
 from functools import cache, partial
 from typing import Any, TypeVar
 
-from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.formats.history_json import history_record, read_history, read_start
 from drfjssp_pymoo.io.formats.strict_json import (
     Record,
     array,
@@ -15,8 +15,10 @@ from drfjssp_pymoo.io.formats.strict_json import (
     record,
     require_known_version,
 )
-from drfjssp_pymoo.io.log import InputLog, shown
+from drfjssp_pymoo.io.log import InputLog
+from drfjssp_pymoo.model.actuals import Actual
 from drfjssp_pymoo.model.changeovers import Changeover
+from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
@@ -25,9 +27,9 @@ from drfjssp_pymoo.model.resources import Machine, Worker
 Built = TypeVar("Built")
 
 _LISTS = {"jobs", "operations", "machines", "workers", "attendance", "modes", "shifts", "downtime"}
-_LISTS |= {"changeovers", "dated_shifts", "attendants"}
+_LISTS |= {"changeovers", "dated_shifts", "attendants", "actuals"}
 _KEYS = {"from_": "from"}  # where Python does not allow the field its column's name
-_NOT_STORED = {"unread"}
+_NOT_STORED = {"unread", "_cells"}
 _IN_VERSION_1: dict[type, set[str]] = {
     Instance: {"jobs", "machines", "workers", "name", "unit", "start", "now"},
     Job: {"name", "operations", "release", "due", "weight", "product"},
@@ -40,6 +42,7 @@ _IN_VERSION_1: dict[type, set[str]] = {
     Machine: {"name", "downtime", "power", "idle_power"},
     Worker: {"name", "shifts", "downtime", "cost"},
     Changeover: set(),
+    Actual: set(),
 }
 _DERIVED_FROM_MODES = ("duration", "machines", "workers")
 
@@ -74,12 +77,16 @@ def read_native(document: Record, source: str, log: InputLog) -> Instance:
         "machines": partial(flat, Machine),
         "workers": partial(flat, Worker),
         "changeovers": partial(flat, Changeover),
+        "actuals": partial(flat, Actual),
         "jobs": job,
     }
     for key, build in builders.items():
         values[key] = each(f"{source}, {key}", values.get(key, []), build)
     with log.at(source):
-        values["start"] = _start(values.get("start"))
+        values["start"] = read_start(values.get("start"))
+    if values.get("history") is not None:
+        with log.at(f"{source}, history"):
+            values["history"] = read_history(values["history"])
     log.stop_on_errors()
     return Instance(**values)
 
@@ -90,13 +97,6 @@ def _operation(entry: object) -> Operation:
     if values.get("fixed") is not None:
         values["fixed"] = Fixed(**_arguments(Fixed, values["fixed"]))
     return Operation(**values)
-
-
-def _start(value: Any) -> datetime | None:
-    try:
-        return None if value is None else datetime.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise InputError(f"start must be like '2027-03-01T08:00', not {shown(value)}") from None
 
 
 @cache
@@ -117,7 +117,9 @@ def _arguments(kind: type, entry: object) -> Record:
 
 
 def native_bytes(instance: Instance) -> bytes:
-    version = 1 if _fits_version_1(instance) else 2
+    has_begun = any(op.has_begun for job in instance.jobs for op in job.operations)
+    has_past = instance.actuals or instance.history or has_begun
+    version = 3 if has_past else 1 if _fits_version_1(instance) else 2
     values = {"format_version": version, "unit": instance.unit} | _stored(instance)
     jobs = values.pop("jobs")  # last, so that the short parts are seen first
     return json_bytes(values | {"jobs": jobs})
@@ -133,6 +135,8 @@ def _stored(value: Any) -> Any:
         return [_stored(item) for item in value]
     if isinstance(value, datetime):
         return value.isoformat()
+    if isinstance(value, History):
+        return history_record(value)
     return {_KEYS.get(name, name): _stored(own) for name, own in _given(value).items()}
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from drfjssp_pymoo.errors import InputError, one_of, whole_number
 from drfjssp_pymoo.io.log import shown
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 """The newest that is read. A file is written in the oldest that holds it."""
 
 Record = dict[str, Any]

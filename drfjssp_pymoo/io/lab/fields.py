@@ -73,7 +73,7 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
     def parse(cell: Cell, notation: Notation) -> float:
         time = values.as_float(moments.elapsed(cell, notation, start) / HOUR)
         is_date = values.seconds_if_duration(cell, notation) is None
-        if is_date and column in ("due", "deadline", "to") and _lacks_time(cell, notation):
+        if is_date and column in ("due", "deadline", "to") and lacks_time(cell, notation):
             row.table.log.warning(
                 f"{row.table.grid.source}, column {column!r}",
                 "a date without a time means 00:00, when that day begins; add a time, "
@@ -98,7 +98,7 @@ def moment(row: Row, column: str, start: datetime | None) -> float | None:
     return row.get(column, parse)
 
 
-def _lacks_time(cell: Cell, notation: Notation) -> bool:
+def lacks_time(cell: Cell, notation: Notation) -> bool:
     if isinstance(cell, date):
         return not isinstance(cell, datetime)
     return ":" not in str(cell) and not any(

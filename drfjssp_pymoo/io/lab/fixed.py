@@ -6,6 +6,7 @@ from datetime import datetime
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.lab import fields, lists
+from drfjssp_pymoo.io.lab.actuals import status_word
 from drfjssp_pymoo.io.lab.jobs import JobDraft
 from drfjssp_pymoo.io.lab.typos import Lookalikes
 from drfjssp_pymoo.io.log import listed, shown
@@ -14,14 +15,23 @@ from drfjssp_pymoo.io.spreadsheet.columns import AS_WRITTEN
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
+from drfjssp_pymoo.model.actuals import NOT_STARTED
 from drfjssp_pymoo.model.fields import TOLERANCE
+from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.operations import Fixed, Operation
 
+_TIMES = {"start", "end", "start_time", "end_time"}
 _MINUTE = 1 / 60  # spreadsheets drop the seconds of a clock time
 
 
-def read_fixed(table: InputTable, drafts: Mapping[str, JobDraft], start: datetime | None) -> None:
-    """Pin the operations of `drafts` that the table lists."""
+def read_fixed(
+    table: InputTable,
+    drafts: Mapping[str, JobDraft],
+    start: datetime | None,
+    earlier: History | None,
+) -> None:
+    """Pin the operations of `drafts` that the table lists, or only their resources."""
+    left = {job.name for job in earlier.jobs} - drafts.keys() if earlier else set()
     lookalikes = Lookalikes(drafts)
 
     def job(cell: Cell, _: Notation) -> JobDraft:
@@ -32,13 +42,26 @@ def read_fixed(table: InputTable, drafts: Mapping[str, JobDraft], start: datetim
         return drafts[label]
 
     for row in carried(table.rows(), "job"):
+        if row.text("job") in left:
+            table.skip(row.number, row.text("job"), "since that job has left")
+            continue
         draft = row.need("job", job)
         if draft is None or (index := _index(row, draft)) is None:
             continue
         if (first := draft.fixed_rows.setdefault(index, row)) is not row:
             row.error("operation", f"row {first.number} fixes this operation too; keep one")
+        elif row.get("status", status_word) not in (None, NOT_STARTED):
+            row.error("status", "work that has begun is not pinned; move the row to 'actuals'")
+        elif not row.cells.keys() & _TIMES and row.cells.keys() & {"machine", "worker"}:
+            draft.operations[index] = _narrowed(row, draft.operations[index])
+        elif earlier and _is_before_start(row, start):
+            table.skip(row.number, draft.name, "which lies before the new start")
         elif fixed := _fixed(row, draft.operations[index], start):
             draft.operations[index] = replace(draft.operations[index], fixed=fixed)
+
+
+def _is_before_start(row: Row, origin: datetime | None) -> bool:
+    return any((fields.moment(row, c, origin) or 0) < 0 for c in ("start", "start_time"))
 
 
 def _index(row: Row, draft: JobDraft) -> int | None:
@@ -58,6 +81,30 @@ def _index(row: Row, draft: JobDraft) -> int | None:
     return index
 
 
+def _narrowed(row: Row, operation: Operation) -> Operation:
+    """Return the operation with no other machine, or worker, than the row names."""
+    errors_before = row.table.log.n_errors
+    machine, worker = (
+        _chosen(row, column, eligible) if column in row.cells else None
+        for column, eligible in (("machine", operation.machines), ("worker", operation.workers))
+    )
+    for column in sorted(row.cells.keys() & {"batch", "attendants"}):
+        row.error(column, "this needs a start too; give one, or empty the cell")
+    modes = [
+        mode
+        for mode in operation.all_modes()
+        if machine in (None, mode.machine) and worker in (None, mode.worker)
+    ]
+    if row.table.log.n_errors == errors_before and not modes:
+        row.error("worker", f"{shown(worker)} cannot do it on {shown(machine)}; choose another")
+    if row.table.log.n_errors > errors_before:
+        return operation
+    if operation.modes:
+        return replace(operation, modes=modes)
+    machines, workers = machine or operation.machines, worker or operation.workers
+    return replace(operation, machines=machines, workers=workers)
+
+
 def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | None:
     errors_before = row.table.log.n_errors
     machine = _chosen(row, "machine", operation.machines)
@@ -69,7 +116,8 @@ def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | N
         return None
     duration = operation.duration_on(machine, worker)
     if start is None:
-        row.need("start" if "start" in row.table else "start_time", name)
+        column = "start_time" if "start_time" in row.table and "start" not in row.table else "start"
+        row.error(column, "it has no start; give one, or only a machine or a worker")
     elif duration is None:
         row.error("worker", f"{shown(worker)} cannot do it on {shown(machine)}; choose another")
     elif end is not None and not _may_last(operation, end - start - duration, batch):

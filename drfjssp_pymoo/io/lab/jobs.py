@@ -89,9 +89,14 @@ class JobReader:
         families: Those of all routes, whether a job follows them or not.
     """
 
-    def __init__(self, operations: OperationReader, start: datetime | None) -> None:
+    def __init__(
+        self, operations: OperationReader, start: datetime | None, earlier: set[str]
+    ) -> None:
+        """`earlier` are the jobs of an earlier plan. If they have left, nothing waits for them."""
+        self._earlier = earlier
         self.families: set[str] = set()
         self._operations, self._start = operations, start
+        self._left: set[str] = set()
         self._drafts: dict[str, JobDraft] = {}
         self._spellings: dict[tuple[str, str], set[str]] = defaultdict(set)
 
@@ -102,6 +107,8 @@ class JobReader:
         routes = self._routes(operations, rows, key)
         job_rows = [] if jobs is None else _job_rows(jobs, routes, key)
         names = {row.text("job") for row in (*rows, *job_rows)} - {""}
+        self._left = self._earlier - names
+        names |= self._left
         self._operations.leave_foreign_columns(rows, list(routes.values()))
         _leave_foreign_terms(operations, rows, names)
         built = {owner: self._operations.read(route) or [] for owner, route in routes.items()}
@@ -197,7 +204,16 @@ class JobReader:
             if (kind := rules[term].kind) is Kind.MOMENT:
                 yield term, fields.moment(row, term, self._start)
             else:
-                yield term, row.get(term, fields.PARSERS.get(kind) or partial(_known_jobs, names))
+                parse = fields.PARSERS.get(kind) or partial(self._present_jobs, names, row, term)
+                yield term, row.get(term, parse)
+
+    def _present_jobs(
+        self, names: set[str], row: Row, term: str, cell: Cell, notation: Notation
+    ) -> tuple[str, ...]:
+        jobs = _known_jobs(names, cell, notation)
+        for job in filter(self._left.__contains__, jobs):
+            row.warning(term, f"job {shown(job)} has left the table, so nothing waits for it")
+        return tuple(job for job in jobs if job not in self._left)
 
     def _compare_spelling(self, row: Row, column: str, label: str) -> None:
         alike = self._spellings[column, spelling(label)]

@@ -1,10 +1,12 @@
 """From the lab tables to an instance."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import datetime
 
 from drfjssp_pymoo.errors import FieldError
 from drfjssp_pymoo.io.lab import calendars
+from drfjssp_pymoo.io.lab.actuals import ActualReader, adopt_columns
 from drfjssp_pymoo.io.lab.changeovers import read_changeovers
 from drfjssp_pymoo.io.lab.files import Grids
 from drfjssp_pymoo.io.lab.fixed import read_fixed
@@ -14,21 +16,32 @@ from drfjssp_pymoo.io.lab.operations import OperationReader
 from drfjssp_pymoo.io.lab.resources import Resources
 from drfjssp_pymoo.io.log import InputLog
 from drfjssp_pymoo.io.spreadsheet import values
-from drfjssp_pymoo.io.spreadsheet.columns import CHANGEOVERS, FIXED, LAB_TABLES, folded
+from drfjssp_pymoo.io.spreadsheet.columns import ACTUALS, CHANGEOVERS, FIXED, LAB_TABLES, folded
 from drfjssp_pymoo.io.spreadsheet.table import InputTable
+from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.instance import Instance
 
 
-def read_lab(grids: Grids, start: datetime | None, log: InputLog) -> Instance:
-    """Return the instance in the tables. `start` carries the time zone, if there is one."""
+def read_lab(
+    grids: Grids, start: datetime | None, log: InputLog, earlier: History | None = None
+) -> Instance:
+    """Return the instance in the tables.
+
+    Args:
+        start: Carries the time zone, if there is one.
+        earlier: Has the jobs of an earlier plan, which the tables may still name.
+    """
     tables = {
         name: InputTable(grids[name], layout, log)
         for name, layout in LAB_TABLES.items()
         if name in grids and (grids[name].rows or name == "operations")
     }
+    _choose_job_column(tables["operations"], tables.get("jobs"))
+    has_status = adopt_columns(tables["operations"])
     machine_columns = _check_headers(tables)
     resources = Resources(tables)
-    jobs = JobReader(OperationReader(tables["operations"], machine_columns, resources), start)
+    operations = OperationReader(tables["operations"], machine_columns, resources)
+    jobs = JobReader(operations, start, {job.name for job in earlier.jobs} if earlier else set())
     drafts = jobs.read(tables["operations"], tables.get("jobs"))
     if "resources" in tables:
         resources.read_resources(tables["resources"])
@@ -39,7 +52,11 @@ def read_lab(grids: Grids, start: datetime | None, log: InputLog) -> Instance:
     resources.warn_of_slips(jobs.families)
     try:
         log.stop_on_errors()  # the other tables refer to the operations
-        return _instance(tables, drafts, resources, jobs.families, start)
+        reader = ActualReader(start, has_days="shifts" in tables)
+        actuals = [*reader.of_routes(drafts.values() if has_status else ())]
+        actuals += reader.of_table(tables["actuals"]) if "actuals" in tables else ()
+        instance = _instance(tables, drafts, resources, jobs.families, start, earlier)
+        return replace(instance, actuals=actuals, history=None) if actuals or earlier else instance
     finally:
         for table in tables.values():
             table.report_unread()
@@ -48,12 +65,12 @@ def read_lab(grids: Grids, start: datetime | None, log: InputLog) -> Instance:
 def _check_headers(tables: dict[str, InputTable]) -> MachineColumns:
     """Settle what only the cells can tell about the headers, then check these."""
     operations = tables["operations"]
-    _choose_job_column(operations, tables.get("jobs"))
     _leave_count_of_workers(operations)
     machine_columns = MachineColumns(operations)
     for name, table in list(tables.items()):
         if _is_foreign(table, operations):
-            lack = " and ".join(repr(choice[0]) for choice in table.header.missing(table.layout))
+            missing = table.header.missing(table.layout) or [("status",)]
+            lack = " and ".join(repr(choice[0]) for choice in missing)
             table.log.unread.append(f"the table {name!r}, which lacks {lack}")
             del tables[name]
         elif name == "shifts" and calendars.is_roster_of_moments(table):
@@ -84,6 +101,8 @@ def _leave_count_of_workers(operations: InputTable) -> None:
 
 def _is_foreign(table: InputTable, operations: InputTable) -> bool:
     """Whether an older workbook has its own table under a name that is ours now."""
+    if table.layout is ACTUALS:  # a faulty table that tells of progress is an error
+        return not table.headings.keys() - {"job", "operation", "name"}
     if table.layout is CHANGEOVERS:
         could_be_ours = "family" in operations
     else:
@@ -97,15 +116,18 @@ def _instance(
     resources: Resources,
     families: set[str],
     start: datetime | None,
+    earlier: History | None,
 ) -> Instance:
     log, machines = tables["operations"].log, resources.machines()
     if "fixed" in tables:
-        read_fixed(tables["fixed"], drafts, start)
+        read_fixed(tables["fixed"], drafts, start, earlier)
     changeovers = []
     if "changeovers" in tables:
         used = {operation.family for draft in drafts.values() for operation in draft.operations}
         used |= {machine.set_up_for for machine in machines}
-        changeovers = read_changeovers(tables["changeovers"], machines, used, used | families)
+        changeovers = read_changeovers(
+            tables["changeovers"], machines, used, used | families, earlier
+        )
     log.stop_on_errors()
     jobs = [job for draft in drafts.values() if (job := draft.job())]
     log.stop_on_errors()
@@ -117,6 +139,7 @@ def _instance(
             changeovers=[changeover for _, changeover in changeovers],
             start=start and start.replace(tzinfo=None),
             timezone=str(start.tzinfo) if start and start.tzinfo else None,
+            history=earlier,
         )
     except FieldError as error:
         if error.changeover:

@@ -13,6 +13,7 @@ from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
 from drfjssp_pymoo.io.spreadsheet.sheet import column_letters
 from drfjssp_pymoo.io.spreadsheet.xlsx_writer import set_text, tables_workbook, workbook_bytes
 from drfjssp_pymoo.io.writer import require_no_other_tables
+from drfjssp_pymoo.model.actuals import STATUSES
 from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.rules import Kind, rules_of
 
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 _FLAGS = (*rules_of(Operation, Kind.FLAG), *rules_of(Job, Kind.FLAG), "attended")
 _CHOICES = dict.fromkeys(_FLAGS, '"yes,no"') | {"kind": '"machine,worker"'}
+_CHOICES["status"] = f'"{",".join(STATUSES)}"'
 _TEXT_WIDTH, _LINE_HEIGHT = 105, 15  # characters, points
 _DARK, _PALE = "1F4E79", "DDEBF7"
 

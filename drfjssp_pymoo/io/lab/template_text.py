@@ -111,15 +111,25 @@ HELP = {
         "attended": "yes: the worker who starts the run does it.",
     },
     "fixed": {
-        "job": "A job with an operation that must stay where you put it. Fix those before it too.",
+        "job": "A job with an operation that must stay where you put it.",
         "operation": "Its name, or its position in the job.",
-        "machine": "Needed if it has a choice of machines.",
-        "worker": "Needed if it has a choice of workers.",
-        "start": _MOMENT,
+        "machine": "Needed beside a start, if it has a choice of machines.",
+        "worker": "Needed beside a start, if it has a choice of workers.",
+        "start": f"{_MOMENT} Empty: only its machine or its worker is pinned.",
         "end": "Needed only if it waits for its worker. The first six columns of a plan can be "
         "pasted here.",
         "batch": "Any label that the members of one shared run have in common.",
         "attendants": "With handover: the worker of each intervention, with | between them.",
+    },
+    "actuals": {
+        "job": "A job of which there is something to record. Work that is not listed is taken to "
+        "have gone as planned.",
+        "operation": "Its name. Empty: the whole job.",
+        "status": "done, running, failed or not started.",
+        "start": f"When it really began. {_MOMENT} Empty: as planned.",
+        "end": "When it ended or, if it is running, when it is expected to.",
+        "machine": "Only if it was not the planned one.",
+        "worker": "Who started it, if not the planned worker.",
     },
 }
 """By table and column, in the template's order. Columns that `EXAMPLE` lacks stay empty."""

@@ -16,6 +16,7 @@ from drfjssp_pymoo.io.spreadsheet.csv_files import decimal_text
 from drfjssp_pymoo.io.spreadsheet.dates import WEEKDAYS
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING
 from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR
+from drfjssp_pymoo.model.actuals import Actual
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
@@ -57,6 +58,7 @@ def lab_tables(instance: Instance, *, single: bool = False) -> dict[str, Rows]:
     tables["resources"] = _resources(instance)
     tables["changeovers"] = [_changeover(changeover) for changeover in instance.changeovers]
     tables["fixed"] = [row for job in instance.jobs for row in _fixed(job, instance)]
+    tables["actuals"] = [_actual(actual, instance) for actual in instance.actuals]
     return {name: _rows(name, records) for name, records in tables.items() if records}
 
 
@@ -162,6 +164,18 @@ def _fixed(job: Job, instance: Instance) -> Iterator[_Record]:
                 "batch": fixed.batch,
                 "attendants": "|".join(fixed.attendants),
             }
+
+
+def _actual(actual: Actual, instance: Instance) -> _Record:
+    times = {"start": actual.start, "end": actual.end}
+    return {
+        "job": actual.job,
+        "operation": actual.operation,
+        "status": actual.status,
+        **{key: None if time is None else _moment(time, instance) for key, time in times.items()},
+        "machine": actual.machine,
+        "worker": actual.worker,
+    }
 
 
 def _yes(flag: bool) -> str | None:

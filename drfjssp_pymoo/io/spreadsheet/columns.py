@@ -147,20 +147,56 @@ SCHEDULE = TableLayout(
     "plan",
     required=(("job",), ("operation",), ("machine",), ("start", "start_time"), ("end", "end_time")),
     optional=("worker", "name", *AS_WRITTEN.values()),
-    tentative=("batch", "attendants"),
+    tentative=("batch", "attendants", "status"),
     times=_PLAN_TIMES,
     usual=_PLAN_USUAL,
 )
 FIXED = TableLayout(
     "fixed",
-    required=(("job",), ("operation",), ("start", "start_time")),
-    optional=("machine", "end", "end_time", "batch", "attendants", *SCHEDULE.optional),
+    required=(("job",), ("operation",)),
+    optional=(*_PLAN_TIMES, "machine", "batch", "attendants", "status", *SCHEDULE.optional),
     times=_PLAN_TIMES,
     usual=_PLAN_USUAL,
 )
+ACTUAL_COLUMNS = {
+    "start": (*_names("actualstart realstart", " time date"), *_names("started", " at on")),
+    "end": (
+        *_names("actualend actualfinish realend", " time date"),
+        *_names("ended finished completed", " at on"),
+    ),
+    "machine": _names("actualmachine actualinstrument actualresource", " id"),
+    "worker": (
+        *_names("actualworker actualanalyst actualoperator", " id"),
+        "doneby",
+        "performedby",
+    ),
+}
+"""Folded headings that say that a column holds what happened, and not what was planned."""
+ACTUALS = TableLayout(
+    "actuals",
+    required=(("job",),),
+    optional=(
+        "operation",
+        "name",
+        "status",
+        *ACTUAL_COLUMNS,
+        *(f"actual_{c}" for c in ACTUAL_COLUMNS),
+    ),
+    times=("start", "end", "actual_start", "actual_end"),
+    usual={
+        **{f"actual_{column}": names for column, names in ACTUAL_COLUMNS.items()},
+        "job": _JOB,
+        "operation": (*OPERATIONS.usual["operation"], "step"),
+        "status": ("state",),
+        "start": _BEGIN,
+        "end": _END,
+        "machine": _MACHINE,
+        "worker": _WORKER,
+    },
+)
 LAB_TABLES = {
     layout.name: layout
-    for layout in (OPERATIONS, JOBS, SHIFTS, DOWNTIME, RESOURCES, CHANGEOVERS, FIXED)
+    for layout in (OPERATIONS, JOBS, SHIFTS, DOWNTIME, RESOURCES, CHANGEOVERS, FIXED, ACTUALS)
 }
 
 

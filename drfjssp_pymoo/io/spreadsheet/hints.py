@@ -32,6 +32,7 @@ _LIKE_TABLES = {
     "downtime": "leave|holiday|vacation|absence|maintenance|breakdown",
     "changeovers": "setup",
     "fixed": "pinned|frozen",
+    "actuals": "progress|confirmation",
 }
 _PLAN_CHANGERS = {
     r"crew|people|persons|headcount|manpower|(number|no|nr) of (worker|operator|analyst)"
@@ -72,7 +73,7 @@ def plan_advice(heading: str, cells: Iterable[Cell]) -> str | None:
     if re.search(r"\b(units?|uo ?m|un)\b", words) and units - {None, values.HOUR}:
         return "put the unit in the header, as in 'duration (min)', or in each cell, as in '45 min'"
     if re.search(r"\b(status|state)$", words) and texts & _FINISHED:
-        return "every row is planned, so delete those that are finished or cancelled"
+        return "every row is planned, so list finished work in 'actuals', and delete the cancelled"
     found = (
         text for pattern, text in _PLAN_CHANGERS.items() if re.search(rf"\b({pattern})s?\b", words)
     )

@@ -5,7 +5,7 @@ from drfjssp_pymoo.kernels.builder.people import collect_limits, may_start, work
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import run_length
 from drfjssp_pymoo.kernels.builder.state import ANY, BEST, TRIED, Builder
-from drfjssp_pymoo.kernels.eligibility import attended_time, span_count
+from drfjssp_pymoo.kernels.eligibility import attended_time, duration_on, span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 from drfjssp_pymoo.kernels.timeline import free_from
@@ -26,8 +26,13 @@ def choose_place(builder: Builder, head: int, ready: int, keeps_rules: bool) -> 
         terms.start_delay = terms.finds_delays = 0
     collect_limits(builder, head, keeps_rules)
     if terms.may_switch:
-        if _cheapest_place(builder, head, ready, terms.end):
+        if terms.keeps_wait and builder.shop.op_types[builder.rules.ops[head].op_type].can_wait:
+            terms.finish_delay = _wait_until(builder, head, ready)
+        if _cheapest_place(builder, head, ready, terms.end + terms.leeway):
             return True
+        if terms.insists:
+            return False
+        terms.finish_delay = 0
         terms.machine, terms.worker, terms.names_attendants = ANY, ANY, False
     if terms.worker == ANY:
         terms.worker = worker_of_partners(builder, head)
@@ -43,6 +48,14 @@ def choose_place(builder: Builder, head: int, ready: int, keeps_rules: bool) -> 
                 _refit(builder, head, builder.fits[BEST].start + terms.start_delay)
             return True
     return False
+
+
+@routine
+def _wait_until(builder: Builder, head: int, start: int) -> int:
+    """The finish delay with which a run from `start` on has its requested end."""
+    terms, op_type = builder.terms[0], builder.rules.ops[head].op_type
+    duration = duration_on(builder.shop, op_type, terms.machine, terms.worker)
+    return max(0, terms.end - start - run_length(builder, head, duration)) if duration >= 0 else 0
 
 
 @routine

@@ -40,12 +40,21 @@ MAX_POSTPONEMENTS = 12
 
 @kernel
 def build_afresh(by_value: Builder, batch_heads: Ints) -> None:
-    """Forget the schedule, build all requests, and commit. Each operation joins its batch head."""
+    """Forget the schedule, build all requests, and commit. Each operation joins its batch head.
+
+    A run that insists on a place which it cannot have first *stands in* there, on no resource.
+    """
     builder = by_reference(by_value)
     reset(builder)
     for op in range(len(batch_heads)):
         if batch_heads[op] != op:
             join(builder, batch_heads[op], op)
+    build(builder)
+    # What only stood in has kept its successors in place. Now it gets a place among them.
+    for op in range(len(batch_heads)):
+        if builder.requests[op].insists and not builder.runs[op].holds_resources:
+            remove(builder, op)
+        builder.requests[op].insists = False
     build(builder)
     commit(builder)
 
@@ -147,6 +156,9 @@ def _place(builder: Builder, head: int) -> None:
     while True:
         ready, latest = run_window(builder, head)
         is_found = choose_place(builder, head, ready, keeps_rules)
+        if builder.requests[head].insists and not (is_found and best.start <= latest):
+            _stand_in(builder, head)
+            return
         is_late = keeps_rules and is_found and best.start > latest
         if is_late and _postpone_predecessors(builder, head, best.start):
             return
@@ -163,6 +175,16 @@ def _place(builder: Builder, head: int) -> None:
     _take_best_place(builder, head)
     run.holds_resources = is_found
     run.violation = max(0, run.start - latest) + (0 if keeps_rules else 1 + run.duration)
+    _book_and_visit_successors(builder, head)
+
+
+@routine
+def _stand_in(builder: Builder, head: int) -> None:
+    """Book a run at its requested times, but on no resource, so that its successors can follow."""
+    request, run = builder.requests[head], builder.runs[head]
+    _invent_place(builder, head, request.start)
+    _take_best_place(builder, head)
+    run.end, run.worker, run.holds_resources, run.violation = request.end, NONE, False, 0
     _book_and_visit_successors(builder, head)
 
 

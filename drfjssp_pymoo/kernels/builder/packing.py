@@ -1,6 +1,7 @@
 """From an instance in ticks to the builder's tables."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -33,7 +34,7 @@ SUPPORTED = BASIC | {
     *(Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP, Feature.MAX_GAP, Feature.DEADLINES),
     *(Feature.BATCHES, Feature.CHANGEOVERS, Feature.CAPACITY, Feature.NO_MACHINE),
     *(Feature.HANDOVER, Feature.SAME_WORKER, Feature.OTHER_WORKER),
-    *(Feature.PAUSES, Feature.MACHINE_SHIFTS),
+    *(Feature.PAUSES, Feature.MACHINE_SHIFTS, Feature.OUT_OF_ORDER),
 }
 
 
@@ -122,6 +123,8 @@ class _RulePacker:
         for op, arcs in enumerate(arcs_into):
             for other in dict.fromkeys(other for arc in arcs for other in arc.before):
                 successors[other].append(op)
+        for arc in self._arcs_from_fixed_successors():
+            arcs_into[arc.after].append(arc)
         latest_ends = self._latest_ends()
         groups = same_worker_groups(ticked)
         cannot_start, cannot_attend = barred_workers(ticked, groups)
@@ -165,6 +168,15 @@ class _RulePacker:
     def _arc_row(self, arc: Arc) -> ArcRow:
         max_lag = NEVER if arc.max_lag is None else arc.max_lag
         return ArcRow(*extend(self._links, arc.before), arc.min_lag, max_lag, arc.release)
+
+    def _arcs_from_fixed_successors(self) -> Iterator[Arc]:
+        """A free operation must not end too long before a fixed one, even in its quickest mode."""
+        operations = self.ticked.operations
+        for arc in self.ticked.arcs:
+            if (fixed := operations[arc.after].fixed) and arc.max_lag is not None:
+                soonest_end = fixed.start - arc.max_lag
+                for op in arc.before if arc.release < soonest_end else ():
+                    yield Arc((), op, 0, None, soonest_end - operations[op].shortest)
 
     def _latest_ends(self) -> list[int]:
         ticked, latest = self.ticked, [NEVER] * len(self.ticked.operations)
@@ -232,6 +244,8 @@ class _RulePacker:
             operation = operations[members[0]]
             assert operation.fixed
             machine, worker, start, end, *_ = operation.fixed
+            # The calendars hold all that has begun, but for what shares a machine.
+            is_shared = machine != NONE and self.ticked.capacity[machine] > 1
             for op, next_member in pairwise([*members, NONE]):
                 rows[op] = RunRow(
                     batch_head=members[0],
@@ -243,6 +257,7 @@ class _RulePacker:
                     n_members=len(members),
                     duration=dict(dict(operation.choices())[machine])[worker],
                     family_row=_family_row(named.get(machine, {}), operation.family),
+                    holds_resources=is_shared or not operation.has_begun,
                 )
         return table(RunRow, rows)
 

@@ -27,8 +27,12 @@ class PlacementRequest(NamedTuple):
     start_delay: int = 0  # by how much to put off its earliest start
     finish_delay: int = 0  # by how much to put off its last intervention
     may_switch: bool = False  # if it would end after `end`, any machine and workers may do
+    # The next three go with that flag.
+    leeway: int = 0  # by how much it may pass `end`
+    keeps_wait: bool = False  # a last intervention that can wait is put off until `end`
+    insists: bool = False  # in place of switching, it stands in; see `loop.build_afresh`
     finds_delays: bool = False  # the builder works out the delays that reach `start` and `end`
-    start: int = 0  # only those two flags make the builder read these
+    start: int = 0  # only those flags make the builder read these
     end: int = 0
 
 
@@ -49,7 +53,9 @@ class RunRow(NamedTuple):
     start_delay: int = 0  # the two delays that it was placed with
     finish_delay: int = 0
     family_row: int = 0
-    holds_resources: bool = True  # false if it fits nowhere
+    holds_resources: bool = (
+        True  # false if it fits nowhere, or if it has begun and the calendars hold it
+    )
     has_changeover: bool = False  # `changeover` has been worked out, even if it is 0
     changeover: int = 0
     changeover_violation: int = 0  # a fixed run's changeover that has no room

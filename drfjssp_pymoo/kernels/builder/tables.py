@@ -60,13 +60,28 @@ class BuilderTables:
     ) -> None:
         """Build these placements as nearly as the rules allow, in this order or by start."""
         order = np.lexsort((placed["end"], placed["start"])) if order is None else order
+        self._request_placements(builder, placed, order)
+        builder.requests["finds_delays"] = True
+        build_afresh(builder, self._batch_heads(placed["batch"]))
+
+    def build_around(self, builder: Builder, placed: Records, leeway: int) -> None:
+        """Build first the placements that still fit, and then the others in the gaps.
+
+        Those take any machine and people, and push only their own successors.
+        """
+        self._request_placements(builder, placed, np.lexsort((placed["end"], placed["start"])))
+        builder.requests["not_before"], builder.requests["leeway"] = placed["start"], leeway
+        for flag in ("may_switch", "keeps_wait", "insists"):
+            builder.requests[flag] = True
+        build_afresh(builder, self._batch_heads(placed["batch"]))
+
+    def _request_placements(self, builder: Builder, placed: Records, order: Ints) -> None:
         self._request_order(builder, order)
         for field in ("machine", "worker", "start", "end"):
             builder.requests[field] = placed[field]
-        builder.requests["finds_delays"] = builder.requests["names_attendants"] = True
+        builder.requests["names_attendants"] = True
         named = placed["attendants"][self._has_attendant]
         builder.requested_attendants[self._attendant_uses] = np.where(named == NONE, ANY, named)
-        build_afresh(builder, self._batch_heads(placed["batch"]))
 
     def build_in_order(self, builder: Builder, order: Ints, batches: Ints) -> None:
         """Build the operations in this order, each in its cheapest place. `batches` are labels."""
@@ -98,8 +113,8 @@ class BuilderTables:
         """Return starts, each raised until release and predecessors allow it."""
         types, earliest = self.types, starts.clip(self.rules.now)
         raised: list[int] = np.where(types["fixed"], types["fixed_start"], earliest).tolist()
-        durations = types["shortest"].tolist()
-        for before, op, min_lag, _, release in self._arcs:
+        durations, is_fixed = types["shortest"].tolist(), types["fixed"].tolist()
+        for before, op, min_lag, _, release in (a for a in self._arcs if not is_fixed[a.after]):
             origin = max([release, *(raised[other] + durations[other] for other in before)])
             raised[op] = max(raised[op], origin + min_lag)
-        return np.where(types["fixed"], types["fixed_start"], raised)
+        return np.array(raised, np.int64)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.checker.violation import Violation, at, is_before, on_machine, violation
+from drfjssp_pymoo.model.checker.violation import Violation, is_before, on_machine, violation
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
-from drfjssp_pymoo.model.spans import time_text
+from drfjssp_pymoo.model.phrases import at, length_text
 
 Rows = Sequence[Assignment | None]
 """The rows of one job by position; None where one is missing."""
@@ -43,14 +43,31 @@ def job_violations(instance: Instance, by_job: Mapping[str, Rows]) -> Iterator[V
             for earlier in before:
                 other = rows[earlier]
                 if other and (has_gaps or row.start < other.end):
-                    event = ("precedence", f"the end of operation {earlier + 1}", other.end)
+                    event = ("precedence", f"the end of {job.step_text(earlier)}", other.end)
                     if is_before(row.start, other.end):
                         yield _too_early(instance, row, event)
                     yield from _gap_violations(instance, operation, row, event)
+            if not operation.has_begun and any(job.operations[i].has_begun for i in before):
+                yield from _overtaken_violations(instance, job, rows, row)
             if operation.same_worker_as or operation.other_worker_than:
                 yield from _partner_violations(job, rows, row)
         if job.deadline is not None:
             yield from _deadline_violations(instance, job.deadline, rows)
+
+
+def _overtaken_violations(
+    instance: Instance, job: Job, rows: Rows, row: Assignment
+) -> Iterator[Violation]:
+    """What has not begun also waits for all that the work before it should have waited for."""
+    direct = job.predecessors[row.operation - 1]
+    seen, pending = set(direct), [i for i in direct if job.operations[i].has_begun]
+    while pending:
+        for index in sorted(set(job.predecessors[pending.pop()]) - seen):
+            seen.add(index)
+            pending += [index] * job.operations[index].has_begun
+            if (other := rows[index]) and is_before(row.start, other.end):
+                event = ("precedence", f"the end of {job.step_text(index)}", other.end)
+                yield _too_early(instance, row, event)
 
 
 def _starts(instance: Instance, row: Assignment) -> str:
@@ -74,23 +91,28 @@ def _gap_violations(
         kind, gap, word = "max_gap", operation.max_gap, "by"
     else:
         return
-    rule = f"its {kind} is {time_text(gap)} after {what}"
+    rule = f"its {kind} is {length_text(instance, gap)} after {what}"
     remedy = f"it must start {word} {at(instance, time + gap)}"
     yield violation(kind, row, f"{_starts(instance, row)}, but {rule}, so {remedy}")
 
 
 def _partner_violations(job: Job, rows: Rows, row: Assignment) -> Iterator[Violation]:
-    def broken(kind: str, worker: str | None, message: str) -> Violation:
+    def broken(kind: str, index: int, worker: str | None, message: str) -> Violation:
+        """The fault lies with the partner if only that can still be changed."""
+        if job.operations[row.operation - 1].has_begun and not job.operations[index].has_begun:
+            message = f"{job.step_text(row.operation - 1)} has begun, and {message}"
+            return Violation(kind, row.job, index + 1, worker, row.start, message)
         return Violation(kind, row.job, row.operation, worker, row.start, message)
 
     for index in job.same_worker[row.operation - 1]:
-        if (other := rows[index]) and other.worker != row.worker:
-            rule = f"same_worker_as asks for {other.worker}, who starts operation {index + 1}"
-            yield broken("same_worker_as", row.worker, f"is started by {row.worker}, but {rule}")
+        if (other := rows[index]) and row.worker and other.worker not in (row.worker, None):
+            rule = f"same_worker_as asks for {other.worker}, who starts {job.step_text(index)}"
+            cause = f"is started by {row.worker}, but {rule}"
+            yield broken("same_worker_as", index, row.worker, cause)
     for index in job.other_worker[row.operation - 1]:
         if (other := rows[index]) and (both := [w for w in row.workers if w in other.workers]):
-            rule = f"also attends operation {index + 1}, which other_worker_than forbids"
-            yield broken("other_worker_than", both[0], f"worker {both[0]} {rule}")
+            rule = f"also attends {job.step_text(index)}, which other_worker_than forbids"
+            yield broken("other_worker_than", index, both[0], f"worker {both[0]} {rule}")
 
 
 def _deadline_violations(instance: Instance, deadline: float, rows: Rows) -> Iterator[Violation]:

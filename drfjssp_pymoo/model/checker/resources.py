@@ -6,12 +6,14 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from operator import itemgetter
 
+from drfjssp_pymoo.model.assignment import row_text
 from drfjssp_pymoo.model.checker.shifts import Roster
-from drfjssp_pymoo.model.checker.violation import Violation, at, is_before, slack
+from drfjssp_pymoo.model.checker.violation import Violation, is_before, slack
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.phrases import at, length_text
 from drfjssp_pymoo.model.resources import Machine, Resource, has_shifts, resource_text
 from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of
-from drfjssp_pymoo.model.spans import merged, time_text
+from drfjssp_pymoo.model.spans import merged
 
 _Use = tuple[float, float, ScheduledRun, bool]
 """From when to when a run holds a resource, and whether for its changeover."""
@@ -58,7 +60,9 @@ def _violation(
 ) -> Violation:
     start, end, run, is_changeover = use
     if is_changeover:
-        needs = f"needs a changeover of {time_text(end - start)} from {at(instance, start)}"
+        needs = (
+            f"needs a changeover of {length_text(instance, end - start)} from {at(instance, start)}"
+        )
         kind, cause = "changeover", f"{needs}, but {cause}"
     return Violation(kind, run.row.job, run.row.operation, resource, time, cause)
 
@@ -73,7 +77,9 @@ def _clashes(
         # The runs are judged apart, so that a changeover across two of them hides no overlap.
         of_runs = [use for use in uses if not use[3]]
         for holder, use in _overlaps(of_runs):
-            yield "overlap", use, use[0], _busy_with(holder)
+            is_too_late = use[2].operation.has_begun and not holder[2].operation.has_begun
+            at_fault, other = (holder, use) if is_too_late else (use, holder)
+            yield "overlap", at_fault, use[0], _busy_with(other)
         for holder, use in _overlaps(uses) if len(of_runs) < len(uses) else ():
             if use[3] or holder[3]:
                 changeover, other = (use, holder) if use[3] else (holder, use)
@@ -93,7 +99,7 @@ def _clashes(
 
 def _busy_with(use: _Use) -> str:
     row, what = use[2].row, "the changeover for " if use[3] else ""
-    return f"is busy with {what}job {row.job}, operation {row.operation}"
+    return f"is busy with {what}{row_text(row)}"
 
 
 def _overlaps(uses: Sequence[_Use]) -> Iterator[tuple[_Use, _Use]]:

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.assignment import Assignment, row_text
 from drfjssp_pymoo.model.checker.shifts import Roster
-from drfjssp_pymoo.model.checker.violation import Violation, at, is_before, on_machine, violation
+from drfjssp_pymoo.model.checker.violation import Violation, is_before, on_machine, violation
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.limits import MAX_WEEKS
 from drfjssp_pymoo.model.operations import Fixed, Operation
+from drfjssp_pymoo.model.phrases import at, length_text
 from drfjssp_pymoo.model.runs import ScheduledRun
-from drfjssp_pymoo.model.spans import time_text
 
 
 class RunRules:
@@ -23,6 +23,9 @@ class RunRules:
     def violations(self, runs: Iterable[ScheduledRun]) -> Iterator[Violation]:
         for run in runs:
             row, operation = run.row, run.operation
+            if any(self._operation(member).has_begun for member in run.members):
+                yield from self._past_violations(run)
+                continue
             if len(run.members) > 1:
                 yield from self._batch_violations(run)
             elif run.duration is None or row.attendants or operation.fixed:
@@ -41,6 +44,33 @@ class RunRules:
 
     def _operation(self, row: Assignment) -> Operation:
         return self._jobs[row.job].operations[row.operation - 1]
+
+    def _past_violations(self, run: ScheduledRun) -> Iterator[Violation]:
+        """How long work took breaks no rule, and nor does a resource that was not recorded."""
+        first = run.members[0]
+        for row in run.members:
+            operation = self._operation(row)
+            if not operation.has_begun:
+                yield violation("batch", row, f"cannot join batch {row.batch}, which has begun")
+                continue
+            if operation.fixed and not _same_place(row, operation.fixed, operation.fixed.end or 0):
+                where = (
+                    f"{on_machine(operation.fixed.machine)} at {self._at(operation.fixed.start)}"
+                )
+                yield violation("fixed", row, f"has begun{where}, which cannot be changed")
+            elif not _same_place(row, first, first.end) or row.end < row.start:
+                yield violation("fixed", row, f"has begun in batch {row.batch}, at another place")
+            is_known = (row.machine or not operation.machines) and (
+                row.worker or not operation.workers
+            )
+            if is_known and operation.duration_on(row.machine, row.worker) is None:
+                yield self._ineligible(row, operation, row.worker)
+            if row.handed_over and not operation.handover:
+                changed = f"changes hands ({', then '.join(dict.fromkeys(row.workers))})"
+                yield violation("handover", row, f"{changed}, although it has no handover")
+        if len(run.members) > (most := self._operation(first).max_batch):
+            many = f"batch {first.batch} has {len(run.members)} members"
+            yield violation("batch", first, f"{many}, but max_batch is {most}")
 
     def _member_violations(
         self, run: ScheduledRun, row: Assignment, operation: Operation
@@ -70,7 +100,7 @@ class RunRules:
         for other in run.members:
             theirs = self._operation(other).fixed
             if other is not row and not (fixed.batch and theirs and theirs.batch == fixed.batch):
-                return f"is fixed, so {_named(other)} cannot join its run"
+                return f"is fixed, so {row_text(other)} cannot join its run"
         return None
 
     def _batch_violations(self, run: ScheduledRun) -> Iterator[Violation]:
@@ -82,7 +112,7 @@ class RunRules:
             yield from self._member_violations(run, row, operation)
             if not _same_place(row, first, first.end):
                 shared = "the members of a batch share machine, workers, start and end"
-                cause = f"is in {batch} but not with {_named(first)}; {shared}"
+                cause = f"is in {batch} but not with {row_text(first)}; {shared}"
             elif operation.max_batch == 1:
                 cause = f"is in {batch}, but its max_batch is 1, so it runs alone"
             elif row is first:
@@ -90,7 +120,7 @@ class RunRules:
                 cause = too_many if size > operation.max_batch else ""
             elif key is None or self._jobs[row.job].batch_key(row.operation - 1) != key:
                 needed = "one family or, without a family, the same product and position"
-                cause = f"cannot share {batch} with {_named(first)}; members have {needed}"
+                cause = f"cannot share {batch} with {row_text(first)}; members have {needed}"
             else:
                 cause = ""
             if cause:
@@ -98,11 +128,10 @@ class RunRules:
 
     def _wrong_length(self, run: ScheduledRun, duration: float) -> Violation:
         row, size = run.row, len(run.members)
-        lasts = f"lasts {time_text(row.end - row.start)}{on_machine(row.machine)}"
+        lasts = f"lasts {length_text(self._instance, row.end - row.start)}{on_machine(row.machine)}"
         takes = f"a batch of {size} takes" if size > 1 else "takes"
-        needs = (
-            f"{takes} {time_text(duration)}, so it should end at {self._at(row.start + duration)}"
-        )
+        end = self._at(row.start + duration)
+        needs = f"{takes} {length_text(self._instance, duration)}, so it should end at {end}"
         return violation("duration", row, f"{lasts} from {self._at(row.start)}, but {needs}")
 
     def _pause_violations(self, run: ScheduledRun, duration: float) -> Iterator[Violation]:
@@ -116,8 +145,10 @@ class RunRules:
         worked = sum(end - start for start, end in spans)
         if _differ(row.start + worked, row.start + duration):
             between = f"between {self._at(row.start)} and {self._at(row.end)}"
-            has = f"has {time_text(worked)} on shift {between}"
-            yield violation("duration", row, f"{has}, but takes {time_text(duration)}")
+            has = f"has {length_text(self._instance, worked)} on shift {between}"
+            yield violation(
+                "duration", row, f"{has}, but takes {length_text(self._instance, duration)}"
+            )
         elif pieces and is_before(row.start, pieces[0][0]):
             start = f"starts off shift at {self._at(row.start)}"
             yield violation("pause", row, f"{start}; start it at {self._at(pieces[0][0])}")
@@ -151,7 +182,3 @@ def _handed_over(attendants: Sequence[str]) -> Sequence[str]:
 
 def _differ(first: float, second: float) -> bool:
     return is_before(first, second) or is_before(second, first)
-
-
-def _named(row: Assignment) -> str:
-    return f"job {row.job}, operation {row.operation}"

@@ -1,12 +1,9 @@
 """A broken rule, and the words and tolerance that all rules share."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.assignment import Assignment, step_text
 from drfjssp_pymoo.model.fields import TOLERANCE
-from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.limits import MAX_WEEKS
-from drfjssp_pymoo.model.spans import time_text
 
 
 @dataclass(frozen=True)
@@ -15,7 +12,7 @@ class Violation:
 
     `kind` is one of: missing, unknown, repeated, ineligible, duration, release, precedence, fixed,
     overlap, downtime, shift, after_jobs, min_gap, max_gap, deadline, batch, changeover, handover,
-    same_worker_as, other_worker_than, pause, capacity.
+    same_worker_as, other_worker_than, pause, capacity. `name` is the operation's.
     """
 
     kind: str
@@ -24,9 +21,10 @@ class Violation:
     resource: str | None
     time: float | None
     message: str
+    name: str = field(default="", kw_only=True, compare=False, repr=False)
 
     def __str__(self) -> str:
-        return f"job {self.job}, operation {self.operation}: {self.message}"
+        return f"job {self.job}, {step_text(self.name, self.operation)}: {self.message}"
 
 
 def violation(kind: str, row: Assignment, message: str) -> Violation:
@@ -42,13 +40,6 @@ def slack(time: float) -> float:
 def is_before(first: float, second: float) -> bool:
     """Whether one time lies before another by more than the tolerance."""
     return first < second and first < second - slack(second)
-
-
-def at(instance: Instance, time: float) -> str:
-    """Spell a time, with its clock time where there is one."""
-    if instance.start is None or abs(time) > MAX_WEEKS * instance.week:
-        return time_text(time)
-    return f"{time_text(time)} ({instance.to_clock(time):%a %Y-%m-%d %H:%M})"
 
 
 def on_machine(machine: str | None) -> str:

@@ -13,7 +13,8 @@ class Arc(NamedTuple):
 
     The origin is the latest of `release` and the ends of the operations `before`. An arc within a
     job has one of these and a `release` of 0. An operation without a predecessor has one arc,
-    from its job's release and the last operations of its `after_jobs`.
+    from its job's release and the last operations of its `after_jobs`. Work that has begun waits
+    for nothing: what it should have waited for holds up its successors instead, without lags.
     """
 
     before: tuple[int, ...]
@@ -28,11 +29,24 @@ def lowered_arcs(
 ) -> Iterator[Arc]:
     """Yield the arcs, given the numbers of each job's operations and those of its last ones."""
     for number in topological_order(tuple(job.after_jobs for job in jobs)):
-        job, own, links = jobs[number], numbers[number], instance.jobs[number].links
+        job, own, after = jobs[number], numbers[number], instance.jobs[number].predecessors
         awaited = tuple(operation for other in job.after_jobs for operation in last[other])
-        for position in topological_order(links["after"]):
-            operation, predecessors = job.operations[position], links["after"][position]
+        may_wait = bool(awaited) or instance.jobs[number].release > instance.now
+        # By each operation that has begun: what it has overtaken, directly or not.
+        overtaken: dict[int, set[int]] = {}
+        for position in topological_order(after):
+            operation, predecessors = job.operations[position], job.predecessors[position]
             lags = operation.min_gap, operation.max_gap
             yield from (Arc((own[earlier],), own[position], *lags) for earlier in predecessors)
             if not predecessors:
-                yield Arc(awaited, own[position], *lags, job.release)
+                yield Arc(() if operation.has_begun else awaited, own[position], *lags, job.release)
+            passed_on = [overtaken[earlier] for earlier in after[position] if earlier in overtaken]
+            if operation.has_begun:
+                overtaken[position] = (
+                    set(after[position]).difference(predecessors).union(*passed_on)
+                )
+            elif passed_on:
+                for earlier in sorted(set().union(*passed_on).difference(predecessors)):
+                    yield Arc((own[earlier],), own[position], 0, None)
+                if may_wait:
+                    yield Arc(awaited, own[position], 0, None, job.release)

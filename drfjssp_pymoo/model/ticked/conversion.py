@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
+from operator import attrgetter
 from typing import Any
 
 from drfjssp_pymoo.errors import InfeasibleError
@@ -13,6 +15,7 @@ from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import Links
 from drfjssp_pymoo.model.rules import TIMES, Kind, rules_of
+from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import Span, merged
 from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_options
@@ -39,6 +42,7 @@ class Numbering:
         self.jobs = {job.name: i for i, job in enumerate(instance.jobs)}
         names = ["", *(operation.family for job in instance.jobs for operation in job.operations)]
         names += [name or "" for m in instance.machines for name in (m.set_up_for, m.set_up_at_now)]
+        names += [name for own in instance.changeovers for name in (own.from_, own.to)]
         self.families = {name: i for i, name in enumerate(dict.fromkeys(names))}
 
 
@@ -62,12 +66,15 @@ class JobConverter:
         self._errors: list[str] = []
 
     def jobs(
-        self, fixed: Mapping[int, Placement], families: Mapping[int, int], latest: int | None
+        self,
+        fixed: Mapping[int, tuple[Placement, ScheduledRun]],
+        families: Mapping[int, int],
+        latest: int | None,
     ) -> list[TickedJob]:
         """Return the jobs.
 
         Args:
-            fixed: The placements of the fixed operations, by operation number.
+            fixed: The placements and the runs of the fixed operations, by operation number.
             families: The fixed operations that take another family than their own.
             latest: A deadline for every job.
 
@@ -81,7 +88,12 @@ class JobConverter:
                 if operation.fixed is None:
                     operations.append(self._free(job, index))
                     continue
-                own = self._operation(operation, job.batch_key(index), fixed[first + index])
+                placement, run = fixed[first + index]
+                if operation.has_begun:
+                    key = ("begun", placement.batch) if run.members[1:] else None
+                    own = replace(self._operation(run.operation, key, placement), has_begun=True)
+                else:
+                    own = self._operation(operation, job.batch_key(index), placement)
                 family = families.get(first + index)
                 operations.append(own if family is None else replace(own, family=family))
             jobs.append(self._job(job, tuple(operations), latest))
@@ -96,13 +108,21 @@ class JobConverter:
         values, now = self._values(Job, job), self._instance.now
         ready = values["release"] if job.release >= now else self._grid.up(now)
         if operations[0].fixed and job.is_chain:
-            ready = max(ready, *(op.fixed.end for op in operations if op.fixed))
+            leading = takewhile(attrgetter("fixed"), operations)
+            ready = max(ready, *(op.fixed.end for op in leading if op.fixed))
+        predecessors = job.predecessors
+        if any(op.has_begun for op in operations):
+            predecessors = _not_overtaken(job)
+        if (end := job.past_end) is not None:
+            values["release"] = self._grid.up(job.flow_origin)
+            if job.due is not None:  # ticks begin at 0, so an earlier end takes its due date along
+                values["due"] -= self._grid.up(min(0, end))
         if latest is not None and (job.deadline is None or latest < values["deadline"]):
             values["deadline"] = latest
         return TickedJob(
             operations=operations,
             ready=ready,
-            predecessors=job.predecessors,
+            predecessors=predecessors,
             same_worker=_symmetric(job.same_worker, job.operations),
             other_worker=_symmetric(job.other_worker, job.operations),
             **values,
@@ -190,6 +210,17 @@ class JobConverter:
         return tuple(spans)
 
 
+def _not_overtaken(job: Job) -> Links:
+    return tuple(
+        tuple(index for index in before if not operation.has_overtaken(job.operations[index]))
+        for operation, before in zip(job.operations, job.predecessors, strict=True)
+    )
+
+
+def _is_attended(operation: Operation) -> bool:
+    return bool(operation.fixed.worker if operation.fixed else operation.workers)
+
+
 def _symmetric(links: Links, operations: Sequence[Operation]) -> Links:
     """Return links that hold both ways, among the operations that have workers."""
     if not any(links):
@@ -197,7 +228,8 @@ def _symmetric(links: Links, operations: Sequence[Operation]) -> Links:
     both: list[set[int]] = [set() for _ in links]
     for index, partners in enumerate(links):
         for partner in partners:
-            if operations[index].workers and operations[partner].workers:
+            pair = operations[index], operations[partner]
+            if all(map(_is_attended, pair)) and not all(own.has_begun for own in pair):
                 both[index].add(partner)
                 both[partner].add(index)
     return tuple(tuple(sorted(partners)) for partners in both)

@@ -108,8 +108,7 @@ class ShiftFilter:
 
     def why_none_fits(self, job: Job, position: int, operation: TickedOperation) -> str:
         """Explain to a planner why an operation cannot be placed, and what would help."""
-        name = job.operations[position - 1].name
-        what = f"job {job.name}, operation {position}{f' ({name})' if name else ''}"
+        what = f"job {job.name}, {job.step_text(position - 1)}"
         return f"{what} cannot be placed: {self._cause(job, position, operation)}."
 
     def _cause(self, job: Job, position: int, ticked: TickedOperation) -> str:

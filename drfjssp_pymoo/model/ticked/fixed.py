@@ -18,10 +18,18 @@ def fixed_rows(instance: Instance) -> dict[int, Placed]:
         InfeasibleError: They break a rule among themselves. Changeovers are not judged, since a
             free run may come between two fixed ones.
     """
+    placed = pinned_rows(instance)
+    violations = check(instance, (row for row, _ in placed.values())) if placed else []
+    if clashes := [str(v) for v in violations if v.kind not in ("missing", "changeover")]:
+        heading = "no schedule exists; move or free these fixed operations:"
+        raise InfeasibleError("\n".join([heading, *clashes]))
+    return placed
+
+
+def pinned_rows(instance: Instance) -> dict[int, Placed]:
+    """As `fixed_rows`, but unchecked."""
     places = ((job, i, op) for job in instance.jobs for i, op in enumerate(job.operations, 1))
     pinned = [(n, job, i, op, op.fixed) for n, (job, i, op) in enumerate(places) if op.fixed]
-    if not pinned:
-        return {}
     sizes = Counter(fixed.batch for *_, fixed in pinned if fixed.batch)
     placed = {}
     for number, job, position, operation, fixed in pinned:
@@ -36,12 +44,9 @@ def fixed_rows(instance: Instance) -> dict[int, Placed]:
             batch=fixed.batch,
             attendants=fixed.attendants,
             name=operation.name,
+            status=fixed.status,
         )
         placed[number] = row, operation
-    violations = check(instance, (row for row, _ in placed.values()))
-    if clashes := [str(v) for v in violations if v.kind not in ("missing", "changeover")]:
-        heading = "no schedule exists; move or free these fixed operations:"
-        raise InfeasibleError("\n".join([heading, *clashes]))
     return placed
 
 

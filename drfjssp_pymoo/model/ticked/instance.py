@@ -40,7 +40,8 @@ class TickedInstance:
         calendar_end: The calendars hold only before this tick; None if they repeat for ever.
         families: The names of the families by number.
         capacity: Per machine, how many runs it holds at once.
-        set_up_for: Per machine, its family before its first run; -1 if it has none.
+        set_up_for: Per machine, its family before the first run that has not begun, or -1.
+        fixed_runs: By the number of each fixed operation, its run.
         past_changeovers: (worker, ticks) of each changeover before a fixed run that starts by
             `now`. They need no room but count in the objectives.
 
@@ -75,9 +76,12 @@ class TickedInstance:
 
         ends = any(r.dated_shifts and not r.shifts for r in instance.resources)
         self.features = instance.features | ({Feature.DEADLINES} if ends else set())
+        self.features |= _features_of_the_past(fixed_runs)
         shift_filter = ShiftFilter(instance, grid, self.week, windows) if self.week else None
         converter = JobConverter(instance, grid, numbers, shift_filter)
-        placements = {number: self.placement(row) for number, (row, _) in self._fixed.items()}
+        run_of = {id(row): run for run in fixed_runs for row in run.members}
+        self.fixed_runs = {number: run_of[id(row)] for number, (row, _) in self._fixed.items()}
+        placements = {n: (self.placement(run.row), run) for n, run in self.fixed_runs.items()}
         self.jobs = converter.jobs(placements, families, self.week if ends else None)
         self.operations = [operation for job in self.jobs for operation in job.operations]
 
@@ -251,26 +255,39 @@ class TickedInstance:
         """Return `set_up_for`, and the families that fixed operations take in place of their own.
 
         No method needs to know `Machine.set_up_at_now`: it becomes the family of the last run in
-        the past or, without one, the family before the first run.
+        the past or, if there is none or that has begun, the family before the first run.
         """
         families, machines = self._numbers.families, self.instance.machines
         set_up_for = [families[m.set_up_for] if m.set_up_for else -1 for m in machines]
         last = {
             run.row.machine: run
             for run in sorted(fixed, key=lambda run: run.row.start)
-            if self.grid.up(run.row.start) <= self.now and run.row.end > run.row.start
+            if self.grid.up(run.row.start) <= self.now or run.operation.has_begun
+            if run.row.end > run.row.start
         }
         numbers = {id(row): number for number, (row, _) in self._fixed.items()}
         replaced: dict[int, int] = {}
         for index, machine in enumerate(machines):
-            if machine.set_up_at_now is None:
-                continue
-            family = families[machine.set_up_at_now]
-            if machine.name in last:
-                replaced |= {numbers[id(row)]: family for row in last[machine.name].members}
-            else:
-                set_up_for[index] = family
+            run, name = last.get(machine.name), machine.set_up_at_now
+            if run and not run.operation.has_begun:
+                if name is not None:
+                    replaced |= {numbers[id(row)]: families[name] for row in run.members}
+            elif name is not None:
+                set_up_for[index] = families[name]
+            elif run:
+                set_up_for[index] = families[run.operation.family]
         return set_up_for, replaced
+
+
+def _features_of_the_past(fixed: Iterable[ScheduledRun]) -> set[Feature]:
+    """Work that has begun may have used what the rules do not offer."""
+    begun = [run for run in fixed if run.operation.has_begun]
+    uses = {
+        Feature.NO_MACHINE: any(run.row.machine is None for run in begun),
+        Feature.BATCHES: any(run.members[1:] for run in begun),
+        Feature.HANDOVER: any(run.row.handed_over for run in begun),
+    }
+    return {feature for feature, is_used in uses.items() if is_used}
 
 
 def _line(families: Sequence[int], family: int) -> int:

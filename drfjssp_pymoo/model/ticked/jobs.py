@@ -40,6 +40,8 @@ class TickedOperation:
         attendance: The interventions; empty means throughout. With `handover` they are the
             user's, one for one. Otherwise they are merged, and only the last may have no length.
         fixed: Its place, which `TickedInstance` has already blocked in the calendars.
+        has_begun: It is fixed, and reduced to its end, its loads and the time that it blocks. It
+            has no changeover, and `TickedInstance.set_up_for` allows for it.
         family: Its number in `TickedInstance.families`; 0 is the nameless one.
         batch_key: Free operations with the same key may share a run; -1 shares none.
         handover: True only if there are several interventions.
@@ -61,6 +63,7 @@ class TickedOperation:
     min_gap: int = 0
     max_gap: int | None = None
     never_alone: frozenset[tuple[int, int]] = frozenset()
+    has_begun: bool = False
 
     def choices(self) -> Iterator[tuple[int, WorkerOptions]]:
         """Yield each eligible machine with its worker options."""
@@ -97,10 +100,11 @@ class TickedJob:
 
     Attributes:
         ready: No free operation starts earlier. It is after the release and the instance's `now`
-            and, if the job is a chain, after its fixed operations.
+            and, if the job is a chain, after the fixed operations with which it begins.
         after_jobs: Job numbers.
         predecessors, same_worker, other_worker: Per position, positions from 0. The last two are
-            symmetric, and leave out operations without a worker.
+            symmetric, and leave out operations without a worker. All three leave out what the past
+            has settled: a predecessor that was overtaken, and partners that have both begun.
     """
 
     operations: tuple[TickedOperation, ...]

@@ -28,7 +28,7 @@ function runDetails(bar) {
   const names = wrapped(listed(jobs), HOVER_LETTERS).map(plain).join("<br>");
   const lane = plan.lanes[bar.lane];
   return hoverText(`<b>${names}</b> ${products && `(${plain(products)})`}`, [
-    `Operation ${run.title}`,
+    `Operation ${run.title}${run.status ? `, ${run.status}` : ""}`,
     run.batch,
     run.place,
     `${period(run.start, run.end)} (${amount(run.end - run.start)})`,

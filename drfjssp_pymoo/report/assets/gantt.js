@@ -50,12 +50,15 @@ function barTrace(name, own, marker, more = {}) {
 }
 
 function workTrace(own, pixel) {
-  const fill = (bar) => plan.runs[bar.run].colour + (isFaded(bar) ? FADED.alpha : "");
+  const status = (bar) => plan.runs[bar.run].status;
+  const tint = (bar) => (status(bar) === "done" && view.job === null ? colours.done : plan.runs[bar.run].colour);
+  const fill = (bar) => tint(bar) + (isFaded(bar) ? FADED.alpha : "");
+  const isOutlined = (bar) => (view.job === null ? status(bar) === "running" : isHighlighted(bar));
   // An outline in the bar's own colour keeps a very short one in sight.
   const edge = (bar) => (lengthOf(bar) > 2.5 * pixel ? "white" : fill(bar));
   const line = {
-    color: own.map((bar) => (isHighlighted(bar) ? colours.ink : edge(bar))),
-    width: own.map((bar) => (isHighlighted(bar) ? 1.2 : 0.6)),
+    color: own.map((bar) => (isOutlined(bar) ? colours.ink : edge(bar))),
+    width: own.map((bar) => (isOutlined(bar) ? 1.2 : 0.6)),
   };
   return barTrace("work", own, { color: own.map(fill), line }, {
     x: own.map((bar) => Math.max(lengthOf(bar), pixel / 2)), // an operation may take no time
@@ -167,6 +170,16 @@ function productLegend() {
   );
 }
 
+// Planned work has the colours of `productLegend`, or of its job.
+function statusLegend() {
+  const markers = {
+    done: ["Done", { color: colours.done }],
+    running: ["Running", { color: "white", line: { color: colours.ink, width: 1.2 } }],
+  };
+  const used = Object.keys(markers).filter((status) => plan.runs.some((run) => run.status === status));
+  return used.map((status) => barTrace(markers[status][0], [], markers[status][1], { x: [null], y: [null], showlegend: true }));
+}
+
 function ganttTraces(pixel, rowHeight) {
   const [from, to] = view.range.map(toTime);
   const inView = (bar) => bar.end >= from && bar.start <= to;
@@ -184,6 +197,7 @@ function ganttTraces(pixel, rowHeight) {
   listOperations(job);
   return [
     ...productLegend(),
+    ...statusLegend(),
     barTrace("Off shift", few(bars.offShift.filter(inView)), { color: colours.offShift }),
     barTrace("Folded away", folds, { color: colours.fold }),
     barTrace("Downtime", down, hatched("x", colours.downtime, "white"), {

@@ -114,8 +114,26 @@ function filterTaskLists() {
   byId("no-tasks").hidden = analysts.some((own) => !own.hidden);
 }
 
+// The address names the analyst and the day, so that a link or a reload shows the same list.
+function followLink() {
+  const named = new URLSearchParams(location.hash.slice(1));
+  if (!named.has("worker") && !named.has("day")) return;
+  for (const id of ["worker", "day"]) {
+    const isOffered = [...byId(id).options].some(({ value }) => value === named.get(id));
+    byId(id).value = isOffered ? named.get(id) : "";
+  }
+  filterTaskLists();
+  byId("tasks").scrollIntoView();
+}
+
 function connectTaskLists() {
-  byId("worker").onchange = byId("day").onchange = filterTaskLists;
+  byId("worker").onchange = byId("day").onchange = () => {
+    filterTaskLists();
+    const named = new URLSearchParams({ worker: byId("worker").value, day: byId("day").value });
+    history.replaceState(null, "", `#${named}`);
+  };
+  window.onhashchange = followLink;
+  followLink();
   byId("print-tasks").onclick = () => {
     document.body.classList.add("only-tasks");
     window.print();

@@ -14,8 +14,17 @@ def coin(rng: Rng) -> bool:
 
 @routine
 def any_op(walk: WalkTables) -> int:
-    """An operation that is not fixed."""
-    return walk.classes.ops[below(walk.rng, len(walk.classes.ops))]
+    """An operation that is not fixed. In replanning, likelier one that is new or has moved."""
+    while True:
+        op = walk.classes.ops[below(walk.rng, len(walk.classes.ops))]
+        if (
+            not walk.settings.is_anchored
+            or walk.move_costs[op]
+            or walk.function.anchors[op].start < 0
+        ):
+            return op
+        if uniform(walk.rng) >= walk.parameters.p_redraw_unmoved:
+            return op
 
 
 @routine

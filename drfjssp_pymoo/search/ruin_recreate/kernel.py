@@ -15,6 +15,7 @@ from drfjssp_pymoo.kernels.jit import kernel, routine
 from drfjssp_pymoo.kernels.reference import by_reference
 from drfjssp_pymoo.kernels.rng import uniform
 from drfjssp_pymoo.search.cost_function import MOVED, weigh
+from drfjssp_pymoo.search.ruin_recreate.anchors import change_in_move_costs, note_move_cost
 from drfjssp_pymoo.search.ruin_recreate.recreate import request_removed, request_to_stay
 from drfjssp_pymoo.search.ruin_recreate.ruin import ruin
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
@@ -29,7 +30,7 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
     walk = by_reference(tables)
     builder, status = walk.builder, walk.status[0]
     for op in range(len(builder.runs)):  # the schedule may have been built afresh
-        request_to_stay(builder, op)
+        _settle(walk, op)
     status.cost, status.is_new_point = _judge(walk), False
     while work > 0 and not status.is_new_point:
         ruin(walk)
@@ -43,7 +44,7 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
         else:
             rollback(builder)
         for op in touched:
-            request_to_stay(builder, op)
+            _settle(walk, op)
     return work
 
 
@@ -52,7 +53,7 @@ def _judge(walk: WalkTables) -> float:
     """Return the trial's cost without `end_costs`, and save it if it is the best so far."""
     builder, status, broken = walk.builder, walk.status[0], violation(walk.builder)
     measure(builder, walk.settings.needs_loads, walk.settings.needs_energy, walk.values)
-    walk.values[MOVED] = _count_moved(walk)
+    walk.values[MOVED] = status.moves + change_in_move_costs(walk)
     cost, true_cost = weigh(walk.function, walk.values)
     if (broken, true_cost) < (status.best_violation, status.best_true_cost):
         status.best_violation, status.best_true_cost = broken, true_cost
@@ -63,14 +64,15 @@ def _judge(walk: WalkTables) -> float:
 
 
 @routine
-def _count_moved(walk: WalkTables) -> int:
-    """How many operations are off their anchors."""
-    count = 0
-    for op in range(len(walk.function.anchors)):
-        anchor, run = walk.function.anchors[op], walk.builder.runs[op]
-        has_pair = anchor.machine == run.machine and anchor.worker == run.worker
-        count += anchor.start >= 0 and not (has_pair and anchor.start == run.start)
-    return count
+def _settle(walk: WalkTables, op: int) -> None:
+    """Between moves, an operation asks to stay, and does not overtake its anchor unasked."""
+    request_to_stay(walk.builder, op)
+    if walk.settings.is_anchored:
+        note_move_cost(walk, op)
+        anchor, request = walk.function.anchors[op], walk.builder.requests[op]
+        if 0 <= anchor.start <= walk.builder.runs[op].start:
+            request.not_before, request.leeway = anchor.start, walk.function.leeway
+            request.keeps_wait = walk.move_costs[op] == 0
 
 
 @routine

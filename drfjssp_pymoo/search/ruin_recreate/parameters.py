@@ -34,6 +34,12 @@ class Parameters(NamedTuple):
     p_by_completion: float = 0.23  # of booking in the order in which the jobs were completed
     p_pool_by_completion: float = 0.65  # the same, in a pool move
     p_by_load: float = 0.35  # of then favouring the jobs that need least of the scarce resources
+    # Replanning.
+    p_return: float = 0.3  # of a move that sends runs back to their anchors
+    p_to_anchor: float = 0.7  # that runs which only make room are sent there too
+    p_redraw_unmoved: float = 0.8  # of drawing again for an operation that is on its anchor
+    min_move_cost: float = 0.3  # in temperatures
+    anchored_shadow: float = 0.5  # the share of the shadow costs that is kept
     # How far the moves reach.
     max_shift: float = 30
     max_room: float = 4  # before and after a run that gets room

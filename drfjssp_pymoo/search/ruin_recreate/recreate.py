@@ -17,10 +17,9 @@ from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.rng import uniform
 from drfjssp_pymoo.kernels.tables import NEVER
+from drfjssp_pymoo.search.ruin_recreate.anchors import request_anchor
 from drfjssp_pymoo.search.ruin_recreate.draws import coin
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
-
-_BACK_TO_ANCHOR = 0.8
 
 
 @routine
@@ -29,7 +28,7 @@ def request_to_stay(builder: Builder, op: int) -> None:
     run, request, op_type = builder.runs[op], builder.requests[op], builder.rules.ops[op].op_type
     request.priority, request.end, request.may_switch = run.start, run.end, True
     request.machine, request.worker = run.machine, run.worker
-    request.not_before = request.finds_delays = 0
+    request.not_before = request.finds_delays = request.leeway = request.keeps_wait = 0
     may_hand_over = builder.rules.op_types[op_type].handover and run.worker != NONE
     request.names_attendants = may_hand_over and run.batch_head == op
     for index in range(1, span_count(builder.shop, op_type) * request.names_attendants):
@@ -50,7 +49,7 @@ def request_removed(walk: WalkTables) -> None:
     _draw_prices(walk)
     _request_order(walk)
     _request_resources(walk)
-    if walk.settings.is_anchored and uniform(walk.rng) < _BACK_TO_ANCHOR:
+    if walk.settings.is_anchored:
         _request_anchors(walk)
 
 
@@ -119,9 +118,14 @@ def _request_resources(walk: WalkTables) -> None:
 
 @routine
 def _request_anchors(walk: WalkTables) -> None:
-    """In replanning, request the places of the earlier plan; a shifted first seed may leave."""
-    for op in removed(walk.builder)[1 if walk.move[0].shift else 0 :]:
-        anchor, request = walk.function.anchors[op], walk.builder.requests[op]
-        if anchor.start >= 0:
-            request.machine, request.worker = anchor.machine, anchor.worker
-            request.not_before, request.may_switch = anchor.start, False
+    """In replanning, a removed run either asks for its anchor, or goes as early as it can."""
+    builder, p, rng, move = walk.builder, walk.parameters, walk.rng, walk.move[0]
+    others_return, in_old_order = uniform(rng) < p.p_to_anchor, coin(rng)
+    for index, op in enumerate(removed(builder)):
+        request, anchor = builder.requests[op], walk.function.anchors[op]
+        if move.seeds_return if index < move.n_seeds else others_return:
+            request_anchor(walk, op)
+            if in_old_order and anchor.start != NONE:
+                request.priority = anchor.start + uniform(rng)
+        elif request.not_before == anchor.start:
+            request.not_before = request.keeps_wait = 0

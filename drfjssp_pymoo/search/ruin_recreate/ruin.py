@@ -4,6 +4,7 @@ from drfjssp_pymoo.kernels.builder import Builder, leave, remove, remove_with_su
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import below, uniform
 from drfjssp_pymoo.kernels.tables import NEVER
+from drfjssp_pymoo.search.ruin_recreate.anchors import regroup_as_anchored
 from drfjssp_pymoo.search.ruin_recreate.batches import SWAP, change_batches
 from drfjssp_pymoo.search.ruin_recreate.draws import any_op, coin, random_time, weighted_choice
 from drfjssp_pymoo.search.ruin_recreate.neighbours import remove_neighbours, remove_pool
@@ -21,6 +22,11 @@ def ruin(walk: WalkTables) -> None:
     move.n_seeds = move.shift = 0
     p_by_completion = p.p_pool_by_completion if kind == _POOL else p.p_by_completion
     move.by_completion = uniform(rng) < p_by_completion
+    move.seeds_return = walk.settings.is_anchored and uniform(rng) < p.p_return and _return(walk)
+    if move.seeds_return:
+        move.n_seeds = len(removed(walk.builder))
+        remove_neighbours(walk)
+        return
     if kind == _RUN:
         remove(walk.builder, any_op(walk))
     elif kind == _JOB:
@@ -36,6 +42,18 @@ def ruin(walk: WalkTables) -> None:
         remove_neighbours(walk)
     if uniform(rng) < walk.settings.p_tail:
         _remove_tail(walk.builder, walk.builder.runs[first].start + min(0, move.shift))
+
+
+@routine
+def _return(walk: WalkTables) -> bool:
+    """Send a run, or all of a job that has moved, back to the earlier plan. False if it is there."""
+    op = any_op(walk)
+    job = walk.builder.rules.jobs[walk.builder.rules.ops[op].job]
+    first, end = (op, op + 1) if coin(walk.rng) else (job.first_op, job.end_op)
+    for own in range(first, end):
+        if walk.move_costs[own] > 0:
+            regroup_as_anchored(walk, own)
+    return len(removed(walk.builder)) > 0
 
 
 @routine

@@ -22,10 +22,12 @@ class RuinRow(NamedTuple):
     shift: int  # ticks by which the seeds move in the order of booking
     by_completion: bool  # the others go in the order in which their jobs were completed
     n_aligned: int
+    seeds_return: bool  # to their anchors
 
 
 class StatusRow(NamedTuple):
     cost: float  # of the current schedule
+    moves: float  # the sum of `WalkTables.move_costs`
     best_violation: int
     best_true_cost: float
     collects_points: bool
@@ -57,6 +59,7 @@ class WalkTables(NamedTuple):
     aligned: Ints  # pairs of operations that are of one class in two jobs
     members: Ints  # of a run that is being taken apart
     windows: Records  # by resource: the span in which its runs are taken out
+    move_costs: Floats  # by operation, in the current schedule of an anchored walk
     move: Records  # one row
     status: Records  # one row
     values: Floats  # by measure, of the latest trial
@@ -84,6 +87,7 @@ def new_walk_tables(
         aligned=np.zeros((MAX_ALIGNED, 2), np.int64),
         members=np.zeros(len(shop.ops), np.int64),
         windows=zeros(SpanRow, len(shop.resources)),
+        move_costs=np.zeros(len(function.anchors)),
         move=zeros(RuinRow, 1),
         status=zeros(StatusRow, 1),
         values=np.zeros(N_MEASURES),

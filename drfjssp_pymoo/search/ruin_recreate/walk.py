@@ -21,7 +21,7 @@ from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import NEVER, Floats, Records
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.annealing_setup import AnnealingSetup, mean_duration
-from drfjssp_pymoo.search.cost_function import N_MEASURES, CostFunction
+from drfjssp_pymoo.search.cost_function import MOVED, N_MEASURES, CostFunction
 from drfjssp_pymoo.search.ruin_recreate.kernel import anneal
 from drfjssp_pymoo.search.ruin_recreate.parameters import PARAMETERS, Parameters
 from drfjssp_pymoo.search.ruin_recreate.shadow_costs import ShadowCostModel
@@ -43,7 +43,7 @@ class Walk:
 
     Attributes:
         is_anchored: Its cost function has anchors, as in replanning. Then nothing should move
-            unless the objective gains: it keeps all batches, and has no shadow costs.
+            unless the objective gains: it keeps all batches, and has weaker shadow costs.
         waiting: The mean cost of a job's time in the shop, in the current schedule.
         new_points: After `collect_points`, the measures and placements of the latest schedules
             that the walk has passed and that no other dominates.
@@ -72,11 +72,16 @@ class Walk:
             needs_energy=bool(counts[ENERGY]),
         )
         self._state = state = new_walk_tables(
-            self._builder, self._classes, p, function, settings, new_rng(random)
+            self._builder,
+            self._classes,
+            p,
+            function._replace(cost=cost.copy()),
+            settings,
+            new_rng(random),
         )
         self._builder.prices[:] = state.shadow.rates[:] = self._rates(cost) / delay
         self._builder.changeover_price[:] = cost[TOTAL_CHANGEOVER_TIME] / delay
-        guided = np.zeros_like(cost) if self.is_anchored else cost
+        guided = p.anchored_shadow * cost if self.is_anchored else cost
         self._model = ShadowCostModel(shop, self.tables.rules, guided, p)
         state.status["best_violation"], state.status["best_true_cost"] = NEVER, math.inf
         self.new_points: list[tuple[Floats, Records]] = []
@@ -134,6 +139,9 @@ class Walk:
     def advance(self, temperature: float, work: int) -> None:
         """Make moves at one temperature until `work` operations have been booked."""
         self._work += work
+        if self.is_anchored:  # heat must not let the plan drift, so moves are dearer while it lasts
+            function, least = self._state.function, self.parameters.min_move_cost * temperature
+            function.cost[MOVED] = max(function.true_cost[MOVED], least)
         while work > 0 and len(self._classes.ops):
             work = anneal(self._state, temperature, work)
             if self._state.status[0].is_new_point:

@@ -1,36 +1,39 @@
-"""`replan`: keep what has started, solve the rest, then undo the moves that gain too little."""
+"""`replan`: take in what has happened, repair the plan, and move the rest only where that pays."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
-from drfjssp_pymoo.errors import InfeasibleError, InputError, number, warnings_to
+from drfjssp_pymoo.bounds.quick import quick_bound
+from drfjssp_pymoo.errors import InfeasibleError, InputError, number, warn, warnings_to
 from drfjssp_pymoo.model import fields
-from drfjssp_pymoo.model.assignment import Assignment, batch_labels
+from drfjssp_pymoo.model.actuals import AS_PLANNED, Actual
+from drfjssp_pymoo.model.assignment import PLANNED, Assignment
 from drfjssp_pymoo.model.checker import Violation, check
-from drfjssp_pymoo.model.dependence import Key, batch_members, key_of
-from drfjssp_pymoo.model.identity import MatchedPlan, match_plan
+from drfjssp_pymoo.model.dependence import key_of
+from drfjssp_pymoo.model.features import BASIC
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.result import Change, Result
-from drfjssp_pymoo.model.schedule import Objective, Schedule, named_rows
-from drfjssp_pymoo.model.set_ups import SetUps
+from drfjssp_pymoo.model.past.changes import changes, with_earlier_labels
+from drfjssp_pymoo.model.past.past import Past
+from drfjssp_pymoo.model.past.plan import earlier_plan
+from drfjssp_pymoo.model.recorded import with_fixed
+from drfjssp_pymoo.model.result import Result
+from drfjssp_pymoo.model.schedule import Objective, Schedule, objective_name
 from drfjssp_pymoo.problems.criteria import listed
 from drfjssp_pymoo.problems.drfjssp import DRFJSSP
+from drfjssp_pymoo.search.precompile import precompile
+from drfjssp_pymoo.solver.advice import warm_rows, warn_of_missing_data
 from drfjssp_pymoo.solver.attempt import Attempt, reporter, up_to
 from drfjssp_pymoo.solver.outcomes import result_of
-from drfjssp_pymoo.solver.replan.frozen import Past
-from drfjssp_pymoo.solver.replan.stability import Stabiliser, earlier_plan
-from drfjssp_pymoo.solver.solve import Options, limits, solve
+from drfjssp_pymoo.solver.replan.calm import CalmSearch, calmest, is_near
+from drfjssp_pymoo.solver.replan.repair import repairs
+from drfjssp_pymoo.solver.solve import Options, checked_request, solve
 
-_SOLVING_SHARE = 0.65
-_RETRY_SHARE = 0.2  # of the time limit, for each search after one that failed
-
-
-class RecordedRows(list[Assignment]):
-    """Rows from a file, with what that file recorded of their set-ups."""
-
-    set_ups: SetUps | None = None
+_SOLVING_SHARE = 0.65  # of the limits, where a calm search follows
+_TRIAL_SHARE = 0.2  # for a search that decides what is possible, and for each one after a failure
+_TRIAL_SECONDS = 10.0  # the limit of which that is a share, for a method that has none
+_USUAL_TOLERANCE = 0.03  # where moves can have no price: for a user's function or another method
 
 
 def replan(
@@ -39,133 +42,219 @@ def replan(
     now: float,
     *,
     objective: Objective = "total_completion_time",
-    tolerance: float = 0.01,
+    tolerance: float | None = None,
+    actuals: Iterable[Actual] = (),
+    unlisted: str = AS_PLANNED,
+    freeze_until: float | None = None,
     **options: Unpack[Options],
 ) -> Result:
-    """Plan again at the time `now`, after the instance has changed. The options are `solve`'s.
+    """Plan again at the time `now`. The options are `solve`'s.
 
-    What has started stays, a batch with its members, unless downtime hits it: then it starts
-    again. An operation whose successor can no longer keep its `max_gap` is done again. Both give a
-    warning, and the result's `changes` list every difference from the earlier schedule.
+    What has begun stays, whatever rule it broke. Work that has failed, that downtime has hit or
+    whose result has expired is done again. The result's `changes` list how the plan differs.
 
     Args:
         schedule: The earlier plan. Its operations are matched by job and name. Without names
             their position counts, and a route whose length has changed is refused. A `Schedule`,
-            unlike a list of rows, also tells what a cancelled job left a machine set up for.
-        tolerance: The share by which the value may exceed the best found, to move less. With
-            `then`, it applies to the second objective, and none of the first is given up.
+            or what `read_schedule` returns, also hands on its history.
+        tolerance: By default the plan is repaired, other work moves only where that clearly pays,
+            and with no news nothing does. A number asks for a full search instead, and is the
+            share by which the value may exceed its best, to move less. With `then`, it applies
+            to the second objective, and none of the first is given up.
+        actuals: What really happened, in addition to the instance's own `actuals`.
+        unlisted: Whether work that no actual lists went "as-planned" or has "not-started".
+        freeze_until: What was to begin before then stays, unless that has become impossible.
     """
     if len(objectives := listed(objective)) > 1:
         raise InputError("replan takes one objective; leave out the others, or give one as then")
-    now, tolerance = fields.time("now", now), number("tolerance", tolerance, 0, 1)
-    earlier = _matched(instance, schedule)
-    set_ups = schedule.set_ups if isinstance(schedule, RecordedRows) else None
-    if isinstance(schedule, Schedule):
-        set_ups = SetUps.of(schedule.instance)
+    now = fields.time("now", now)
+    tolerance = None if tolerance is None else number("tolerance", tolerance, 0, 1)
+    frozen_until = 0 if freeze_until is None else fields.time("freeze_until", freeze_until)
+    records = fields.items("actuals", actuals, Actual)
     with warnings_to(options.get("on_warning")):
-        past, rows = Past(instance, earlier, now, set_ups), earlier.rows
-        past.warn()
-        method, then = options.get("method", "auto"), options.get("then")
-        attempt = Attempt(
-            *limits(method, options.get("time_limit"), options.get("generations")), 0, rows
+        past = Past(
+            instance, earlier_plan(instance, schedule), now, actuals=records, unlisted=unlisted
         )
-        report = reporter(options.get("progress"), options.get("on_progress"))
-
-        solving: Options = {**options, "progress": None, "on_warning": None}
-        solving["on_progress"] = up_to(_SOLVING_SHARE, report)
-        if options.get("warm_start") is None and isinstance(method, str) and method != "m-last":
-            solving["warm_start"] = rows
-        solved = _solve_the_rest(past, attempt, objectives[0], solving)
+        replanning = _Replanning(past, objectives[0], tolerance, frozen_until, options)
         past.warn()
+        found = replanning.plan()
+        past.warn()
+        past.warn_of_deviations()
+        plan = Schedule(past.instance(), list(with_earlier_labels(found, past.earlier)))
+        result = result_of(plan, objectives[0], replanning.method, replanning.attempt)
+    then = [objective_name(own) for own in replanning.objectives[1:]]
+    differences = tuple(changes(past.earlier, plan, past.redone, past.finished))
+    return replace(result, then=then[0] if then else None, changes=differences)
 
+
+class _Replanning:
+    """One call of `replan`, once the past is known."""
+
+    def __init__(
+        self,
+        past: Past,
+        objective: Objective,
+        tolerance: float | None,
+        frozen_until: float,
+        options: Options,
+    ) -> None:
+        self._past, self._tolerance, self._frozen_until = past, tolerance, frozen_until
+        self._options, self._rows = options, past.earlier.rows
+        self.method, second, self.attempt = checked_request((objective,), options)
+        self.objectives = [objective, *second]
+        self._is_built_in = not any(map(callable, self.objectives))
+        self._starts_warm = isinstance(options.get("method", ""), str) and self.method != "m-last"
+        self._report = reporter(options.get("progress"), options.get("on_progress"))
+
+    def plan(self) -> Schedule:
+        """Return the new plan. While none is found, give up what can no longer be kept."""
+        is_calm = self._tolerance is None and self.method == "auto" and self._is_built_in
+        if self._tolerance is None and self._starts_warm and (same := self._past.unchanged_plan()):
+            self._offer_bound(self._problem(same.instance))
+            self.attempt.offer(same.value(self.objectives[0]), lambda: same)
+            self._report(replace(self.attempt.event(), share=1))
+            return same
+        if not self._has_compiled():
+            is_calm, self._frozen_until = False, 0
+        share = 1.0
+        while True:
+            instance = self._past.instance()
+            try:
+                instance = self._frozen(instance)
+                return (self._calm if is_calm else self._solved)(instance, share)
+            except InfeasibleError as error:
+                if self._is_stopped or not self._give_way(error, instance):
+                    raise
+            share = _TRIAL_SHARE
+
+    @property
+    def _is_stopped(self) -> bool:
+        stop = self._options.get("stop")
+        return bool(stop and stop.is_set())
+
+    def _has_compiled(self) -> bool:
+        """On first use, compile with progress shown. Return false if that was stopped."""
+        if self.method == "auto" or self._frozen_until:
+            work = partial(precompile, is_basic=self._past.instance().features <= BASIC)
+            Attempt(None, None, 0, None).watch(work, self._report, self._options.get("stop"))
+        return not self._is_stopped
+
+    def _give_way(self, error: InfeasibleError, instance: Instance) -> bool:
+        past = self._past
+        if past.can_give_way and past.give_way(error.violations or self._broken_by_repair()):
+            return True
+        if instance is past.instance():
+            return False
+        self._frozen_until = 0
+        warn("no plan was found that keeps the frozen work in place, so it may move", level=4)
+        return True
+
+    def _broken_by_repair(self) -> list[Violation]:
+        problem = DRFJSSP(self._past.instance(), waits=True, threads=1)
+        placed = problem.encoding.rows(repairs(problem, self._rows)[0])
+        return check(problem.instance, problem.ticked.assignments(placed))
+
+    def _problem(self, instance: Instance, objectives: list[Objective] | None = None) -> DRFJSSP:
+        threads = self._options.get("threads")
+        return DRFJSSP(instance, objectives or self.objectives, waits=True, threads=threads)
+
+    def _offer_bound(self, problem: DRFJSSP) -> None:
+        if isinstance(objective := self.objectives[0], str):
+            self.attempt.lower_bound = quick_bound(problem.ticked, objective)
+
+    def _trial(self, search: CalmSearch) -> None:
+        """Search briefly, to learn what is possible. Nothing of it is reported."""
+        attempt = self.attempt
+        seconds = attempt.time_limit or (None if attempt.generations else _TRIAL_SECONDS)
+        trial = Attempt(seconds, attempt.generations, attempt.seed, None)
+        trial.watch(
+            partial(search.search, trial, _TRIAL_SHARE),
+            lambda _: self._report(attempt.event()),
+            self._options.get("stop"),
+        )
+
+    def _frozen(self, instance: Instance) -> Instance:
+        """Return the instance with those runs fixed that were to begin soon, and still can."""
+        soon = {
+            key_of(row): row for row in self._rows if instance.now <= row.start < self._frozen_until
+        }
+        if not soon:
+            return instance
+        problem = self._problem(instance, None if self._is_built_in else ["total_completion_time"])
+        search = CalmSearch(problem, self._rows, self._frozen_until)
+        self._trial(search)
+        if not search.is_valid:
+            if self._past.can_give_way and self._past.give_way(search.violations()):
+                return self._frozen(self._past.instance())
+            warn("no plan was found that keeps the frozen work in place, so it may move", level=4)
+            return instance
+        plan = Schedule(instance, list(with_earlier_labels(search.schedule(), self._past.earlier)))
+        self._rows = list(plan)
+        kept = (
+            run.members
+            for run in plan.runs()
+            if run.row.status == PLANNED
+            and any(_has_stayed(r, soon.get(key_of(r))) for r in run.members)
+        )
+        return with_fixed(instance, (row for members in kept for row in members))
+
+    def _calm(self, instance: Instance, share: float) -> Schedule:
+        """Anneal from the repairs. Where that finds no valid plan, a full search may."""
+        problem, attempt = self._problem(instance), self.attempt
+        warn_of_missing_data(instance, self.objectives)
+        search = CalmSearch(problem, self._past.earlier.rows)
+        for rows in (self._options.get("warm_start"), self._rows):
+            if rows is not None and rows is not self._past.earlier.rows:
+                search.starts += repairs(problem, warm_rows(instance, rows))[:1]
+        search.rank_starts(attempt)
+        if not search.is_valid:
+            self._trial(search)
+        if not search.is_valid:
+            if self._past.can_give_way and self._past.give_way(search.violations()):
+                return self._calm(self._frozen(self._past.instance()), _TRIAL_SHARE)
+            search.starts += repairs(problem, list(self._solve(instance, _SOLVING_SHARE).schedule))[
+                :1
+            ]
+        self._offer_bound(problem)
+        return self._watch(search, 1.0)
+
+    def _solved(self, instance: Instance, share: float) -> Schedule:
+        """Solve what is left. Then, if the method allows it, undo moves that gain too little."""
+        anneals = self.method == "auto" and self._is_built_in
+        solved = self._solve(instance, min(share, _SOLVING_SHARE if anneals else 1))
+        attempt, tolerance = self.attempt, self._tolerance
         attempt.offer(solved.value, lambda: solved.schedule)
         attempt.seed, attempt.lower_bound = solved.seed, solved.lower_bound
-        attempt.fraction = _SOLVING_SHARE
-        attempt.convergence = [*solved.convergence]
-        ranked, threads = [*objectives, *(listed(then) if then else ())], options.get("threads")
-        problem = DRFJSSP(solved.schedule.instance, ranked, waits=True, threads=threads)
-        stabiliser = Stabiliser(problem, rows, solved.schedule, tolerance)
-        search = partial(stabiliser.search, attempt, 1 - _SOLVING_SHARE)
-        plan = _with_earlier_labels(attempt.watch(search, report, options.get("stop"))[0], earlier)
-        result = result_of(plan, objectives[0], solved.method, attempt)
-    return replace(result, then=solved.then, changes=tuple(_changes(earlier, plan, past.redone)))
+        attempt.convergence, attempt.interrupted = [*solved.convergence], solved.interrupted
+        if not self._starts_warm:
+            return solved.schedule
+        problem = self._problem(instance)
+        tolerance = _USUAL_TOLERANCE if tolerance is None else tolerance
+        if anneals and not solved.interrupted:
+            attempt.fraction = _SOLVING_SHARE
+            search = CalmSearch(problem, self._past.earlier.rows)
+            search.stay_near(solved.schedule, tolerance)
+            calm = self._watch(search, 1 - _SOLVING_SHARE)
+            return calm if is_near(problem, calm, solved.schedule, tolerance) else solved.schedule
+        return calmest(problem, self._past.earlier, solved.schedule, tolerance)
+
+    def _solve(self, instance: Instance, share: float) -> Result:
+        limit = self.attempt.time_limit
+        options: Options = {**self._options, "progress": None, "on_warning": None}
+        options |= {
+            "time_limit": limit and limit * share,
+            "on_progress": up_to(share, self._report),
+        }
+        if options.get("warm_start") is None and self._starts_warm and self._rows:
+            options["warm_start"] = self._rows
+        return solve(instance, objective=self.objectives[0], **options)
+
+    def _watch(self, search: CalmSearch, share: float) -> Schedule:
+        attempt, stop = self.attempt, self._options.get("stop")
+        search.rank_starts(attempt)
+        attempt.watch(partial(search.search, attempt, share), self._report, stop)
+        return search.schedule()
 
 
-def _matched(instance: Instance, schedule: Iterable[Assignment]) -> MatchedPlan:
-    """Match the earlier plan, but never by a guess, which could take work that is open as done."""
-    plan = match_plan(instance, named_rows("the earlier schedule", schedule))
-    if plan.guessed:
-        raise InputError(
-            f"the earlier schedule, job {plan.guessed[0]}: its route has another length now, and "
-            "there are no names to tell which operation is which; name the operations in the "
-            "input, and in the schedule's column 'name'"
-        )
-    if len(set(map(key_of, plan.rows))) < len(plan.rows):
-        raise InputError("the earlier schedule lists an operation twice; `check` shows which")
-    return plan
-
-
-def _solve_the_rest(past: Past, attempt: Attempt, objective: Objective, options: Options) -> Result:
-    """Solve what is not fixed. While that fails, give up a gap that can no longer be kept."""
-    share, stop = _SOLVING_SHARE, options.get("stop")
-    while True:
-        options["time_limit"] = attempt.time_limit and attempt.time_limit * share
-        try:
-            return solve(instance := past.instance(), objective=objective, **options)
-        except InfeasibleError as error:
-            if (stop and stop.is_set()) or not past.can_give_way:
-                raise
-            broken = error.violations or _broken_by(instance, attempt.warm_start or ())
-            if not past.give_way(broken):
-                raise
-        share = _RETRY_SHARE
-
-
-def _broken_by(instance: Instance, earlier: Sequence[Assignment]) -> list[Violation]:
-    """Return the rules that the earlier plan still breaks once it is made to fit."""
-    problem = DRFJSSP(instance, waits=True, threads=1)
-    repaired, _ = earlier_plan(problem, earlier)
-    return check(instance, problem.ticked.assignments(problem.encoding.rows(repaired)))
-
-
-def _with_earlier_labels(plan: Schedule, earlier: MatchedPlan) -> Schedule:
-    """Let each batch keep its label if most of it stays together, and reuse no other label."""
-    old, new = batch_members([*earlier.rows, *earlier.gone]), batch_members(plan)
-    was_in = {key_of(row): row.batch for row in earlier.rows if row.batch}
-    labels = {row.batch: row.batch for row in plan if row.batch and plan.operation(row).fixed}
-    for label, keys in new.items():
-        for was in sorted({was_in[key] for key in keys if key in was_in}):
-            if 2 * len({*keys} & {*old[was]}) > len(old[was]) and was not in labels.values():
-                labels.setdefault(label, was)
-    fresh = batch_labels({*old, *labels.values()})
-    for label in sorted(new.keys() - labels.keys(), key=lambda label: (len(label), label)):
-        labels[label] = next(fresh)
-    if all(label == kept for label, kept in labels.items()):
-        return plan
-    rows = [replace(row, batch=labels[row.batch]) if row.batch else row for row in plan]
-    return Schedule(plan.instance, rows)
-
-
-def _changes(earlier: MatchedPlan, plan: Schedule, redone: Mapping[Key, str]) -> Iterator[Change]:
-    known = {key_of(row): row for row in earlier.rows}
-    for after in plan:
-        before = known.get(key := key_of(after))
-        if before is None:
-            yield Change(kind="added", before=None, after=after)
-        elif key in redone:
-            yield Change(kind=redone[key], before=before, after=after)
-        elif _has_moved(before, after):
-            yield Change(kind="moved", before=before, after=after)
-        elif _apart(before.end, after.end):
-            yield Change(kind="resized", before=before, after=after)
-    for before in earlier.gone:
-        yield Change(kind="cancelled", before=before, after=None)
-
-
-def _has_moved(before: Assignment, after: Assignment) -> bool:
-    was, now = ((row.machine, row.worker, row.handed_over) for row in (before, after))
-    return was != now or _apart(before.start, after.start)
-
-
-def _apart(first: float, second: float) -> bool:
-    return abs(first - second) > 2 * fields.TOLERANCE
+def _has_stayed(row: Assignment, before: Assignment | None) -> bool:
+    return before is not None and row == replace(before, end=row.end, batch=row.batch)

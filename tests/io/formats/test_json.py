@@ -61,7 +61,7 @@ OPERATION = {"duration": 1, "machines": ["M"]}
 @pytest.mark.parametrize(
     ("changes", "expected"),
     [
-        ({"format_version": 3}, "is newer than this program, which reads up to 2; run: pip"),
+        ({"format_version": 4}, "is newer than this program, which reads up to 3; run: pip"),
         ({"units": "h"}, "unknown key 'units'. Did you mean 'unit'?"),
         ({"workers": [{"name": "W", "shift": []}]}, "workers[0]: unknown key 'shift'"),
         ({"machines": {"M": {}}}, "machines must be a list"),

@@ -95,22 +95,19 @@ def test_running_work_takes_its_new_duration_and_cancelled_jobs_go():
 
 def test_finished_work_stays_as_it_ran():
     edited = Instance([Job("A", [Operation(2, "P", "W"), RUN]), SMALL.jobs[1]])
-    with pytest.warns(InputWarning, match="job A, operation 1 has started and stays"):
-        assert list(replan(edited, PLAN, 3, generations=3).schedule) == PLAN
+    assert list(replan(edited, PLAN, 3, generations=3).schedule) == PLAN
 
 
 def test_new_shifts_do_not_undo_the_past():
     edited = replace(SMALL, workers=[Worker("W", shifts=[(2, 20)])])
-    with pytest.warns(InputWarning, match="has started and stays"):
+    with pytest.warns(InputWarning, match=r"(?s)2 deviations.*off shift"):
         assert list(replan(edited, PLAN, 3, generations=3).schedule) == PLAN
 
 
-def test_running_work_that_cannot_go_on_is_explained():
+def test_running_work_on_a_machine_that_is_no_longer_eligible_goes_on():
     edited = Instance([Job("A", [SMALL.jobs[0].operations[0], replace(RUN, machines=["N"])])])
-    with pytest.raises(
-        InfeasibleError, match=r"(?s)no longer fits.*job A, operation 2.*not eligible"
-    ):
-        replan(edited, PLAN, 3, generations=3)
+    with pytest.warns(InputWarning, match=r"(?s)1 deviation.*job A, operation 2.*not eligible"):
+        assert list(replan(edited, PLAN, 3, generations=3).schedule) == PLAN[:2]
 
 
 @pytest.mark.parametrize("method", ["m-last", "m-last-tabu", "cp-sat"])

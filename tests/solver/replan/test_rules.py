@@ -3,6 +3,7 @@
 import warnings
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 from hypothesis import assume, given
@@ -33,10 +34,9 @@ from drfjssp_pymoo import (
 from drfjssp_pymoo.cli.main import main
 from drfjssp_pymoo.io import schedule_csv
 from drfjssp_pymoo.model.dependence import displaced
-from drfjssp_pymoo.model.identity import match_plan
-from drfjssp_pymoo.model.set_ups import SetUps
+from drfjssp_pymoo.model.past.past import Past
+from drfjssp_pymoo.model.past.plan import earlier_plan
 from drfjssp_pymoo.operators import MLAST
-from drfjssp_pymoo.solver.replan.frozen import Past
 from tests.rule_strategies import rule_instances
 from tests.solver.replan.test_replan import kinds, with_downtime
 
@@ -66,15 +66,14 @@ PLAN = Schedule(
 
 
 def replanned(instance, plan, now, **options):
-    """Replan, and require that `check --now` accepts the result."""
+    """Replan, and require that `check` accepts the result."""
     result = replan(instance, plan, now, **({"generations": 2, "threads": 1} | options))
-    assert checked_at(instance, result.schedule, now) == []
+    assert check(instance, result.schedule) == []
     return result
 
 
 def checked_at(instance, schedule, now):
-    plan = match_plan(instance, schedule)
-    past = Past(instance, plan, now, SetUps.of(schedule.instance), may_redo=False)
+    past = Past(instance, earlier_plan(instance, schedule), now, may_redo=False)
     return check(past.instance(), schedule)
 
 
@@ -101,24 +100,22 @@ def test_a_breakdown_restarts_the_whole_batch_on_a_machine_that_is_still_set_up(
     assert result.schedule.changeovers() == []
 
 
-def test_a_finished_batch_stands_although_a_member_is_cancelled():
-    with pytest.warns(InputWarning, match="has started and stays as it ran"):
-        result = replanned(without(LAB, "C"), PLAN, 20)
+def test_a_finished_batch_stands_although_a_member_has_left():
+    result = replanned(without(LAB, "C"), PLAN, 20)
     assert list(result.schedule) == [row for row in PLAN if row.job != "C"]
     assert result.schedule.worker_loads() == PLAN.worker_loads()
-    assert set(kinds(result).values()) == {"cancelled"}
+    assert set(kinds(result).values()) == {"finished"}
 
 
-@pytest.mark.parametrize(("now", "end"), [(5, 9), (8.5, 10)])
-def test_a_running_batch_that_loses_a_member_ends_sooner_if_it_still_can(now, end):
-    with pytest.warns(InputWarning, match="stays as it ran"):
-        assert places(replanned(without(LAB, "C"), PLAN, now), 2) == {(4, end)}
+def test_a_running_batch_that_loses_a_member_keeps_its_length():
+    result = replanned(without(LAB, "C"), PLAN, 5)
+    assert (places(result, 2), set(kinds(result).values())) == ({(4, 10)}, {"cancelled"})
 
 
 @pytest.mark.parametrize("method", ["auto", "cp-sat"])
 def test_a_solution_that_will_have_expired_is_prepared_again(method):
     limit = {"generations": None} if method == "cp-sat" else {}
-    with pytest.warns(InputWarning, match="can no longer start by 9.*operation 1 is done again"):
+    with pytest.warns(InputWarning, match="can no longer start by 9.*prep is done again"):
         result = replanned(with_downtime(LAB, "HPLC", (3, 20)), PLAN, 3, method=method, **limit)
     assert [kinds(result)[name, 1] for name in "ABC"] == ["expired"] * 3
     assert min(row.start for row in result.schedule) >= 3
@@ -181,7 +178,7 @@ def test_a_pause_follows_new_shifts():
 
 def test_rules_that_the_past_broke_do_not_stop_the_future():
     lab = replace(LAB, jobs=[replace(job, deadline=8) for job in LAB.jobs])
-    with pytest.warns(InputWarning, match="after the job's deadline at 8. It has started"):
+    with pytest.warns(InputWarning, match="after the job's deadline at 8"):
         assert replanned(lab, PLAN, 12).changes == ()
 
 
@@ -218,6 +215,8 @@ def test_the_commands_remember_a_set_up_in_the_plans_folder(tmp_path, monkeypatc
     options = ["--now", "4", "--generations", "1", "--out", "second"]
     assert main(["replan", "edited.json", "first/schedule.csv", *options]) == 0
     assert main(["check", "edited.json", "second/schedule.csv", "--now", "4"]) == 0
+    assert main(["check", "edited.json", "second/schedule.csv"]) == 0
+    Path("second/result.json").unlink()
     assert main(["check", "edited.json", "second/schedule.csv"]) == 1
 
 
@@ -230,7 +229,7 @@ def test_then_improves_a_second_objective_and_gives_up_none_of_the_first():
     lab = Instance([*jobs, Job("short", [Operation(1, "M")], due=20)])
     plan = [Assignment("long", 1, "M", None, 1, 6), Assignment("mid", 1, "M", None, 6, 9)]
     plan.append(Assignment("short", 1, "M", None, 9, 10))
-    result = replanned(lab, plan, 1, objective="total_tardiness", then="total_flow_time")
+    result = replanned(lab, plan, 1, objective="total_tardiness", then="total_flow_time", tolerance=0.01)
     assert (result.value, result.then) == (0, "total_flow_time")
     assert result.schedule.value("total_flow_time") == 6 + 7 + 10
 
@@ -267,7 +266,7 @@ def test_after_any_change_the_past_stays_unless_it_is_listed(instance, now, rng)
         except InfeasibleError:
             assume(False)
     assume(not any("although it is fixed" in str(warning.message) for warning in told))
-    assert checked_at(edited, result.schedule, now) == []
+    assert check(edited, result.schedule) == []
     listed = kinds(result)
     for row in plan:
         if row.start < now and (row.job, row.operation) not in listed:

@@ -16,11 +16,17 @@ quick: $(VENV)/.installed-dev
 		tests/kernels/test_builder*.py tests/kernels/test_decoder.py \
 		tests/search/test_ruin_recreate.py tests/search/test_quality.py tests/solver/replan
 
-lint: $(VENV)/.installed-dev
+lint: $(VENV)/.installed-dev node_modules/.installed
 	$(VENV)/bin/ruff check .
 	$(VENV)/bin/ruff format --check .
 	$(VENV)/bin/mypy
 	$(VENV)/bin/lint-imports
+	@# The report joins its scripts into one, so they are linted as one.
+	cat drfjssp_pymoo/report/assets/*.js | node_modules/.bin/eslint --stdin --stdin-filename report.js
+
+node_modules/.installed: package.json
+	npm install --silent --no-package-lock --no-audit --no-fund
+	@touch $@
 
 $(VENV)/.installed: pyproject.toml
 	$(PYTHON) -m venv $(VENV)

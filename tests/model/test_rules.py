@@ -9,7 +9,6 @@ import pytest
 from drfjssp_pymoo import (
     Assignment,
     Changeover,
-    Fixed,
     InputError,
     Instance,
     Job,

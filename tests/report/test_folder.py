@@ -28,7 +28,11 @@ def test_every_form_of_the_schedule_reads_back(tmp_path, result):
     paths = report.save(result, tmp_path / "out")
     assert sorted(paths) == sorted(path for path in tmp_path.rglob("*") if path.is_file())
     names = {"schedule.csv", "schedule.xlsx", "result.json"}
-    assert {path.name for path in paths if path.suffix != ".ics"} == {*names, "gantt.png", "report.html"}
+    assert {path.name for path in paths if path.suffix != ".ics"} == {
+        *names,
+        "gantt.png",
+        "report.html",
+    }
     instance = result.schedule.instance
     for name in names:
         rows = io.read_schedule(tmp_path / "out" / name, instance)

@@ -30,7 +30,7 @@ class BegunWork:
     def __init__(
         self, planned: PlannedWork, listed: Mapping[Key, Listed], *, assumes_plan: bool
     ) -> None:
-        self._planned, self._listed, self._assumes_plan = planned, listed, assumes_plan
+        self.planned, self._listed, self._assumes_plan = planned, listed, assumes_plan
         self._instance, self._plan, self._now = planned.instance, planned.rows, planned.now
         self._precedence = planned.precedence
         self._order = [*TopologicalSorter(self._precedence.before).static_order()]
@@ -43,6 +43,11 @@ class BegunWork:
         for key in failed:
             self.redo([key], FAILED)
         self._relieve_and_restart()
+
+    @property
+    def redone(self) -> dict[Key, str]:
+        """The operations that had begun and must begin again, each with the reason."""
+        return {key: own.outcome for key, own in self.attempts if key not in self.work}
 
     def redo(self, keys: Sequence[Key], reason: str) -> None:
         """Send work back to be planned again, with what had followed from it."""
@@ -67,7 +72,7 @@ class BegunWork:
 
     def _sharing(self, key: Key, row: Assignment) -> Hashable:
         """What operations in one place must also have in common to have been one run."""
-        job, is_sole = self._planned.jobs.get(key[0]), self._planned.capacity(row.machine) == 1
+        job, is_sole = self.planned.jobs.get(key[0]), self.planned.capacity(row.machine) == 1
         batch_key = job.batch_key(key[1] - 1) if job and key[1] > 0 else None
         if batch_key is not None and is_sole and row.end > row.start:
             return "key", batch_key
@@ -75,7 +80,7 @@ class BegunWork:
 
     def _take_records(self) -> list[Key]:
         """Take what is recorded, and what that implies. Return what has failed, as yet standing."""
-        failed, planned = [], self._planned
+        failed, planned = [], self.planned
         # By operation: when a successor really began, and when it was to begin.
         limits: dict[Key, tuple[float, float]] = {}
         for key in reversed(self._order):
@@ -132,22 +137,22 @@ class BegunWork:
             # A complete export has no word on the jobs that have left it.
             if not (is_due and is_open and (self._assumes_plan or key[1] < 0)):
                 continue
-            row = self._planned.assumed(key, latest)
+            row = self.planned.assumed(key, latest)
             if self._was_possible(key, row, held[row.machine]):
                 self.work[key] = PastWork(row, row.status, ASSUMED)
-                if key[1] > 0 and self._planned.has_absentee(row):
+                if key[1] > 0 and self.planned.has_absentee(row):
                     self._relieve([key], relief, only_waits=True)
                 held[row.machine].append(self.work[key].row)
 
     def _was_possible(self, key: Key, row: Assignment, on_machine: Sequence[Assignment]) -> bool:
-        job = self._planned.jobs.get(key[0])
+        job = self.planned.jobs.get(key[0])
         if job and job.release > 0 and is_before(row.start, job.release):
             return False
         resources = self._instance.resources_named(row.machine, row.worker)
         if any(
             a <= row.start and is_before(row.start, b) for r in resources for a, b in r.downtime
         ):
-            operation = self._planned.operation(key)
+            operation = self.planned.operation(key)
             is_needed = not (operation and operation.attendance and operation.attendance[0][0])
             if is_needed and row.end > row.start:
                 return False
@@ -162,7 +167,7 @@ class BegunWork:
         }
         times = (max(start, row.start) for _, start, _ in rivals)
         loads = (sum(start <= time < end for _, start, end in rivals) for time in times)
-        return max(loads, default=0) < self._planned.capacity(row.machine)
+        return max(loads, default=0) < self.planned.capacity(row.machine)
 
     def _was_ready(self, key: Key, row: Assignment) -> bool:
         """Predecessors that are new, or that the plan had put later, held nothing up."""
@@ -180,20 +185,20 @@ class BegunWork:
     def _scheduled(self, keys: Sequence[Key]) -> ScheduledRun:
         row, operation = (
             self.work[keys[0]].row,
-            self._planned.begun(keys[0], self.work[keys[0]].row),
+            self.planned.begun(keys[0], self.work[keys[0]].row),
         )
-        size = max(len(keys), self._planned.size(keys[0]))
+        size = max(len(keys), self.planned.size(keys[0]))
         return group_into_runs([(replace(row, batch="all"), operation)] * size)[0]
 
     def _relieve(self, keys: Sequence[Key], relief: Relief, *, only_waits: bool = False) -> None:
-        run, operation = self._scheduled(keys), self._planned.operation(keys[0])
+        run, operation = self._scheduled(keys), self.planned.operation(keys[0])
         latest = self._listed.get(keys[0], Listed()).latest
         if operation is None or (only_waits and run.row.end > self._now):
             return
         barred = {
             worker
             for key in keys
-            for partner in self._planned.other_workers(key)
+            for partner in self.planned.other_workers(key)
             if partner in self.work
             for worker in self.work[partner].row.workers
         }
@@ -215,7 +220,7 @@ class BegunWork:
         running = self.runs(key for key in present if self.work[key].outcome == RUNNING)
         # Who was told first keeps their time.
         running.sort(key=lambda keys: (self.work[keys[0]].evidence != ASSUMED, keys))
-        taken, planned = self._planned.pinned_runs(self.work), self._planned.future_runs(self.work)
+        taken, planned = self.planned.pinned_runs(self.work), self.planned.future_runs(self.work)
         others = [self._scheduled(keys) for keys in running]
         for index in reversed(range(len(running))):
             rest = [*taken, *others[:index], *others[index + 1 :]]

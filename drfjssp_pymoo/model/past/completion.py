@@ -31,7 +31,7 @@ class PlannedWork:
     def __init__(
         self, instance: Instance, rows: Mapping[Key, Assignment], history: History, now: float
     ) -> None:
-        self.instance, self.rows, self.now = instance, rows, now
+        self.instance, self.rows, self.history, self.now = instance, rows, history, now
         self.jobs, self.precedence = instance.jobs_by_name, Precedence(instance)
         self._capacities = {machine.name: machine.capacity for machine in instance.machines}
         self._sizes = Counter(row.batch for row in rows.values())
@@ -39,6 +39,9 @@ class PlannedWork:
 
     def operation(self, key: Key) -> Operation | None:
         return self.jobs[key[0]].operations[key[1] - 1] if key[1] > 0 else None
+
+    def named(self, key: Key) -> str:
+        return f"job {key[0]}, {self.jobs[key[0]].step_text(key[1] - 1)}"
 
     def begun(self, key: Key, row: Assignment) -> Operation:
         """Return the operation, fixed at a row that has begun."""

@@ -46,7 +46,7 @@ def ruin(walk: WalkTables) -> None:
 
 @routine
 def _return(walk: WalkTables) -> bool:
-    """Send a run, or all of a job that has moved, back to the earlier plan. False if it is there."""
+    """Send a run, or all of a job that has moved, back to the earlier plan, if it is not there."""
     op = any_op(walk)
     job = walk.builder.rules.jobs[walk.builder.rules.ops[op].job]
     first, end = (op, op + 1) if coin(walk.rng) else (job.first_op, job.end_op)

@@ -59,6 +59,9 @@ class CalmSearch:
         rows = self._problem.ticked.assignments(self._problem.encoding.rows(self.starts[0]))
         return check(self._problem.instance, rows)
 
+    def add_start(self, rows: Sequence[Assignment]) -> None:
+        self.starts.append(repairs(self._problem, rows)[0])
+
     def stay_near(self, solved: Schedule, tolerance: float) -> None:
         """Accept only plans within a share of this one's last objective, and none of a first."""
         encoding, ceilings = self._problem.encoding, _ceilings(self._problem, solved, tolerance)

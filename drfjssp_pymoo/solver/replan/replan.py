@@ -1,6 +1,6 @@
 """`replan`: take in what has happened, repair the plan, and move the rest only where that pays."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Unpack
@@ -34,6 +34,7 @@ _SOLVING_SHARE = 0.65  # of the limits, where a calm search follows
 _TRIAL_SHARE = 0.2  # for a search that decides what is possible, and for each one after a failure
 _TRIAL_SECONDS = 10.0  # the limit of which that is a share, for a method that has none
 _USUAL_TOLERANCE = 0.03  # where moves can have no price: for a user's function or another method
+_Rows = Sequence[Assignment]
 
 
 def replan(
@@ -118,10 +119,12 @@ class _Replanning:
             is_calm, self._frozen_until = False, 0
         share = 1.0
         while True:
-            instance = self._past.instance()
+            instance, start = self._frozen()
             try:
-                instance = self._frozen(instance)
-                return (self._calm if is_calm else self._solved)(instance, share)
+                if not is_calm:
+                    return self._solved(instance, start, share)
+                if plan := self._calm(instance, start):
+                    return plan
             except InfeasibleError as error:
                 if self._is_stopped or not self._give_way(error, instance):
                     raise
@@ -140,14 +143,19 @@ class _Replanning:
         return not self._is_stopped
 
     def _give_way(self, error: InfeasibleError, instance: Instance) -> bool:
-        past = self._past
-        if past.can_give_way and past.give_way(error.violations or self._broken_by_repair()):
+        if self._has_given_way(lambda: error.violations or self._broken_by_repair()):
             return True
-        if instance is past.instance():
+        if instance is self._past.instance():
             return False
+        self._thaw()
+        return True
+
+    def _has_given_way(self, violations: Callable[[], Sequence[Violation]]) -> bool:
+        return self._past.can_give_way and self._past.give_way(violations())
+
+    def _thaw(self) -> None:
         self._frozen_until = 0
         warn("no plan was found that keeps the frozen work in place, so it may move", level=4)
-        return True
 
     def _broken_by_repair(self) -> list[Violation]:
         problem = DRFJSSP(self._past.instance(), waits=True, threads=1)
@@ -165,7 +173,10 @@ class _Replanning:
     def _trial(self, search: CalmSearch) -> None:
         """Search briefly, to learn what is possible. Nothing of it is reported."""
         attempt = self.attempt
-        seconds = attempt.time_limit or (None if attempt.generations else _TRIAL_SECONDS)
+        # A share of what is left, so that several trials do not overrun the limit by much.
+        seconds = None if attempt.generations else _TRIAL_SECONDS
+        if attempt.time_limit:
+            seconds = max(attempt.remaining, attempt.time_limit * _TRIAL_SHARE)
         trial = Attempt(seconds, attempt.generations, attempt.seed, None)
         trial.watch(
             partial(search.search, trial, _TRIAL_SHARE),
@@ -173,55 +184,51 @@ class _Replanning:
             self._options.get("stop"),
         )
 
-    def _frozen(self, instance: Instance) -> Instance:
-        """Return the instance with those runs fixed that were to begin soon, and still can."""
-        soon = {
-            key_of(row): row for row in self._rows if instance.now <= row.start < self._frozen_until
-        }
+    def _frozen(self) -> tuple[Instance, _Rows]:
+        """Fix the runs that were to begin soon, and still can. Also return a plan to start from."""
+        instance = self._past.instance()
+        soon = {key_of(r): r for r in self._rows if instance.now <= r.start < self._frozen_until}
         if not soon:
-            return instance
+            return instance, self._rows
         problem = self._problem(instance, None if self._is_built_in else ["total_completion_time"])
         search = CalmSearch(problem, self._rows, self._frozen_until)
         self._trial(search)
         if not search.is_valid:
-            if self._past.can_give_way and self._past.give_way(search.violations()):
-                return self._frozen(self._past.instance())
-            warn("no plan was found that keeps the frozen work in place, so it may move", level=4)
-            return instance
+            if not self._has_given_way(search.violations):
+                self._thaw()
+            return self._frozen()
         plan = Schedule(instance, list(with_earlier_labels(search.schedule(), self._past.earlier)))
-        self._rows = list(plan)
         kept = (
             run.members
             for run in plan.runs()
             if run.row.status == PLANNED
             and any(_has_stayed(r, soon.get(key_of(r))) for r in run.members)
         )
-        return with_fixed(instance, (row for members in kept for row in members))
+        return with_fixed(instance, (row for members in kept for row in members)), list(plan)
 
-    def _calm(self, instance: Instance, share: float) -> Schedule:
-        """Anneal from the repairs. Where that finds no valid plan, a full search may."""
-        problem, attempt = self._problem(instance), self.attempt
+    def _calm(self, instance: Instance, start: _Rows) -> Schedule | None:
+        """Anneal from the repairs. Return nothing if the past had to give way first."""
+        problem = self._problem(instance)
         warn_of_missing_data(instance, self.objectives)
-        search = CalmSearch(problem, self._past.earlier.rows)
-        for rows in (self._options.get("warm_start"), self._rows):
-            if rows is not None and rows is not self._past.earlier.rows:
-                search.starts += repairs(problem, warm_rows(instance, rows))[:1]
-        search.rank_starts(attempt)
+        search = CalmSearch(problem, self._rows)
+        if (given := self._options.get("warm_start")) is not None:
+            search.add_start(warm_rows(instance, given))
+        if start is not self._rows:
+            search.add_start(start)
+        search.rank_starts(self.attempt)
         if not search.is_valid:
             self._trial(search)
         if not search.is_valid:
-            if self._past.can_give_way and self._past.give_way(search.violations()):
-                return self._calm(self._frozen(self._past.instance()), _TRIAL_SHARE)
-            search.starts += repairs(problem, list(self._solve(instance, _SOLVING_SHARE).schedule))[
-                :1
-            ]
+            if self._has_given_way(search.violations):
+                return None
+            search.add_start(list(self._solve(instance, start, _SOLVING_SHARE).schedule))
         self._offer_bound(problem)
         return self._watch(search, 1.0)
 
-    def _solved(self, instance: Instance, share: float) -> Schedule:
+    def _solved(self, instance: Instance, start: _Rows, share: float) -> Schedule:
         """Solve what is left. Then, if the method allows it, undo moves that gain too little."""
         anneals = self.method == "auto" and self._is_built_in
-        solved = self._solve(instance, min(share, _SOLVING_SHARE if anneals else 1))
+        solved = self._solve(instance, start, min(share, _SOLVING_SHARE if anneals else 1))
         attempt, tolerance = self.attempt, self._tolerance
         attempt.offer(solved.value, lambda: solved.schedule)
         attempt.seed, attempt.lower_bound = solved.seed, solved.lower_bound
@@ -232,21 +239,21 @@ class _Replanning:
         tolerance = _USUAL_TOLERANCE if tolerance is None else tolerance
         if anneals and not solved.interrupted:
             attempt.fraction = _SOLVING_SHARE
-            search = CalmSearch(problem, self._past.earlier.rows)
+            search = CalmSearch(problem, self._rows)
             search.stay_near(solved.schedule, tolerance)
             calm = self._watch(search, 1 - _SOLVING_SHARE)
             return calm if is_near(problem, calm, solved.schedule, tolerance) else solved.schedule
         return calmest(problem, self._past.earlier, solved.schedule, tolerance)
 
-    def _solve(self, instance: Instance, share: float) -> Result:
+    def _solve(self, instance: Instance, start: _Rows, share: float) -> Result:
         limit = self.attempt.time_limit
         options: Options = {**self._options, "progress": None, "on_warning": None}
         options |= {
             "time_limit": limit and limit * share,
             "on_progress": up_to(share, self._report),
         }
-        if options.get("warm_start") is None and self._starts_warm and self._rows:
-            options["warm_start"] = self._rows
+        if options.get("warm_start") is None and self._starts_warm and start:
+            options["warm_start"] = start
         return solve(instance, objective=self.objectives[0], **options)
 
     def _watch(self, search: CalmSearch, share: float) -> Schedule:

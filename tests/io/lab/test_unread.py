@@ -73,7 +73,10 @@ def test_a_hint_is_plausible(heading, hint):
 
 @pytest.mark.parametrize(
     ("heading", "harmless", "telling", "hint"),
-    [("UoM", "H", "MIN", "put the unit in the header"), ("Order status", "open", "Done", "every row is")],
+    [
+        ("UoM", "H", "MIN", "put the unit in the header"),
+        ("Order status", "open", "Done", "every row is"),
+    ],
 )
 def test_a_hint_that_depends_on_the_cells(heading, harmless, telling, hint):
     assert hint in doubts(lab("operations", heading, telling))

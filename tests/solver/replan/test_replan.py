@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from drfjssp_pymoo import (
     Assignment,
-    InfeasibleError,
     InputWarning,
     Instance,
     Job,

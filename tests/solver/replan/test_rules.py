@@ -229,7 +229,9 @@ def test_then_improves_a_second_objective_and_gives_up_none_of_the_first():
     lab = Instance([*jobs, Job("short", [Operation(1, "M")], due=20)])
     plan = [Assignment("long", 1, "M", None, 1, 6), Assignment("mid", 1, "M", None, 6, 9)]
     plan.append(Assignment("short", 1, "M", None, 9, 10))
-    result = replanned(lab, plan, 1, objective="total_tardiness", then="total_flow_time", tolerance=0.01)
+    result = replanned(
+        lab, plan, 1, objective="total_tardiness", then="total_flow_time", tolerance=0.01
+    )
     assert (result.value, result.then) == (0, "total_flow_time")
     assert result.schedule.value("total_flow_time") == 6 + 7 + 10
 

@@ -61,9 +61,9 @@ def with_event(lab, actuals, now, rng):
 
 @pytest.mark.parametrize("is_cumulative", [False, True], ids=["daily file", "growing table"])
 @pytest.mark.parametrize("shape", ["qc", "reviews", "microbiology", "furnaces", "workshop"])
-def test_the_future_is_valid_and_the_past_is_what_was_recorded(shape, is_cumulative, seed=1):
-    rng = random.Random(seed + is_cumulative)
-    lab = generate_lab(16, shape=shape, seed=seed)
+def test_the_future_is_valid_and_the_past_is_what_was_recorded(shape, is_cumulative):
+    rng = random.Random(1 + is_cumulative)
+    lab = generate_lab(16, shape=shape, seed=1)
     lab = replace(lab, jobs=[replace(job, deadline=None) for job in lab.jobs])
     plan, table = solve(lab, **QUICK).schedule, []
     for now in MORNINGS:

@@ -92,6 +92,8 @@ class History:
         edition: How many replans there have been.
         first_start: The `start` of the first plan, which tells one series of plans from another.
         set_ups: By machine, `Machine.set_up_at_now`.
+        planned_starts: In the earlier plan, from now on. Ticks must be fine enough to keep them.
+            They are not stored, since the plan has them.
     """
 
     work: Sequence[PastWork] = ()
@@ -103,6 +105,7 @@ class History:
     edition: int = 0
     start: datetime | None = None
     first_start: datetime | None = None
+    planned_starts: frozenset[float] = field(default=frozenset(), compare=False)
 
     def __repr__(self) -> str:
         return f"<History of {len(self.jobs)} jobs and {len(self.work)} operations begun>"

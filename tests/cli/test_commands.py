@@ -114,9 +114,13 @@ def test_check_names_each_violation(drfjssp):
     Path("plan.csv").write_text("job,operation,machine,worker,start,end\nA,1,Bench,Ana,7,8\n")
     status, out, _ = drfjssp("check lab.json plan.csv")
     assert status == 1
-    assert "job A, Weigh: worker Ana is off shift at 7 (Mon 07:00)" in out
+    assert "job A, Weigh: worker Ana is off shift at Mon 2026-03-02 07:00" in out
     verdict = json.loads(drfjssp("check lab.json plan.csv --json").out)
-    assert verdict == json.loads((Path(__file__).parents[1] / "stored/check.json").read_bytes())
+    stored = json.loads((Path(__file__).parents[1] / "stored/check.json").read_bytes())
+    for violation in (*verdict["violations"], *stored["violations"]):
+        assert violation.pop("message")  # it is for people, and may be reworded
+    assert [own.pop("name") for own in verdict["violations"]] == ["Assay", "", "", "Weigh"]
+    assert verdict == stored
 
 
 def test_replan_lists_a_rush_job(drfjssp):

@@ -102,15 +102,15 @@ def test_the_day_is_recorded_in_the_plans_workbook(replan, file):
     columns = {cell.value.lower(): index for index, cell in enumerate(header)}
     [row] = (own for own in rows if (own[0].value, own[1].value) == ("A", "Assay"))
     row[columns["status"]].value = "running"
-    row[columns["actual end"]].value = datetime(2027, 3, 1, 12, 30)
+    row[columns["end"]].value = datetime(2027, 3, 1, 12, 30)
     book.save("monday/schedule.xlsx")
     assert replan(f"monday/{file}", 10, "new").status == 0
     assert plan_in("new")["B", "Assay"]["start"] == "12.5"
 
 
-def test_a_replan_into_the_same_folder_keeps_the_earlier_plan(replan):
+def test_a_replan_into_an_earlier_plans_folder_keeps_that_plan(replan):
     before = {path.name: path.read_bytes() for path in Path("monday").glob("schedule.*")}
-    assert replan("monday/schedule.csv", 10, "monday").status == 0
+    assert replan("plan.csv", 10, "monday", "--start", "2027-03-01").status == 0
     assert {name: Path("monday/replaced-1", name).read_bytes() for name in before} == before
     assert plan_in("monday")["A", "Prepare"]["status"] == "done"
 
@@ -170,7 +170,9 @@ def test_calendars_update_their_events_and_cancel_what_is_withdrawn(replan):
 def test_task_lists_say_what_is_news_to_each_person(replan):
     write("lab/downtime.csv", "resource,from,to\nBo,2027-03-01 08:00,2027-03-02 08:00\n")
     assert replan("monday/schedule.csv", 9, "new").status == 0
-    tasks = {(r["Worker"], r["Job"], r["Machine"]): r for r in sheet("new/schedule.xlsx", "Tasks")}
+    tasks = {
+        (r["Worker"], r["Job"], r["Machine"]): r for r in sheet("new/schedule.xlsx", "Analysts")
+    }
     assert tasks["Ann", "A", "Bench"]["Status"] == "Done"
     assert tasks["Ann", "B", "Bench"]["Status"] == "New"
     assert tasks["Bo", "B", "Bench"]["Status"] == "Withdrawn: now with Ann"

@@ -68,7 +68,7 @@ def test_work_that_nobody_else_can_do_is_listed_and_never_becomes_unattended():
     assert str(raised.value).splitlines() == [
         "no schedule exists without worker Ben:",
         "job A, Assay: no other worker is eligible; add one first",
-        "job A, operation Review: no other worker is eligible; add one first",
+        "job A, Review: no other worker is eligible; add one first",
     ]
 
 

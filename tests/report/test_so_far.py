@@ -23,7 +23,7 @@ def lived(n_records):
         Actual(job.name, "Assay", start=job.release, end=job.release + real)
         for job, real in zip(JOBS[:n_records], REAL, strict=False)
     ]
-    return replan(Instance(JOBS), PLAN, 55, actuals=actuals, generations=1)
+    return replan(Instance(JOBS, name="lab"), PLAN, 55, actuals=actuals, generations=1)
 
 
 def test_only_recorded_runs_give_a_duration_and_five_a_spread():

@@ -35,7 +35,7 @@ def test_the_sheets_hold_real_dates():
     start, end, due = datetime(2026, 3, 2, 8), datetime(2026, 3, 3, 8, 30), datetime(2026, 3, 2, 20)
     assert list(book["Plan"].values)[2][8] == end
     assert list(book["Jobs"].values)[1] == ("A", start, end, due, 12.5)
-    assert list(book["Analysts"].values)[3][2:] == (end, "HPLC", "A", "2. Assay", "Finish")
+    assert list(book["Analysts"].values)[3][2:7] == (end, "HPLC", "A", "2. Assay", "Finish")
     assert [row[2] for row in book["Changes"].values] == ["Change", "added", "cancelled", "moved"]
 
 

@@ -123,6 +123,7 @@ def _dissolve_batches(builder: Builder) -> None:
 def _take_turn(builder: Builder, head: int) -> None:
     run = builder.runs[head]
     if run.is_booked:  # a fixed run claims its changeover only now: earlier runs may shorten it
+        note_change(builder, head)
         run.booking_index = builder.totals[0].booking_index
         builder.totals[0].booking_index += 1
         if run.batch_head == head and not run.has_changeover and is_in_sequence(builder, head):

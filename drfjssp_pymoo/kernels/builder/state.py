@@ -53,9 +53,7 @@ class RunRow(NamedTuple):
     start_delay: int = 0  # the two delays that it was placed with
     finish_delay: int = 0
     family_row: int = 0
-    holds_resources: bool = (
-        True  # false if it fits nowhere, or if it has begun and the calendars hold it
-    )
+    holds_resources: bool = True  # not if it fits nowhere, or has begun and is in the calendars
     has_changeover: bool = False  # `changeover` has been worked out, even if it is 0
     changeover: int = 0
     changeover_violation: int = 0  # a fixed run's changeover that has no room

@@ -215,6 +215,7 @@ class Past:
             waivers=tuple(self._waivers),
             set_ups=dict(set_ups(self._begun)),
             edition=self.history.edition + self._is_replan,
+            planned_starts=frozenset(r.start for r in self.earlier.rows if r.start >= self._now),
         )
         rows = (own.row for own in work.values())
         return with_fixed(with_history(self._given, history), rows, now=self._now, actuals=())

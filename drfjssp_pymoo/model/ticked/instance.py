@@ -298,7 +298,10 @@ def _line(families: Sequence[int], family: int) -> int:
 
 def _grid(instance: Instance, period: ShiftPeriod, fixed: Iterable[Assignment]) -> Grid:
     fixed_times = (time for row in fixed for time in (row.start, row.end))
-    grid = Grid.fitting({*_times(instance), *period.times(), *fixed_times})
+    times = {*_times(instance), *period.times(), *fixed_times}
+    if instance.history and (grid := Grid.fitting(times | instance.history.planned_starts)).exact:
+        return grid
+    grid = Grid.fitting(times)
     if not grid.exact:
         step = float(grid.tick)
         cause = f"the times share no common step, so they are rounded outward to {step:g}"

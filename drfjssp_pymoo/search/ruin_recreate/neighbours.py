@@ -3,7 +3,7 @@
 A resource's *pool* is those that could take its place in a run.
 """
 
-from drfjssp_pymoo.kernels.builder import NONE, remove, remove_during, removed, run_length
+from drfjssp_pymoo.kernels.builder import ANY, NONE, remove, remove_during, removed, run_length
 from drfjssp_pymoo.kernels.eligibility import find_choice, random_choice, random_worker
 from drfjssp_pymoo.kernels.jit import TRUE, routine
 from drfjssp_pymoo.kernels.rng import below, uniform
@@ -60,8 +60,9 @@ def _scarcer(walk: WalkTables, op: int, other: int) -> int:
 def _open_windows(walk: WalkTables, head: int, window: tuple[int, int], with_pool: bool) -> None:
     """Set the window of a run's requested machine and worker, and of the scarcer one's pool."""
     shop, request, scarcity = walk.builder.shop, walk.builder.requests[head], walk.shadow.scarcity
-    op_type, machine = walk.builder.rules.ops[head].op_type, request.machine
-    worker = NONE if request.worker == NONE else shop.n_machines + request.worker
+    op_type = walk.builder.rules.ops[head].op_type
+    machine = NONE if request.machine == ANY else request.machine
+    worker = NONE if request.worker in (NONE, ANY) else shop.n_machines + request.worker
     _open(walk, machine, window, 1.0)
     _open(walk, worker, window, 1.0)
     choice = find_choice(shop, op_type, machine)

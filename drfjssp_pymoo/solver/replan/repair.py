@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from drfjssp_pymoo.kernels.adoption import requested_placements
-from drfjssp_pymoo.kernels.builder import NONE
+from drfjssp_pymoo.kernels.builder import ANY, NONE
 from drfjssp_pymoo.kernels.tables import Floats, Records, zeros
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.dependence import Precedence, key_of
@@ -18,7 +18,6 @@ from drfjssp_pymoo.search.cost_function import AnchorRow
 # A move weighs 1 a day ahead. People have prepared for what is sooner, but not for next week.
 _WEIGHT_NOW, _WEIGHT_NEXT_WEEK, _WEIGHT_HALF_LIFE_HOURS = 1.5, 0.5, 24
 _FROZEN_WEIGHT = 1e4
-_GONE = -3  # a machine or a worker that the instance no longer has; no mode matches it
 
 
 def move_weights(instance: Instance, starts: Floats, frozen_until: float) -> Floats:
@@ -52,7 +51,10 @@ def repairs(problem: DRFJSSP, earlier: Sequence[Assignment]) -> list[Records]:
 def anchors_of(
     problem: DRFJSSP, earlier: Sequence[Assignment], frozen_until: float
 ) -> tuple[Records, Records]:
-    """Return a row of `AnchorRow` for each operation, and the workers of its interventions."""
+    """Return a row of `AnchorRow` for each operation, and the workers of its interventions.
+
+    A machine or a worker that the instance no longer has is ANY, which no place matches.
+    """
     ticked, known = problem.ticked, {key_of(row): row for row in earlier}
     keys = [
         (job.name, i) for job in ticked.instance.jobs for i in range(1, len(job.operations) + 1)
@@ -72,13 +74,12 @@ def anchors_of(
     weights = move_weights(ticked.instance, starts, frozen_until)
     for (op, row), weight in zip(rows.items(), weights, strict=True):
         machine, members = ticked.machine_numbers.get(row.machine), runs[row.batch or op]
-        workers = [ticked.worker_numbers.get(name, _GONE) for name in row.workers] or [NONE]
-        if row.start < -leeway(
-            ticked.instance
-        ):  # ticks begin at 0, but it has moved wherever it goes
+        workers = [ticked.worker_numbers.get(name, ANY) for name in row.workers] or [NONE]
+        # Ticks begin at 0, but it has moved wherever it goes.
+        if row.start < -leeway(ticked.instance):
             machine = None
         anchors[op] = AnchorRow(
-            machine=_GONE if machine is None else machine,
+            machine=ANY if machine is None else machine,
             worker=workers[0],
             start=max(0, ticked.grid.up(row.start)),
             end=ticked.grid.up(row.end),

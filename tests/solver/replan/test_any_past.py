@@ -131,7 +131,7 @@ def test_the_search_counts_the_moves_that_the_report_lists(instance, rng):
     counted = [
         row for row, a, b in zip(plan, walk._state.move_costs, weights, strict=True) if a == b > 0
     ]
-    assert counted == [row for row in listed if row.status == "planned"]
+    assert counted == [row for row in listed if not plan.operation(row).fixed]
     assert walk._state.status[0].moves == pytest.approx(walk._state.move_costs.sum())
 
 

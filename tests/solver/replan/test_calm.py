@@ -61,9 +61,7 @@ def test_nothing_moves_that_was_to_begin_before_the_freeze_ends(plan, tolerance)
 
 
 def test_frozen_work_moves_if_its_machine_is_down():
-    lab = Instance(
-        [Job(n, [Operation(2, n)]) for n in "AB"], [Machine("A", downtime=[(0, 4)]), "B"]
-    )
+    lab = Instance([Job(n, [Operation(2, n)]) for n in "AB"], [Machine("A", downtime=[(0, 4)])])
     earlier = [Assignment(name, 1, name, None, 1, 3) for name in "AB"]
     result = replan(lab, earlier, 0, freeze_until=9, tolerance=0, **QUICK)
     assert [row.start for row in result.schedule] == [4, 1]
@@ -82,8 +80,14 @@ def test_a_batch_that_keeps_its_samples_keeps_its_label(plan):
 
 
 def test_m_last_gives_its_own_plan(plan):
-    done = Actual(plan[0].job, 1, "done")
+    done = Actual(plan.instance.jobs[0].name, 1, "done")
     result = replan(plan.instance, plan, NOW, actuals=[done], method="m-last", seed=1)
     own = solve(result.schedule.instance, method="m-last", seed=1)
     assert (result.method, result.value) == ("m-last", own.value)
     assert [row.start for row in result.schedule] == [row.start for row in own.schedule]
+
+
+def test_the_work_of_a_machine_that_has_been_sold_goes_to_another():
+    lab = Instance([Job(name, [Operation(2, "New")]) for name in "AB"])
+    earlier = [Assignment("A", 1, "Old", None, 0, 2), Assignment("B", 1, "New", None, 0, 2)]
+    assert [change.after.job for change in moved(replan(lab, earlier, 0, **QUICK))] == ["A"]

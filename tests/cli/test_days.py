@@ -148,6 +148,7 @@ def test_a_new_start_keeps_every_date_and_the_history(drfjssp, replan):
     assert [(r["Outcome"], r["Start"]) for r in history[:1]] == [
         ("failed", datetime(2027, 3, 1, 11))
     ]
+    assert "Deviations" not in load_workbook("next/schedule.xlsx")
     assert drfjssp("check lab next/schedule.xlsx").status == 0
 
 

@@ -33,12 +33,14 @@ def job_violations(instance: Instance, by_job: Mapping[str, Rows]) -> Iterator[V
                 yield Violation("missing", job.name, index + 1, None, None, "is not scheduled")
                 continue
             operation, before = job.operations[index], job.predecessors[index]
-            if is_before(row.start, ready[2]):
+            # A new start has turned any earlier release into 0, which says nothing of the past.
+            is_bygone = operation.has_begun and row.start < 0 == ready[2]
+            if is_before(row.start, ready[2]) and not is_bygone:
                 yield _too_early(instance, row, ready)
             elif is_before(row.start, instance.now) and not operation.fixed:
                 yield _too_early(instance, row, ("release", "the present", instance.now))
             has_gaps = operation.min_gap or operation.max_gap is not None
-            if has_gaps and not before and is_ready_known:
+            if has_gaps and not before and is_ready_known and not is_bygone:
                 yield from _gap_violations(instance, operation, row, ready)
             for earlier in before:
                 other = rows[earlier]

@@ -41,7 +41,8 @@ def changes(
         elif after.status == DONE:
             kind = ""
         elif after.status != PLANNED:
-            is_handed_over = after.workers[-1:] != before.workers[-1:] and after.handed_over
+            has_other_finisher = after.workers[-1:] != before.workers[-1:]
+            is_handed_over = has_other_finisher and (after.handed_over or before.handed_over)
             kind = MOVED if is_handed_over else "resized" * _apart(before.end, after.end)
         elif was_with.get(key, [key]) != is_with.get(key, [key]):
             kind = MOVED

@@ -179,7 +179,8 @@ class Past:
             if any(new and old and abs(new + plan.shift - old) < TOLERANCE for new, old in pairs):
                 self._notes.append(
                     f"the release or due date of job {job.name}, and perhaps of others, has moved "
-                    "with the new start; if it should not have, write dates in place of hours"
+                    "with the new start; if it should not have, write dates in place of hours, "
+                    "as `drfjssp convert` does with the earlier --start"
                 )
                 return
 

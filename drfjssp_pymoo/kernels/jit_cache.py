@@ -43,20 +43,21 @@ def _file(root: Path, module: str) -> Path | None:
 
 @cache
 def _scan(root: Path, module: str) -> tuple[bytes, list[str]]:
-    """The digest of a module's text, and the modules of its own package that it imports."""
+    """The digest of a module's text, and the modules of its package, or ours, that it imports."""
     file = _file(root, module)
     if file is None:
         return b"", []
     text = file.read_bytes()
     package = module if file.name == "__init__.py" else module.rpartition(".")[0]
-    imported = []
+    # A test's kernel holds our code too.
+    imported, packages = [], {own.partition(".")[0] for own in (module, __name__)}
     for statement in _imports(ast.parse(text).body):
         for alias in statement.names:
             name = alias.name
             if isinstance(statement, ast.ImportFrom):
                 source = resolve_name("." * statement.level + (statement.module or ""), package)
                 name = f"{source}.{name}"
-            if name.partition(".")[0] == module.partition(".")[0]:
+            if name.partition(".")[0] in packages:
                 imported.append(name if _file(root, name) else name.rpartition(".")[0] or name)
     return hashlib.sha256(text).digest(), imported
 

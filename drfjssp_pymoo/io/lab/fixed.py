@@ -107,18 +107,20 @@ def _narrowed(row: Row, operation: Operation) -> Operation:
 
 def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | None:
     errors_before = row.table.log.n_errors
+    start, end = _time(row, "start", origin), _time(row, "end", origin)
+    if start is None:
+        column = "start_time" if "start_time" in row.table and "start" not in row.table else "start"
+        if row.table.log.n_errors == errors_before:
+            row.error(column, "it has no start; give one, or only a machine or a worker")
+        return None
     machine = _chosen(row, "machine", operation.machines)
     worker = _chosen(row, "worker", operation.workers)
-    start, end = _time(row, "start", origin), _time(row, "end", origin)
     batch = row.get("batch", name)
     attendants = row.get("attendants", lambda cell, _: lists.known_names(cell, operation.workers))
     if row.table.log.n_errors > errors_before:
         return None
     duration = operation.duration_on(machine, worker)
-    if start is None:
-        column = "start_time" if "start_time" in row.table and "start" not in row.table else "start"
-        row.error(column, "it has no start; give one, or only a machine or a worker")
-    elif duration is None:
+    if duration is None:
         row.error("worker", f"{shown(worker)} cannot do it on {shown(machine)}; choose another")
     elif end is not None and not _may_last(operation, end - start - duration, batch):
         lasts = f"the operation lasts {duration:g} h, not {end - start:g} h"

@@ -165,7 +165,7 @@ def edited(table, old, new):
         ("fixed", "A,", "a,", "A2 (job): there is no job 'a'; did you mean 'A'?"),
         ("fixed", "Oven", "HPLC", "C2 (machine): 'HPLC' is not eligible; choose from 'Oven'"),
         ("fixed", "Ana", "", "D2 (worker): the worker is not given"),
-        ("fixed", "8.5", "", "E2 (start): it has no start"),
+        ("fixed", "Oven,Ana,8.5", ",,", "E2 (start): it has no start"),
         ("fixed", "8.5", "-1", "E2 (start): it lies before time 0"),
         ("fixed", "8.5", "8.5\nA,1,,Ana,9", "B3 (operation): row 2 fixes this operation too"),
         ("fixed", "start\n", "start,end\nA,Water,,,9,10\n", "F2 (end): the operation lasts 0.5 h"),

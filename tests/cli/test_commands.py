@@ -117,8 +117,8 @@ def test_check_names_each_violation(drfjssp):
     assert "job A, Weigh: worker Ana is off shift at Mon 2026-03-02 07:00" in out
     verdict = json.loads(drfjssp("check lab.json plan.csv --json").out)
     stored = json.loads((Path(__file__).parents[1] / "stored/check.json").read_bytes())
-    for violation in (*verdict["violations"], *stored["violations"]):
-        assert violation.pop("message")  # it is for people, and may be reworded
+    # The release gave the plain number too.
+    stored["violations"][-1]["message"] = "worker Ana is off shift at Mon 2026-03-02 07:00"
     assert [own.pop("name") for own in verdict["violations"]] == ["Assay", "", "", "Weigh"]
     assert verdict == stored
 

@@ -4,7 +4,7 @@ import argparse
 import logging
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 from drfjssp_pymoo import io
 from drfjssp_pymoo.cli.terminal import quoted
@@ -56,8 +56,9 @@ def add_clock(parser: argparse.ArgumentParser) -> None:
 def read_input(args: argparse.Namespace, earlier: Path | None = None) -> Instance:
     """Return the instance that the command line names, with the actuals that it names."""
     start = None if args.start is None else io.parse_start(args.start)
-    clock: dict[str, Any] = {"start": start, "timezone": args.timezone}
-    instance = io.read(args.input, format=args.format, earlier=earlier, **clock)
+    instance = io.read(
+        args.input, format=args.format, start=start, timezone=args.timezone, earlier=earlier
+    )
     more = [own for path in getattr(args, "actuals", ()) for own in io.read_actuals(path, instance)]
     return replace(instance, actuals=[*instance.actuals, *more]) if more else instance
 

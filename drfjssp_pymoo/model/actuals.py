@@ -12,8 +12,12 @@ from drfjssp_pymoo.model.precedence import Reference, references
 FAILED, NOT_STARTED = "failed", "not started"
 STATUSES = (DONE, RUNNING, FAILED, NOT_STARTED)
 
-AS_PLANNED, UNLISTED_NOT_STARTED = UNLISTED = ("as-planned", "not-started")
+AS_PLANNED = "as-planned"
+UNLISTED = (AS_PLANNED, "not-started")
 """What may be assumed of work that no actual lists."""
+
+MAX_CHOICES = 20
+"""How many names an error about an actual offers to choose from."""
 
 
 @pickled_by_field

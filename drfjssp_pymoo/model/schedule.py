@@ -96,6 +96,10 @@ class Schedule:
 
     def deviations(self) -> list[Violation]:
         """Return the rules that work which has begun has broken, the earliest first."""
+        return list(self._deviations)
+
+    @cached_property
+    def _deviations(self) -> list[Violation]:
         if not any(self.operation(row).has_begun for row in self):
             return []
         return sorted(broken_rules(self.instance, self)[1], key=lambda found: found.time or 0)

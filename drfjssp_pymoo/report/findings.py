@@ -80,7 +80,7 @@ def attended_parts(schedule: Schedule, run: ScheduledRun) -> list[Intervention]:
 def latest_starts(schedule: Schedule) -> dict[ScheduledRun, float]:
     """Return the latest start that `max_gap` allows each run that has one."""
     ends = {(row.job, row.operation - 1): row.end for row in schedule}
-    jobs = {job.name: job for job in schedule.instance.jobs}
+    jobs = schedule.instance.jobs_by_name
     completions = schedule.completion_times()
     latest: dict[ScheduledRun, float] = {}
     for row in schedule:

@@ -2,13 +2,13 @@
 
 import html
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby, repeat
 
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.report import tables, wording
 from drfjssp_pymoo.report.headlines import LATE_JOBS, Headline
 from drfjssp_pymoo.report.tables import Cell, Listing, Moment
-from drfjssp_pymoo.report.tasks import DONE_MARK, WITHDRAWN_MARK
+from drfjssp_pymoo.report.tasks import DONE_MARK, RUNNING_MARK, WITHDRAWN_MARK
 
 _ROWS_AT_FIRST = 300  # a browser takes seconds to lay out many thousands
 
@@ -31,10 +31,13 @@ def tiles(headlines: Iterable[Headline]) -> str:
     return "".join(tile(*headline) for headline in headlines)
 
 
-def table(listing: Listing, instance: Instance, alarming_rows: int = 0, heading: str = "") -> str:
+def table(
+    listing: Listing, instance: Instance, classes: Iterable[str] = (), heading: str = ""
+) -> str:
     """Return a table in which each job's name is a button that finds the job in the chart.
 
-    `heading` is HTML. It goes into the table's head, so that it is printed again on each page.
+    `classes` are those of the first rows. `heading` is HTML. It goes into the table's head, so that
+    it is printed again on each page.
     """
     if not listing.rows:
         return ""
@@ -48,10 +51,8 @@ def table(listing: Listing, instance: Instance, alarming_rows: int = 0, heading:
 
     head = "".join(f'<th data-column="{text(name)}">{text(name)}</th>' for name in listing.header)
     body = "\n".join(
-        _row_tag("alarm" if index < alarming_rows else _task_class(listing, row))
-        + "".join(map(cell, listing.header, row))
-        + "</tr>"
-        for index, row in enumerate(listing.rows)
+        _row_tag(kind) + "".join(map(cell, listing.header, row)) + "</tr>"
+        for row, kind in zip(listing.rows, chain(classes, repeat("")), strict=False)
     )
     caption = heading and f'<tr><th colspan="{len(listing.header)}"><h3>{heading}</h3></th></tr>'
     return f"<table><thead>{caption}<tr>{head}</tr></thead><tbody>{body}</tbody></table>"
@@ -61,20 +62,18 @@ def _row_tag(kind: str) -> str:
     return f'<tr class="{kind}">' if kind else "<tr>"
 
 
-def _task_class(listing: Listing, row: Sequence[Cell]) -> str:
+def _task_class(status: Cell) -> str:
     """A task list sets off what is done, withdrawn, or news in another way."""
-    status = (
-        str(row[-1] or "") if listing.header[0] == "Time" and listing.header[-1] == "Status" else ""
-    )
-    plain = {"": "", "Running": "", DONE_MARK: "done", WITHDRAWN_MARK: "withdrawn"}
-    return plain.get(status.partition(":")[0], "news")
+    plain = {"": "", RUNNING_MARK: "", DONE_MARK: "done", WITHDRAWN_MARK: "withdrawn"}
+    return plain.get(str(status or "").partition(":")[0], "news")
 
 
 def summed_up(summary: str, listing: Listing, instance: Instance, alarming_rows: int = 0) -> str:
     """Return a sentence and a table that scrolls. A long one shows its first rows until asked."""
-    shown = table(listing, instance, alarming_rows)
+    classes = ["alarm"] * alarming_rows
+    shown = table(listing, instance, classes)
     if len(listing.rows) > _ROWS_AT_FIRST:
-        first = table(listing._replace(rows=listing.rows[:_ROWS_AT_FIRST]), instance, alarming_rows)
+        first = table(listing._replace(rows=listing.rows[:_ROWS_AT_FIRST]), instance, classes)
         more = f'<button class="more">Show all {len(listing.rows):,} rows</button>'
         shown = f"{first}{more}{_deferred(shown)}"
     return f'<p>{text(summary)}</p><div class="scroll">{shown}</div>'
@@ -103,7 +102,8 @@ def task_lists(tasks: Listing, instance: Instance) -> Iterator[str]:
         for day, of_day in groupby(map(with_period, own), key=lambda task: task[0]):
             _, starts, rows = zip(*of_day, strict=True)
             heading = f"Tasks for {worker} <span>{day}{edition}</span>"
-            listed = _deferred(table(Listing(header, rows), instance, heading=heading))
+            classes = [_task_class(row[-1]) for row in rows] if header[-1] == "Status" else []
+            listed = _deferred(table(Listing(header, rows), instance, classes, heading))
             data = f'data-day="{day}" data-time="{starts[0]}" data-tasks="{len(rows)}"'
             yield f'<div class="day" {data}>{listed}</div>'
         yield "</article>"

@@ -13,7 +13,8 @@ from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.report import findings, wording
 from drfjssp_pymoo.report.tables import Cell, Listing, Moment, job_cell
 
-CHANGE_OVER, DONE_MARK, WITHDRAWN_MARK = "Change over", "Done", "Withdrawn"
+CHANGE_OVER = "Change over"
+DONE_MARK, RUNNING_MARK, WITHDRAWN_MARK = "Done", "Running", "Withdrawn"
 
 _Task = tuple[Intervention, ScheduledRun, str, str]
 """Who and when, for which run, what to do, and a note."""
@@ -67,7 +68,7 @@ def _news(
     if run.row.status != PLANNED and part.end <= instance.now + TOLERANCE:
         return DONE_MARK
     if not changes:
-        return "Running" if run.row.status == RUNNING else ""
+        return RUNNING_MARK if run.row.status == RUNNING else ""
     if any(change.kind in wording.DONE_AGAIN for change in changes):
         return "Do again"
     before = [change.before for change in changes if change.before]
@@ -96,7 +97,7 @@ def _withdrawn(instance: Instance, changes: Sequence[Change]) -> Iterator[list[C
                 lost[worker, old.batch or key_of(old), heir].append(old)
     for (worker, _, heir), (row, *others) in lost.items():
         jobs = tuple(own.job for own in (row, *others))
-        title = f"{row.operation}. {row.name}" if row.name else str(row.operation)
+        title = wording.step_title(row.name, row.operation)
         times = Moment(max(row.start, instance.now)), Moment(row.end)
         nothing = "Nothing", None, None, None
         yield [worker, *times, row.machine, jobs, title, *nothing, f"{WITHDRAWN_MARK}: {heir}"]

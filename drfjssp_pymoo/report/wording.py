@@ -142,8 +142,12 @@ def moment_after(instance: Instance, earlier: float, time: float) -> str:
 
 def operation_title(schedule: Schedule, row: Assignment) -> str:
     """Return an operation's position in its job and, if it has one, its name."""
-    name = schedule.operation(row).name
-    return f"{row.operation}. {name}" if name else str(row.operation)
+    return step_title(schedule.operation(row).name, row.operation)
+
+
+def step_title(name: str, position: int) -> str:
+    """The same, for an operation that the instance may no longer have."""
+    return f"{position}. {name}" if name else str(position)
 
 
 def run_title(schedule: Schedule, run: ScheduledRun) -> str:

@@ -34,14 +34,13 @@ def broken_rules(
     instance: Instance, rows: Iterable[Assignment]
 ) -> tuple[list[Violation], list[Violation]]:
     """Return the violations, and the *deviations*: what work that has begun has broken."""
-    routes = {job.name: job.operations for job in instance.jobs}
     violations: list[Violation] = []
     deviations: list[Violation] = []
     for found in _broken_rules(instance, rows):
         if found.kind == "unknown":
             violations.append(found)
             continue
-        operation = routes[found.job][found.operation - 1]
+        operation = instance.jobs_by_name[found.job].operations[found.operation - 1]
         is_past = operation.has_begun and found.kind not in _OF_THE_ROWS
         (deviations if is_past else violations).append(replace(found, name=operation.name))
     return violations, deviations

@@ -17,7 +17,7 @@ class RunRules:
 
     def __init__(self, instance: Instance, roster: Roster) -> None:
         self._instance, self._roster = instance, roster
-        self._jobs = {job.name: job for job in instance.jobs}
+        self._jobs = instance.jobs_by_name
         self._fixed_batches: dict[str, ScheduledRun] = {}
 
     def violations(self, runs: Iterable[ScheduledRun]) -> Iterator[Violation]:

@@ -6,7 +6,7 @@ from collections.abc import Container, Mapping
 from dataclasses import replace
 
 from drfjssp_pymoo.errors import InputError, refusal
-from drfjssp_pymoo.model.actuals import Actual, diagnosis
+from drfjssp_pymoo.model.actuals import MAX_CHOICES, Actual, diagnosis
 from drfjssp_pymoo.model.assignment import DONE, PLANNED, RUNNING, Assignment, row_text
 from drfjssp_pymoo.model.checker.violation import is_before
 from drfjssp_pymoo.model.dependence import Key, Precedence
@@ -158,7 +158,7 @@ class PlannedWork:
             only[kind] = eligible[0] if len(eligible) == 1 else None
             if eligible[1:] and actual.status == RUNNING and getattr(actual, kind) is None:
                 cause = f"it is running, and no earlier plan tells its {kind}"
-                remedy = f"name one of {', '.join(eligible[:20])}"
+                remedy = f"name one of {', '.join(eligible[:MAX_CHOICES])}"
                 raise refusal([diagnosis(actual, kind, f"{cause}; {remedy}")])
         return Assignment(*key, only["machine"], only["worker"], 0, 0, name=operation.name)
 

@@ -45,7 +45,7 @@ def finished_jobs(begun: BegunWork) -> set[str]:
     return {job for job, _ in gone} - unfinished - begun.planned.jobs.keys()
 
 
-def known_jobs(begun: BegunWork, closed: set[str]) -> Iterator[KnownJob]:
+def all_jobs(begun: BegunWork, closed: set[str]) -> Iterator[KnownJob]:
     """Yield every job that was ever planned. Those that have just left get their end."""
     known, ends = {job.name: job for job in begun.planned.history.jobs}, dict[str, float]()
     for (name, _), own in begun.work.items():

@@ -23,7 +23,7 @@ from drfjssp_pymoo.model.past.begun import BegunWork
 from drfjssp_pymoo.model.past.changeovers import set_ups, with_begun_changeovers
 from drfjssp_pymoo.model.past.completion import PlannedWork
 from drfjssp_pymoo.model.past.expiry import OpenGap, open_gaps
-from drfjssp_pymoo.model.past.handed_on import all_work, finished_jobs, known_jobs, standing_work
+from drfjssp_pymoo.model.past.handed_on import all_jobs, all_work, finished_jobs, standing_work
 from drfjssp_pymoo.model.past.missed import missed_deadlines, missed_pins
 from drfjssp_pymoo.model.past.plan import EarlierPlan
 from drfjssp_pymoo.model.past.records import RecordBook
@@ -212,7 +212,7 @@ class Past:
         history = replace(
             self.history,
             work=all_work(self._begun, work),
-            jobs=tuple(known_jobs(self._begun, self._closed)),
+            jobs=tuple(all_jobs(self._begun, self._closed)),
             waivers=tuple(self._waivers),
             set_ups=dict(set_ups(self._begun)),
             edition=self.history.edition + self._is_replan,

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from drfjssp_pymoo.errors import Diagnostic, refusal, suggestion, warn
-from drfjssp_pymoo.model.actuals import FAILED, NOT_STARTED, Actual, diagnosis
+from drfjssp_pymoo.model.actuals import FAILED, MAX_CHOICES, NOT_STARTED, Actual, diagnosis
 from drfjssp_pymoo.model.assignment import DONE, PLANNED, RUNNING, Assignment
 from drfjssp_pymoo.model.dependence import Key
 from drfjssp_pymoo.model.fields import TOLERANCE
@@ -15,7 +15,7 @@ from drfjssp_pymoo.model.identity import step_reference
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 from drfjssp_pymoo.model.phrases import at
 
-_PROGRESS = {None: 0, NOT_STARTED: 1, RUNNING: 2, DONE: 3}
+_PROGRESS = {None: 0, NOT_STARTED: 1, FAILED: 2, RUNNING: 3, DONE: 4}
 _MAX_ERRORS = 20
 
 
@@ -140,7 +140,7 @@ class RecordBook:
             return None
         names = [step_reference(present, i + 1) for i in range(len(present))] or [*steps.values()]
         unknown = f"job {actual.job!r} has no operation {text!r}.{suggestion(text, names)}"
-        self._error(actual, "operation", f"{unknown} Choose from: {', '.join(names[:20])}")
+        self._error(actual, "operation", f"{unknown} Choose from: {', '.join(names[:MAX_CHOICES])}")
         return None
 
     def _add_job(self, actual: Actual, is_fresh: bool) -> None:
@@ -247,6 +247,6 @@ class RecordBook:
         }
 
 
-def _rank(listed: Listed) -> float:
+def _rank(listed: Listed) -> int:
     progress = _PROGRESS[listed.latest.status] if listed.latest else 0
-    return max(progress, 1.5 * bool(listed.failures))
+    return max(progress, _PROGRESS[FAILED] if listed.failures else 0)

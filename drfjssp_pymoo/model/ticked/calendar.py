@@ -169,7 +169,7 @@ def _weeks_per_run(length: float, shifts: Iterable[Sequence[Span]], week: float)
 
 def _longest_chain(instance: Instance) -> int:
     """Return a limit on the number of operations that must follow one another."""
-    jobs = {job.name: job for job in instance.jobs}
+    jobs = instance.jobs_by_name
     chains: dict[str, int] = {}
     for name in TopologicalSorter({name: jobs[name].after_jobs for name in jobs}).static_order():
         before = max((chains[earlier] for earlier in jobs[name].after_jobs), default=0)

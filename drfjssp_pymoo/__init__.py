@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from drfjssp_pymoo.model.operations import Mode as Mode
     from drfjssp_pymoo.model.operations import Operation as Operation
     from drfjssp_pymoo.model.past.plan import check as check
+    from drfjssp_pymoo.model.resources import Tool as Tool
     from drfjssp_pymoo.model.result import Change as Change
     from drfjssp_pymoo.model.result import Front as Front
     from drfjssp_pymoo.model.result import ProgressEvent as ProgressEvent
@@ -60,6 +61,7 @@ _HOMES = {
     "model.jobs": ["Job"],
     "model.operations": ["Fixed", "Mode", "Operation"],
     "model.instance": ["Instance", "Machine", "Worker"],
+    "model.resources": ["Tool"],
     "model.changeovers": ["Changeover"],
     "model.assignment": ["Assignment"],
     "model.schedule": ["OBJECTIVES", "Schedule"],

@@ -1,7 +1,11 @@
-"""A twin of the builder: it tries every tick, and keeps nothing but a list of runs."""
+"""A twin of the builder: it tries every tick, and keeps nothing but a list of runs.
+
+It does not regroup batches for `same_batch_as`, nor mix helpers with hand-over. There the checker
+alone judges the builder.
+"""
 
 from dataclasses import dataclass, field, replace
-from itertools import count
+from itertools import count, product
 
 from drfjssp_pymoo.kernels.builder.loop import MAX_POSTPONEMENTS
 from tests.naive import clash
@@ -15,6 +19,7 @@ class NaiveRun:
     start: int = 0
     end: int = 0
     held: list = field(default_factory=list)  # (worker, start, end)
+    helpers: tuple = ()
     is_real: bool = True
     follows: object = "unknown"  # the run before it, when its changeover was worked out
     changeover: int = 0  # the part that holds its worker
@@ -62,8 +67,9 @@ def read_genes(ticked, layers, waits):
 class NaiveCalendar:
     """The booked runs, and what they leave available."""
 
-    def __init__(self, ticked):
+    def __init__(self, ticked, preferred):
         self.ticked, self.ops, self.booked = ticked, ticked.operations, []
+        self.preferred = preferred  # per operation, the helpers to take among equally early ones
 
     def is_on_shift(self, calendar, start, end):
         week = self.ticked.week
@@ -84,6 +90,17 @@ class NaiveCalendar:
             and not clash(calendar.blocked, start, end)
             and all(load < self.ticked.capacity[machine] for load in loads)
         )
+
+    def tools_are_free(self, op, start, end):
+        runs = [run for run in self.booked if run.is_real]
+        for tool, units in op.tools:
+            held = [(run, dict(self.ops[run.members[0]].tools).get(tool, 0)) for run in runs]
+            loads = (sum(n for r, n in held if r.start <= t < r.end) for t in range(start, end))
+            if clash(self.ticked.tool_calendars[tool].blocked, start, end) or any(
+                load + units > self.ticked.tools[tool].capacity for load in loads
+            ):
+                return False
+        return True
 
     def worker_is_free(self, worker, start, end, may_pause=False):
         if worker < 0:
@@ -136,12 +153,13 @@ class NaiveCalendar:
             run.follows, run.changeover = before, 0
         return run.follows is before
 
-    def run_at(self, members, machine, worker, start, finish_delay, attendants):
+    def run_at(self, members, machine, worker, start, finish_delay, attendants, helpers):
         """The run if it can start then. `attendants` lists who may do each intervention."""
         op = self.ops[members[0]]
         duration = dict(dict(op.choices())[machine])[worker]
         length = duration + (len(members) - 1) * op.extra_time
         run = NaiveRun(members, machine, [worker] * len(attendants), start, start + length)
+        run.helpers = helpers
         if op.can_pause and length:
             is_possible = self._pause(run, length)
         else:
@@ -151,6 +169,7 @@ class NaiveCalendar:
                 self._attend(run, spans, attendants, finish_delay if waits else None)
                 and self.machine_is_free(machine, start, run.end)
             )
+        is_possible = is_possible and self.tools_are_free(op, start, run.end)
         if not is_possible or run.end == start:
             return run if is_possible else None
         before, after = self.neighbours(machine, start)
@@ -182,26 +201,30 @@ class NaiveCalendar:
                 (delay, who)
                 for delay in delays
                 for who in attendants[index]
-                if self.worker_is_free(who, run.start + a + delay, run.start + b + delay)
+                if all(
+                    self.worker_is_free(each, run.start + a + delay, run.start + b + delay)
+                    for each in (who, *run.helpers)
+                )
             )
             if not (offer := next(offers, None)):
                 return False
             delay, run.workers[index] = offer
             run.end += delay
-            run.held.append((run.workers[index], run.start + a + delay, run.start + b + delay))
+            span = run.start + a + delay, run.start + b + delay
+            run.held += [(who, *span) for who in (run.workers[index], *run.helpers)]
         return True
 
     def patience(self, time):
         """More ticks than it takes, from then on, until all work is over and a week has passed."""
-        calendars = self.ticked.machine_calendars + self.ticked.worker_calendars
+        calendars = self.ticked.calendars
         ends = [run.end for run in self.booked] + [b for c in calendars for _, b in c.blocked]
         longest = max((change.duration for change in self.ticked.instance.changeovers), default=0)
         return max([time, *ends]) - time + self.ticked.week + self.ticked.grid.up(longest) + 1
 
 
 class NaiveBuilder(NaiveCalendar):
-    def __init__(self, ticked, genes, barred):
-        super().__init__(ticked)
+    def __init__(self, ticked, genes, barred, preferred):
+        super().__init__(ticked, preferred)
         self.genes, (self.cannot_start, self.cannot_attend) = genes, barred
         self.job_of = [job for job in ticked.jobs for _ in job.operations]
         ends = [
@@ -217,12 +240,18 @@ class NaiveBuilder(NaiveCalendar):
             or [o for j in job.after_jobs for o in range(ends[j], ends[j + 1]) if o not in followed]
             for own, job in zip(ticked.predecessors, self.job_of, strict=True)
         ]
+        self.origins = [  # of max_gap_from; None is the release
+            [None if at < 0 else ends[j] + at for at in named] * (op.max_gap is not None)
+            for j, job in enumerate(ticked.instance.jobs)
+            for op, named in zip(ticked.jobs[j].operations, job.links["max_gap_from"], strict=True)
+        ]
         batches = {}
         for number, op in enumerate(self.ops):
             if op.fixed:
                 label = op.fixed.batch if op.fixed.batch >= 0 else -1 - number
                 workers = list(op.fixed.attendants or [op.fixed.worker])
                 run = NaiveRun([], op.fixed.machine, workers, op.fixed.start, op.fixed.end)
+                run.helpers = op.fixed.helpers
                 batches.setdefault(label, run).members.append(number)
         self.booked += batches.values()
         self.waiting = [[number] for number, op in enumerate(self.ops) if not op.fixed]
@@ -232,17 +261,22 @@ class NaiveBuilder(NaiveCalendar):
         return next((run for run in self.booked if op in run.members), None)
 
     def is_ready(self, members):
-        return all(self.run_of(other) for op in members for other in self.before[op])
+        earlier = {other for op in members for other in (*self.before[op], *self.origins[op])}
+        return all(map(self.run_of, earlier - {None}))
+
+    def end_of(self, origin, op):
+        return self.job_of[op].release if origin is None else self.run_of(origin).end
 
     def window(self, op):
         ends = [self.run_of(other).end for other in self.before[op]]
         last, gaps = max([self.job_of[op].release, *ends]), self.ops[op]
         first = min(ends) if self.ticked.predecessors[op] else last
+        first = min((self.end_of(origin, op) for origin in self.origins[op]), default=first)
         latest = float("inf") if gaps.max_gap is None else first + gaps.max_gap
         floors = [  # so that its result keeps until a fixed successor
             later.fixed.start - later.max_gap - gaps.shortest
-            for later, before in zip(self.ops, self.before, strict=True)
-            if op in before and later.fixed and later.max_gap is not None
+            for later, before, origins in zip(self.ops, self.before, self.origins, strict=True)
+            if op in (origins or before) and later.fixed and later.max_gap is not None
         ]
         return max(self.ticked.now, last + gaps.min_gap, *floors), latest
 
@@ -282,6 +316,7 @@ class NaiveBuilder(NaiveCalendar):
         if not run:
             machine, ((worker, duration), *_) = next(self.ops[members[0]].choices())
             run = NaiveRun(members, machine, [worker], ready, ready + duration, is_real=False)
+            run.helpers = tuple(role[0] for role in self.ops[members[0]].helpers)
         after = self.neighbours(run.machine, run.start)[1]
         self.booked.append(run)
         if run.is_real and run.end > run.start and self.ticked.has_changeovers(run.machine):
@@ -291,8 +326,9 @@ class NaiveBuilder(NaiveCalendar):
 
     def postpone(self, members, start):
         pressed = min(members, key=lambda op: self.window(op)[1])
-        pick = min if self.ticked.predecessors[pressed] else max
-        expired = pick(self.before[pressed], key=lambda op: self.run_of(op).end, default=None)
+        pick = min if self.ticked.predecessors[pressed] or self.origins[pressed] else max
+        origins = self.origins[pressed] or self.before[pressed]
+        expired = pick(origins, key=lambda op: self.end_of(op, pressed), default=None)
         own = self.genes[members[0]]
         if own.postponements == MAX_POSTPONEMENTS or expired is None or self.ops[expired].fixed:
             return False
@@ -344,18 +380,22 @@ class NaiveBuilder(NaiveCalendar):
         worker_options = [
             dict(dict(self.ops[member].choices()).get(machine, ())) for member in members
         ]
-        allowed = sorted(set.intersection(*map(set, worker_options)))
+        allowed, absent = sorted(set.intersection(*map(set, worker_options))), set()
         if keeps_rules:
             others = [other for member in members for other in self.ticked.other_worker[member]]
             absent = {
-                w for other in filter(self.run_of, others) for w in self.run_of(other).workers
+                who
+                for run in filter(None, map(self.run_of, others))
+                for who in (*run.workers, *run.helpers)
             }
             absent = absent.union(*(self.cannot_attend[member] for member in members))
             allowed = [who for who in allowed if who not in absent]
-            same = filter(self.run_of, (o for member in members for o in self.same_as(member)))
+            same = filter(self.run_of, self.tied(members, self.ticked.same_worker))
             if set(others) & set(members) or {self.run_of(o).workers[0] for o in same} - {worker}:
                 return None
             if any(worker in self.cannot_start[member] for member in members):
+                return None
+            if not self.suits_its_partners(members, machine):
                 return None
         if worker not in allowed:
             return None
@@ -365,23 +405,32 @@ class NaiveBuilder(NaiveCalendar):
             attendants[index] = [who for who in [worker, *allowed] if named in (0, who + 1)]
         if not all(attendants):
             return None
-        starts = zip(count(ready), range(self.patience(ready)), strict=False)
-        runs = (
-            self.run_at(members, machine, worker, t, genes.finish_delay, attendants)
-            for t, _ in starts
+        teams = [own for own in product(*op.helpers) if len({*own} - absent - {worker}) == len(own)]
+        teams.sort(key=lambda team: team != self.preferred[members[0]])
+        for start, _ in zip(count(ready), range(self.patience(ready)), strict=False):
+            place = members, machine, worker, start, genes.finish_delay, attendants
+            if runs := [run for team in teams if (run := self.run_at(*place, team))]:
+                return min(runs, key=lambda run: run.end)
+        return None
+
+    def suits_its_partners(self, members, machine):
+        return all(
+            machine in self.ops[op].machines and (not run or run.machine == machine)
+            for op in self.tied(members, self.ticked.same_machine)
+            for run in [self.run_of(op)]
         )
-        return next(filter(None, runs), None)
 
-    def same_as(self, op):
-        group = {op}
+    def tied(self, members, links):
+        """All that the links tie to one of the members, directly or not."""
+        group = set(members)
         for _ in self.ops:
-            group |= {other for each in group for other in self.ticked.same_worker[each]}
-        return group - {op}
+            group |= {other for each in group for other in links[each]}
+        return group
 
 
-def decode(ticked, layers, waits, barred):
-    """Return (machine, workers, start, end, members) per operation."""
-    builder = NaiveBuilder(ticked, read_genes(ticked, layers, waits), barred)
+def decode(ticked, layers, waits, barred, preferred):
+    """Return (machine, workers, helpers, start, end, members) per operation."""
+    builder = NaiveBuilder(ticked, read_genes(ticked, layers, waits), barred, preferred)
     builder.build()
     runs = map(builder.run_of, range(len(ticked.operations)))
-    return [(r.machine, set(r.workers), r.start, r.end, set(r.members)) for r in runs]
+    return [(r.machine, set(r.workers), r.helpers, r.start, r.end, set(r.members)) for r in runs]

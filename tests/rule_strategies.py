@@ -18,13 +18,14 @@ from drfjssp_pymoo import (
     Machine,
     Mode,
     Operation,
+    Tool,
     Worker,
 )
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.ticked import TickedInstance
 
-MODES = "modes"
-RULES = (*Feature, MODES)
+MODES, MAX_GAP_FROM = "modes", "max_gap_from"
+RULES = (*Feature, MODES, MAX_GAP_FROM)
 FAMILIES = ("", "a", "b", "c")
 
 
@@ -47,8 +48,11 @@ class RandomLab:
     def __init__(self, rng, rules):
         self.rng, self.rules = rng, rules
         self.machines = [f"M{i}" for i in range(rng.randint(1, 3))]
-        least = 2 if Feature.OTHER_WORKER in rules else 1
-        self.workers = [f"W{i}" for i in range(rng.randint(least, 3))]
+        least = 2 if rules & {Feature.OTHER_WORKER, Feature.HELPERS} else 1
+        most = 4 if Feature.HELPERS in rules else 3
+        self.workers = [f"W{i}" for i in range(rng.randint(least, most))]
+        count = rng.randint(1, 2) if Feature.TOOLS in rules else 0
+        self.tools = {f"T{i}": rng.randint(1, 3) for i in range(count)}
         self.batchable = {}  # by family: those that may share a batch must agree
 
     def uses(self, rule, chance=0.5):
@@ -77,6 +81,12 @@ class RandomLab:
             options["attendance"] = (
                 self.attendance(duration, options["handover"]) if workers else []
             )
+        if self.uses(Feature.TOOLS, 0.7):
+            options["tools"] = {t: rng.randint(1, self.tools[t]) for t in self.some(self.tools)}
+        if workers and not options["can_pause"] and self.uses(Feature.HELPERS):
+            role = self.some(self.workers)
+            roles = [role, role if rng.random() < 0.5 else self.some(self.workers)]
+            options["helpers"] = roles[: rng.choice([1, 1, 2])]
         if is_batch:
             options |= {"max_batch": rng.randint(2, 3), "extra_time": rng.choice([0, 1, 1])}
         if self.uses(MODES, 0.4):
@@ -109,6 +119,15 @@ class RandomLab:
             if self.uses(Feature.MAX_GAP, 0.15 if is_first else 0.6):
                 most = rng.randint(4, 12) if is_first else rng.randint(0, 3)
                 links["max_gap"] = links.get("min_gap", 0) + most
+            earlier = [i + 1 for i in (order[: order.index(index)] if order else range(index))]
+            if "max_gap" in links and self.uses(MAX_GAP_FROM, 0.7):
+                links["max_gap_from"] = self.some([*earlier[-2:], "release"])
+                links["max_gap"] += rng.randint(2, 8)
+            if earlier and self.uses(Feature.SAME_BATCH, 0.7):
+                links["same_batch_as"] = [rng.choice(earlier)]
+            alike = [i + 1 for i in range(index) if operations[i].machines and operation.machines]
+            if alike and self.uses(Feature.SAME_MACHINE):
+                links["same_machine_as"] = [rng.choice(alike)]
             partners = [i + 1 for i in range(index) if operations[i].workers and operation.workers]
             if partners and self.uses(Feature.SAME_WORKER):
                 links["same_worker_as"] = [partners.pop(rng.randrange(len(partners)))]
@@ -150,7 +169,8 @@ class RandomLab:
         operations = list(job.operations)
         for index in self.rng.sample(later, min(1, len(later))):
             mode = self.rng.choice(list(operations[index].all_modes()))
-            fixed = Fixed(mode.machine, mode.worker, self.rng.choice([8, 10, 12]))
+            helpers = [self.rng.choice(role) for role in operations[index].helpers]
+            fixed = Fixed(mode.machine, mode.worker, self.rng.choice([8, 10, 12]), helpers=helpers)
             operations[index] = replace(operations[index], fixed=fixed)
         jobs[number] = replace(job, operations=operations)
 
@@ -164,7 +184,8 @@ class RandomLab:
         twins = [j for j in jobs if j.operations is job.operations and not j.after_jobs]
         members = twins[: rng.randint(1, operation.max_batch)]
         start = max(j.release for j in members) + operation.min_gap + rng.choice([0, 2, 4])
-        fixed = Fixed(mode.machine, mode.worker, start, batch="F" if len(members) > 1 else None)
+        helpers, label = [rng.choice(role) for role in operation.helpers], "F" * len(members[1:2])
+        fixed = Fixed(mode.machine, mode.worker, start, batch=label, helpers=helpers)
         operations = list(job.operations)
         operations[index] = replace(operation, fixed=fixed)
         for member in members:
@@ -211,7 +232,11 @@ class RandomLab:
         ]
         now = rng.choice([0, 0, 1, 3]) if Feature.FIXED in self.rules else 0
         changeovers = self.changeovers(families, machines)
-        return Instance(jobs, machines, workers, now=now, changeovers=changeovers)
+        tools = [
+            Tool(name, capacity=units, downtime=self.calendar(None)["downtime"])
+            for name, units in self.tools.items()
+        ]
+        return Instance(jobs, machines, workers, now=now, changeovers=changeovers, tools=tools)
 
 
 def random_rule_instance(seed, max_jobs=3, max_operations=3, rules=None):
@@ -222,6 +247,8 @@ def random_rule_instance(seed, max_jobs=3, max_operations=3, rules=None):
         rules = {rule for rule in RULES if rng.random() < share}
         rules |= {Feature.WORKERS} if rng.random() < 0.8 else set()
         rules |= {Feature.WORKER_SHIFTS} if Feature.PAUSES in rules else set()
+        rules |= {Feature.MAX_GAP} if MAX_GAP_FROM in rules else set()
+        rules |= {Feature.BATCHES} if Feature.SAME_BATCH in rules else set()
     while True:
         instance = RandomLab(rng, set(rules)).instance(max_jobs, max_operations)
         try:

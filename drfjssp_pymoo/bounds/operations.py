@@ -20,6 +20,8 @@ class RelaxedOperation:
         may_close, must_close: Whether the last intervention moves with the end of a growing
             batch, in some mode and in all.
         can_pause: Also false if there are no shifts to pause for.
+        tools: The units of each.
+        helpers: For each, who is eligible.
     """
 
     machines: dict[int, int]
@@ -34,6 +36,8 @@ class RelaxedOperation:
     can_wait: bool
     can_pause: bool
     handover: bool
+    tools: dict[int, int]
+    helpers: tuple[frozenset[int], ...]
 
     def running_share(self, duration: int) -> float:
         """The least running time for each member of a run that would take `duration` alone."""
@@ -85,6 +89,8 @@ def _relaxed(
         can_wait=own.can_wait,
         can_pause=own.can_pause and ticked.week > 0,
         handover=own.handover,
+        tools=dict(own.tools),
+        helpers=tuple(map(frozenset, own.helpers)),
     )
 
 

@@ -31,7 +31,8 @@ def _pools(
 ) -> Iterator[Floats]:
     """Yield, for the busiest eligible sets and for all together, each operation's time on it.
 
-    That is its work divided by the set's size, in which a machine counts by its `capacity`.
+    That is its work divided by the set's size, in which a machine counts by its `capacity`. The
+    work counts once for each of its people who must come from the set.
     """
 
     def size(pool: frozenset[int]) -> int:
@@ -39,17 +40,29 @@ def _pools(
 
     numbers = {operation: i for i, operation in enumerate(dict.fromkeys(operations))}
     op_types = np.array([numbers[operation] for operation in operations], dtype=int)
-    sets = [frozenset(own.workers if of_workers else own.machines) for own in numbers]
+    roles = [
+        Counter((frozenset(own.workers), *own.helpers) if of_workers else [frozenset(own.machines)])
+        for own in numbers
+    ]
     work = np.array([_work(own, of_workers) for own in numbers], dtype=float)
     pressure: Counter[frozenset[int]] = Counter()
-    for pool, load in zip(sets, (work * np.bincount(op_types)).tolist(), strict=True):
-        if load:
-            pressure[pool] += load / size(pool)
+    for own, load in zip(roles, (work * np.bincount(op_types)).tolist(), strict=True):
+        for pool in own if load else ():
+            pressure[pool] += own[pool] * load / size(pool)
     if not pressure:
         return
     busiest = pressure.most_common(min(_MAX_POOLS, _MAX_ENTRIES // len(operations)))
     for pool in {frozenset(chain(*pressure)), *(pool for pool, _ in busiest)}:
-        yield (work * [own <= pool for own in sets] / size(pool))[op_types]
+        counts = [sum(count for role, count in own.items() if role <= pool) for own in roles]
+        yield (work * counts / size(pool))[op_types]
+
+
+def _tools(ticked: TickedInstance, operations: list[RelaxedOperation]) -> Iterator[Floats]:
+    """Yield the same for the first tools, whose units are a set."""
+    running = np.array([own.running_share(own.duration) for own in operations if ticked.tools])
+    for number, tool in enumerate(ticked.tools[:_MAX_POOLS]):
+        if (work := running * [own.tools.get(number, 0) for own in operations]).any():
+            yield work / tool.capacity
 
 
 def _work(operation: RelaxedOperation, of_workers: bool) -> float:
@@ -100,7 +113,8 @@ def _queues(ticked: TickedInstance, jobs: list[RelaxedJob]) -> Iterator[_Queue]:
     owner = np.repeat(np.arange(len(jobs)), [len(job.free) for job in jobs])
     before = np.array([operation.head for operation in free], dtype=float)
     after = np.array([operation.tail for operation in free], dtype=float)
-    for shares in chain(_pools(op_types, False, ticked.capacity), _pools(op_types, True)):
+    machines, workers = _pools(op_types, False, ticked.capacity), _pools(op_types, True)
+    for shares in chain(machines, workers, _tools(ticked, op_types)):
         head, tail = np.full((2, len(jobs)), np.inf)
         used = shares > 0
         np.minimum.at(head, owner[used], before[used])

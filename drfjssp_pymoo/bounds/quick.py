@@ -40,9 +40,12 @@ def _min_cost(ticked: TickedInstance, cost: Callable[[RelaxedOperation], list[fl
 def _labor_cost(ticked: TickedInstance) -> float:
     rates = [worker.cost for worker in ticked.instance.workers]
     past = [rates[worker] * ticks for worker, ticks in ticked.past_changeovers if worker >= 0]
-    return math.fsum(past if ticked.grid.exact else ()) + _min_cost(
-        ticked, lambda own: [rates[w] * own.attended_share(t) for w, t in own.workers.items()]
-    )
+
+    def costs(own: RelaxedOperation) -> list[float]:
+        helpers = sum(min(rates[helper] for helper in role) for role in own.helpers)
+        return [(rates[w] + helpers) * own.attended_share(t) for w, t in own.workers.items()]
+
+    return math.fsum(past if ticked.grid.exact else ()) + _min_cost(ticked, costs)
 
 
 def _total_machine_load(ticked: TickedInstance) -> float:
@@ -75,10 +78,10 @@ def _idlest_load(ticked: TickedInstance) -> float:
     most, total = [0] * len(ticked.instance.workers), 0
     for operation in ticked.operations:
         workers = {worker for worker in operation.workers if worker >= 0}
-        workers.update(operation.fixed.attendants if operation.fixed else ())
+        workers.update(operation.fixed.attendants if operation.fixed else (), *operation.helpers)
         longest = max(operation.extra_time, *operation.durations)
         attended = sum(end - start for start, end in operation.spans(longest)) if workers else 0
-        total += attended
+        total += attended * (1 + len(operation.helpers))
         for worker in workers:
             most[worker] += attended
     return min(*most, total // len(most))

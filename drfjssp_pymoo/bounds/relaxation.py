@@ -24,11 +24,14 @@ _ALLOWED_FOR = {
     Feature.CAPACITY,
 }
 _USED = {Feature.JOB_ORDER, Feature.MIN_GAP, Feature.MACHINE_SHIFTS}
+_USED |= {Feature.TOOLS, Feature.HELPERS}  # by the quick bounds; they only add to the work
 _IGNORED = {
     Feature.MAX_GAP,
     Feature.DEADLINES,
     Feature.SAME_WORKER,
     Feature.OTHER_WORKER,
+    Feature.SAME_MACHINE,
+    Feature.SAME_BATCH,
     Feature.OUT_OF_ORDER,
     Feature.CHANGEOVERS,  # but for the objective that adds them up
 }

@@ -20,6 +20,11 @@ def explain(formulation: Formulation, parameters: CpSatParameters) -> str | None
     conflict, is_minimal = _conflict(formulation, replace(parameters, threads=1))
     if not conflict and formulation.ticked.calendar_end is not None:
         return None
+    if not conflict and Feature.HELPERS in formulation.ticked.features:
+        return (
+            "no schedule exists: the worker and the helpers of some operation are never on shift "
+            "together for long enough; let their shifts overlap, or make more workers eligible"
+        )
     if not conflict:
         return (
             "no schedule exists: some operation fits no shift of its machines and workers; "
@@ -112,5 +117,9 @@ def _sentence(formulation: Formulation, requirement: Requirement) -> str:
         "eligible for both, or drop the rule",
         Feature.OTHER_WORKER: "need different workers (other_worker_than): make one more worker "
         "eligible for either, or drop the rule",
+        Feature.SAME_MACHINE: "need the same machine (same_machine_as): make one more machine "
+        "eligible for both, or drop the rule",
+        Feature.SAME_BATCH: "need runs with the same jobs (same_batch_as): free the one that is "
+        "fixed, give both the same max_batch, or drop the rule",
     }
     return f"{who}: operations {names} {remedies[rule]}"

@@ -145,7 +145,8 @@ def require_buildable(ticked: TickedInstance) -> None:
     if unknown := ticked.features - SUPPORTED:
         raise InputError(f"cp-sat does not know {listed_features(unknown)}; use the method auto")
     intervals = sum(
-        len(own.machines) + sum(map(len, own.worker_options)) * max(1, len(own.attendance))
+        len(own.machines)
+        + sum(map(len, (*own.worker_options, *set(own.helpers)))) * max(1, len(own.attendance))
         for own in ticked.operations
     )
     free = [own for own in ticked.operations if not own.fixed]

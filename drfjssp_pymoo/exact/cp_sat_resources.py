@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import combinations, pairwise
 from typing import Any
 
 from drfjssp_pymoo.exact.formulation import Formulation, Use
+from drfjssp_pymoo.exact.integer_model import total
 from drfjssp_pymoo.exact.operation_variables import OperationVariables
 from drfjssp_pymoo.exact.shifts import restrict_time_of_week
 from drfjssp_pymoo.model.shifts import TickSpan
@@ -15,32 +16,41 @@ from drfjssp_pymoo.model.ticked import Calendar
 _MAX_LISTED_WEEKS = 100
 _MAX_POOLS = 30
 
+_Demand = tuple[Any, int]
+"""An interval, and how much of a capacity it takes."""
+
 
 def add_resources(formulation: Formulation) -> None:
     """Keep each resource within its capacity, outside downtime and within its shifts."""
-    ticked = formulation.ticked
-    # A calendar cannot block part of a machine, so there fixed runs count like any other.
-    fixed_runs = [
-        formulation.use(own, own.run, own.machine)
-        for machine, capacity in enumerate(ticked.capacity)
-        if capacity > 1
-        for own in _fixed_on(formulation, machine)
-    ]
-    for uses, fixed, calendars, capacities in (
-        (formulation.machine_uses, fixed_runs, ticked.machine_calendars, ticked.capacity),
-        (formulation.worker_uses, [], ticked.worker_calendars, [1] * len(ticked.worker_calendars)),
+    ticked, operations = formulation.ticked, formulation.operations
+    fixed = [own for own in operations if own.operation.fixed]
+    on_machines = [(own, formulation.use(own, own.run, own.machine)) for own in fixed]
+    on_tools = [(own, use) for own in fixed for use in formulation.uses_of_tools(own)]
+    people, units = [1] * len(ticked.worker_calendars), [tool.capacity for tool in ticked.tools]
+    for uses, held, calendars, capacities in (
+        (formulation.machine_uses, on_machines, ticked.machine_calendars, ticked.capacity),
+        (formulation.worker_uses + formulation.helper_uses, [], ticked.worker_calendars, people),
+        (formulation.tool_uses, on_tools, ticked.tool_calendars, units),
     ):
-        _add_capacities(formulation, uses, fixed, calendars, capacities)
-        _add_pools(formulation, uses, capacities)
+        _add_capacities(formulation, uses, _fixed_uses(held, capacities), calendars, capacities)
+    _add_pools(formulation, formulation.machine_uses, ticked.capacity)
+    _add_pools(formulation, formulation.worker_uses + formulation.role_uses, people)
 
 
-def _fixed_on(formulation: Formulation, machine: int) -> list[OperationVariables]:
-    """The past may have overfilled a machine. The runs that end last tell when it has room."""
-    runs = [o for o in formulation.operations if o.operation.fixed and machine in o.machine]
-    begun = [own for own in runs if own.operation.has_begun and own.hint.batch_head == own.number]
-    begun.sort(key=lambda own: own.run.end)
-    pinned = [own for own in runs if not own.operation.has_begun]
-    return pinned + begun[-formulation.ticked.capacity[machine] :]
+def _fixed_uses(held: list[tuple[OperationVariables, Use]], capacities: Sequence[int]) -> list[Use]:
+    """A calendar cannot block part of a resource, so there fixed runs count like any other.
+
+    The past may have overfilled it. The runs that end last tell when it has room.
+    """
+    uses, left = [], list(capacities)
+    for own, use in sorted(held, key=lambda pair: -pair[0].run.end):
+        for resource in (resource for resource in use.holders if capacities[resource] > 1):
+            units = use.units
+            if own.operation.has_begun:
+                units = min(units, left[resource]) * (own.hint.batch_head == own.number)
+                left[resource] -= units
+            uses += [use._replace(units=units)] * (units > 0)
+    return uses
 
 
 def _add_capacities(
@@ -70,30 +80,30 @@ def _add_capacities(
             _limit(formulation, rigid[resource] + pausing[resource] + done[resource], [], capacity)
 
 
-def _intervals(formulation: Formulation, uses: list[Use]) -> dict[int, list[Any]]:
+def _intervals(formulation: Formulation, uses: list[Use]) -> dict[int, list[_Demand]]:
     by_resource = defaultdict(list)
     for use in uses:
         formulation.clock.require_time()
         for resource, holds in use.holders.items():
             interval = formulation.model.new_optional_interval_var(*use.interval, holds, "")
-            by_resource[resource].append(interval)
+            by_resource[resource].append((interval, use.units))
     return by_resource
 
 
 def _limit(
-    formulation: Formulation, intervals: list[Any], closed: Sequence[TickSpan], capacity: int
+    formulation: Formulation, demands: list[_Demand], closed: Sequence[TickSpan], capacity: int
 ) -> None:
-    """At most `capacity` of the intervals overlap, and none a closed span."""
-    if not intervals:
+    """Demands that overlap take at most `capacity`, and none overlaps a closed span."""
+    if not demands:
         return
     formulation.clock.require_time()
     model = formulation.model
     blocks = [model.new_fixed_size_interval_var(start, end - start, "") for start, end in closed]
+    intervals, units = map(list, zip(*demands, strict=True))
     if capacity == 1:
         model.add_no_overlap(blocks + intervals)
     else:
-        demands = [capacity] * len(blocks) + [1] * len(intervals)
-        model.add_cumulative(blocks + intervals, demands, capacity)
+        model.add_cumulative(blocks + intervals, [capacity] * len(blocks) + units, capacity)
 
 
 def _add_pools(formulation: Formulation, uses: list[Use], capacities: Sequence[int]) -> None:
@@ -103,12 +113,16 @@ def _add_pools(formulation: Formulation, uses: list[Use], capacities: Sequence[i
     for use in uses:
         formulation.clock.require_time()
         interval = model.new_optional_interval_var(*use.interval, use.present, "")
-        by_pool[frozenset(use.holders)].append(interval)
+        by_pool[frozenset(use.holders)].append((interval, use.n_holders))
     shared = [pool for pool in by_pool if len(pool) > 1]
-    for pool in sorted(shared, key=lambda pool: -len(by_pool[pool]) / len(pool))[:_MAX_POOLS]:
-        within = [interval for own in by_pool if own <= pool for interval in by_pool[own]]
+    shared = sorted(shared, key=lambda pool: -len(by_pool[pool]) / len(pool))[:_MAX_POOLS]
+    if formulation.role_uses:  # those who have several skills bind the roles together
+        pairs = (first | second for first, second in combinations(shared, 2))
+        shared = list(dict.fromkeys([*shared, frozenset().union(*shared), *pairs]))[:_MAX_POOLS]
+    for pool in shared:
+        within = [demand for own in by_pool if own <= pool for demand in by_pool[own]]
         capacity = sum(capacities[resource] for resource in pool)
-        if len(within) > capacity:
+        if sum(count for _, count in within) > capacity:
             _limit(formulation, within, [], capacity)
 
 
@@ -123,5 +137,10 @@ def _restrict(formulation: Formulation, use: Use, calendars: Sequence[Calendar])
         if windows := calendars[resource].windows:
             by_windows[windows].append(holds)
     if by_windows and not use.may_pause:
-        choices = {windows: formulation.any_of(own) for windows, own in by_windows.items()}
+        choices = {
+            windows: formulation.any_of(own)
+            if use.n_holders == 1
+            else formulation.is_positive(total(own))
+            for windows, own in by_windows.items()
+        }
         restrict_time_of_week(formulation, use.interval, choices)

@@ -18,7 +18,9 @@ class Use(NamedTuple):
     """An interval for which a resource is held.
 
     Attributes:
-        holders: A literal for each resource that may serve it. One holds exactly if `present`.
+        holders: A literal for each resource that may serve it. If `present`, exactly `n_holders` of
+            them hold, and otherwise none.
+        units: How much of a holder's capacity it takes.
         may_pause: The interval may span time off shift.
     """
 
@@ -27,6 +29,8 @@ class Use(NamedTuple):
     present: Literal
     may_pause: bool
     job: int
+    n_holders: int = 1
+    units: int = 1
 
 
 class Requirement(NamedTuple):
@@ -56,7 +60,8 @@ class Formulation(IntegerModel):
         operations, jobs: The variables of each operation, by number and job by job.
         free: Those that are not fixed. Fixed work is already in the calendars.
         hint: The given hint, rearranged to fit the model.
-        machine_uses, worker_uses: What the resource constraints must keep apart.
+        machine_uses, worker_uses, helper_uses, tool_uses: What must be kept apart.
+        role_uses: The helpers' uses once more, by role. They add nothing but tighter pools.
         joins: Per operation number, a literal for each head whose batch it may join.
         changeovers: Per operation number, the changeover before it, where one is possible.
         is_faithful: False if something had to be rounded. Then no result proves anything.
@@ -93,6 +98,9 @@ class Formulation(IntegerModel):
         self.free = [variables for variables in self.operations if not variables.operation.fixed]
         self.machine_uses: list[Use] = []
         self.worker_uses: list[Use] = []
+        self.helper_uses: list[Use] = []
+        self.tool_uses: list[Use] = []
+        self.role_uses: list[Use] = []
         self.joins: dict[int, dict[int, Literal]] = {}
         self.changeovers: dict[int, ChangeoverTime] = {}
         self.requirements: dict[Requirement, list[Any]] = defaultdict(list)
@@ -110,6 +118,10 @@ class Formulation(IntegerModel):
         holders = {resource: self.both(chosen, present) for resource, chosen in choice.items()}
         may_pause = variables.operation.can_pause and interval is variables.run
         return Use(interval, holders, present, may_pause, self.ticked.job_of[variables.number])
+
+    def uses_of_tools(self, variables: OperationVariables) -> Iterator[Use]:
+        for tool, units in variables.operation.tools:
+            yield self.use(variables, variables.run, {tool: 1})._replace(units=units)
 
     def require(self, rule: Feature, subject: tuple[int, ...], constraint: Any) -> None:
         """Add a constraint that may be named as a reason why no schedule exists."""
@@ -137,7 +149,7 @@ class Formulation(IntegerModel):
     def _add_min_lag(self, arc: Arc) -> None:
         """The lag after the arc's release is already in the operation's window."""
         later = self.operations[arc.after]
-        for number in () if self.is_settled(arc) else arc.before:
+        for number in arc.before if arc.is_precedence and not self.is_settled(arc) else ():
             in_order = later.run.start >= self.operations[number].run.end + arc.min_lag
             if later.operation.fixed:
                 self.require(Feature.OUT_OF_ORDER, (arc.after,), in_order)
@@ -147,7 +159,15 @@ class Formulation(IntegerModel):
     def _add_uses(self, variables: OperationVariables) -> None:
         if variables.machine:
             self.machine_uses.append(self.use(variables, variables.run, variables.machine))
-        self.worker_uses += [self.use(variables, *own) for own in variables.interventions()]
+        self.tool_uses += self.uses_of_tools(variables)
+        helpers = variables.operation.helpers
+        for interval, attendant in variables.interventions():
+            self.worker_uses.append(own := self.use(variables, interval, attendant))
+            if helpers:
+                helping = self.use(variables, interval, variables.helping)
+                self.helper_uses.append(helping._replace(n_holders=len(helpers)))
+            for role, choice in variables.roles.items():
+                self.role_uses.append(own._replace(holders=choice, n_holders=helpers.count(role)))
 
     def _order(self, group: symmetry.IdenticalJobs) -> None:
         for first, second in pairwise(self.jobs[job][: group.n_ordered] for job in group.jobs):

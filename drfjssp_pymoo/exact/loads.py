@@ -22,8 +22,11 @@ def worker_loads(formulation: Formulation) -> list[Linear]:
     for variables in formulation.operations:
         if not variables.operation.attendance:
             shares += _running_time(formulation, variables, variables.worker_options)
+            for worker, chosen in variables.helping.items():
+                leading = formulation.both(chosen, variables.leads)
+                shares.append((worker, formulation.product(leading, variables.running)))
         for index, (begin, end) in enumerate(variables.operation.attendance):
-            for worker, chosen in variables.attendant(index).items():
+            for worker, chosen in (*variables.attendant(index).items(), *variables.helping.items()):
                 shares.append((worker, (end - begin) * formulation.both(chosen, variables.leads)))
         if changeover := formulation.changeovers.get(variables.number):
             for worker, chosen in variables.attendants[0].items():

@@ -1,6 +1,6 @@
 """The variables of one operation: its machine, its workers and its times."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
@@ -41,6 +41,8 @@ class OperationVariables:
         machine_options, worker_options: Per mode, or per resource where the duration is constant.
         machine: The choice of machine.
         attendants: The choice of worker, with hand-over for each intervention. The first starts.
+        roles: By who is eligible, the choice of all helpers that have this role.
+        helping: For each worker, whether they help in any role.
         leads: Whether it is the first operation of its run, or alone in it.
         others: How many other operations share its run.
         duration: That of its mode.
@@ -63,6 +65,13 @@ class OperationVariables:
         self._choose_mode()
         self.machine = self._by_resource(self.machine_options)
         self.attendants = [self._by_resource(self.worker_options), *self._later_attendants()]
+        self.roles = dict(self._choose_helpers())
+        self.helping = self._by_resource(
+            [Option(w, 0, chosen) for own in self.roles.values() for w, chosen in own.items()]
+        )
+        for choice in () if operation.fixed else self.attendants:
+            for worker in sorted(choice.keys() & self.helping.keys()):
+                model.model.add(choice[worker] + self.helping[worker] <= 1)
         self.leads: Literal = int(hint.batch_head == number)
         self.others: Linear = hint.others
         if operation.batch_key >= 0 and not operation.fixed:
@@ -104,7 +113,12 @@ class OperationVariables:
         workers = tuple(map(taken, self.attendants))
         start, end = (self._model.value(time, values) for time in (self.run.start, self.run.end))
         attendants = workers if len(set(workers)) > 1 else ()
-        return Placement(taken(self.machine), workers[0], start, end, attendants=attendants)
+        helpers = {
+            role: iter([worker for worker, chosen in choice.items() if values[chosen.index]])
+            for role, choice in self.roles.items()
+        }
+        placed = Placement(taken(self.machine), workers[0], start, end, attendants=attendants)
+        return placed._replace(helpers=tuple(next(helpers[own]) for own in self.operation.helpers))
 
     def _choose_mode(self) -> None:
         model, operation, placed = self._model, self.operation, self.hint.placed
@@ -150,6 +164,15 @@ class OperationVariables:
                     suitable = total(choice[worker] for worker, _ in options)
                     self._model.model.add(suitable >= self.machine.get(machine, 0))
             yield choice
+
+    def _choose_helpers(self) -> Iterator[tuple[tuple[int, ...], Choice]]:
+        """Helpers of one role are chosen as a set, which spares the solver their orders."""
+        model, roles = self._model, self.operation.helpers
+        hinted = set(zip(roles, self.hint.placed.helpers, strict=False))
+        for role, count in Counter(roles).items():
+            choice = {worker: model.integer(0, 1, (role, worker) in hinted) for worker in role}
+            model.model.add(total(choice.values()) == (1 if self.operation.fixed else count))
+            yield role, choice
 
     def _choose_times(self, window: Window) -> None:
         model, placed, shortest = self._model, self.hint.placed, self.operation.shortest

@@ -61,10 +61,9 @@ def joint_shifts(ticked: TickedInstance, machine: int, worker: int) -> tuple[Tic
 
 def last_event(ticked: TickedInstance) -> int:
     """Return the time after which there is no release, downtime or fixed work."""
-    calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
     return max(
         [job.ready for job in ticked.jobs]
-        + [calendar.blocked[-1][1] for calendar in calendars if calendar.blocked]
+        + [calendar.blocked[-1][1] for calendar in ticked.calendars if calendar.blocked]
         + [operation.fixed.end for operation in ticked.operations if operation.fixed]
     )
 

@@ -8,7 +8,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.kernels.tables import Ints, Records
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import Assignment
-from drfjssp_pymoo.model.ticked import Placement, TickedInstance, TickedOperation
+from drfjssp_pymoo.model.ticked import UNATTENDED, Placement, TickedInstance, TickedOperation
 
 
 def requested_placements(
@@ -35,7 +35,8 @@ def requested_placements(
             end = max(start + duration, ticked.grid.up(row.end) if operation.can_wait else 0)
             batch = -1 if row.batch is None else batches.setdefault(row.batch, len(batches))
             attendants = tuple(ticked.worker_numbers.get(name, worker) for name in row.attendants)
-            requested.append(Placement(machine, worker, start, end, batch, attendants))
+            helpers = tuple(ticked.worker_numbers.get(name, UNATTENDED) for name in row.helpers)
+            requested.append(Placement(machine, worker, start, end, batch, attendants, helpers))
     return requested, durations
 
 

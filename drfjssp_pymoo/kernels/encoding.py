@@ -14,7 +14,7 @@ from drfjssp_pymoo.kernels.builder import NONE, Builder, BuilderTables, decode
 from drfjssp_pymoo.kernels.first_plans import build_by_dispatching
 from drfjssp_pymoo.kernels.jit import raise_if_abandoned
 from drfjssp_pymoo.kernels.objectives import CODES, N_OBJECTIVES
-from drfjssp_pymoo.kernels.packing import max_attendants, pack
+from drfjssp_pymoo.kernels.packing import max_attendants, max_helpers, pack
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import (
     PLACED_ROW,
@@ -54,15 +54,16 @@ class Encoding:
     def __init__(self, ticked: TickedInstance, waits: bool) -> None:
         self.ticked, self.is_basic, shop = ticked, ticked.features <= BASIC, pack(ticked)
         self._n_delays = waits * (1 + bool(shop.op_types["can_wait"].any()))
-        width = max_attendants(ticked)
-        self._n_attendants = waits * (width - 1)
+        widths = max_attendants(ticked), max_helpers(ticked)
+        self._n_attendants, self._n_helpers = waits * (widths[0] - 1), waits * widths[1]
         has_batches = any(op.batch_key >= 0 for op in ticked.operations) and not self.is_basic
         self.n_operations = len(ticked.operations)
-        self.n_layers = START_DELAY + self._n_delays + self._n_attendants + has_batches
+        self._n_people = self._n_attendants + self._n_helpers
+        self.n_layers = START_DELAY + self._n_delays + self._n_people + has_batches
         self.shop = shop._replace(has_waits=waits, split_layer=has_batches * (self.n_layers - 1))
         self.can_violate = _can_violate(ticked)
         self.job_of_branch = np.array(ticked.job_of)[shop.jobs["first_op"]]
-        self._row, self._threads = placement_row(width), threading.local()
+        self._row, self._threads = placement_row(*widths), threading.local()
         if not self.is_basic:
             self.tables  # noqa: B018  An unknown rule is refused at once.
 
@@ -80,7 +81,7 @@ class Encoding:
         low = [0, min(0, shop.choices["machine"].min()), shop.modes["worker"].min()]
         high = [len(shop.jobs) - 1, shop.n_machines - 1, n_workers - 1]
         high += [int(shop.op_types["longest"].max())] * self._n_delays
-        high += [n_workers] * self._n_attendants + [1] * bool(shop.split_layer)
+        high += [n_workers] * self._n_people + [1] * bool(shop.split_layer)
         return low + [0] * (len(high) - len(low)), high
 
     def place(self, x: Ints) -> Records:
@@ -98,8 +99,9 @@ class Encoding:
         runs, branches = self._builder.runs, self.shop.ops["job"]
         layers = [branches, runs["machine"], runs["worker"]]
         layers += [runs["start_delay"], runs["finish_delay"]][: self._n_delays]
-        if self._n_attendants:
-            layers += list(self.tables.placements(self._builder)["attendants"].T[1:] + 1)
+        if self._n_people:
+            built = self.tables.placements(self._builder)
+            layers += [*built["attendants"].T[1:] + 1, *built["helpers"].T + 1]
         if self.shop.split_layer:
             may_share = self.tables.type_rules["batch_key"] != NONE
             layers.append(may_share & (runs["batch_head"] == np.arange(len(runs))))
@@ -118,18 +120,24 @@ class Encoding:
         is_handed_over = ((workers != workers[:, :1]) & (workers != NONE)).any(axis=1)
         for op in np.flatnonzero(is_handed_over):
             rows[op] += (tuple(workers[op, workers[op] != NONE].tolist()),)
-        return [Placement(*row) for row in rows]
+        placements = [Placement(*row) for row in rows]
+        for op in np.flatnonzero((placed["helpers"] != NONE).any(axis=1)):
+            helpers = tuple(helper for helper in placed["helpers"][op].tolist() if helper != NONE)
+            placements[op] = placements[op]._replace(helpers=helpers)
+        return list(placements)
 
     def records(self, rows: Sequence[Sequence[Any]]) -> Records:
         """The inverse of `rows`, good for `chromosome`. The durations are left 0."""
         placements, placed = [Placement(*row) for row in rows], np.zeros(len(rows), self._row)
         for field in ("machine", "worker", "start", "end", "batch"):
             placed[field] = [getattr(row, field) for row in placements]
-        workers = placed["attendants"]
-        workers[:] = placed["worker"][:, None]
+        workers, helpers = placed["attendants"], placed["helpers"]
+        workers[:], helpers[:] = placed["worker"][:, None], NONE
         for op, row in enumerate(placements):
             if row.attendants:
                 workers[op, : len(row.attendants)] = row.attendants[: workers.shape[1]]
+            if row.helpers:
+                helpers[op, : len(row.helpers)] = row.helpers[: helpers.shape[1]]
         return placed
 
     def adopt(self, schedule: Iterable[Assignment]) -> Records:
@@ -216,7 +224,9 @@ class Encoding:
         if self.is_basic:
             decoder.evaluate(self.shop, genes, with_loads, self._workspace, values)
             return self._workspace.placed
-        decode(self._builder, genes, START_DELAY + self._n_delays, with_loads, values, violations)
+        attendants = START_DELAY + self._n_delays
+        layers = attendants, attendants + self._n_attendants
+        decode(self._builder, genes, *layers, with_loads, values, violations)
         return self._builder.runs
 
     @property
@@ -236,6 +246,7 @@ class Encoding:
 def _can_violate(ticked: TickedInstance) -> bool:
     features, has_fixed = ticked.features, any(op.fixed for op in ticked.operations)
     may_lack_room = Feature.CHANGEOVERS in features and (bool(ticked.week) or has_fixed)
+    may_lack_room |= Feature.HELPERS in features
     has_fixed_successor = Feature.OUT_OF_ORDER in features or (
         Feature.JOB_ORDER in features and has_fixed
     )

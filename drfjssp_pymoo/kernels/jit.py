@@ -29,7 +29,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 
-ZERO, TRUE = cast(int, np.int64(0)), cast(bool, np.True_)
+ZERO, ONE, TRUE = cast(int, np.int64(0)), cast(int, np.int64(1)), cast(bool, np.True_)
 """For a literal as an argument, numba would compile the callee once more."""
 
 

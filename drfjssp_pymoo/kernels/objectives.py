@@ -73,7 +73,7 @@ def measure_loads(shop: Shop, loads: Floats, values: Floats) -> None:
     """`loads` are the ticks that each machine runs and each worker attends."""
     heaviest = running = energy = most = cost = 0.0
     least = float(NEVER)
-    for resource in range(len(loads)):
+    for resource in range(shop.n_machines + shop.n_workers):
         rates, load = shop.resources[resource], loads[resource]
         if resource < shop.n_machines:
             heaviest, running = max(heaviest, load), running + load

@@ -46,6 +46,10 @@ def max_attendants(ticked: TickedInstance) -> int:
     return max([1, *(len(op.attendance) for op in ticked.operations if op.handover)])
 
 
+def max_helpers(ticked: TickedInstance) -> int:
+    return max(len(operation.helpers) for operation in ticked.operations)
+
+
 def _branch_lengths(job: TickedJob) -> list[int]:
     """A branch goes on as long as each operation follows the one before it in the job."""
     firsts = [p for p, before in enumerate(job.predecessors) if p - 1 not in before]
@@ -56,12 +60,12 @@ class _Packer:
     def __init__(self, ticked: TickedInstance) -> None:
         self.ticked = ticked
         self.n_machines = len(ticked.instance.machines)
-        self.calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
+        self.first_tool = len(ticked.instance.resources)
         self._choices: list[ChoiceRow] = []
         self._modes: list[ModeRow] = []
         self._spans: list[TickSpan] = []
         # Per resource, how many spans operations could add to its timeline.
-        self._demand = np.zeros(self.n_machines + len(ticked.instance.workers), np.int64)
+        self._demand = np.zeros(len(ticked.calendars), np.int64)
 
     def shop(self) -> Shop:
         ticked, counts = self.ticked, Counter(self.ticked.operations)
@@ -84,6 +88,7 @@ class _Packer:
             spans=table(SpanRow, self._spans),
             resources=table(ResourceRow, resources),
             n_machines=self.n_machines,
+            n_workers=len(ticked.instance.workers),
             week=ticked.week,
             n_slots=n_slots,
             total_release=sum(job.flow_origin for job in ticked.instance.jobs)
@@ -99,7 +104,8 @@ class _Packer:
         for index, machine in enumerate(operation.machines):
             first_mode, end_mode = mode_ranges[index % len(mode_ranges)]
             choices.append(ChoiceRow(machine=machine, first_mode=first_mode, end_mode=end_mode))
-        workers = operation.workers - {UNATTENDED}
+        workers = operation.workers.union(*operation.helpers) - {UNATTENDED}
+        self._demand[[self.first_tool + tool for tool, _ in operation.tools]] += count
         self._demand[[machine for machine in operation.machines if machine >= 0]] += count
         n_spans = len(operation.spans(0)) + 1  # one for an attended changeover
         self._demand[[self.n_machines + worker for worker in workers]] += count * n_spans
@@ -124,8 +130,9 @@ class _Packer:
         hours = ticked.grid.time(1) / UNITS_PER_HOUR[instance.unit]
         rates = [(0.0, machine.power, machine.idle_power) for machine in instance.machines]
         rates += [(worker.cost, 0.0, 0.0) for worker in instance.workers]
+        rates += [(0.0, 0.0, 0.0)] * len(ticked.tools)
         rows, n_slots = [], 0
-        for index, calendar in enumerate(self.calendars):
+        for index, calendar in enumerate(ticked.calendars):
             first_window, end_window = extend(self._spans, calendar.windows)
             first_blocked, end_blocked = extend(self._spans, calendar.blocked)
             cost, power, idle_power = rates[index]

@@ -111,13 +111,13 @@ class PlacedRow(NamedTuple):
 SPAN_ROW, PLACED_ROW = row_type(SpanRow), row_type(PlacedRow)
 
 
-def placement_row(n_attendants: int) -> np.dtype[Any]:
-    """The record in which searches exchange schedules: `PlacedRow` and two more fields.
+def placement_row(n_attendants: int, n_helpers: int) -> np.dtype[Any]:
+    """The record in which searches exchange schedules: `PlacedRow` and three more fields.
 
-    `batch` is a label that the members of a batch share, and `attendants` has a worker for each
-    intervention that may be handed over. Both are -1 elsewhere.
+    `batch` is a label that the members of a batch share. `attendants` has a worker for each
+    intervention that may be handed over, and `helpers` one for each role. All are -1 elsewhere.
     """
-    more = [("batch", "i8"), ("attendants", "i8", (n_attendants,))]
+    more = [("batch", "i8"), ("attendants", "i8", (n_attendants,)), ("helpers", "i8", (n_helpers,))]
     return np.dtype((np.record, [*PLACED_ROW.descr, *more]))
 
 
@@ -130,8 +130,9 @@ class Shop(NamedTuple):
     choices: Records  # by machine number within a type
     modes: Records  # by worker number within a choice
     spans: Records  # interventions, shift windows and blocked times
-    resources: Records  # machines, then workers
+    resources: Records  # machines, then workers, then tools
     n_machines: int
+    n_workers: int
     week: int
     n_slots: int  # the most spans that all timelines together can hold
     total_release: float  # the sum of the jobs' releases

@@ -35,6 +35,8 @@ def as_it_ran(row: Assignment, operation: Operation, size: int) -> tuple[Assignm
         row = replace(row, start=0, end=max(0, row.end))
     if len(row.attendants) != len(spans) and row.attendants:  # the operation has been edited
         row = replace(row, attendants=())
+    if row.helpers and (can_pause or not workers):  # likewise
+        row = replace(row, helpers=())
     return row, replace(
         operation,
         duration=round(duration, 9),
@@ -49,6 +51,8 @@ def as_it_ran(row: Assignment, operation: Operation, size: int) -> tuple[Assignm
         extra_time=0,
         min_gap=0,
         max_gap=None,
+        max_gap_from=(),
+        helpers=[[helper] for helper in row.helpers],
     )
 
 

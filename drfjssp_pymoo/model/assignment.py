@@ -27,6 +27,7 @@ class Assignment:
         worker: Who starts the operation; None if it runs unattended.
         batch: A label that the members of one batch share; None for an operation alone.
         attendants: The worker of each intervention; empty if one worker does all.
+        helpers: Who fills each of the operation's roles for helpers.
         name: The operation's name, by which it is found again after its route has changed.
         status: "planned", "running" or "done". Work that has begun is exempt from the rules.
             Rows that differ only in these last two are equal.
@@ -41,6 +42,7 @@ class Assignment:
     _: KW_ONLY
     batch: str | None = None
     attendants: Sequence[str] = _NOBODY
+    helpers: Sequence[str] = _NOBODY
     name: str = field(default="", compare=False, repr=False)
     status: str = field(default=PLANNED, compare=False, repr=False)
 
@@ -61,12 +63,19 @@ class Assignment:
         if self.batch is not None:
             fields.assign(self, batch=fields.label_or_empty("batch", self.batch) or None)
         if self.attendants is not _NOBODY:
-            fields.assign(self, attendants=fields.attendants(self.attendants))
+            fields.assign(self, attendants=fields.people("attendants", self.attendants))
+        if self.helpers is not _NOBODY:
+            fields.assign(self, helpers=fields.people("helpers", self.helpers))
 
     @property
     def workers(self) -> Sequence[str]:
-        """Everybody who attends, from the one who starts; possibly with repeats."""
+        """Who does the interventions, from the one who starts; possibly with repeats."""
         return self.attendants or (() if self.worker is None else (self.worker,))
+
+    @property
+    def people(self) -> Sequence[str]:
+        """The workers, and then the helpers."""
+        return (*self.workers, *self.helpers)
 
     @property
     def handed_over(self) -> Sequence[str]:

@@ -1,4 +1,4 @@
-"""Checks of an instance that span several jobs, or jobs and machines."""
+"""Checks of an instance that span several jobs, or jobs and resources."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
@@ -12,11 +12,12 @@ from drfjssp_pymoo.model.changeovers import ANY, Changeover
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import find_cycle
-from drfjssp_pymoo.model.resources import Machine
+from drfjssp_pymoo.model.resources import Machine, Tool
 from drfjssp_pymoo.model.rules import rules_of
 
 SHARED_BY_BATCH = tuple(name for name, own in rules_of(Operation).items() if own.shared_by_batch)
 _shared_values = attrgetter(*SHARED_BY_BATCH)
+_HELPERS = SHARED_BY_BATCH.index("helpers")
 
 
 def check_job_order(jobs: Sequence[Job]) -> None:
@@ -33,6 +34,20 @@ def check_job_order(jobs: Sequence[Job]) -> None:
     if cycle := [jobs[number].name for number in find_cycle(links)]:
         cause = f"the jobs wait for each other in a cycle ({fields.path_text(cycle)})"
         raise FieldError(f"{cause}; remove one of these links", "after_jobs", job=cycle[0])
+
+
+def check_tools(jobs: Sequence[Job], tools: Sequence[Tool]) -> None:
+    """Require that no operation holds more units of a tool than there are."""
+    capacity = {tool.name: tool.capacity for tool in tools}
+    for job in jobs if tools else ():
+        for position, operation in enumerate(job.operations, 1):
+            for name, units in operation.tool_units.items():
+                if units > capacity[name] and not operation.has_begun:
+                    cause = f"it needs {units} x {name}, but that tool has {capacity[name]}"
+                    remedy = "raise the tool's capacity in resources, or lower the count"
+                    raise FieldError(
+                        f"{cause}; {remedy}", "tools", job=job.name, operation=position
+                    )
 
 
 def is_out_of_order(jobs: Sequence[Job]) -> bool:
@@ -123,8 +138,9 @@ def _terms(operation: Operation) -> tuple[Hashable, ...]:
     """The attendance and the shared fields, in a form that ignores spelling and float noise."""
     spans = () if operation.is_attended_throughout else operation.attendance
     attendance = tuple((round(start, 9), round(end, 9)) for start, end in spans)
-    values = _shared_values(operation)
-    return attendance, *[round(own, 9) if type(own) is float else own for own in values]
+    values = [round(own, 9) if type(own) is float else own for own in _shared_values(operation)]
+    values[_HELPERS] = tuple(map(frozenset, operation.helpers))
+    return attendance, *values
 
 
 def _disagreements(members: Sequence[_Candidate]) -> Iterator[tuple[_Candidate, _Candidate, str]]:

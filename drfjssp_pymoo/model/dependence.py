@@ -70,6 +70,9 @@ def displaced(instance: Instance, rows: Sequence[Assignment]) -> list[bool]:
     operations = (operation for job in instance.jobs for operation in job.operations)
     free = {key: op for key, op in zip(precedence.before, operations, strict=True) if not op.fixed}
     held = {key: precedence.before[key] for key, op in free.items() if op.max_gap is not None}
+    for name, position in held:
+        if origins := instance.jobs_by_name[name].links["max_gap_from"][position - 1]:
+            held[name, position] = [(name, index + 1) for index in origins]
     links = (within(own, free) for own in (precedence.after, batch_links(rows), held))
     moved = reachable((key for key in unfit if key in free), *links)
     return [key in moved for key in precedence.before]

@@ -18,9 +18,13 @@ if TYPE_CHECKING:
 def without_resource(self: "Instance", resource: str | Resource) -> "Instance":
     """Return the instance without a machine or a worker, given as such or by name.
 
+    Given the name of a tool, it returns the instance in which no operation holds that.
+
     Raises:
         InfeasibleError: Lists the operations that are fixed to it, or that nothing else can do.
     """
+    if resource in {t.name for t in self.tools} - {own.name for own in self.resources}:
+        return _without_tool(self, str(resource))
     old, errors = _resolved(self, resource), []
     for job in self.jobs:
         for position, op in enumerate(job.operations, 1):
@@ -86,6 +90,15 @@ def with_durations(self: "Instance", duration: Callable[[Job, Operation], float]
     return replace(self, jobs=[replace(job, operations=route(job)) for job in self.jobs])
 
 
+def _without_tool(instance: "Instance", name: str) -> "Instance":
+    @cache  # the jobs of one product share their operations
+    def edited(operation: Operation) -> Operation:
+        return replace(operation, tools=[own for own in operation.tools if own != name])
+
+    jobs = [replace(job, operations=[*map(edited, job.operations)]) for job in instance.jobs]
+    return replace(instance, jobs=jobs, tools=[own for own in instance.tools if own.name != name])
+
+
 def _resolved(instance: "Instance", resource: str | Resource) -> Resource:
     kind, name = "machine or worker", str(resource)
     if isinstance(resource, Resource):
@@ -100,10 +113,11 @@ def _resolved(instance: "Instance", resource: str | Resource) -> Resource:
 
 def _why_needed(operation: Operation, resource: Resource) -> str:
     kind, fixed = kind_name(resource), operation.fixed
-    attendants = fixed.attendants if fixed and kind == "worker" else ()
+    attendants = (*fixed.attendants, *fixed.helpers) if fixed and kind == "worker" else ()
     if fixed and resource.name in (getattr(fixed, kind), *attendants):
         return f"it is fixed to this {kind}; free it, or give the {kind} downtime instead"
-    is_only = getattr(operation, f"{kind}s") == (resource.name,)
+    roles = operation.helpers if kind == "worker" else ()
+    is_only = (resource.name,) in (getattr(operation, f"{kind}s"), *roles)
     return f"no other {kind} is eligible; add one first" if is_only else ""
 
 
@@ -119,7 +133,10 @@ def _substituted(instance: "Instance", old: Resource, new: Sequence[Resource]) -
             for mode in operation.modes
             for name in _swapped([getattr(mode, kind)], old.name, names)
         ]
-        return replace(operation, modes=modes) if modes else replace(operation, **eligible)
+        changes: Any = {"modes": modes} if modes else eligible
+        if kind == "worker":
+            changes["helpers"] = [_swapped(role, old.name, names) for role in operation.helpers]
+        return replace(operation, **changes)
 
     jobs = [replace(job, operations=[*map(edited, job.operations)]) for job in instance.jobs]
     machines = _swapped(instance.machines, old, new)

@@ -24,6 +24,10 @@ class Feature(StrEnum):
     HANDOVER = "handover"
     SAME_WORKER = "same_worker_as"
     OTHER_WORKER = "other_worker_than"
+    SAME_MACHINE = "same_machine_as"
+    SAME_BATCH = "same_batch_as"
+    TOOLS = "tools"
+    HELPERS = "helpers"
     PAUSES = "can_pause"
     NO_MACHINE = "operations without a machine"
     CAPACITY = "capacity"
@@ -41,6 +45,7 @@ BASIC: Features = frozenset(
 
 ONLY_FORBIDDING: Features = frozenset(
     {Feature.MAX_GAP, Feature.DEADLINES, Feature.SAME_WORKER, Feature.OTHER_WORKER}
+    | {Feature.SAME_MACHINE, Feature.SAME_BATCH}
 )
 """Rules that change no time and no value. A search may ignore them if its results are checked."""
 

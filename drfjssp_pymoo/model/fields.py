@@ -52,10 +52,10 @@ def label_or_empty(what: str, value: object) -> str:
     return "" if value is None or value == "" else label(what, value)
 
 
-def attendants(values: object) -> tuple[str, ...]:
-    """Return the worker of each intervention. Unlike in `labels`, a name may be repeated."""
+def people(what: str, values: object) -> tuple[str, ...]:
+    """Return the worker of each intervention or role. Unlike in `labels`, one may be repeated."""
     if isinstance(values, str) or not isinstance(values, Iterable):
-        raise InputError(f"attendants must be a list of workers, not {values!r}")
+        raise InputError(f"{what} must be a list of workers, not {values!r}")
     return tuple(label("worker", value) for value in values)
 
 

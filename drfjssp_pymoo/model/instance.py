@@ -17,7 +17,7 @@ from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
-from drfjssp_pymoo.model.resources import Machine, Resource, Worker, has_shifts, resource_text
+from drfjssp_pymoo.model.resources import Machine, Resource, Tool, Worker, has_shifts, resource_text
 from drfjssp_pymoo.model.rules import Kind, features_of, rules_of
 
 # Pickles of the first release look for `Machine` and `Worker` in this module.
@@ -27,7 +27,7 @@ UNITS_PER_HOUR = {"h": 1, "min": 60, "s": 3600, "": 1}
 """The empty unit is abstract time. It counts as hours where a clock is needed."""
 
 
-Listed = TypeVar("Listed", Machine, Worker)
+Listed = TypeVar("Listed", Machine, Worker, Tool)
 
 
 @pickled_by_field
@@ -35,8 +35,8 @@ Listed = TypeVar("Listed", Machine, Worker)
 class Instance:
     """Everything that there is to schedule.
 
-    Machines and workers that operations name need no entry of their own: those without one are
-    added after the listed ones, in order of first use. That gives a warning if other workers are
+    Resources that operations name need no entry of their own: those without one are added after
+    the listed ones, in order of first use. That gives a warning if other workers or tools are
     listed, or if `dataclasses.replace` has just dropped the entry.
 
     Attributes:
@@ -59,6 +59,7 @@ class Instance:
     start: datetime | None = None
     now: float = 0
     changeovers: Sequence[Changeover] = ()
+    tools: Sequence[Tool] = ()
     timezone: str | None = None
     actuals: Sequence[Actual] = ()
     history: History | None = None
@@ -91,14 +92,17 @@ class Instance:
         operations = [operation for job in self.jobs for operation in job.operations]
         self._check_size(operations)
         machines, workers = [op.machines for op in operations], [op.workers for op in operations]
+        workers += [op.people for op in operations if op.helpers]
         for fixed in (op.fixed for op in operations if op.fixed and op.has_begun):
             machines.append(tuple(filter(None, [fixed.machine])))
-            workers.append(tuple(filter(None, [fixed.worker, *fixed.attendants])))
+            workers.append(tuple(filter(None, [fixed.worker, *fixed.attendants, *fixed.helpers])))
         fields.assign(
             self,
             machines=_completed(Machine, self.machines, machines, original),
             workers=_completed(Worker, self.workers, workers, original),
+            tools=_completed(Tool, self.tools, [op.tools for op in operations], original),
         )
+        consistency.check_tools(self.jobs, self.tools)
         self._check_shifts()
         consistency.check_job_order(self.jobs)
         consistency.check_batches(self.jobs)
@@ -117,7 +121,8 @@ class Instance:
 
     def _check_size(self, operations: Sequence[Operation]) -> None:
         choices = sum(
-            len(o.machines) + len(o.workers) * (len(o.attendance) or 1) for o in operations
+            len(o.machines) + (len(o.workers) + sum(map(len, o.helpers))) * (len(o.attendance) or 1)
+            for o in operations
         )
         links = sum(len(job.after_jobs) for job in self.jobs)
         for name in rules_of(Operation, Kind.OPERATIONS):
@@ -162,7 +167,7 @@ class Instance:
         uses = {
             Feature.WORKERS: any(op.workers for op in ops),
             Feature.WORKER_SHIFTS: any(map(has_shifts, self.workers)),
-            Feature.DOWNTIME: any(resource.downtime for resource in self.resources),
+            Feature.DOWNTIME: any(own.downtime for own in (*self.resources, *self.tools)),
             Feature.FIXED: any(op.fixed for op in ops),
             Feature.BRANCHES: not all(job.is_chain for job in jobs),
             Feature.CHANGEOVERS: any(index.takes_time(machine.name) for machine in machines),
@@ -281,11 +286,12 @@ def _completed(
     added = [name for name in named if name not in known]
     # Machines are often listed only in part. A worker who is left out works day and night.
     dropped = {resource.name for resource in getattr(original, f"{what}s", ())}
-    if slips := [name for name in added if name in dropped or (known and kind is Worker)]:
+    if slips := [name for name in added if name in dropped or (known and kind is not Machine)]:
         others = f" and {len(slips) - 1:,} more" if slips[1:] else ""
+        terms = "one unit and no" if kind is Tool else "no shifts or"
         warn(
-            f"operations name the unlisted {what} {slips[0]!r}{others}, so it is added with no "
-            f"shifts or downtime.{suggestion(slips[0], known - dropped)} Correct the name, list it "
+            f"operations name the unlisted {what} {slips[0]!r}{others}, so it is added with "
+            f"{terms} downtime.{suggestion(slips[0], known - dropped)} Correct the name, list it "
             f"in {what}s, or remove it with instance.without_resource({slips[0]!r})",
             level=5 if original else 4,
         )

@@ -3,19 +3,23 @@
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
+from itertools import pairwise
 from operator import attrgetter
 
 from drfjssp_pymoo.errors import FieldError, InputError
 from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.assignment import step_text
 from drfjssp_pymoo.model.features import Feature
-from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
+from drfjssp_pymoo.model.operations import RELEASE, Fixed, Mode, Operation
 from drfjssp_pymoo.model.pickling import pickled_by_field
-from drfjssp_pymoo.model.precedence import Links, Names, chain, find_cycle
+from drfjssp_pymoo.model.precedence import Links, Names, chain, find_cycle, joined
 from drfjssp_pymoo.model.rules import Kind, Rule, check_rules, documents_rules, rules_of
 
 # Pickles of the first release look for all four in this module.
 __all__ = ["Fixed", "Job", "Mode", "Operation"]
+
+AT_RELEASE = -1
+"""In `Job.links`, the release."""
 
 
 @documents_rules
@@ -80,6 +84,11 @@ class Job:
     def other_worker(self) -> Links:
         return self.links["other_worker_than"]
 
+    @cached_property
+    def earlier(self) -> Links:
+        """For each operation, its predecessors and all others that it names as earlier."""
+        return joined(self.predecessors, self.links["max_gap_from"], self.links["same_batch_as"])
+
     @property
     def is_chain(self) -> bool:
         """Whether each operation follows the one before it, and no other."""
@@ -120,11 +129,16 @@ class Job:
         for index, named in enumerate(given):
             if named == default:
                 continue
+            may_be_release = field == "max_gap_from" and RELEASE not in names
             try:
-                resolved[index] = tuple(sorted({names.index(reference) for reference in named}))
+                indices = {
+                    AT_RELEASE if may_be_release and own == RELEASE else names.index(own)
+                    for own in named
+                }
             except InputError as error:
                 raise self._error(index, field, str(error)) from None
-            if index in resolved[index]:
+            resolved[index] = tuple(sorted(indices))
+            if index in indices:
                 raise self._error(index, field, "it names the operation itself; name another")
         return tuple(resolved)
 
@@ -138,9 +152,21 @@ class Job:
             hint = "links. An empty `after` means the operation before, and `start` means none"
             # A cycle has a link that points down the list, and only `after` can make one.
             raise self._error(min(cycle), "after", f"{cause} {hint}")
+        if self.earlier is not self.predecessors and (cycle := find_cycle(self.earlier)):
+            first, index = next((a, b) for a, b in pairwise(cycle) if a not in self.predecessors[b])
+            field = (
+                "max_gap_from" if first in self.links["max_gap_from"][index] else "same_batch_as"
+            )
+            cause = f"{self.step_text(first)} comes after this operation"
+            raise self._error(index, field, f"{cause}; name an earlier one")
 
     def _check_partners(self) -> None:
         operations, others = self.operations, self.other_worker
+        for index, same in enumerate(self.links["same_machine_as"]):
+            for partner in same:
+                if bool(operations[index].machines) != bool(operations[partner].machines):
+                    cause = f"only one of this and {self.step_text(partner)} has machines"
+                    raise self._error(index, "same_machine_as", f"{cause}; list machines for both")
         for index, same in enumerate(self.same_worker):
             for partner in same:
                 if bool(operations[index].workers) != bool(operations[partner].workers):

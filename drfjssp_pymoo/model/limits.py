@@ -2,11 +2,13 @@
 
 MAX_OPERATIONS = 50_000
 MAX_RESOURCES = 2_000
-"""Machines, and again workers."""
+"""Machines, and again workers and tools."""
 MAX_INTERVENTIONS = 100
 """Per operation."""
+MAX_HELPERS = 100
+"""Per operation."""
 MAX_CHOICES = 50_000_000
-"""Eligible machines plus eligible workers times interventions, summed over all operations."""
+"""Eligible machines plus eligible people times interventions, summed over all operations."""
 MAX_TIME = 1e9
 """Any duration or date, in the instance's unit: over thirty years in seconds."""
 MAX_RATE = 1e9
@@ -16,11 +18,11 @@ MAX_TICKS = 10**12
 MAX_BATCH = 1_000
 """Members of one batch."""
 MAX_CAPACITY = 1_000
-"""Runs that one machine holds at once."""
+"""Runs that one machine holds at once, and units of one tool."""
 MAX_CHANGEOVERS = 2_000_000
 """Changeovers, where one that names several machines counts once for each."""
 MAX_LINKS = 500_000
-"""Entries of `after`, `same_worker_as`, `other_worker_than` and `after_jobs`, all together."""
+"""Entries of all fields that name operations or jobs, such as `after`, together."""
 MAX_NAMED_FAMILIES = 2_000
 """Families that changeovers name. A machine's table has a row and a column for each."""
 MAX_WEEKS = 1_000

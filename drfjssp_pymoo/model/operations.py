@@ -1,6 +1,7 @@
 """An operation, the modes in which it can run, and the place to which it may be fixed."""
 
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, InitVar, dataclass, replace
 from functools import cached_property
 from itertools import pairwise, product
@@ -18,6 +19,8 @@ from drfjssp_pymoo.model.spans import Span
 
 START = "start"
 """In `after`, no predecessor."""
+RELEASE = "release"
+"""In `max_gap_from`, the job's release."""
 
 
 @pickled_by_field
@@ -43,7 +46,7 @@ class Mode:
 class Fixed:
     """Where and when an operation must run. `end` is needed only if it waits for its worker.
 
-    `batch`, `attendants` and `status` are as in `Assignment`. No free operation joins a fixed run.
+    The keyword fields are as in `Assignment`. No free operation joins a fixed run.
     Work that is running or done needs its `end`, and may lie before time 0.
     """
 
@@ -55,6 +58,7 @@ class Fixed:
     batch: str | None = None
     attendants: Sequence[str] = ()
     status: str = PLANNED
+    helpers: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         has_begun = one_of("status", self.status, ROW_STATUSES) != PLANNED
@@ -66,7 +70,8 @@ class Fixed:
             start=fields.time("a fixed start", self.start, signed=has_begun),
             end=fields.time("a fixed end", self.end, signed=has_begun) if has_end else None,
             batch=fields.label_or_empty("batch", self.batch) or None,
-            attendants=fields.attendants(self.attendants),
+            attendants=fields.people("attendants", self.attendants),
+            helpers=fields.people("helpers", self.helpers),
         )
         if has_begun and (self.end or 0) < self.start:
             raise InputError("work that has begun ends before it starts; correct one of the two")
@@ -138,6 +143,26 @@ class Operation:
         "It stops while its machine or its worker is off shift, and holds both. It does not pause "
         "for downtime. Not with interventions or can_wait."
     )
+    max_gap_from: Sequence[Reference] = Rule(Kind.OPERATIONS, ()).field(
+        "Earlier operations, or the word release. max_gap then counts from the first of these to "
+        "end, and not from the step before."
+    )
+    same_machine_as: Sequence[Reference] = Rule(Kind.OPERATIONS, (), Feature.SAME_MACHINE).field(
+        "The operations that the same machine must do, such as the first weighing."
+    )
+    same_batch_as: Sequence[Reference] = Rule(Kind.OPERATIONS, (), Feature.SAME_BATCH).field(
+        "An earlier operation whose run holds exactly the same jobs, such as the seeding of a "
+        "plate that is read here."
+    )
+    tools: Sequence[str] = Rule(Kind.TOOLS, (), Feature.TOOLS, shared_by_batch=True).field(
+        "What it holds from start to end besides its machine. A batch holds it once."
+    )
+    helpers: Sequence[Sequence[str]] = Rule(
+        Kind.ROLES, (), Feature.HELPERS, shared_by_batch=True
+    ).field(
+        "Further people, such as a witness. They attend every intervention beside the worker, and "
+        "stay for the whole run. Not with can_pause."
+    )
     _original: InitVar[Any] = fields.ORIGINAL
 
     def __post_init__(self, original: "Operation | None") -> None:
@@ -202,7 +227,10 @@ class Operation:
             )
 
     def _check_combinations(self) -> None:
-        if self.max_gap is not None and self.min_gap > self.max_gap:
+        if self.max_gap_from and self.max_gap is None:
+            cause = "max_gap_from is given but no max_gap"
+            raise FieldError(f"{cause}; give the most time, or remove it", "max_gap_from")
+        if self.max_gap is not None and self.min_gap > self.max_gap and not self.max_gap_from:
             cause = f"min_gap {self.min_gap:g} is above max_gap {self.max_gap:g}"
             raise FieldError(f"{cause}; lower the one or raise the other", "min_gap")
         if self.can_pause and not self.is_attended_throughout and self.workers:
@@ -210,6 +238,11 @@ class Operation:
             raise FieldError(f"{cause}; remove it or the attendance", "can_pause")
         if self.can_pause and self.can_wait:
             raise FieldError("can_pause does not go with can_wait; keep one", "can_pause")
+        if self.helpers and not self.workers:
+            cause = "helpers are given but no worker"
+            raise FieldError(f"{cause}; move one of the roles to workers", "helpers")
+        if self.helpers and self.can_pause:
+            raise FieldError("can_pause does not go with helpers; keep one", "can_pause")
 
     def _check_fixed(self, original: "Operation | None") -> None:
         if self.fixed is None:
@@ -224,6 +257,9 @@ class Operation:
                 f"the operation is fixed to machine {machine!r} with worker {worker!r}, "
                 "which is not eligible; choose an eligible pair"
             )
+        if len(self.fixed.helpers) != len(self.helpers):
+            counts = f"{len(self.fixed.helpers)} helpers, but has roles for {len(self.helpers)}"
+            raise InputError(f"the operation is fixed with {counts}; name one for each role")
         # An end that followed from the original's duration must follow from the new one.
         stale = original._derived_end() if original and original.fixed is self.fixed else None
         if self.fixed.end in (None, stale):
@@ -256,6 +292,17 @@ class Operation:
         longest = max((mode.duration for mode in self.modes), default=self.duration)
         start, end = self.attendance[0]
         return start == 0 and end >= longest - fields.TOLERANCE / 1000
+
+    @cached_property
+    def tool_units(self) -> Mapping[str, int]:
+        """How many units it holds of each tool."""
+        return Counter(self.tools)
+
+    @cached_property
+    def people(self) -> Sequence[str]:
+        """Those who are eligible as its worker or as a helper."""
+        roles = (self.workers, *self.helpers)
+        return tuple(dict.fromkeys(name for role in roles for name in role))
 
     @cached_property
     def _durations(self) -> dict[tuple[str | None, str | None], float]:

@@ -34,6 +34,9 @@ class Names:
             if name:
                 self._indices[name].append(index)
 
+    def __contains__(self, reference: Reference) -> bool:
+        return reference in self._indices
+
     def index(self, reference: Reference) -> int:
         """Return the index from 0 that a reference stands for. A name wins over a position."""
         if isinstance(reference, str) and (found := self._indices.get(reference)):
@@ -68,6 +71,27 @@ def find_cycle(predecessors: Links) -> list[int]:
     except CycleError as error:
         return list(error.args[1])
     return []
+
+
+def joined(*links: Links) -> Links:
+    """Return the links of several kinds as one, without negative indices, which are no items."""
+    if not any(map(any, links[1:])):
+        return links[0]
+    rows = zip(*links, strict=True)
+    return tuple(tuple(sorted({i for own in row for i in own if i >= 0})) for row in rows)
+
+
+def groups_of(symmetric: Links) -> list[Sequence[int]]:
+    """Return for each item all that are linked to it, directly or not, and itself."""
+    groups: dict[int, Sequence[int]] = {}
+    for first in range(len(symmetric)):
+        if first not in groups:
+            groups[first] = group = [first]
+            for item in group:
+                new = [other for other in symmetric[item] if other not in groups]
+                groups |= dict.fromkeys(new, group)
+                group += new
+    return [groups[item] for item in range(len(groups))]
 
 
 def topological_order(predecessors: Links) -> list[int]:

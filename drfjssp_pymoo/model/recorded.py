@@ -12,13 +12,22 @@ from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Fixed
 from drfjssp_pymoo.model.resources import Machine, Worker
 
-_LIFTED = {"deadline": None, "max_gap": None, "fixed": None, "same_worker_as": ()}
-"""The rules that can be waived, each with the value that lifts it."""
+TIES = {"same_worker_as": "worker", "same_machine_as": "machine", "same_batch_as": "batch"}
+"""The rules by which work that has begun can decide something for work that has not."""
+
+_LIFTED: dict[str, dict[str, Any]] = {
+    "deadline": {"deadline": None},
+    "max_gap": {"max_gap": None, "max_gap_from": ()},
+    "fixed": {"fixed": None},
+    **{rule: {rule: ()} for rule in TIES},
+}
+"""The rules that can be waived, each with the values that lift it."""
 
 
 def fixed_at(row: Assignment) -> Fixed:
     place = row.machine, row.worker, row.start, row.end
-    return Fixed(*place, batch=row.batch, attendants=row.attendants, status=row.status)
+    people: Any = {"attendants": row.attendants, "helpers": row.helpers}
+    return Fixed(*place, batch=row.batch, status=row.status, **people)
 
 
 def with_fixed(instance: Instance, rows: Iterable[Assignment], **changes: Any) -> Instance:
@@ -28,7 +37,7 @@ def with_fixed(instance: Instance, rows: Iterable[Assignment], **changes: Any) -
     workers = {worker.name: worker for worker in instance.workers}
     for row in rows:
         machines |= {name: Machine(name) for name in [row.machine] if name and name not in machines}
-        workers |= {name: Worker(name) for name in row.workers if name not in workers}
+        workers |= {name: Worker(name) for name in row.people if name not in workers}
         edits[row.job][row.operation] = {"fixed": fixed_at(row)}
     return replace(
         instance,
@@ -54,7 +63,7 @@ def with_history(instance: Instance, history: History) -> Instance:
     edits: dict[str, dict[int | None, dict[str, Any]]] = defaultdict(lambda: defaultdict(dict))
     for job, position, rule, _ in history.waivers:
         if rule in _LIFTED:
-            edits[job][position][rule] = _LIFTED[rule]
+            edits[job][position] |= _LIFTED[rule]
     return replace(
         instance,
         jobs=[_edited(job, edits[job.name]) for job in instance.jobs],

@@ -1,4 +1,4 @@
-"""The resources: machines and workers."""
+"""The resources: machines, workers and tools."""
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
@@ -77,19 +77,51 @@ class Worker:
         fields.assign(self, cost=number(f"{who}: cost", self.cost, 0, limits.MAX_RATE))
 
 
+@pickled_by_field
+@dataclass(frozen=True)
+class Tool:
+    """What runs hold besides their machines, such as a column or a rack.
+
+    Attributes:
+        capacity: How many equal units there are.
+        downtime: When none of them can be used, counted from time 0.
+    """
+
+    name: str
+    _: KW_ONLY
+    capacity: int = 1
+    downtime: Sequence[Span] = ()
+
+    def __post_init__(self) -> None:
+        fields.assign(self, name=fields.label("tool", self.name))
+        who = f"tool {self.name!r}"
+        fields.assign(
+            self,
+            capacity=whole_number(f"{who}: capacity", self.capacity, 1, limits.MAX_CAPACITY),
+            downtime=fields.spans(f"{who}: downtime", self.downtime, signed=True),
+        )
+
+
 Resource = Machine | Worker
+"""What an operation chooses among, and what has shifts."""
 
 
-def has_shifts(resource: Resource) -> bool:
+def has_shifts(resource: Resource | Tool) -> bool:
     """Whether the resource is ever off shift."""
-    return bool(resource.shifts or resource.dated_shifts)
+    return not isinstance(resource, Tool) and bool(resource.shifts or resource.dated_shifts)
 
 
-def kind_name(resource: Resource) -> str:
+def capacity_of(resource: Resource | Tool) -> int:
+    return 1 if isinstance(resource, Worker) else resource.capacity
+
+
+def kind_name(resource: Resource | Tool) -> str:
+    if isinstance(resource, Tool):
+        return "tool"
     return "machine" if isinstance(resource, Machine) else "worker"
 
 
-def resource_text(resource: Resource) -> str:
+def resource_text(resource: Resource | Tool) -> str:
     """Name a resource for a message, as in "worker Ana"."""
     return f"{kind_name(resource)} {resource.name}"
 

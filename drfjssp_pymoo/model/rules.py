@@ -12,7 +12,7 @@ from operator import attrgetter, countOf
 from typing import Any
 
 from drfjssp_pymoo.errors import number, whole_number
-from drfjssp_pymoo.model import fields
+from drfjssp_pymoo.model import fields, sums
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.limits import MAX_BATCH, MAX_RATE
 from drfjssp_pymoo.model.pickling import Class
@@ -30,6 +30,8 @@ class Kind(StrEnum):
     MOMENT = "hours from the start, or a date and time"
     OPERATIONS = "operations of its job, with | between them"
     JOBS = "jobs, with | between them"
+    TOOLS = "tools, as in Column + 2 x Rack"
+    ROLES = "who is eligible for each, as in A|B + 2 x C|D|E"
 
 
 TIMES = (Kind.DURATION, Kind.MOMENT)
@@ -78,6 +80,10 @@ class Rule:
                 return references(value)
             case Kind.JOBS:
                 return fields.labels("job", value)
+            case Kind.TOOLS:
+                return sums.tools(value)
+            case Kind.ROLES:
+                return sums.roles(value)
 
 
 @cache

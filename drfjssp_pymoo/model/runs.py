@@ -66,6 +66,15 @@ class ScheduledRun:
             workers = [*workers[:1]] * len(spans)
         return [Intervention(worker, *span) for worker, span in zip(workers, spans, strict=True)]
 
+    def helping(self) -> list[Intervention]:
+        """Return `spans` once for each helper."""
+        helpers = dict.fromkeys(self.row.helpers)
+        return [Intervention(helper, *span) for helper in helpers for span in self.spans()]
+
+    def attendance(self) -> list[Intervention]:
+        """Return every span in which it holds somebody: `interventions`, and then `helping`."""
+        return self.interventions() + self.helping()
+
     @property
     def is_before_start(self) -> bool:
         """Whether it was over by time 0, so that only the history shows it."""
@@ -109,7 +118,8 @@ class ScheduledChangeover:
 
 def _place(row: Assignment) -> tuple[object, ...]:
     """Return what the members of a batch have in common."""
-    return row.machine, row.worker, row.handed_over, round(row.start, 6), round(row.end, 6)
+    times = round(row.start, 6), round(row.end, 6)
+    return row.machine, row.worker, row.handed_over, row.helpers, times
 
 
 def group_into_runs(placed: Iterable[Placed]) -> list[ScheduledRun]:

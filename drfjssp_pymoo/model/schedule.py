@@ -154,8 +154,8 @@ class Schedule:
                 continue
             if run.operation.can_pause:
                 loads[run.row.worker] += run.duration or 0
-            elif run.row.attendants:
-                for worker, start, end in run.interventions():
+            elif run.row.attendants or run.row.helpers:
+                for worker, start, end in run.attendance():
                     loads[worker] += end - start
             else:
                 loads[run.row.worker] += sum(end - start for start, end in run.spans())
@@ -188,12 +188,12 @@ def schedule_rows(schedule: Schedule) -> list[list[object]]:
     instance = schedule.instance
     header: list[object] = ["job", "operation", "machine", "worker", "start", "end", "name"]
     header += ["start_time", "end_time"] if instance.start else []
-    rows = [[*header, "batch", "attendants", "status"]]
+    rows = [[*header, "batch", "attendants", "helpers", "status"]]
     for row in schedule:
         times = (row.start, row.end)
         clocks = map(instance.to_clock, times) if instance.start else ()
         placed = [row.job, row.operation, row.machine, row.worker, *times]
-        shared = [row.batch, "|".join(row.attendants) or None]
+        shared = [row.batch, *("|".join(own) or None for own in (row.attendants, row.helpers))]
         rows.append([*placed, schedule.operation(row).name, *clocks, *shared, row.status])
     return rows
 

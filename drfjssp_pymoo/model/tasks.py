@@ -9,7 +9,10 @@ from drfjssp_pymoo.model.schedule import Schedule
 
 
 class KeyedTask(NamedTuple):
-    """An intervention of a run, or its attended changeover. A pause does not divide it."""
+    """An intervention of a run, or its attended changeover. A pause does not divide it.
+
+    Each helper has the task too, under the same key.
+    """
 
     key: str
     part: Intervention
@@ -23,7 +26,9 @@ def keyed_tasks(schedule: Schedule) -> Iterator[KeyedTask]:
         parts = list(enumerate(run.interventions(), 1))
         lasting = [(index, part) for index, part in parts if part.end > part.start]
         for index, part in lasting or parts[: not run.is_before_start]:
-            yield KeyedTask(f"{_key(run, routes[run.row.job])}/{index}", part, run)
+            key = f"{_key(run, routes[run.row.job])}/{index}"
+            for worker in (part.worker, *run.row.helpers):
+                yield KeyedTask(key, part._replace(worker=worker), run)
     for own in schedule.changeovers():
         if own.worker is not None and own.start >= 0:
             key = f"{_key(own.run, routes[own.run.row.job])}/changeover"

@@ -38,7 +38,7 @@ class DRFJSSP(Problem):
     k is the k-th operation to be placed. Its genes are its job (the job's n-th column is its n-th
     operation), its machine and its worker, numbered from 0 in the instance's order; -1 is none.
     Each operation goes to its earliest start, gaps included. Where jobs have branches, the first
-    layer numbers those. Hand-overs and batches add layers after the waits.
+    layer numbers those. Hand-overs, helpers and batches add layers after the waits.
 
     `G` has a column for each constraint. Where the decoder cannot always keep the instance's own
     rules, such as deadlines, a last column holds the violation: how far they are broken.

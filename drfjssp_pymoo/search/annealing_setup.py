@@ -114,6 +114,7 @@ def anchored(
     objectives: Sequence[str],
     anchors: Records,
     attendants: Ints,
+    helpers: Ints,
     leeway: int,
 ) -> AnnealingSetup:
     """Objectives beside which each move has a price. Of two, the first counts far more."""
@@ -125,6 +126,6 @@ def anchored(
         cost[CODES[name]] = tick_rate(shop, name) * jobs * p.first_objective**rank
     weights, unlimited = by_measure(cost), by_measure({}, math.inf)
     function = CostFunction(
-        weights, weights, unlimited, by_measure({}), anchors, attendants, leeway
+        weights, weights, unlimited, by_measure({}), anchors, attendants, helpers, leeway
     )
     return AnnealingSetup(function, p.anchored_hot * price, p.anchored_cold * price)

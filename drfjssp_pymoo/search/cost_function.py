@@ -37,6 +37,7 @@ class CostFunction(NamedTuple):
     penalties: Floats  # by measure: what one unit above its ceiling adds to the ceiling penalty
     anchors: Records = zeros(AnchorRow, 0)  # by operation, or no rows
     anchor_attendants: Ints = np.zeros((0, 0), np.int64)  # by operation and intervention
+    anchor_helpers: Ints = np.zeros((0, 0), np.int64)  # by operation and role
     leeway: int = 0  # by how many ticks a start may change without being a move
 
 

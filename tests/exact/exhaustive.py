@@ -1,6 +1,6 @@
 """Optima by enumeration, on the user's own numbers. It shares no code with the exact models.
 
-A plan fixes the batches, the machines, the workers and, where changeovers depend on it, the order
+A plan fixes the batches, the machines, the people and, where changeovers depend on it, the order
 on a machine. In every plan, everything starts as early as it may. A clash is then resolved in each
 possible way, by delaying one side. Delays never improve an objective, so the first timing without
 a clash, taken in order of value, is optimal. The exception is energy on a machine with capacity.
@@ -45,10 +45,10 @@ def gains_by_delay(instance, objective):
 
 
 def staffings(operation):
-    """Yield each (machine, worker of every intervention)."""
+    """Yield each (machine, worker of every intervention, helpers)."""
     count = max(1, len(operation.attendance))
     if fixed := operation.fixed:
-        yield fixed.machine, tuple(fixed.attendants or [fixed.worker] * count)
+        yield fixed.machine, tuple(fixed.attendants or [fixed.worker] * count), fixed.helpers
         return
     modes = list(operation.all_modes())
     for mode in modes:
@@ -56,7 +56,9 @@ def staffings(operation):
         for later in itertools.product(
             others if operation.handover else [mode.worker], repeat=count - 1
         ):
-            yield mode.machine, (mode.worker, *later)
+            for helpers in itertools.product(*operation.helpers):
+                if len(set(helpers) - {mode.worker, *later}) == len(helpers):
+                    yield mode.machine, (mode.worker, *later), helpers
 
 
 class Search:
@@ -66,7 +68,7 @@ class Search:
         self.per_hour = 6 if is_basic else 1  # what every time of a random instance is made of
         self.last = math.inf if is_basic else LAST_HOUR
         self.is_off, self.is_down = cache(self.is_off), cache(self.is_down)
-        self.resources = {r.name: r for r in (*instance.machines, *instance.workers)}
+        self.resources = {r.name: r for r in (*instance.resources, *instance.tools)}
         self.slots = [(job, i) for job in instance.jobs for i in range(len(job.operations))]
         plans = (Plan(self, runs, order) for runs in self.run_sets() for order in self.orders(runs))
         self.roots = [(p, times) for p in plans if (times := p.settled([(0, 0)] * len(p.runs)))]
@@ -99,7 +101,10 @@ class Search:
         return round(time * self.per_hour)
 
     def is_off(self, name, time):
-        shifts, middle = name and self.resources[name].shifts, (time + 0.5) / self.per_hour
+        shifts, middle = (
+            name and getattr(self.resources[name], "shifts", ()),
+            (time + 0.5) / self.per_hour,
+        )
         return bool(shifts) and not any((middle - a) % 168 < b - a for a, b in shifts)
 
     def is_down(self, name, time):
@@ -109,7 +114,7 @@ class Search:
         for batches in partitions(self.slots):
             if all(map(may_share, batches)) and not splits_a_fixed_batch(batches):
                 choices = [list(self.runs_of(batch)) for batch in batches]
-                yield from filter(suits_the_people, itertools.product(*choices))
+                yield from filter(suits_the_partners, itertools.product(*choices))
 
     def runs_of(self, batch):
         first, *others = (list(staffings(job.operations[i])) for job, i in batch)
@@ -179,23 +184,32 @@ def splits_a_fixed_batch(batches):
     return len(labels) > len(set(labels))
 
 
-def suits_the_people(runs):
-    workers = {(job.name, i): run.workers for run in runs for job, i in run.members}
+PARTNER_RULES = {
+    "same_worker_as": lambda a, b: a.workers[0] == b.workers[0],
+    "other_worker_than": lambda a, b: (
+        not {*a.workers, *a.helpers} & {*b.workers, *b.helpers} - {None}
+    ),
+    "same_machine_as": lambda a, b: a.machine == b.machine,
+    "same_batch_as": lambda a, b: {j.name for j, _ in a.members} == {j.name for j, _ in b.members},
+}
+
+
+def suits_the_partners(runs):
+    run_of = {(job.name, i): run for run in runs for job, i in run.members}
     for run in runs:
         for job, i in run.members:
-            if any(workers[job.name, p][0] != run.workers[0] for p in job.same_worker[i]):
-                return False
-            if any({*workers[job.name, p]} & {*run.workers} - {None} for p in job.other_worker[i]):
-                return False
+            for rule, holds in PARTNER_RULES.items():
+                if not all(holds(run, run_of[job.name, p]) for p in job.links[rule][i]):
+                    return False
     return True
 
 
 class Run:
     """One operation or one batch, with its machine and workers."""
 
-    def __init__(self, search, members, machine, workers, must_wait=False):
+    def __init__(self, search, members, machine, workers, helpers, must_wait=False):
         self.members, self.machine, self.workers = members, machine, workers
-        self.must_wait = must_wait
+        self.helpers, self.must_wait = helpers, must_wait
         self.operation = operation = members[0][0].operations[members[0][1]]
         duration = search.ticks(operation.duration_on(machine, workers[0]))
         extra = (len(members) - 1) * search.ticks(operation.extra_time)
@@ -208,14 +222,16 @@ class Run:
 
     def uses(self, start, end):
         """Yield (resource, from, to, which of the two times moves its beginning)."""
-        yield self.machine, start, end, START
+        for name in (self.machine, *self.operation.tools):
+            yield name, start, end, START
         if self.operation.can_pause:
             yield self.workers[0], start, end, START
             return
         for index, (begin, finish) in enumerate(self.spans):
             is_last = index == len(self.spans) - 1
             origin = end - self.length if is_last else start
-            yield self.workers[index], origin + begin, origin + finish, END if is_last else START
+            for name in (self.workers[index], *self.helpers):
+                yield name, origin + begin, origin + finish, END if is_last else START
 
 
 class Plan:
@@ -250,7 +266,13 @@ class Plan:
         before = [self.index[job.name, p] for p in job.predecessors[i]]
         awaited = [m for (name, _), m in self.index.items() if name in job.after_jobs]
         self.lags += [(m, END, n, START, min_gap) for m in before or awaited]
-        if operation.max_gap is not None:
+        for origin in job.links["max_gap_from"][i]:
+            if origin < 0:
+                self.held.append((n, ticks(operation.max_gap), ticks(job.release), []))
+            else:
+                m = self.index[job.name, origin]
+                self.lags.append((n, START, m, END, -ticks(operation.max_gap)))
+        if operation.max_gap is not None and not operation.max_gap_from:
             self.lags += [(n, START, m, END, -ticks(operation.max_gap)) for m in before]
             if not before:
                 self.held.append((n, ticks(operation.max_gap), ticks(job.release), awaited))
@@ -328,6 +350,7 @@ class Plan:
                 return [
                     (n, part, first[2] - begin)
                     for first, (_, begin, _, part, n) in itertools.permutations(at_once, 2)
+                    if first[-1] != n
                 ]
         return None
 
@@ -340,5 +363,6 @@ class Plan:
             attendants = run.workers if len(set(run.workers)) > 1 else ()
             start, end = (time / self.search.per_hour for time in times[n])
             place = run.machine, run.workers[0], start, end
-            rows.append(Assignment(job.name, i + 1, *place, batch=label, attendants=attendants))
+            people = {"attendants": attendants, "helpers": run.helpers}
+            rows.append(Assignment(job.name, i + 1, *place, batch=label, **people))
         return rows

@@ -3,7 +3,9 @@ import pytest
 from hypothesis import assume, example, given, settings
 
 from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Operation, check
-from drfjssp_pymoo.kernels.builder.barred import barred_workers, same_worker_groups
+from drfjssp_pymoo.kernels.builder.barred import barred_workers
+from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.precedence import groups_of
 from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MLAST
 from tests import naive_builder
@@ -14,6 +16,14 @@ general_instances = rule_instances(max_jobs=4).filter(
     lambda instance: not DRFJSSP(instance).encoding.is_basic
 )
 
+
+def is_known_to_the_twin(instance):
+    """Where runs are placed twice, the twin cannot tell which helpers they had at first."""
+    features = instance.features
+    has_unknown_mix = Feature.HELPERS in features and features & {Feature.HANDOVER, Feature.MAX_GAP}
+    return not has_unknown_mix and Feature.SAME_BATCH not in features
+
+
 any_instances = general_instances | instances()
 
 
@@ -23,6 +33,7 @@ def described(problem, x):
         (
             row.machine,
             {row.worker, *row.attendants},
+            row.helpers,
             row.start,
             row.end,
             {op, *(mate for mate, other in enumerate(rows) if other.batch == row.batch >= 0)},
@@ -40,13 +51,14 @@ def valid_chromosomes(problem, seed):
 
 @pytest.mark.parametrize("waits", [False, True])
 @example(instance=random_rule_instance(159, 4, 3), seed=0)  # no worker, and too late as well
-@given(instance=general_instances, seed=seeds)
+@given(instance=general_instances.filter(is_known_to_the_twin), seed=seeds)
 def test_the_builder_equals_its_twin(waits, instance, seed):
     problem = DRFJSSP(instance, waits=waits)
-    barred = barred_workers(problem.ticked, same_worker_groups(problem.ticked))
+    barred = barred_workers(problem.ticked, groups_of(problem.ticked.same_worker))
     for x in random_chromosomes(problem, seed, 2):
-        twin = naive_builder.decode(problem.ticked, problem.layers(x).tolist(), waits, barred)
-        assert described(problem, x) == twin
+        built, layers = described(problem, x), problem.layers(x).tolist()
+        helpers = [row[2] for row in built]
+        assert built == naive_builder.decode(problem.ticked, layers, waits, barred, helpers)
 
 
 @given(instances(max_jobs=8), seeds)
@@ -94,6 +106,6 @@ def test_the_only_reviewer_is_barred_from_the_test_and_its_preparation():
         Operation(1, [], ["Ann"], other_worker_than=[2]),
     ]
     ticked = TickedInstance(Instance([Job("sample", operations)]))
-    cannot_start, cannot_attend = barred_workers(ticked, same_worker_groups(ticked))
+    cannot_start, cannot_attend = barred_workers(ticked, groups_of(ticked.same_worker))
     assert cannot_start == [{0, 2}, {0}, set()]
     assert cannot_attend == [set(), {0}, {1}]

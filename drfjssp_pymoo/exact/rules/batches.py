@@ -5,10 +5,13 @@ operations that may share a run.
 """
 
 from collections import defaultdict
+from functools import cache
 
 from drfjssp_pymoo.exact.formulation import Formulation
 from drfjssp_pymoo.exact.integer_model import Linear, Literal, total
-from drfjssp_pymoo.exact.operation_variables import OperationVariables
+from drfjssp_pymoo.exact.operation_variables import Choice, OperationVariables
+from drfjssp_pymoo.exact.rules.partners import agreements, linked_pairs
+from drfjssp_pymoo.model.features import Feature
 
 
 def add_batches(formulation: Formulation) -> None:
@@ -18,6 +21,46 @@ def add_batches(formulation: Formulation) -> None:
             by_key[variables.operation.batch_key].append(variables)
     for candidates in by_key.values():
         _add_candidates(formulation, candidates)
+
+
+def add_same_batch(formulation: Formulation) -> None:
+    """A job is in both runs or in neither. It needs the variables of `add_batches`."""
+    heads: dict[int, Choice] = {}  # by operation: a literal for each that may be its run's head
+    members: dict[int, list[int]] = defaultdict(list)
+    for own in formulation.operations:
+        heads[own.number] = {own.hint.batch_head: 1}
+        if own.number in formulation.joins:
+            heads[own.number] = {own.number: own.leads, **formulation.joins[own.number]}
+        for head in heads[own.number]:
+            members[head].append(own.number)
+
+    @cache
+    def head_of(number: int) -> Linear:
+        return formulation.simple(total(head * chosen for head, chosen in heads[number].items()))
+
+    @cache
+    def share_a_run(first: int, second: int) -> Literal:
+        if isinstance(difference := head_of(first) - head_of(second), int):
+            return int(not difference)
+        literal = formulation.integer(0, 1, not formulation.hinted(difference))
+        formulation.model.add(difference == 0).only_enforce_if(literal)
+        formulation.model.add(difference != 0).only_enforce_if(~literal)
+        return literal
+
+    @cache
+    def jobs_in_run(number: int) -> Choice:
+        by_job, job_of = defaultdict(list), formulation.ticked.job_of
+        for other in sorted({other for head in heads[number] for other in members[head]}):
+            if job_of[other] != job_of[number]:
+                by_job[job_of[other]].append(share_a_run(*sorted((number, other))))
+        return {
+            job: formulation.is_positive(total(own)) if own[1:] else own[0]
+            for job, own in by_job.items()
+        }
+
+    for first, second in linked_pairs(formulation, formulation.ticked.same_batch):
+        for agree in agreements(jobs_in_run(first.number), jobs_in_run(second.number)):
+            formulation.require(Feature.SAME_BATCH, (first.number, second.number), agree)
 
 
 def _add_candidates(formulation: Formulation, candidates: list[OperationVariables]) -> None:
@@ -45,7 +88,8 @@ def _shared(formulation: Formulation, variables: OperationVariables) -> list[Lin
         formulation.simple(total((resource + 1) * chosen for resource, chosen in choice.items()))
         for choice in (variables.machine, *variables.attendants)
     ]
-    return [variables.run.start, variables.run.end, variables.others, *resources]
+    helpers = [chosen for choice in variables.roles.values() for chosen in choice.values()]
+    return [variables.run.start, variables.run.end, variables.others, *resources, *helpers]
 
 
 def _may_share(

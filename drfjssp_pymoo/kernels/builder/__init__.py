@@ -18,7 +18,8 @@ one of three states:
 3. `build` always ends with every run booked. It removes further runs where it must: successors
    that no longer fit, predecessors that end too early for a `max_gap`, and runs that have lost the
    room for their changeover. So every operation needs a valid request at all times. It also takes
-   apart a batch that fits nowhere, and batches that wait for each other.
+   apart a batch that fits nowhere, and batches that wait for each other, and it regroups those
+   that must hold the same jobs as an earlier one.
 4. What the builder cannot keep of the rules is counted in `violation`. At 0 the schedule is valid.
 5. Only `decode` and `BuilderTables.build_*` write requests, and replace them all. Nothing here
    draws a random number.
@@ -35,7 +36,8 @@ to 7. Each has its start as its priority.
     commit(builder) or rollback(builder)      keep it, or go back
 
 Start reading at `loop`. For each run it asks `readiness` when the run may start, and `choice`
-where it goes, which tries `fit` for each pair that `people` allows. `booking` records the result.
+where it goes, which tries `fit` for each pair that `limits` allows. That asks for `tools` and
+`helpers`, and `booking` records the result.
 """
 
 from drfjssp_pymoo.kernels.builder.booking import remove, remove_during, remove_with_successors
@@ -43,7 +45,16 @@ from drfjssp_pymoo.kernels.builder.decoder import decode
 from drfjssp_pymoo.kernels.builder.loop import build
 from drfjssp_pymoo.kernels.builder.measurement import completion, measure, violation
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
-from drfjssp_pymoo.kernels.builder.runs import attendant, intervention_use, join, leave, run_length
+from drfjssp_pymoo.kernels.builder.runs import (
+    attendant,
+    helper,
+    helper_use,
+    intervention_use,
+    join,
+    leave,
+    role_count,
+    run_length,
+)
 from drfjssp_pymoo.kernels.builder.state import ANY, Builder, Snapshot
 from drfjssp_pymoo.kernels.builder.tables import BuilderTables
 from drfjssp_pymoo.kernels.builder.transaction import changed, commit, removed, rollback, save
@@ -61,6 +72,8 @@ __all__ = [
     "commit",
     "completion",
     "decode",
+    "helper",
+    "helper_use",
     "intervention_use",
     "join",
     "leave",
@@ -69,6 +82,7 @@ __all__ = [
     "remove_during",
     "remove_with_successors",
     "removed",
+    "role_count",
     "rollback",
     "run_length",
     "save",

@@ -1,8 +1,8 @@
-"""When a machine or worker is available: on shift, not busy, and not full."""
+"""When a resource is available: on shift, not busy, and not full."""
 
 from drfjssp_pymoo.kernels.builder.load_profile import room_from, room_until
 from drfjssp_pymoo.kernels.builder.state import Builder
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import ONE, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 from drfjssp_pymoo.kernels.timeline import free_from, on_shift_from, slot_after, window_after
 
@@ -20,17 +20,17 @@ def available_from(builder: Builder, resource: int, time: int, length: int) -> i
         if time + length > rules.unrolled_until or time < rules.now:
             time = on_shift_from(builder.shop, resource, time, length)
         if row.capacity > 1:
-            time = room_from(builder, resource, time, length)
+            time = room_from(builder, resource, time, length, ONE)
         if time == free:
             return time
 
 
 @routine
-def free_until(builder: Builder, resource: int, time: int) -> int:
-    """When the resource is next busy or full, from `time` on. Shifts may be left out."""
+def free_until(builder: Builder, resource: int, time: int, units: int) -> int:
+    """When it is next busy or short of these units, from `time` on. Shifts may be left out."""
     until = max(time, builder.timelines.busy[slot_after(builder.timelines, resource, time)].start)
     if builder.rules.resources[resource].capacity > 1:
-        return min(until, room_until(builder, resource, time))
+        return min(until, room_until(builder, resource, time, units))
     return until
 
 

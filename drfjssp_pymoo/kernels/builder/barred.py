@@ -1,21 +1,9 @@
-"""What the rules on people imply before anything is placed. It keeps the builder from dead ends."""
+"""What the rules on partners imply before anything is placed. It spares the builder dead ends."""
 
 from collections.abc import Sequence
 
+from drfjssp_pymoo.model.precedence import groups_of
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance
-
-
-def same_worker_groups(ticked: TickedInstance) -> list[Sequence[int]]:
-    """Per operation, all that one worker must start, itself included."""
-    groups: dict[int, Sequence[int]] = {}
-    for first in range(len(ticked.operations)):
-        if first not in groups:
-            groups[first] = group = [first]
-            for op in group:
-                new = [other for other in ticked.same_worker[op] if other not in groups]
-                groups |= dict.fromkeys(new, group)
-                group += new
-    return [groups[op] for op in range(len(groups))]
 
 
 def barred_workers(
@@ -23,8 +11,8 @@ def barred_workers(
 ) -> tuple[list[set[int]], list[set[int]]]:
     """Per operation, the eligible workers who cannot start it, and who cannot attend it at all.
 
-    A group's worker must be eligible for all of it. If only one is left, that worker is barred
-    from the operations that need another.
+    The worker of a group that needs the same one must be eligible for all of it. If only one is
+    left, for that or for a helper's role, they are barred from the operations that need another.
     """
     tied = [op for op, group in enumerate(groups) if len(group) > 1 or ticked.other_worker[op]]
     eligible = {op: ticked.operations[op].workers for op in tied}
@@ -36,8 +24,29 @@ def barred_workers(
         for op in tied:
             starters = set.intersection(*(eligible[o] - cannot_attend[o] for o in groups[op]))
             cannot_start[op] = eligible[op] - starters - {UNATTENDED}
-            if len(starters) == 1 and UNATTENDED not in starters:
-                for other in ticked.other_worker[op]:
-                    is_changed |= not starters <= cannot_attend[other]
-                    cannot_attend[other] |= starters
+            helpers = (set(role) - cannot_attend[op] for role in ticked.operations[op].helpers)
+            for left in (starters, *helpers):
+                for other in ticked.other_worker[op] if len(left - {UNATTENDED}) == 1 else ():
+                    is_changed |= not left <= cannot_attend[other]
+                    cannot_attend[other] |= left
     return cannot_start, cannot_attend
+
+
+def barred_machines(ticked: TickedInstance, groups: list[Sequence[int]]) -> list[set[int]]:
+    """Per operation, the eligible machines that cannot do all of its group."""
+    barred: list[set[int]] = [set() for _ in groups]
+    for op in (op for op, group in enumerate(groups) if len(group) > 1):
+        own = set(ticked.operations[op].machines)
+        barred[op] = own - own.intersection(*(ticked.operations[o].machines for o in groups[op]))
+    return barred
+
+
+def batch_leaders(ticked: TickedInstance) -> list[Sequence[int]]:
+    """Per operation, those whose runs its own must match. See `same_batch`."""
+    turn = {arc.after: index for index, arc in enumerate(ticked.arcs)}
+    leaders: list[Sequence[int]] = []
+    for op, group in enumerate(groups_of(ticked.same_batch)):
+        fixed = [other for other in group if ticked.operations[other].fixed]
+        leading = fixed or [min(group, key=turn.__getitem__)]
+        leaders.append(() if op in leading else leading)
+    return leaders

@@ -1,9 +1,15 @@
 """Choosing a run's machine, worker and start: as requested if possible, else the cheapest place."""
 
 from drfjssp_pymoo.kernels.builder.fit import fit
-from drfjssp_pymoo.kernels.builder.people import collect_limits, may_start, worker_of_partners
+from drfjssp_pymoo.kernels.builder.helpers import first_staffed_start, forget_helpers
+from drfjssp_pymoo.kernels.builder.limits import (
+    collect_limits,
+    may_run_on,
+    may_start,
+    worker_of_partners,
+)
 from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import run_length
+from drfjssp_pymoo.kernels.builder.runs import role_count, run_length
 from drfjssp_pymoo.kernels.builder.state import ANY, BEST, TRIED, Builder
 from drfjssp_pymoo.kernels.eligibility import attended_time, duration_on, span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
@@ -17,14 +23,15 @@ _AS_REQUESTED, _ANY_ATTENDANT, _ANY_WORKER, _ANY_MACHINE = range(4)
 def choose_place(builder: Builder, head: int, ready: int, keeps_rules: bool) -> bool:
     """Fill `fits[BEST]` with a place from `ready` on; return false if there is none.
 
-    `terms` is left with what was kept of the request. Without `keeps_rules`, same worker and other
-    worker are disregarded.
+    `terms` is left with what was kept of the request. Without `keeps_rules`, the rules on the
+    same or another worker and on the same machine are disregarded.
     """
     builder.terms[0] = builder.requests[head]
     terms = builder.terms[0]
     if builder.op_notes[head].postponed_until:  # it has a new reason to start late
         terms.start_delay = terms.finds_delays = 0
     collect_limits(builder, head, keeps_rules)
+    forget_helpers(builder)
     if terms.may_switch:
         if terms.keeps_wait and builder.shop.op_types[builder.rules.ops[head].op_type].can_wait:
             terms.finish_delay = _wait_until(builder, head, ready)
@@ -64,15 +71,19 @@ def _cheapest_place(builder: Builder, head: int, ready: int, ends_by: int) -> bo
     shop, tried, best = builder.shop, builder.fits[TRIED], builder.fits[BEST]
     machine, worker = builder.terms[0].machine, builder.terms[0].worker
     op_type = builder.rules.ops[head].op_type
-    best.cost = float(NEVER)
+    best.cost, staffed = float(NEVER), ready
+    if worker == ANY and role_count(builder, op_type):
+        staffed = first_staffed_start(builder, head, ready, ends_by)
+        if staffed == NEVER:
+            return False
     for choice in range(shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice):
         on = shop.choices[choice]
-        if machine != ANY and machine != on.machine:
+        if (machine != ANY and machine != on.machine) or not may_run_on(builder, on.machine):
             continue
         machine_price = 0.0 if on.machine == NONE else builder.prices[on.machine]
-        first = ready
+        first = staffed
         if worker == ANY and on.machine != NONE:  # no worker need look at the machine's past again
-            first = free_from(builder.timelines, on.machine, ready, shop.op_types[op_type].shortest)
+            first = free_from(builder.timelines, on.machine, first, shop.op_types[op_type].shortest)
         for mode in range(on.first_mode, on.end_mode):
             by = shop.modes[mode]
             if worker != ANY and worker != by.worker:
@@ -97,6 +108,8 @@ def _keep_tried(builder: Builder, op_type: int) -> None:
     builder.fits[BEST] = builder.fits[TRIED]
     for index in range(1, span_count(builder.shop, op_type)):
         builder.fit_attendants[BEST, index] = builder.fit_attendants[TRIED, index]
+    for role in range(role_count(builder, op_type)):
+        builder.fit_helpers[BEST, role] = builder.fit_helpers[TRIED, role]
 
 
 @routine

@@ -13,13 +13,15 @@ from drfjssp_pymoo.kernels.builder.changeovers import (
     has_room,
     run_at,
 )
-from drfjssp_pymoo.kernels.builder.people import may_attend
+from drfjssp_pymoo.kernels.builder.helpers import choose_helpers, forget_helpers, is_helping
+from drfjssp_pymoo.kernels.builder.limits import may_attend
 from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import intervention_use, offsets, run_length
+from drfjssp_pymoo.kernels.builder.runs import intervention_use, offsets, role_count, run_length
 from drfjssp_pymoo.kernels.builder.sorted_lists import entry_after
 from drfjssp_pymoo.kernels.builder.state import ANY, TRIED, Builder
+from drfjssp_pymoo.kernels.builder.tools import tools_from, tools_until
 from drfjssp_pymoo.kernels.eligibility import span_count
-from drfjssp_pymoo.kernels.jit import ZERO, routine
+from drfjssp_pymoo.kernels.jit import ONE, ZERO, inlined, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 
 
@@ -71,14 +73,16 @@ def _fit_between(
     repeats_from = max(start, builder.totals[0].horizon + tried.changeover)
     latest = min(latest, repeats_from + builder.shop.week)
     while start <= latest:
+        tried.next_start = NEVER
         if pauses:
-            later = _try_with_pauses(builder, length, start)
+            later = _try_with_pauses(builder, head, length, start)
         else:
             later = _try_without_pauses(builder, head, length, start)
-        if later == start:
+        if later == start and tried.end <= latest_end:
             tried.start = start
-            return tried.end <= latest_end
-        start = later
+            return True
+        # Only with other helpers can a later start end sooner.
+        start = tried.next_start if later == start else min(later, tried.next_start)
     return False
 
 
@@ -96,6 +100,8 @@ def _try_without_pauses(builder: Builder, head: int, length: int, start: int) ->
     shop, tried, delay = builder.shop, builder.fits[TRIED], builder.terms[0].finish_delay
     machine, op_type = shop.choices[tried.choice].machine, builder.rules.ops[head].op_type
     later = _after_changeover(builder, machine, start, tried.changeover, length + delay)
+    if builder.rules.ops[head].first_tool_use < builder.rules.ops[head].end_use:
+        later = tools_from(builder, head, later, length + delay) if later < NEVER else later
     tried.end = start + length
     if later > start or tried.worker == NONE:
         return later
@@ -104,25 +110,67 @@ def _try_without_pauses(builder: Builder, head: int, length: int, start: int) ->
         later = _after_changeover(builder, worker, start, tried.changeover, ZERO)
         if later > start:
             return later
-    row, last = shop.op_types[op_type], span_count(shop, op_type) - 1
+    row = shop.op_types[op_type]
     # Blocking a machine for work that is attended throughout gains nothing, so only on request.
-    waits = row.can_wait and (row.end_span > row.first_span or delay > 0)
+    waits = row.can_wait > 0 and (row.end_span > row.first_span or delay > 0)
+    if role_count(builder, op_type):
+        later = _attend_with_helpers(builder, head, length, start, waits)
+    else:
+        later = _attend_all(builder, head, length, start, delay, waits)
+    if later > start or tried.end == start + length + delay:
+        return later
+    # A later start ends no sooner, so none is possible before whatever is in the way.
+    until = tools_until(builder, head, start)
+    if machine != NONE:
+        until = min(until, free_until(builder, machine, start, ONE))
+        until = min(until, shift_from(builder, machine, start)[1])
+    return start if tried.end <= until else until
+
+
+@inlined
+def _attend_all(
+    builder: Builder, head: int, length: int, start: int, wait: int, waits: bool
+) -> int:
+    """`_try_without_pauses` for the interventions. If the last `waits`, it does so for `wait`."""
+    tried, op_type = builder.fits[TRIED], builder.rules.ops[head].op_type
+    last = span_count(builder.shop, op_type) - 1
     for index in range(last + 1):
         begin, end = offsets(builder, op_type, index, tried.duration, length)
-        if waits and index == last:
-            later = _attend(builder, head, index, start + begin + delay, end - begin)
-            if later == NEVER:
-                return NEVER
+        is_waiting = waits and index == last
+        later = _attend(builder, head, index, start + begin + wait * is_waiting, end - begin)
+        if later == NEVER:
+            return NEVER
+        if is_waiting:
             tried.end = later - begin + length
+        elif later > start + begin:
+            return later - begin
+    return start
+
+
+@routine
+def _attend_with_helpers(builder: Builder, head: int, length: int, start: int, waits: bool) -> int:
+    """`_attend_all`, and then the helpers, in turn until they agree on the last intervention.
+
+    With hand-over the helpers have the first pick, since they must stay for the whole run.
+    """
+    tried, wait, agreed = builder.fits[TRIED], builder.terms[0].finish_delay, NONE
+    may_hand_over = builder.rules.op_types[builder.rules.ops[head].op_type].handover
+    max_wait = max(wait, builder.totals[0].horizon - start) + builder.shop.week
+    forget_helpers(builder)
+    while wait <= max_wait:
+        later = _attend_all(builder, head, length, start, wait, waits)
+        wait = tried.end - start - length
+        if later > start or wait == agreed:
+            return later
+        needed = choose_helpers(builder, head, start, wait, waits)
+        if needed > wait:
+            wait = needed
+            forget_helpers(builder)
+        elif not may_hand_over:
+            return start
         else:
-            later = _attend(builder, head, index, start + begin, end - begin)
-            if later > start + begin:
-                return later - begin
-    if machine == NONE or tried.end == start + length + delay:
-        return start
-    # A later start ends no sooner, so none is possible before whatever is in the way.
-    until = min(free_until(builder, machine, start), shift_from(builder, machine, start)[1])
-    return start if tried.end <= until else until
+            agreed = wait
+    return NEVER
 
 
 @routine
@@ -147,7 +195,7 @@ def _attend(builder: Builder, head: int, index: int, time: int, length: int) -> 
         surcharge = price if waits else 0.0
         if (named != ANY and named != worker) or surcharge > best[0]:
             continue
-        if may_attend(builder, head, choice.machine, worker):
+        if may_attend(builder, head, choice.machine, worker) and not is_helping(builder, worker):
             free = available_from(builder, shop.n_machines + worker, time, length)
             cost = (free - time + surcharge, price, worker != tried.worker)
             if free < NEVER and cost < best:
@@ -157,7 +205,7 @@ def _attend(builder: Builder, head: int, index: int, time: int, length: int) -> 
 
 
 @routine
-def _try_with_pauses(builder: Builder, length: int, start: int) -> int:
+def _try_with_pauses(builder: Builder, head: int, length: int, start: int) -> int:
     """`_try_without_pauses` for a run that holds its resources while either is off shift."""
     tried = builder.fits[TRIED]
     machine = builder.shop.choices[tried.choice].machine
@@ -165,12 +213,14 @@ def _try_with_pauses(builder: Builder, length: int, start: int) -> int:
     later = shared_shift_from(builder, machine, worker, start)[0]
     for resource, changeover in ((machine, tried.changeover), (worker, tried.attended_changeover)):
         later = max(later, _after_changeover(builder, resource, start, changeover, min(length, 1)))
+    later = max(later, tools_from(builder, head, start, ONE))
     if later > start:
         return later
     tried.end = paused_end(builder, machine, worker, start, length)
     if tried.end == NEVER:
         return NEVER
+    until = tools_until(builder, head, start)
     for resource in (machine, worker):
-        if resource != NONE and free_until(builder, resource, start) < tried.end:
-            return free_until(builder, resource, start)
-    return start
+        if resource != NONE:
+            until = min(until, free_until(builder, resource, start, ONE))
+    return start if tried.end <= until else until

@@ -19,12 +19,21 @@ from drfjssp_pymoo.kernels.builder.readiness import (
 )
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import (
+    helper_use,
     intervention_use,
     is_fixed,
     join,
     last_member,
     leave,
+    role_count,
     run_length,
+)
+from drfjssp_pymoo.kernels.builder.same_batch import (
+    breaks_same_batch,
+    can_be_matched,
+    leading_run,
+    regroup,
+    remove_unmatched,
 )
 from drfjssp_pymoo.kernels.builder.state import BEST, CHANGEOVER_USE, MACHINE_USE, Builder
 from drfjssp_pymoo.kernels.builder.transaction import commit, note_change, note_resource_change
@@ -74,7 +83,8 @@ def reset(builder: Builder) -> None:
         builder.runs[op], builder.removed[op] = rules.initial_runs[op], op
         changeover = rules.ops[op].first_use + CHANGEOVER_USE
         builder.uses[changeover] = rules.initial_uses[changeover]
-        builder.op_notes[op].postponed_until = builder.op_notes[op].postponements = 0
+        notes = builder.op_notes[op]
+        notes.postponed_until = notes.postponements = notes.regroupings = 0
         note_change(builder, op)
     builder.counters[0].n_removed = len(builder.runs)
     for op in range(len(builder.runs)):
@@ -130,7 +140,29 @@ def _take_turn(builder: Builder, head: int) -> None:
             update_changeover(builder, head)
     elif run.batch_head == head and run_window(builder, head)[0] < NEVER:
         _gather(builder, head)
-        _place(builder, head)
+        if not builder.rules.has_same_batch or _is_regrouped(builder, head):
+            _place(builder, head)
+
+
+@routine
+def _is_regrouped(builder: Builder, head: int) -> bool:
+    """Let a run keep `same_batch_as`. Return false if it must wait for another turn."""
+    regroup(builder, head)
+    if builder.counters[0].n_removed:
+        push(builder, head)
+        return False
+    if run_window(builder, head)[0] == NEVER:
+        return False
+    while builder.runs[head].n_members > 1 and not can_be_matched(builder, head):
+        _shed(builder, head)
+    return True
+
+
+@routine
+def _shed(builder: Builder, head: int) -> None:
+    member = last_member(builder, head)
+    leave(builder, member)
+    push(builder, member)
 
 
 @routine
@@ -150,7 +182,8 @@ def _gather(builder: Builder, head: int) -> None:
 def _place(builder: Builder, head: int) -> None:
     """Book a run, or remove the predecessors that end too soon for it.
 
-    A batch that has no valid place sheds its last member. An operation alone takes a violation.
+    A batch that has no valid place sheds its last member. An operation alone takes a violation,
+    and so does a batch that is only late and must keep its jobs.
     """
     run, best = builder.runs[head], builder.fits[BEST]
     keeps_rules = TRUE
@@ -163,10 +196,9 @@ def _place(builder: Builder, head: int) -> None:
         is_late = keeps_rules and is_found and best.start > latest
         if is_late and _postpone_predecessors(builder, head, best.start):
             return
-        if run.n_members > 1 and not (is_found and best.start <= latest):
-            member = last_member(builder, head)
-            leave(builder, member)
-            push(builder, member)
+        must_shrink = not is_found or (is_late and leading_run(builder, head) == NONE)
+        if run.n_members > 1 and must_shrink:
+            _shed(builder, head)
         elif is_found or not keeps_rules:
             break
         else:
@@ -175,8 +207,12 @@ def _place(builder: Builder, head: int) -> None:
         _invent_place(builder, head, ready)
     _take_best_place(builder, head)
     run.holds_resources = is_found
+    if builder.rules.has_same_batch and breaks_same_batch(builder, head):
+        keeps_rules = False
     run.violation = max(0, run.start - latest) + (0 if keeps_rules else 1 + run.duration)
     _book_and_visit_successors(builder, head)
+    if builder.rules.has_same_batch:
+        remove_unmatched(builder, head)
 
 
 @routine
@@ -205,7 +241,7 @@ def _postpone_predecessors(builder: Builder, head: int, start: int) -> bool:
 
 @routine
 def _invent_place(builder: Builder, head: int, ready: int) -> None:
-    """For an operation whose changeover fits into no shift: its first mode, clashes or not."""
+    """For an operation whose changeover or helpers fit no shift: its first mode, clashes or not."""
     shop, best, op_type = builder.shop, builder.fits[BEST], builder.rules.ops[head].op_type
     best.choice = shop.op_types[op_type].first_choice
     mode = shop.modes[shop.choices[best.choice].first_mode]
@@ -213,6 +249,10 @@ def _invent_place(builder: Builder, head: int, ready: int) -> None:
     best.start, best.end = ready, ready + run_length(builder, head, mode.duration)
     for index in range(span_count(shop, op_type)):
         builder.fit_attendants[BEST, index] = mode.worker
+    rules = builder.rules
+    for role in range(role_count(builder, op_type)):
+        eligible = rules.roles[rules.op_types[op_type].first_role + role]
+        builder.fit_helpers[BEST, role] = rules.links[eligible.start]
 
 
 @routine
@@ -228,6 +268,9 @@ def _take_best_place(builder: Builder, head: int) -> None:
         worker = builder.fit_attendants[BEST, index] if may_take_over else best.worker
         resource = NONE if best.worker == NONE else builder.shop.n_machines + worker
         builder.uses[intervention_use(builder, head, index)].resource = resource
+        for role in range(role_count(builder, row.op_type)):
+            resource = builder.shop.n_machines + builder.fit_helpers[BEST, role]
+            builder.uses[helper_use(builder, head, role) + index].resource = resource
 
 
 @routine

@@ -1,13 +1,15 @@
 """From an instance in ticks to the builder's tables."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
+from functools import cache
+from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
 import numpy as np
 
 from drfjssp_pymoo.errors import InputError
-from drfjssp_pymoo.kernels.builder.barred import barred_workers, same_worker_groups
+from drfjssp_pymoo.kernels.builder.barred import barred_machines, barred_workers, batch_leaders
 from drfjssp_pymoo.kernels.builder.rules import (
     NONE,
     ArcRow,
@@ -20,8 +22,18 @@ from drfjssp_pymoo.kernels.builder.rules import (
 )
 from drfjssp_pymoo.kernels.builder.state import FIRST_INTERVENTION_USE, MACHINE_USE, RunRow, UseRow
 from drfjssp_pymoo.kernels.packing import extend, job_row
-from drfjssp_pymoo.kernels.tables import NEVER, JobRow, Records, Shop, SpanRow, row_type, table
+from drfjssp_pymoo.kernels.tables import (
+    NEVER,
+    Ints,
+    JobRow,
+    Records,
+    Shop,
+    SpanRow,
+    row_type,
+    table,
+)
 from drfjssp_pymoo.model.features import BASIC, Feature, listed_features
+from drfjssp_pymoo.model.precedence import groups_of
 from drfjssp_pymoo.model.spans import merged
 from drfjssp_pymoo.model.ticked import Arc, TickedInstance, TickedOperation
 
@@ -33,7 +45,8 @@ _WEEKS_AFTER_LAST_RELEASE, _MAX_WEEKS_UNROLLED = 2, 6
 SUPPORTED = BASIC | {
     *(Feature.BRANCHES, Feature.JOB_ORDER, Feature.MIN_GAP, Feature.MAX_GAP, Feature.DEADLINES),
     *(Feature.BATCHES, Feature.CHANGEOVERS, Feature.CAPACITY, Feature.NO_MACHINE),
-    *(Feature.HANDOVER, Feature.SAME_WORKER, Feature.OTHER_WORKER),
+    *(Feature.HANDOVER, Feature.SAME_WORKER, Feature.OTHER_WORKER, Feature.HELPERS),
+    *(Feature.SAME_MACHINE, Feature.SAME_BATCH, Feature.TOOLS),
     *(Feature.PAUSES, Feature.MACHINE_SHIFTS, Feature.OUT_OF_ORDER),
 }
 
@@ -50,7 +63,8 @@ def pack_rules(ticked: TickedInstance, shop: Shop) -> tuple[Shop, Rules]:
 class _RulePacker:
     def __init__(self, ticked: TickedInstance) -> None:
         self.ticked, self.n_machines = ticked, len(ticked.instance.machines)
-        self.calendars = [*ticked.machine_calendars, *ticked.worker_calendars]
+        self.calendars, self.first_tool = ticked.calendars, len(ticked.instance.resources)
+        self._roles: list[tuple[int, int]] = []
         self._links: list[int] = []
         self._arcs: list[ArcRow] = []
         self._unrolled_until = ticked.now
@@ -94,21 +108,27 @@ class _RulePacker:
             for job, own in zip(ticked.jobs, ticked.operations_of, strict=True)
         ]
         blocked_ends = [calendar.blocked[-1][1] for calendar in self.calendars if calendar.blocked]
+        type_rules = list(self._type_rules(examples))
+        uses, units = self._initial_uses(ops)
         return Rules(
             jobs=table(JobRow, jobs),
             job_rules=table(JobRules, job_rules),
             ops=table(OpRules, ops),
             arcs=table(ArcRow, self._arcs),
-            op_types=table(TypeRules, map(_type_rules, examples)),
+            op_types=table(TypeRules, type_rules),
             resources=table(ResourceRules, resources),
             links=np.array(self._links, np.int64),
+            roles=table(SpanRow, self._roles),
+            units=units,
             family_rows=np.array(family_rows, np.int64),
             changeovers=changeovers,
             initial_runs=self._initial_runs(named),
-            initial_uses=self._initial_uses(ops),
+            initial_uses=uses,
             past_changeovers=sum(ticks for _, ticks in ticked.past_changeovers),
             n_entries=n_entries,
             n_batch_keys=1 + max(operation.batch_key for operation in examples),
+            has_same_batch=any(row.first_leader < row.end_leader for row in ops),
+            may_deadlock=_may_deadlock(ticked),
             now=ticked.now,
             last_blocked=max([ticked.now, *blocked_ends]),
             unrolled_until=self._unrolled_until,
@@ -126,8 +146,13 @@ class _RulePacker:
         for arc in self._arcs_from_fixed_successors():
             arcs_into[arc.after].append(arc)
         latest_ends = self._latest_ends()
-        groups = same_worker_groups(ticked)
+        groups, on_one_machine = groups_of(ticked.same_worker), groups_of(ticked.same_machine)
         cannot_start, cannot_attend = barred_workers(ticked, groups)
+        cannot_run_on, leaders = barred_machines(ticked, on_one_machine), batch_leaders(ticked)
+        tied: list[list[int]] = [[] for _ in op_types]
+        for op, own in enumerate(leaders):
+            for leader in own:
+                tied[leader].append(op)
         rows, end_use = [], 0
         for op, operation in enumerate(ticked.operations):
             first_predecessor = len(links)
@@ -136,10 +161,17 @@ class _RulePacker:
             first_successor, end_successor = extend(links, successors[op])
             first_same, end_same = extend(links, [other for other in groups[op] if other != op])
             first_other, end_other = extend(links, ticked.other_worker[op])
-            first_barred, _ = extend(links, sorted(cannot_start[op] - cannot_attend[op]))
-            first_absent, end_barred = extend(links, sorted(cannot_attend[op]))
-            n_uses = FIRST_INTERVENTION_USE + max(1, len(operation.attendance))
-            first_use, end_use = end_use, end_use + n_uses
+            same_machine = extend(links, [other for other in on_one_machine[op] if other != op])
+            first_leader, end_leader = extend(links, leaders[op])
+            first_tied, end_tied = extend(links, tied[op])
+            first_barred, _ = extend(links, sorted(cannot_run_on[op]))
+            links += [self.n_machines + w for w in sorted(cannot_start[op] - cannot_attend[op])]
+            absent = [self.n_machines + worker for worker in sorted(cannot_attend[op])]
+            first_absent, end_barred = extend(links, absent)
+            n_spans, first_use = max(1, len(operation.attendance)), end_use
+            first_helper_use = first_use + FIRST_INTERVENTION_USE + n_spans
+            first_tool_use = first_helper_use + n_spans * len(operation.helpers)
+            end_use = first_tool_use + len(operation.tools)
             rows.append(
                 OpRules(
                     job=ticked.job_of[op],
@@ -156,10 +188,18 @@ class _RulePacker:
                     end_same=end_same,
                     first_other=first_other,
                     end_other=end_other,
+                    first_same_machine=same_machine[0],
+                    end_same_machine=same_machine[1],
+                    first_leader=first_leader,
+                    end_leader=end_leader,
+                    first_tied=first_tied,
+                    end_tied=end_tied,
                     first_barred=first_barred,
                     first_absent=first_absent,
                     end_barred=end_barred,
                     first_use=first_use,
+                    first_helper_use=first_helper_use,
+                    first_tool_use=first_tool_use,
                     end_use=end_use,
                 )
             )
@@ -215,7 +255,7 @@ class _RulePacker:
         slots = np.diff([*shop.resources["first_slot"], shop.n_slots])
         for resource, calendar in enumerate(self.calendars):
             is_machine = resource < self.n_machines
-            capacity = ticked.capacity[resource] if is_machine else 1
+            capacity = ticked.capacities[resource]
             family = ticked.set_up_for[resource] if is_machine else NONE
             rows.append(
                 ResourceRules(
@@ -244,8 +284,6 @@ class _RulePacker:
             operation = operations[members[0]]
             assert operation.fixed
             machine, worker, start, end, *_ = operation.fixed
-            # The calendars hold all that has begun, but for what shares a machine.
-            is_shared = machine != NONE and self.ticked.capacity[machine] > 1
             for op, next_member in pairwise([*members, NONE]):
                 rows[op] = RunRow(
                     batch_head=members[0],
@@ -257,32 +295,75 @@ class _RulePacker:
                     n_members=len(members),
                     duration=dict(dict(operation.choices())[machine])[worker],
                     family_row=_family_row(named.get(machine, {}), operation.family),
-                    holds_resources=is_shared or not operation.has_begun,
+                    holds_resources=not operation.has_begun,
                 )
         return table(RunRow, rows)
 
-    def _initial_uses(self, ops: list[OpRules]) -> Records:
+    def _initial_uses(self, ops: list[OpRules]) -> tuple[Records, Ints]:
+        """Return the uses with the resources that are known already, and their units."""
         uses = table(UseRow, [UseRow()]).repeat(ops[-1].end_use)
+        resources, units = uses["resource"], np.ones(len(uses), np.int64)
         for row, operation in zip(ops, self.ticked.operations, strict=True):
+            for use, (tool, count) in enumerate(operation.tools, row.first_tool_use):
+                resources[use], units[use] = self.first_tool + tool, count
             if fixed := operation.fixed:
-                resources = uses["resource"][row.first_use : row.end_use]
-                resources[MACHINE_USE] = fixed.machine
-                if fixed.worker != NONE:
-                    workers = (operation.handover and fixed.attendants) or fixed.worker
-                    resources[FIRST_INTERVENTION_USE:] = np.add(workers, self.n_machines)
-        return uses
+                resources[row.first_use + MACHINE_USE] = fixed.machine
+            if fixed and fixed.worker != NONE:
+                people = resources[row.first_use + FIRST_INTERVENTION_USE : row.first_tool_use]
+                people = people.reshape(1 + len(fixed.helpers), -1)
+                people[0] = (operation.handover and fixed.attendants) or fixed.worker
+                people[1:].T[:] = fixed.helpers
+                people += self.n_machines
+        return uses, units
+
+    def _type_rules(self, examples: list[TickedOperation]) -> Iterator[TypeRules]:
+        demand = self._demand() if Feature.HELPERS in self.ticked.features else {}
+
+        @cache
+        def eligible(role: tuple[int, ...]) -> tuple[int, int]:
+            return extend(self._links, sorted(role, key=demand.__getitem__))
+
+        for operation in examples:
+            first_role, end_role = extend(self._roles, list(map(eligible, operation.helpers)))
+            if operation.helpers:
+                self._roles.append(eligible(tuple(sorted(operation.workers))))
+            yield TypeRules(
+                family=operation.family,
+                batch_key=NONE if operation.fixed else operation.batch_key,
+                max_batch=operation.max_batch,
+                extra_time=operation.extra_time,
+                handover=operation.handover,
+                can_pause=operation.can_pause,
+                first_role=first_role,
+                end_role=end_role,
+            )
+
+    def _demand(self) -> dict[int, float]:
+        """Return each worker's load if all work were shared evenly among those who are eligible."""
+        demand: dict[int, float] = defaultdict(float)
+        for operation, count in Counter(self.ticked.operations).items():
+            attended = sum(end - start for start, end in operation.spans(operation.shortest))
+            for role in (operation.workers, *operation.helpers):
+                for worker in role:
+                    demand[worker] += count * attended / len(role)
+        return demand
 
 
 def _family_row(named: dict[int, int], family: int) -> int:
     return named.get(family, len(named))
 
 
-def _type_rules(operation: TickedOperation) -> TypeRules:
-    return TypeRules(
-        family=operation.family,
-        batch_key=NONE if operation.fixed else operation.batch_key,
-        max_batch=operation.max_batch,
-        extra_time=operation.extra_time,
-        handover=operation.handover,
-        can_pause=operation.can_pause,
-    )
+def _may_deadlock(ticked: TickedInstance) -> bool:
+    """Whether the arcs would have a cycle if all operations of each batch key were one."""
+    nodes = [
+        op if own.fixed or own.batch_key < 0 else -1 - own.batch_key
+        for op, own in enumerate(ticked.operations)
+    ]
+    before: dict[int, set[int]] = defaultdict(set)
+    for arc in ticked.arcs if min(nodes) < 0 else ():
+        before[nodes[arc.after]].update(nodes[other] for other in arc.before)
+    try:
+        TopologicalSorter(before).prepare()
+    except CycleError:
+        return True
+    return False

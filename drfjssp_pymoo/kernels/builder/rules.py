@@ -25,10 +25,18 @@ class OpRules(NamedTuple):
     end_same: int
     first_other: int  # operations with which it may share no worker
     end_other: int
-    first_barred: int  # workers whom those two rules leave no way to start it
+    first_same_machine: int  # operations that its machine must do too, likewise
+    end_same_machine: int
+    first_leader: int  # operations whose runs its own must match in their jobs
+    end_leader: int
+    first_tied: int  # operations that have it as their leader; this range follows that one
+    end_tied: int
+    first_barred: int  # resources that the rules on partners leave no way to start it
     first_absent: int  # from here on in that range, workers who may not even attend it
     end_barred: int
     first_use: int  # this range is in `Builder.uses`
+    first_helper_use: int  # within it: role after role, a use for each intervention
+    first_tool_use: int
     end_use: int
 
 
@@ -41,6 +49,8 @@ class TypeRules(NamedTuple):
     extra_time: int
     handover: bool
     can_pause: bool
+    first_role: int  # its helpers' roles in `Rules.roles`; that of its worker follows them
+    end_role: int
 
 
 class ArcRow(NamedTuple):
@@ -84,6 +94,8 @@ class Rules(NamedTuple):
     op_types: Records
     resources: Records
     links: Ints
+    roles: Records  # ranges of `links` with those who are eligible, the least needed first
+    units: Ints  # by use: how much of a capacity it takes
     family_rows: Ints  # by choice: the type's row in that machine's matrix of changeovers
     changeovers: Records
     initial_runs: Records  # before anything is booked, with the fixed runs' places
@@ -91,6 +103,8 @@ class Rules(NamedTuple):
     past_changeovers: int  # the ticks of those before fixed runs that start by `now`
     n_entries: int
     n_batch_keys: int
+    has_same_batch: bool
+    may_deadlock: bool  # some batches could wait for each other
     now: int
     last_blocked: int  # when all downtime and fixed work is over
     unrolled_until: int  # from `now` until then, the timelines hold the time off shift too

@@ -3,7 +3,14 @@
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.state import FIRST_INTERVENTION_USE, Builder
 from drfjssp_pymoo.kernels.eligibility import span_count, span_of
-from drfjssp_pymoo.kernels.jit import routine
+from drfjssp_pymoo.kernels.jit import inlined, routine
+from drfjssp_pymoo.kernels.tables import Records
+
+
+@inlined
+def type_rules(builder: Builder, op: int) -> Records:
+    """The operation's row of `Rules.op_types`."""
+    return builder.rules.op_types[builder.rules.ops[op].op_type]
 
 
 @routine
@@ -76,3 +83,22 @@ def intervention_use(builder: Builder, op: int, index: int) -> int:
 def attendant(builder: Builder, head: int, index: int) -> int:
     """Who does this intervention of a run that has a worker."""
     return builder.uses[intervention_use(builder, head, index)].resource - builder.shop.n_machines
+
+
+@routine
+def role_count(builder: Builder, op_type: int) -> int:
+    """How many helpers it has."""
+    return builder.rules.op_types[op_type].end_role - builder.rules.op_types[op_type].first_role
+
+
+@routine
+def helper_use(builder: Builder, op: int, role: int) -> int:
+    """Where a helper's first intervention stands in `uses` and in `requested_attendants`."""
+    row = builder.rules.ops[op]
+    return row.first_helper_use + role * span_count(builder.shop, row.op_type)
+
+
+@routine
+def helper(builder: Builder, head: int, role: int) -> int:
+    """Who has this role in a run."""
+    return builder.uses[helper_use(builder, head, role)].resource - builder.shop.n_machines

@@ -21,7 +21,7 @@ class PlacementRequest(NamedTuple):
     priority: float = 0.0  # of the runs that are ready, the one with the lowest goes next
     machine: int = ANY
     worker: int = ANY
-    names_attendants: bool = False  # if not, a hand-over goes to whoever is available first
+    names_attendants: bool = False  # and helpers; if not, whoever is available first does it
     follower: int = NONE  # joins the batch at its turn, if it is ready and there is room
     not_before: int = 0
     start_delay: int = 0  # by how much to put off its earliest start
@@ -53,7 +53,7 @@ class RunRow(NamedTuple):
     start_delay: int = 0  # the two delays that it was placed with
     finish_delay: int = 0
     family_row: int = 0
-    holds_resources: bool = True  # not if it fits nowhere, or has begun and is in the calendars
+    holds_resources: bool = True  # not if it fits nowhere, or has begun
     has_changeover: bool = False  # `changeover` has been worked out, even if it is 0
     changeover: int = 0
     changeover_violation: int = 0  # a fixed run's changeover that has no room
@@ -70,7 +70,8 @@ class UseRow(NamedTuple):
 
 
 MACHINE_USE, CHANGEOVER_USE, FIRST_INTERVENTION_USE = range(3)
-"""The order of a run's uses. The changeover's is that of the worker who attends it."""
+"""The order of a run's uses. The changeover's is that of the worker who attends it. After the
+interventions come the helpers and the tools."""
 
 
 class FitRow(NamedTuple):
@@ -84,6 +85,28 @@ class FitRow(NamedTuple):
     changeover: int
     attended_changeover: int
     cost: float
+    next_start: int  # from then on, other helpers may do better than those that were tried
+
+
+class StaffingRow(NamedTuple):
+    """The run for which helpers are being chosen."""
+
+    head: int
+    start: int
+    wait: int  # of its last intervention
+    may_wait: bool
+    next_wait: int  # to try, if there are too few
+
+
+class HelperNotes(NamedTuple):
+    """A worker as a possible helper of that run."""
+
+    matching: int  # the next three hold if this equals its namesake in `Counters`
+    role: int  # NONE if they have none
+    start: int  # they cannot help before the start and the wait have reached these
+    wait: int
+    path: int  # likewise for the next one
+    reached_from: int  # the role that they would take
 
 
 class EntryRow(NamedTuple):
@@ -100,13 +123,14 @@ class ResourceNotes(NamedTuple):
 
 
 class OpNotes(NamedTuple):
-    """Which of the builder's lists an operation is on, and what a `max_gap` has asked of it."""
+    """Which of the builder's lists an operation is on, and what the rules have asked of it."""
 
     is_queued: bool
     is_stale: bool
     is_changed: bool
     postponed_until: int  # 0 until a successor has sent it back
     postponements: int  # how often it has sent its predecessors back
+    regroupings: int  # how often `same_batch` has moved it
 
 
 class CompletionRow(NamedTuple):
@@ -133,11 +157,15 @@ class Counters(NamedTuple):
     n_changed_resources: int
     stamp: int
     required_worker: int
+    required_machine: int
+    matching: int  # these three grow, so that older notes need no clearing
+    path: int
+    job_mark: int
     is_mixed: bool  # its members are of several types
 
 
 TRIED, BEST = range(2)
-"""The rows of `Builder.fits` and `Builder.fit_attendants`."""
+"""The rows of `Builder.fits`, `fit_attendants` and `fit_helpers`."""
 
 
 class Snapshot(NamedTuple):
@@ -190,6 +218,11 @@ class Builder(NamedTuple):
     terms: Records  # one row: the request being placed, less what has been given up
     fits: Records
     fit_attendants: Ints
+    fit_helpers: Ints
+    staffing: Records  # one row
+    helper_notes: Records  # by worker
+    role_queue: Ints
+    job_marks: Ints  # by job
     completions: Records  # by job
     next_op: Ints  # by branch
     last_of_key: Ints  # by batch key
@@ -198,6 +231,7 @@ class Builder(NamedTuple):
 def new_builder(shop: Shop, rules: Rules) -> Builder:
     n_ops, n_resources = len(shop.ops), len(shop.resources)
     max_spans = int((shop.op_types["end_span"] - shop.op_types["first_span"]).max())
+    max_roles = 1 + int((rules.op_types["end_role"] - rules.op_types["first_role"]).max())
     current, committed = (
         Committed(
             runs=rules.initial_runs.copy(),
@@ -230,6 +264,11 @@ def new_builder(shop: Shop, rules: Rules) -> Builder:
         terms=zeros(PlacementRequest, 1),
         fits=zeros(FitRow, 2),
         fit_attendants=np.zeros((2, max(1, max_spans)), np.int64),
+        fit_helpers=np.zeros((2, max_roles), np.int64),
+        staffing=zeros(StaffingRow, 1),
+        helper_notes=zeros(HelperNotes, shop.n_workers),
+        role_queue=np.zeros(max_roles, np.int64),
+        job_marks=np.zeros(len(rules.jobs), np.int64),
         completions=zeros(CompletionRow, len(rules.jobs)),
         next_op=np.zeros(len(shop.jobs), np.int64),
         last_of_key=np.zeros(rules.n_batch_keys, np.int64),

@@ -15,7 +15,7 @@ from drfjssp_pymoo.kernels.builder.state import (
     Snapshot,
     new_builder,
 )
-from drfjssp_pymoo.kernels.packing import max_attendants
+from drfjssp_pymoo.kernels.packing import max_attendants, max_helpers
 from drfjssp_pymoo.kernels.tables import Ints, Records, Shop, placement_row, table
 from drfjssp_pymoo.model.ticked import TickedInstance
 
@@ -32,12 +32,18 @@ class BuilderTables:
         ops, self._arcs = self.rules.ops, ticked.arcs
         self.types = self.shop.op_types[ops["op_type"]]
         self.type_rules = self.rules.op_types[ops["op_type"]]
-        width = max_attendants(ticked)
-        self._row = placement_row(width)
-        uses = ops["first_use"][:, None] + FIRST_INTERVENTION_USE + np.arange(width)
-        may_hand_over = self.type_rules["handover"][:, None] > 0
-        self._has_attendant = may_hand_over & (uses < ops["end_use"][:, None])
-        self._attendant_uses = uses[self._has_attendant]
+        widths = max_attendants(ticked), max_helpers(ticked)
+        self._row = placement_row(*widths)
+        first = ops["first_use"][:, None] + FIRST_INTERVENTION_USE
+        first_helper, end = ops["first_helper_use"][:, None], ops["first_tool_use"][:, None]
+        attending = first + np.arange(widths[0])
+        helping = first_helper + (first_helper - first) * np.arange(widths[1])
+        is_attending = (self.type_rules["handover"][:, None] > 0) & (attending < first_helper)
+        # By field of a placement: which of its entries mean something, and their uses.
+        self._people = {
+            "attendants": (is_attending, attending[is_attending]),
+            "helpers": (helping < end, helping[helping < end]),
+        }
 
     def new_builder(self) -> Builder:
         return new_builder(self.shop, self.rules)
@@ -49,10 +55,10 @@ class BuilderTables:
             placed[field] = runs[field]
         placed["duration"] = runs["duration"][head]
         placed["batch"] = np.where(runs["n_members"][head] > 1, head, NONE)
-        workers = np.full(self._has_attendant.shape, NONE)
-        resources = schedule.uses["resource"][self._attendant_uses]
-        workers[self._has_attendant] = (resources - self.shop.n_machines).clip(NONE)
-        placed["attendants"] = workers[head]
+        for field, (is_given, uses) in self._people.items():
+            workers = np.full(is_given.shape, NONE)
+            workers[is_given] = (schedule.uses["resource"][uses] - self.shop.n_machines).clip(NONE)
+            placed[field] = workers[head]
         return placed
 
     def build_placements(
@@ -80,8 +86,9 @@ class BuilderTables:
         for field in ("machine", "worker", "start", "end"):
             builder.requests[field] = placed[field]
         builder.requests["names_attendants"] = True
-        named = placed["attendants"][self._has_attendant]
-        builder.requested_attendants[self._attendant_uses] = np.where(named == NONE, ANY, named)
+        for field, (is_given, uses) in self._people.items():
+            named = placed[field][is_given]
+            builder.requested_attendants[uses] = np.where(named == NONE, ANY, named)
 
     def build_in_order(self, builder: Builder, order: Ints, batches: Ints) -> None:
         """Build the operations in this order, each in its cheapest place. `batches` are labels."""

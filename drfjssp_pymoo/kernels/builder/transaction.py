@@ -63,7 +63,7 @@ def _copy_changes(
     counters = builder.counters[0]
     for op in changed(builder):
         target.runs[op], notes = source.runs[op], builder.op_notes[op]
-        notes.is_changed = notes.postponed_until = notes.postponements = 0
+        notes.is_changed = notes.postponed_until = notes.postponements = notes.regroupings = 0
         for use in range(builder.rules.ops[op].first_use, builder.rules.ops[op].end_use):
             target.uses[use] = source.uses[use]
     for resource in builder.changed_resources[: counters.n_changed_resources]:

@@ -6,10 +6,10 @@ from drfjssp_pymoo.kernels.builder.runs import intervention_use, is_fixed, offse
 from drfjssp_pymoo.kernels.builder.state import MACHINE_USE, Builder
 from drfjssp_pymoo.kernels.builder.transaction import note_resource_change
 from drfjssp_pymoo.kernels.eligibility import span_count
-from drfjssp_pymoo.kernels.jit import ZERO, routine
+from drfjssp_pymoo.kernels.jit import ONE, ZERO, inlined, routine
 from drfjssp_pymoo.kernels.timeline import occupy, release
 
-TAKE, GIVE_BACK = ZERO + 1, ZERO - 1
+TAKE, GIVE_BACK = ONE, ZERO - 1
 
 
 @routine
@@ -18,10 +18,7 @@ def time_uses(builder: Builder, head: int) -> None:
     run, row = builder.runs[head], builder.rules.ops[head]
     length = run_length(builder, head, run.duration)
     is_blocked = is_fixed(builder, head)  # the timelines hold fixed work from the start
-    use = builder.uses[row.first_use + MACHINE_USE]
-    is_shared = run.machine != NONE and builder.rules.resources[run.machine].capacity > 1
-    is_held = run.holds_resources > 0 and (is_shared or not is_blocked)
-    use.start, use.end, use.load = run.start, run.end if is_held else run.start, length
+    _time_hold(builder, head, row.first_use + MACHINE_USE, length)
     last = span_count(builder.shop, row.op_type) - 1
     for index in range(last + 1):
         use = builder.uses[intervention_use(builder, head, index)]
@@ -32,6 +29,25 @@ def time_uses(builder: Builder, head: int) -> None:
             use.start, use.end = run.start, run.end
         if is_blocked or not run.holds_resources:
             use.end = use.start
+    for index in range(row.first_helper_use, row.first_tool_use):
+        use = builder.uses[index]
+        own = builder.uses[
+            intervention_use(builder, head, (index - row.first_helper_use) % (last + 1))
+        ]
+        use.start, use.end, use.load = own.start, own.end, own.load
+    for index in range(row.first_tool_use, row.end_use):
+        _time_hold(builder, head, index, length)
+
+
+@inlined
+def _time_hold(builder: Builder, head: int, index: int, length: int) -> None:
+    """Time the use of a machine or a tool, which lasts as long as the run."""
+    run, use = builder.runs[head], builder.uses[index]
+    is_held = run.holds_resources > 0 and not is_fixed(builder, head)
+    if is_fixed(builder, head) and use.resource != NONE:  # no calendar can block part of a capacity
+        is_held = builder.rules.resources[use.resource].capacity > 1
+    use.start, use.end = run.start, run.end if is_held else run.start
+    use.load = length * builder.rules.units[index]
 
 
 @routine
@@ -44,7 +60,9 @@ def apply_use(builder: Builder, index: int, sign: int) -> None:
     builder.loads[use.resource] += sign * use.load
     if builder.rules.resources[use.resource].capacity > 1:
         if use.end > use.start:
-            change_load(builder, use.resource, use.start, use.end, sign)
+            change_load(
+                builder, use.resource, use.start, use.end, sign * builder.rules.units[index]
+            )
     elif sign > 0:
         occupy(builder.timelines, use.resource, use.start, use.end)
     else:

@@ -1,7 +1,7 @@
 """The checker. It works on the user's own numbers and shares no code with any search.
 
-Start at `check`. `jobs` has the rules on order, dates and people, `runs` those on a single
-operation or batch, and `resources` those on what machines and workers do at once, with a calendar
+Start at `check`. `jobs` has the rules on order, dates and partners, `runs` those on a single
+operation or batch, and `resources` those on what resources do at once, with a calendar
 of the checker's own in `shifts`.
 """
 
@@ -67,7 +67,7 @@ def _broken_rules(instance: Instance, rows: Iterable[Assignment]) -> list[Violat
         if row is not None
     )
     roster = Roster(instance)
-    violations += job_violations(instance, by_job)
+    violations += job_violations(instance, by_job, runs)
     violations += RunRules(instance, roster).violations(runs)
     violations += resource_violations(instance, roster, runs)
     return violations

@@ -1,4 +1,4 @@
-"""The rules of machines and workers: overlap, capacity, downtime, shifts and changeovers."""
+"""The rules of machines, workers and tools: overlap, capacity, downtime, shifts and changeovers."""
 
 import heapq
 from bisect import bisect_right
@@ -11,7 +11,15 @@ from drfjssp_pymoo.model.checker.shifts import Roster
 from drfjssp_pymoo.model.checker.violation import Violation, is_before, slack
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.phrases import at, length_text
-from drfjssp_pymoo.model.resources import Machine, Resource, has_shifts, resource_text
+from drfjssp_pymoo.model.resources import (
+    Machine,
+    Resource,
+    Tool,
+    capacity_of,
+    has_shifts,
+    kind_name,
+    resource_text,
+)
 from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of
 from drfjssp_pymoo.model.spans import merged
 
@@ -25,14 +33,17 @@ _Clash = tuple[str, _Use, float, str]
 def resource_violations(
     instance: Instance, roster: Roster, runs: Sequence[ScheduledRun]
 ) -> Iterator[Violation]:
-    """Yield what the runs and their changeovers break on machines and workers."""
+    """Yield what the runs and their changeovers break on the resources."""
     on_machine: dict[str | None, list[_Use]] = defaultdict(list)
     on_worker: dict[str | None, list[_Use]] = defaultdict(list)
+    on_tool: dict[str | None, list[_Use]] = defaultdict(list)  # a use for each unit
     for run in runs:
         row = run.row
+        for tool in run.operation.tools:
+            on_tool[tool].append((row.start, row.end, run, False))
         on_machine[row.machine].append((row.start, row.end, run, False))
-        if row.attendants:
-            for worker, start, end in run.interventions():
+        if row.attendants or row.helpers:
+            for worker, start, end in dict.fromkeys(run.attendance()):
                 on_worker[worker].append((start, end, run, False))
         elif row.worker is not None:
             on_worker[row.worker] += [(start, end, run, False) for start, end in run.spans()]
@@ -48,8 +59,9 @@ def resource_violations(
             yield _violation(
                 instance, "changeover", use, changeover.machine, changeover.start, cause
             )
-    for resource in instance.resources:
-        uses = (on_machine if isinstance(resource, Machine) else on_worker).get(resource.name)
+    by_kind = {"machine": on_machine, "worker": on_worker, "tool": on_tool}
+    for resource in (*instance.resources, *instance.tools):
+        uses = by_kind[kind_name(resource)].get(resource.name)
         for kind, use, time, doing in _clashes(roster, resource, uses or (), instance.now):
             cause = f"{resource_text(resource)} {doing} at {at(instance, time)}"
             yield _violation(instance, kind, use, resource.name, time, cause)
@@ -68,11 +80,11 @@ def _violation(
 
 
 def _clashes(
-    roster: Roster, resource: Resource, uses: Sequence[_Use], now: float
+    roster: Roster, resource: Resource | Tool, uses: Sequence[_Use], now: float
 ) -> Iterator[_Clash]:
     uses = sorted((use for use in uses if is_before(use[0], use[1])), key=itemgetter(0, 1))
-    if isinstance(resource, Machine) and resource.capacity > 1:
-        yield from _over_capacity(resource.capacity, uses)
+    if capacity_of(resource) > 1:
+        yield from dict.fromkeys(_over_capacity(capacity_of(resource), uses))
     else:
         # The runs are judged apart, so that a changeover across two of them hides no overlap.
         of_runs = [use for use in uses if not use[3]]
@@ -85,8 +97,8 @@ def _clashes(
                 changeover, other = (use, holder) if use[3] else (holder, use)
                 yield "changeover", changeover, use[0], _busy_with(other)
     if resource.downtime:
-        yield from _in_downtime(resource, uses)
-    if has_shifts(resource):
+        yield from dict.fromkeys(_in_downtime(resource, uses))
+    if not isinstance(resource, Tool) and has_shifts(resource):
         for use in uses:
             if use[3] or not use[2].operation.can_pause:
                 # A machine that has run has run, whatever its shifts now say.
@@ -122,7 +134,7 @@ def _over_capacity(capacity: int, uses: Sequence[_Use]) -> Iterator[_Clash]:
         heapq.heappush(ends, use[1])
 
 
-def _in_downtime(resource: Resource, uses: Sequence[_Use]) -> Iterator[_Clash]:
+def _in_downtime(resource: Resource | Tool, uses: Sequence[_Use]) -> Iterator[_Clash]:
     downtime = merged(resource.downtime)
     for use in uses:
         index = bisect_right(downtime, use[0] + slack(use[0]), key=itemgetter(1))

@@ -28,7 +28,11 @@ class RunRules:
                 continue
             if len(run.members) > 1:
                 yield from self._batch_violations(run)
-            elif run.duration is None or row.attendants or operation.fixed:
+            elif (
+                run.duration is None
+                or operation.fixed
+                or (row.attendants or row.helpers or operation.helpers)
+            ):
                 yield from self._member_violations(run, row, operation)
             if run.duration is None:
                 continue
@@ -68,6 +72,8 @@ class RunRules:
             if row.handed_over and not operation.handover:
                 changed = f"changes hands ({', then '.join(dict.fromkeys(row.workers))})"
                 yield violation("handover", row, f"{changed}, although it has no handover")
+            if row.helpers and (cause := _helpers_error(row, operation)):
+                yield violation("helpers", row, cause)
         if len(run.members) > (most := self._operation(first).max_batch):
             many = f"batch {first.batch} has {len(run.members)} members"
             yield violation("batch", first, f"{many}, but max_batch is {most}")
@@ -80,6 +86,8 @@ class RunRules:
                 yield self._ineligible(row, operation, worker)
         if row.attendants and (cause := _attendants_error(row, operation)):
             yield violation("handover", row, cause)
+        if cause := _helpers_error(row, operation):
+            yield violation("helpers", row, cause)
         if operation.fixed and (cause := self._fixed_error(run, row, operation.fixed)):
             yield violation("fixed", row, cause)
 
@@ -168,10 +176,23 @@ def _attendants_error(row: Assignment, operation: Operation) -> str | None:
     return None
 
 
+def _helpers_error(row: Assignment, operation: Operation) -> str | None:
+    if len(row.helpers) != len(operation.helpers):
+        has = f"has the helpers {'|'.join(row.helpers)}" if row.helpers else "has no helpers"
+        return f"{has}, but needs {len(operation.helpers) or 'none'}"
+    for number, (helper, role) in enumerate(zip(row.helpers, operation.helpers, strict=True), 1):
+        if helper not in role:
+            return f"{helper} is not eligible as helper {number} (it takes {'|'.join(role)})"
+        if row.people.count(helper) > 1:
+            return f"{helper} helps and has another part in it too, but its people must all differ"
+    return None
+
+
 def _same_place(row: Assignment, other: Assignment | Fixed, end: float) -> bool:
     return (
         (row.machine, row.worker) == (other.machine, other.worker)
         and _handed_over(row.attendants) == _handed_over(other.attendants)
+        and sorted(row.helpers) == sorted(other.helpers)
         and not (_differ(row.start, other.start) or _differ(row.end, end))
     )
 

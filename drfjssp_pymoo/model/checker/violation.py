@@ -12,7 +12,8 @@ class Violation:
 
     `kind` is one of: missing, unknown, repeated, ineligible, duration, release, precedence, fixed,
     overlap, downtime, shift, after_jobs, min_gap, max_gap, deadline, batch, changeover, handover,
-    same_worker_as, other_worker_than, pause, capacity. `name` is the operation's.
+    helpers, same_worker_as, other_worker_than, same_machine_as, same_batch_as, pause, capacity.
+    `name` is the operation's.
     """
 
     kind: str

@@ -8,7 +8,7 @@ Start at `past.Past`.
     begun        what has begun: as recorded, or else as planned where that was possible
     relief       who finishes a run whose worker has left, and when
     expiry       the hold times that can no longer be kept
-    missed       the pins and deadlines that can no longer be kept
+    missed       the pins, deadlines and shared batches that can no longer be kept
     changeovers  what the machines are set up for, and changeovers that are under way
     handed_on    the work and the jobs in the new plan's history
     changes      how a new plan differs from the earlier one, and what counts as a move

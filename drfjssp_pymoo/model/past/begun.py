@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from graphlib import TopologicalSorter
+from typing import Any
 
 from drfjssp_pymoo.model.actuals import FAILED, NOT_STARTED
 from drfjssp_pymoo.model.assignment import DONE, PLANNED, RUNNING, Assignment, row_text
@@ -15,6 +16,7 @@ from drfjssp_pymoo.model.past.completion import PlannedWork
 from drfjssp_pymoo.model.past.records import Listed
 from drfjssp_pymoo.model.past.relief import Relief, meets
 from drfjssp_pymoo.model.phrases import at
+from drfjssp_pymoo.model.resources import Resource, Tool, resource_text
 from drfjssp_pymoo.model.runs import ScheduledRun, group_into_runs
 
 
@@ -67,7 +69,7 @@ class BegunWork:
         for key in keys:
             row = self.work[key].row
             place = row.machine, row.worker, row.handed_over, row.start, row.end, row.status
-            members[self._sharing(key, row), place].append(key)
+            members[self._sharing(key, row), place, row.helpers].append(key)
         return sorted(members.values(), key=len, reverse=True)
 
     def _sharing(self, key: Key, row: Assignment) -> Hashable:
@@ -148,7 +150,8 @@ class BegunWork:
         job = self.planned.jobs.get(key[0])
         if job and job.release > 0 and is_before(row.start, job.release):
             return False
-        resources = self._instance.resources_named(row.machine, row.worker)
+        resources = [*self._instance.resources_named(row.machine, row.worker), *self._tools(key)]
+        resources += [r for name in row.helpers for r in self._instance.resources_named(None, name)]
         if any(
             a <= row.start and is_before(row.start, b) for r in resources for a, b in r.downtime
         ):
@@ -157,6 +160,10 @@ class BegunWork:
             if is_needed and row.end > row.start:
                 return False
         return self._has_room(row, on_machine) and self._was_ready(key, row)
+
+    def _tools(self, key: Key) -> list[Tool]:
+        operation = self.planned.operation(key)
+        return [tool for tool in self._instance.tools if operation and tool.name in operation.tools]
 
     def _has_room(self, row: Assignment, on_machine: Sequence[Assignment]) -> bool:
         rivals = {
@@ -200,20 +207,26 @@ class BegunWork:
             for key in keys
             for partner in self.planned.other_workers(key)
             if partner in self.work
-            for worker in self.work[partner].row.workers
+            for worker in self.work[partner].row.people
         }
         row = relief.relieved(run, operation, barred, may_wait=not latest or latest.end is None)
-        if (row.end, row.handed_over) == (run.row.end, run.row.handed_over):
+        if (row.end, row.handed_over, row.helpers) == (
+            run.row.end,
+            run.row.handed_over,
+            run.row.helpers,
+        ):
             return
+        people: Any = {"attendants": row.attendants, "helpers": row.helpers}
         status = RUNNING if row.end > self._now else self.work[keys[0]].row.status
         for key in keys:
-            own = replace(self.work[key].row, end=row.end, attendants=row.attendants, status=status)
+            own = replace(self.work[key].row, end=row.end, status=status, **people)
             self.work[key] = self.work[key]._replace(row=own, outcome=status)
-        if row.workers[-1] != run.row.workers[-1]:
-            self.notes.append(
-                f"{row_text(own)}: {run.row.workers[-1]} cannot finish it, so {row.workers[-1]} "
-                f"does; tell {row.workers[-1]}"
-            )
+        finishers = ((each.workers[-1], *each.helpers) for each in (run.row, row))
+        self.notes += [
+            f"{row_text(own)}: {old} cannot finish it, so {new} does; tell {new}"
+            for old, new in zip(*finishers, strict=True)
+            if old != new
+        ]
 
     def _relieve_and_restart(self) -> None:
         present = [key for key in self.work if key[1] > 0]
@@ -236,16 +249,15 @@ class BegunWork:
         if work.evidence != ASSUMED and work.outcome == DONE:
             return ""
         since, row = -math.inf if work.evidence == ASSUMED else self._now, work.row
-        uses: list[tuple[str, str | None, str | None, float, float]]
-        uses = [("machine", row.machine, None, max(since, row.start), row.end)]
-        if work.outcome == RUNNING:
-            parts = self._scheduled(keys).interventions()
-            uses += [("worker", None, w, max(self._now, a), b) for w, a, b in parts]
-        for kind, machine, worker, start, end in uses:
-            for resource in self._instance.resources_named(machine, worker):
-                for span in (span for span in resource.downtime if meets([span], start, end)):
-                    time = at(self._instance, max(start, span[0]))
-                    return f"{row_text(row)}: {kind} {resource.name} has downtime at {time}"
+        named, start = self._instance.resources_named, max(since, row.start)
+        uses: list[tuple[Resource | Tool, float, float]]
+        uses = [(own, start, row.end) for own in (*named(row.machine, None), *self._tools(keys[0]))]
+        for name, a, b in self._scheduled(keys).attendance() if work.outcome == RUNNING else ():
+            uses += [(worker, max(self._now, a), b) for worker in named(None, name)]
+        for resource, start, end in uses:
+            for span in (span for span in resource.downtime if meets([span], start, end)):
+                time = at(self._instance, max(start, span[0]))
+                return f"{row_text(row)}: {resource_text(resource)} has downtime at {time}"
         return ""
 
     def _restart(self, keys: Sequence[Key], cause: str) -> None:

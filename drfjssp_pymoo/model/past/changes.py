@@ -43,7 +43,8 @@ def changes(
         elif after.status != PLANNED:
             has_other_finisher = after.workers[-1:] != before.workers[-1:]
             is_handed_over = has_other_finisher and (after.handed_over or before.handed_over)
-            kind = MOVED if is_handed_over else "resized" * _apart(before.end, after.end)
+            is_relieved = is_handed_over or set(after.helpers) - set(before.people)
+            kind = MOVED if is_relieved else "resized" * _apart(before.end, after.end)
         elif was_with.get(key, [key]) != is_with.get(key, [key]):
             kind = MOVED
         else:
@@ -56,7 +57,9 @@ def changes(
 
 
 def _kind(before: Assignment, after: Assignment, leeway: float) -> str:
-    was, now = ((row.machine, row.worker, row.handed_over) for row in (before, after))
+    was, now = (
+        (row.machine, row.worker, row.handed_over, set(row.helpers)) for row in (before, after)
+    )
     if was != now or _apart(before.start, after.start, leeway):
         return MOVED
     if _apart(before.start, after.start):

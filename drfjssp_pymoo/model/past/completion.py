@@ -62,7 +62,7 @@ class PlannedWork:
         return [(key[0], a + b + 2 - key[1]) for a, b in pairs if key[1] - 1 in (a, b)]
 
     def has_absentee(self, row: Assignment) -> bool:
-        workers = (own for name in row.workers for own in self.instance.resources_named(None, name))
+        workers = (own for name in row.people for own in self.instance.resources_named(None, name))
         return any(meets(worker.downtime, row.start, row.end) for worker in workers)
 
     def pinned_runs(self, begun: Container[Key]) -> list[ScheduledRun]:
@@ -215,4 +215,6 @@ def _with_resources(row: Assignment, actual: Actual | None) -> Assignment:
         machine=actual.machine or row.machine,
         worker=worker,
         attendants=attendants if len(set(attendants)) > 1 else (),
+        # If a helper did the work, the two have changed parts.
+        helpers=[row.worker or own if own == worker else own for own in row.helpers],
     )

@@ -7,14 +7,16 @@ from typing import NamedTuple
 
 from drfjssp_pymoo.model.dependence import Key
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.ticked import NO_MACHINE, UNATTENDED, Calendar, TickedInstance
+from drfjssp_pymoo.model.jobs import AT_RELEASE
+from drfjssp_pymoo.model.precedence import topological_order
+from drfjssp_pymoo.model.ticked import NO_MACHINE, UNATTENDED, Calendar, TickedInstance, TickedJob
 
 
 class OpenGap(NamedTuple):
     """The `max_gap` of a free operation, which counts from something that has happened.
 
     Attributes:
-        predecessor: What it counts from; None if that is when the job is ready.
+        predecessor: What it counts from; None if that is the release, or when the job is ready.
         latest: The latest start that keeps it.
         is_lost: Calendars and fixed work alone rule out every start until then.
     """
@@ -44,12 +46,29 @@ def _open_gaps(ticked: TickedInstance) -> Iterator[OpenGap]:
             ends: dict[Key | None, int] = {key: fixed.end for key, fixed in before.items() if fixed}
             if not before and all(awaited):
                 ends[None] = max([own.release, *(fixed.end for fixed in awaited if fixed)])
+            earliest = max([own.ready, *(end + operation.min_gap for end in ends.values())])
+            if origins := job.links["max_gap_from"][index]:
+                ends = {None: own.release} if AT_RELEASE in origins else {}
+                places = ((i, own.operations[i].fixed) for i in origins if i != AT_RELEASE)
+                ends |= {(job.name, i + 1): fixed.end for i, fixed in places if fixed}
+                earliest = max(earliest, _earliest_start(own, index))
             for predecessor, end in ends.items():
-                earliest = max(own.ready, max(ends.values()) + operation.min_gap)
                 latest = end + operation.max_gap
                 is_lost = not _may_start(ticked, first + index, earliest, latest)
                 yield OpenGap((job.name, index + 1), predecessor, ticked.grid.time(latest), is_lost)
         first += len(own.operations)
+
+
+def _earliest_start(job: TickedJob, index: int) -> int:
+    """When an operation could start if the steps that are left before it waited for nothing."""
+    starts: dict[int, int] = {}
+    ends: dict[int, int] = {}
+    for position in topological_order(job.predecessors):
+        own = job.operations[position]
+        lagged = (ends[earlier] + own.min_gap for earlier in job.predecessors[position])
+        starts[position] = max([job.ready, *lagged])
+        ends[position] = own.fixed.end if own.fixed else starts[position] + own.shortest
+    return starts[index]
 
 
 _Need = tuple[Calendar, int, int]
@@ -67,6 +86,7 @@ def _may_start(ticked: TickedInstance, number: int, earliest: int, latest: int) 
                 continue
             needs: list[_Need] = []
             length = min(duration, 1) if operation.can_pause else duration
+            needs += [(ticked.tool_calendars[tool], 0, length) for tool, _ in operation.tools]
             if machine != NO_MACHINE:
                 needs.append((ticked.machine_calendars[machine], 0, length))
             if worker != UNATTENDED:

@@ -1,4 +1,4 @@
-"""The pins and deadlines that the past has already broken."""
+"""The pins, deadlines and shared batches that the past has already broken."""
 
 from collections.abc import Iterator
 
@@ -22,6 +22,29 @@ def missed_pins(begun: BegunWork) -> Iterator[tuple[Waiver, str]]:
         if is_missed and key not in begun.work:
             fixed = f"is planned again although it is fixed at {at(planned.instance, row.start)}"
             yield waiver, f"{planned.named(key)} {fixed}. That cannot be kept, so it is dropped"
+
+
+def missed_batches(begun: BegunWork) -> Iterator[tuple[Waiver, str]]:
+    """Yield the same for each `same_batch_as` whose jobs can no longer all come together."""
+    planned, work = begun.planned, begun.work
+    for keys in begun.runs(key for key in work if key[1] > 0):
+        followers = {
+            (name, index + 1): planned.jobs[name].batch_key(index)
+            for name, position in keys
+            for index, partners in enumerate(planned.jobs[name].links["same_batch_as"])
+            if position - 1 in partners and (name, index + 1) not in work
+        }
+        left = [
+            {job.batch_key(i) for i in range(len(job.operations)) if (job.name, i + 1) not in work}
+            for job in map(planned.jobs.__getitem__, dict(keys))
+        ]
+        for key, batch_key in followers.items() if left[1:] else ():
+            if batch_key is None or not all(batch_key in own for own in left):
+                apart = "can no longer run with all the jobs that same_batch_as asks for"
+                yield (
+                    Waiver(*key, "same_batch_as"),
+                    f"{planned.named(key)} {apart}, so it is dropped",
+                )
 
 
 def missed_deadlines(begun: BegunWork) -> Iterator[tuple[Waiver, str]]:

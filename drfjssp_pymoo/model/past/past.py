@@ -8,10 +8,11 @@ from drfjssp_pymoo.model import fields
 from drfjssp_pymoo.model.actuals import AS_PLANNED, UNLISTED, Actual
 from drfjssp_pymoo.model.assignment import PLANNED, RUNNING, Assignment
 from drfjssp_pymoo.model.checker import Violation, broken_rules, check
-from drfjssp_pymoo.model.dependence import Key, key_of
+from drfjssp_pymoo.model.dependence import Key, key_of, reachable
 from drfjssp_pymoo.model.fields import TOLERANCE
 from drfjssp_pymoo.model.history import (
     EXPIRED,
+    REPEATED,
     History,
     KnownJob,
     Waiver,
@@ -24,11 +25,11 @@ from drfjssp_pymoo.model.past.changeovers import set_ups, with_begun_changeovers
 from drfjssp_pymoo.model.past.completion import PlannedWork
 from drfjssp_pymoo.model.past.expiry import OpenGap, open_gaps
 from drfjssp_pymoo.model.past.handed_on import all_jobs, all_work, finished_jobs, standing_work
-from drfjssp_pymoo.model.past.missed import missed_deadlines, missed_pins
+from drfjssp_pymoo.model.past.missed import missed_batches, missed_deadlines, missed_pins
 from drfjssp_pymoo.model.past.plan import EarlierPlan
 from drfjssp_pymoo.model.past.records import RecordBook
 from drfjssp_pymoo.model.phrases import at
-from drfjssp_pymoo.model.recorded import with_fixed, with_history, without_begun
+from drfjssp_pymoo.model.recorded import TIES, with_fixed, with_history, without_begun
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.ticked.fixed import pinned_rows
 
@@ -140,16 +141,14 @@ class Past:
         """Hold on to less, given what a failed search could not keep. Return if that may help."""
         broken = {(found.kind, key_of(found)) for found in violations}
         gaps = {g.key: g for g in reversed(self._gaps) if ("max_gap", g.key) in broken}
-        jobs = {key[0] for kind, key in broken if kind == "same_worker_as"}
+        jobs = {(kind, key[0]) for kind, key in broken}
         if self._keeps_changeovers:
             self._may_keep_changeovers = False
         elif gaps:
             self._give_up(gaps.values())  # of each operation, the most urgent
-        elif ties := [key for key in self._ties() if key[0] in jobs]:
-            for key in ties:
-                self._drop(
-                    key, "same_worker_as", "cannot have the worker that same_worker_as asks for"
-                )
+        elif ties := [(rule, key) for rule, key in self._ties() if (rule, key[0]) in jobs]:
+            for rule, key in ties:
+                self._drop(key, rule, f"cannot have the {TIES[rule]} that {rule} asks for")
         else:
             return False
         self._settle()
@@ -166,6 +165,9 @@ class Past:
             if not lost:
                 break
             self._give_up(lost)
+        if split := dict(missed_batches(self._begun)):
+            self._waivers |= split
+            self._instance = self._built()
         plain = self._instance
         if self._may_keep_changeovers:
             self._instance = with_begun_changeovers(plain, self._planned)
@@ -187,13 +189,14 @@ class Past:
     def _drop(self, key: Key, rule: str, cause: str) -> None:
         self._waivers[Waiver(*key, rule)] = f"{self._planned.named(key)} {cause}, so it is dropped"
 
-    def _ties(self) -> list[Key]:
-        """The operations whose `same_worker_as` ties work that has begun to work that has not."""
+    def _ties(self) -> list[tuple[str, Key]]:
+        """The rules that tie work that has begun to work that has not, and whose they are."""
         work = self._begun.work
         return [
-            (job.name, index + 1)
+            (rule, (job.name, index + 1))
             for job in self._instance.jobs
-            for index, partners in enumerate(job.same_worker)
+            for rule in TIES
+            for index, partners in enumerate(job.links[rule])
             if len({(job.name, own + 1) in work for own in (index, *partners)}) > 1
         ]
 
@@ -203,9 +206,14 @@ class Past:
             if predecessor is None:
                 self._drop(key, "max_gap", f"{cause}. That gap counts from the release")
             elif predecessor in self._begun.work:
+                precedence = self._planned.precedence
+                between = reachable([predecessor], precedence.after)
+                between &= reachable([key], precedence.before) & self._begun.work.keys()
                 self._begun.take_back(predecessor, EXPIRED)
-                step = self._planned.jobs[key[0]].step_text(predecessor[1] - 1)
-                self._notes.append(f"{self._planned.named(key)} {cause}, so {step} is done again")
+                for step in sorted(between - {predecessor}):  # they worked on what has expired
+                    self._begun.take_back(step, REPEATED)
+                name = self._planned.jobs[key[0]].step_text(predecessor[1] - 1)
+                self._notes.append(f"{self._planned.named(key)} {cause}, so {name} is done again")
 
     def _built(self) -> Instance:
         work = dict(standing_work(self._begun))

@@ -57,6 +57,7 @@ class Relief:
         eligible = [
             w for w in operation.workers if operation.duration_on(row.machine, w) is not None
         ]
+        eligible = [name for name in eligible if name not in row.helpers]
         for index, (own, first, last) in enumerate(parts):
             can_wait = may_wait and run.operation.can_wait and index == len(parts) - 1
             is_missed = can_wait and self.has_left(own, first, last)
@@ -83,7 +84,22 @@ class Relief:
                 workers[index] = min(free, key=lambda w: meets(self._planned[w], begin, last))
         if len(workers) == 1 and workers[0] != row.worker:
             workers.insert(0, row.workers[0])
-        return replace(row, end=end, attendants=workers if len(set(workers)) > 1 else ())
+        row = replace(row, end=end, attendants=workers if len(set(workers)) > 1 else ())
+        return replace(row, helpers=self._helpers(replace(run, row=row), operation, barred))
+
+    def _helpers(self, run: ScheduledRun, operation: Operation, barred: set[str]) -> list[str]:
+        """Return the run's helpers, with a colleague for each who cannot see it through."""
+        ahead = [(max(a, self._now), b) for a, b in run.spans() if is_before(max(a, self._now), b)]
+
+        def can_help(name: str) -> bool:
+            return all(self._is_free(name, *span, operation) for span in ahead)
+
+        helpers = list(run.row.helpers)
+        for index, (own, role) in enumerate(zip(run.row.helpers, operation.helpers, strict=False)):
+            if not can_help(own):
+                taken = {*barred, *run.row.workers, *helpers}
+                helpers[index] = next((w for w in role if w not in taken and can_help(w)), own)
+        return helpers
 
     def _chances(
         self, team: list[str], arrival: float, length: float, operation: Operation
@@ -119,6 +135,6 @@ class Relief:
 def _by_worker(runs: Iterable[ScheduledRun]) -> dict[str, list[Span]]:
     spans = defaultdict(list)
     for run in runs:
-        for worker, start, end in run.interventions():
+        for worker, start, end in run.attendance():
             spans[worker].append((start, end))
     return spans

@@ -1,11 +1,14 @@
-"""Arcs: the one primitive to which `after`, `after_jobs`, `min_gap` and `max_gap` are lowered."""
+"""Arcs: the one primitive to which `after`, `after_jobs` and all gaps are lowered."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from drfjssp_pymoo.model.instance import Instance
+from drfjssp_pymoo.model.jobs import AT_RELEASE
 from drfjssp_pymoo.model.precedence import Links, topological_order
 from drfjssp_pymoo.model.ticked.jobs import TickedJob
+
+_NO_MIN_LAG = -(2**60)
 
 
 class Arc(NamedTuple):
@@ -15,6 +18,7 @@ class Arc(NamedTuple):
     job has one of these and a `release` of 0. An operation without a predecessor has one arc,
     from its job's release and the last operations of its `after_jobs`. Work that has begun waits
     for nothing: what it should have waited for holds up its successors instead, without lags.
+    The arcs of `max_gap_from` come on top of these, and only limit how late it starts.
     """
 
     before: tuple[int, ...]
@@ -22,6 +26,11 @@ class Arc(NamedTuple):
     min_lag: int
     max_lag: int | None
     release: int = 0
+
+    @property
+    def is_precedence(self) -> bool:
+        """Whether it keeps the operation from starting before the origin."""
+        return self.min_lag >= 0
 
 
 def lowered_arcs(
@@ -34,9 +43,13 @@ def lowered_arcs(
         may_wait = bool(awaited) or instance.jobs[number].release > instance.now
         # By each operation that has begun: what it has overtaken, directly or not.
         overtaken: dict[int, set[int]] = {}
-        for position in topological_order(after):
+        origins = instance.jobs[number].links["max_gap_from"]
+        for position in topological_order(instance.jobs[number].earlier):
             operation, predecessors = job.operations[position], job.predecessors[position]
-            lags = operation.min_gap, operation.max_gap
+            lags = operation.min_gap, None if origins[position] else operation.max_gap
+            for origin in origins[position] if operation.max_gap is not None else ():
+                before, release = ((), job.release) if origin == AT_RELEASE else ((own[origin],), 0)
+                yield Arc(before, own[position], _NO_MIN_LAG, operation.max_gap, release)
             yield from (Arc((own[earlier],), own[position], *lags) for earlier in predecessors)
             if not predecessors:
                 yield Arc(() if operation.has_begun else awaited, own[position], *lags, job.release)

@@ -1,4 +1,4 @@
-"""When a machine or a worker is available, in ticks."""
+"""When a resource is available, in ticks."""
 
 import math
 from bisect import bisect_right
@@ -142,6 +142,7 @@ def _weeks_to_follow(instance: Instance) -> int:
     dates = [instance.now, *(job.release for job in instance.jobs)]
     dates += [op.fixed.end or op.fixed.start for op in operations if op.fixed]
     dates += [end for r in resources for _, end in (*r.dated_shifts, *r.downtime)]
+    dates += [end for tool in instance.tools for _, end in tool.downtime]
     changeover = max((changeover.duration for changeover in instance.changeovers), default=0)
     shifts = {(type(r), r.name): r.shifts for r in resources}
     work = 0.0

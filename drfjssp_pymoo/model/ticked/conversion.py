@@ -1,7 +1,7 @@
 """Turns the user's jobs into jobs in ticks."""
 
-from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import replace
 from itertools import takewhile
 from operator import attrgetter
@@ -18,7 +18,7 @@ from drfjssp_pymoo.model.rules import TIMES, Kind, rules_of
 from drfjssp_pymoo.model.runs import ScheduledRun
 from drfjssp_pymoo.model.shifts import TickSpan
 from drfjssp_pymoo.model.spans import Span, merged
-from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_options
+from drfjssp_pymoo.model.ticked.fit import ShiftFilter, distinct_options, why_short_staffed
 from drfjssp_pymoo.model.ticked.jobs import (
     NO_MACHINE,
     UNATTENDED,
@@ -32,13 +32,18 @@ _VALUE_KINDS = tuple(kind for kind in Kind if kind is not Kind.OPERATIONS)
 
 
 class Numbering:
-    """The numbers of machines, workers, jobs and families, by name."""
+    """The numbers of resources, jobs and families, by name. Only tools in use have one."""
 
     def __init__(self, instance: Instance) -> None:
         self.machines: dict[str | None, int] = {None: NO_MACHINE}
         self.machines |= {machine.name: i for i, machine in enumerate(instance.machines)}
         self.workers: dict[str | None, int] = {None: UNATTENDED}
         self.workers |= {worker.name: i for i, worker in enumerate(instance.workers)}
+        operations = (op for job in instance.jobs for op in job.operations if instance.tools)
+        used = {name for operation in operations for name in operation.tool_units}
+        self.tools = {
+            own.name: i for i, own in enumerate(t for t in instance.tools if t.name in used)
+        }
         self.jobs = {job.name: i for i, job in enumerate(instance.jobs)}
         names = ["", *(operation.family for job in instance.jobs for operation in job.operations)]
         names += [name or "" for m in instance.machines for name in (m.set_up_for, m.set_up_at_now)]
@@ -79,7 +84,7 @@ class JobConverter:
             latest: A deadline for every job.
 
         Raises:
-            InfeasibleError: An operation fits nobody's shifts.
+            InfeasibleError: An operation fits nobody's shifts, or has too few people.
         """
         jobs, first = [], 0
         for job in self._instance.jobs:
@@ -123,8 +128,10 @@ class JobConverter:
             operations=operations,
             ready=ready,
             predecessors=predecessors,
-            same_worker=_symmetric(job.same_worker, job.operations),
-            other_worker=_symmetric(job.other_worker, job.operations),
+            same_worker=_symmetric(job, "same_worker_as", _is_attended),
+            other_worker=_symmetric(job, "other_worker_than", _is_attended),
+            same_machine=_symmetric(job, "same_machine_as", _has_machine),
+            same_batch=_symmetric(job, "same_batch_as", lambda _: True),
             **values,
         )
 
@@ -140,6 +147,12 @@ class JobConverter:
                 value = self._numbers.families[value]
             elif rule.kind is Kind.JOBS:
                 value = tuple(sorted(self._numbers.jobs[other] for other in value))
+            elif rule.kind is Kind.TOOLS and value:
+                value = tuple(Counter(self._numbers.tools[tool] for tool in value).items())
+            elif rule.kind is Kind.ROLES and value:
+                value = tuple(
+                    tuple(sorted(map(self._numbers.workers.__getitem__, r))) for r in value
+                )
             values[name] = value
         return values
 
@@ -150,6 +163,7 @@ class JobConverter:
             ticked = self._by_value.get((operation, batch_key))
             if ticked is None:
                 ticked = self._on_shift(job, index, self._operation(operation, batch_key, None))
+                self._errors += why_short_staffed(job, index)
                 self._by_value[operation, batch_key] = ticked
             self._by_identity[id(operation), batch_key] = ticked
         return ticked
@@ -168,6 +182,8 @@ class JobConverter:
         by_machine, values = self._worker_options(operation), self._values(Operation, operation)
         machines = tuple(sorted(by_machine))
         values["handover"] &= len(operation.attendance) > 1
+        if fixed:
+            values["helpers"] = tuple((helper,) for helper in fixed.helpers)
         attendance, number = self._attendance(operation, values["handover"]), -1
         if batch_key is not None:
             # Operations of one family need not agree if they have no mode in common.
@@ -221,15 +237,20 @@ def _is_attended(operation: Operation) -> bool:
     return bool(operation.fixed.worker if operation.fixed else operation.workers)
 
 
-def _symmetric(links: Links, operations: Sequence[Operation]) -> Links:
-    """Return links that hold both ways, among the operations that have workers."""
+def _has_machine(operation: Operation) -> bool:
+    return bool(operation.fixed.machine if operation.fixed else operation.machines)
+
+
+def _symmetric(job: Job, field: str, is_bound: Callable[[Operation], bool]) -> Links:
+    """Return a field's links both ways, among the operations that the rule can bind."""
+    links, operations = job.links[field], job.operations
     if not any(links):
         return links
     both: list[set[int]] = [set() for _ in links]
     for index, partners in enumerate(links):
         for partner in partners:
             pair = operations[index], operations[partner]
-            if all(map(_is_attended, pair)) and not all(own.has_begun for own in pair):
+            if all(map(is_bound, pair)) and not all(own.has_begun for own in pair):
                 both[index].add(partner)
                 both[partner].add(index)
     return tuple(tuple(sorted(partners)) for partners in both)

@@ -1,4 +1,4 @@
-"""Whether shifts can ever admit an operation, and why not. Downtime ends, so it is ignored."""
+"""Whether shifts and people can ever admit an operation, and why not. Downtime ends."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -158,6 +158,24 @@ class ShiftFilter:
         if self._always in calendars:
             return float("inf")
         return self._grid.time(max(b - a for own in calendars if own for a, b in own.windows))
+
+
+def why_short_staffed(job: Job, index: int) -> Iterator[str]:
+    """Explain, if it is so, that an operation's worker and helpers cannot all differ."""
+    operation = job.operations[index]
+    roles = [operation.workers, *operation.helpers]
+    if min(map(len, roles)) >= len(roles) or not operation.helpers:
+        return
+    from scipy.optimize import linear_sum_assignment  # slow to import, and seldom needed
+
+    misfits = [[name not in role for name in operation.people] for role in map(set, roles)]
+    pairs = zip(*linear_sum_assignment(misfits), strict=True)
+    if (most := sum(not misfits[role][person] for role, person in pairs)) < len(roles):
+        yield (
+            f"job {job.name}, {job.step_text(index)} cannot be placed: with its helpers it needs "
+            f"{len(roles)} different people, but those who are eligible fill only {most} of the "
+            "roles. Make one more worker eligible, or drop a helper."
+        )
 
 
 def distinct_options(options: tuple[WorkerOptions, ...]) -> tuple[WorkerOptions, ...]:

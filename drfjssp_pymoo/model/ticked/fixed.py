@@ -43,6 +43,7 @@ def pinned_rows(instance: Instance) -> dict[int, Placed]:
             *place,
             batch=fixed.batch,
             attendants=fixed.attendants,
+            helpers=fixed.helpers,
             name=operation.name,
             status=fixed.status,
         )

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate, pairwise, zip_longest
 from operator import attrgetter
 from typing import Any
 
@@ -16,7 +16,7 @@ from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.precedence import Links
-from drfjssp_pymoo.model.resources import Machine
+from drfjssp_pymoo.model.resources import Resource, Tool, capacity_of, kind_name
 from drfjssp_pymoo.model.rules import TIMES, rules_of
 from drfjssp_pymoo.model.runs import ScheduledRun, changeovers_of, group_into_runs
 from drfjssp_pymoo.model.schedule import Schedule
@@ -39,6 +39,8 @@ class TickedInstance:
         week: The period of all calendars; 0 if nobody has shifts.
         calendar_end: The calendars hold only before this tick; None if they repeat for ever.
         families: The names of the families by number.
+        tools: Those that some operation holds.
+        calendars, capacities: Per machine, then per worker, then per tool.
         capacity: Per machine, how many runs it holds at once.
         set_up_for: Per machine, its family before the first run that has not begun, or -1.
         fixed_runs: By the number of each fixed operation, its run.
@@ -60,13 +62,16 @@ class TickedInstance:
         self.machine_numbers, self.worker_numbers = numbers.machines, numbers.workers
         self.families = list(numbers.families)
         self.capacity = [machine.capacity for machine in instance.machines]
+        self.tools = [tool for tool in instance.tools if tool.name in numbers.tools]
+        self.capacities = list(map(capacity_of, [*instance.resources, *self.tools]))
         self._batch_numbers: dict[str, int] = {}
         self._tables: dict[int, ChangeoverTable] = {}
 
         windows, fixed_runs = period.windows(grid), group_into_runs(self._fixed.values())
-        calendars = self._calendars(windows, fixed_runs)
+        self.calendars = calendars = self._calendars(windows, fixed_runs)
         self.machine_calendars = calendars[: len(instance.machines)]
-        self.worker_calendars = calendars[len(instance.machines) :]
+        self.worker_calendars = calendars[len(instance.machines) : len(instance.resources)]
+        self.tool_calendars = calendars[len(instance.resources) :]
         self.past_changeovers = [
             (numbers.workers[changeover.worker], grid.up(changeover.end - changeover.start))
             for changeover in changeovers_of(instance, fixed_runs)
@@ -124,6 +129,16 @@ class TickedInstance:
         """Per operation, those with which it may have no worker in common. It is symmetric."""
         return self._by_number(job.other_worker for job in self.jobs)
 
+    @cached_property
+    def same_machine(self) -> Links:
+        """Per operation, those that the same machine must do. It is symmetric."""
+        return self._by_number(job.same_machine for job in self.jobs)
+
+    @cached_property
+    def same_batch(self) -> Links:
+        """Per operation, those whose runs must hold the same jobs. It is symmetric."""
+        return self._by_number(job.same_batch for job in self.jobs)
+
     def _by_number(self, jobs: Iterable[Links]) -> Links:
         """Turn links by position within each job into links by operation number."""
         pairs = zip(self.operations_of, jobs, strict=True)
@@ -172,6 +187,7 @@ class TickedInstance:
             self.grid.up(row.end),
             -1 if row.batch is None else numbers.setdefault(row.batch, len(numbers)),
             tuple(self.worker_numbers[name] for name in row.handed_over),
+            tuple(self.worker_numbers[name] for name in row.helpers),
         )
 
     def schedule(self, placements: Iterable[Sequence[Any]]) -> Schedule:
@@ -201,6 +217,8 @@ class TickedInstance:
                 attendants = [instance.workers[attendant].name for attendant in own[5]]
             place = machine, worker, start, end
             more: Any = {"batch": label, "attendants": attendants, "name": operation.name}
+            if len(own) > 6 and own[6]:
+                more["helpers"] = [instance.workers[helper].name for helper in own[6]]
             rows.append(Assignment(job.name, position, *place, **more))
         return rows
 
@@ -233,18 +251,17 @@ class TickedInstance:
     def _calendars(
         self, windows: Sequence[Windows], fixed: Iterable[ScheduledRun]
     ) -> list[Calendar]:
-        on_machine: dict[str | None, list[Span]] = defaultdict(list)
-        on_worker: dict[str | None, list[Span]] = defaultdict(list)
+        held: dict[tuple[str, str | None], list[Span]] = defaultdict(list)
         for run in fixed:
-            on_machine[run.row.machine].append((run.row.start, run.row.end))
-            for worker, start, end in run.interventions():
-                on_worker[worker].append((start, end))
+            held["machine", run.row.machine].append((run.row.start, run.row.end))
+            for tool in run.operation.tool_units:
+                held["tool", tool].append((run.row.start, run.row.end))
+            for worker, start, end in run.attendance():
+                held["worker", worker].append((start, end))
         calendars = []
-        for resource, own in zip(self.instance.resources, windows, strict=True):
-            if isinstance(resource, Machine):
-                work = on_machine[resource.name] if resource.capacity == 1 else []
-            else:
-                work = on_worker[resource.name]
+        resources: list[Resource | Tool] = [*self.instance.resources, *self.tools]
+        for resource, own in zip_longest(resources, windows):  # tools have no shifts
+            work = held[kind_name(resource), resource.name] if capacity_of(resource) == 1 else []
             downtime = outward(self.grid, resource.downtime)
             blocked = outward(self.grid, [*resource.downtime, *work]) if work else downtime
             # A resource that is never on shift is in no mode of a free operation.
@@ -285,6 +302,7 @@ def _features_of_the_past(fixed: Iterable[ScheduledRun]) -> set[Feature]:
     uses = {
         Feature.NO_MACHINE: any(run.row.machine is None for run in begun),
         Feature.BATCHES: any(run.members[1:] for run in begun),
+        Feature.HELPERS: any(run.row.helpers for run in begun),
         Feature.HANDOVER: any(run.row.handed_over for run in begun),
     }
     return {feature for feature, is_used in uses.items() if is_used}
@@ -319,6 +337,6 @@ def _times(instance: Instance) -> Iterator[float]:
         yield op.duration
         yield from (mode.duration for mode in op.modes)
         yield from (time for span in op.attendance for time in span)
-    for resource in instance.resources:
+    for resource in (*instance.resources, *instance.tools):
         yield from (time for span in resource.downtime for time in span)
     yield from (changeover.duration for changeover in instance.changeovers)

@@ -20,6 +20,7 @@ class Placement(NamedTuple):
     Attributes:
         batch: The members of one batch share any number from 0; -1 is an operation alone.
         attendants: A worker for each entry of `TickedOperation.attendance`; empty if one does all.
+        helpers: A worker for each of `TickedOperation.helpers`.
     """
 
     machine: int
@@ -28,6 +29,7 @@ class Placement(NamedTuple):
     end: int
     batch: int = -1
     attendants: tuple[int, ...] = ()
+    helpers: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,8 @@ class TickedOperation:
         family: Its number in `TickedInstance.families`; 0 is the nameless one.
         batch_key: Free operations with the same key may share a run; -1 shares none.
         handover: True only if there are several interventions.
+        tools: (tool, units) pairs, by number in `TickedInstance.tools`.
+        helpers: For each helper, who is eligible, ascending. If it is fixed, that is one worker.
         never_alone: The eligible (machine, worker) pairs whose shifts never let that worker
             start it alone. They stay for later interventions, or for a longer batch.
     """
@@ -62,6 +66,8 @@ class TickedOperation:
     can_pause: bool = False
     min_gap: int = 0
     max_gap: int | None = None
+    tools: tuple[tuple[int, int], ...] = ()
+    helpers: Links = ()
     never_alone: frozenset[tuple[int, int]] = frozenset()
     has_begun: bool = False
 
@@ -102,9 +108,9 @@ class TickedJob:
         ready: No free operation starts earlier. It is after the release and the instance's `now`
             and, if the job is a chain, after the fixed operations with which it begins.
         after_jobs: Job numbers.
-        predecessors, same_worker, other_worker: Per position, positions from 0. The last two are
-            symmetric, and leave out operations without a worker. All three leave out what the past
-            has settled: a predecessor that was overtaken, and partners that have both begun.
+        predecessors: Per position, positions from 0, without those that were overtaken.
+        same_worker, other_worker, same_machine, same_batch: Likewise, and symmetric. They leave
+            out partners that have both begun, and those without the resource in question.
     """
 
     operations: tuple[TickedOperation, ...]
@@ -117,3 +123,5 @@ class TickedJob:
     predecessors: Links
     same_worker: Links
     other_worker: Links
+    same_machine: Links
+    same_batch: Links

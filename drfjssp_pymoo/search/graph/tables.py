@@ -110,7 +110,7 @@ def graph_tables(ticked: TickedInstance) -> GraphTables:
     predecessors: list[list[int]] = [[] for _ in ticked.operations]
     successors: list[list[int]] = [[] for _ in ticked.operations]
     depth = np.zeros(n_ops, np.int64)
-    for before, op, min_lag, *_ in ticked.arcs:
+    for before, op, min_lag, *_ in (arc for arc in ticked.arcs if arc.is_precedence):
         release = [] if ticked.predecessors[op] else [n_ops + ticked.job_of[op]]
         predecessors[op] += [*release, *before]
         nodes["gap"][op], depth[op] = min_lag, max([1, depth[op], *(depth[o] + 1 for o in before)])

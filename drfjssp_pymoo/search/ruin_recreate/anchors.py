@@ -7,11 +7,14 @@ from drfjssp_pymoo.kernels.builder import (
     NONE,
     attendant,
     changed,
+    helper,
+    helper_use,
     intervention_use,
     join,
     leave,
     remove,
     remove_with_successors,
+    role_count,
 )
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import routine
@@ -43,6 +46,13 @@ def _has_its_people(walk: WalkTables, op: int) -> bool:
             worker = attendant(builder, builder.runs[op].batch_head, index)
             if worker != walk.function.anchor_attendants[op, index]:
                 return False
+    n_roles = role_count(builder, op_type)
+    for role in range(n_roles):
+        worker, was_helping = helper(builder, builder.runs[op].batch_head, role), False
+        for earlier in walk.function.anchor_helpers[op, :n_roles]:
+            was_helping |= earlier == worker
+        if not was_helping:
+            return False
     return True
 
 
@@ -84,7 +94,7 @@ def regroup_as_anchored(walk: WalkTables, op: int) -> None:
     for index in range(min(anchors[op].n_members, rules.max_batch)):
         key = builder.rules.op_types[builder.rules.ops[member].op_type].batch_key
         if index == 0 or key == rules.batch_key != NONE:
-            if walk.classes.may_deadlock:  # the builder finds a cycle only among removed runs
+            if builder.rules.may_deadlock:  # the builder finds a cycle only among removed runs
                 remove_with_successors(builder, member)
             else:
                 remove(builder, member)
@@ -106,7 +116,12 @@ def request_anchor(walk: WalkTables, op: int) -> None:
     request.machine, request.worker = anchor.machine, anchor.worker
     request.not_before, request.may_switch = anchor.start, True
     request.end, request.leeway, request.keeps_wait = anchor.end, walk.function.leeway, True
-    request.names_attendants = builder.rules.op_types[op_type].handover
-    for index in range(1, span_count(builder.shop, op_type) * request.names_attendants):
+    request.names_attendants = True
+    for role in range(role_count(builder, op_type)):
+        worker = walk.function.anchor_helpers[op, role]
+        builder.requested_attendants[helper_use(builder, op, role)] = worker
+    for index in range(
+        1, span_count(builder.shop, op_type) * builder.rules.op_types[op_type].handover
+    ):
         worker = walk.function.anchor_attendants[op, index]
         builder.requested_attendants[intervention_use(builder, op, index)] = worker

@@ -105,7 +105,7 @@ def _regroup(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool], 
     for index in range(walk.move[0].n_aligned):
         own, other = walk.aligned[index, 0], walk.aligned[index, 1]
         for member in (own, other):
-            if walk.classes.may_deadlock:  # the builder finds a cycle only among removed runs
+            if builder.rules.may_deadlock:  # the builder finds a cycle only among removed runs
                 remove_with_successors(builder, member)
             else:
                 remove(builder, member)

@@ -58,13 +58,19 @@ def _scarcer(walk: WalkTables, op: int, other: int) -> int:
 
 @routine
 def _open_windows(walk: WalkTables, head: int, window: tuple[int, int], with_pool: bool) -> None:
-    """Set the window of a run's requested machine and worker, and of the scarcer one's pool."""
+    """Set the window of a run's requested machine and worker, and of the scarcer one's pool.
+
+    Its helpers and tools are those that it had.
+    """
     shop, request, scarcity = walk.builder.shop, walk.builder.requests[head], walk.shadow.scarcity
     op_type = walk.builder.rules.ops[head].op_type
     machine = NONE if request.machine == ANY else request.machine
     worker = NONE if request.worker in (NONE, ANY) else shop.n_machines + request.worker
     _open(walk, machine, window, 1.0)
     _open(walk, worker, window, 1.0)
+    row = walk.builder.rules.ops[head]
+    for use in range(row.first_helper_use, row.end_use):
+        _open(walk, walk.builder.uses[use].resource, window, 1.0)
     choice = find_choice(shop, op_type, machine)
     if not with_pool or choice == NONE:
         return

@@ -10,8 +10,11 @@ from drfjssp_pymoo.kernels.builder import (
     Builder,
     attendant,
     completion,
+    helper,
+    helper_use,
     intervention_use,
     removed,
+    role_count,
 )
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import ZERO, routine
@@ -29,11 +32,13 @@ def request_to_stay(builder: Builder, op: int) -> None:
     request.priority, request.end, request.may_switch = run.start, run.end, True
     request.machine, request.worker = run.machine, run.worker
     request.not_before = request.finds_delays = request.leeway = request.keeps_wait = 0
-    may_hand_over = builder.rules.op_types[op_type].handover and run.worker != NONE
-    request.names_attendants = may_hand_over and run.batch_head == op
-    for index in range(1, span_count(builder.shop, op_type) * request.names_attendants):
-        use = intervention_use(builder, op, index)
-        builder.requested_attendants[use] = attendant(builder, op, index)
+    request.names_attendants = run.worker != NONE and run.batch_head == op
+    if request.names_attendants and builder.rules.op_types[op_type].handover:
+        for index in range(1, span_count(builder.shop, op_type)):
+            use = intervention_use(builder, op, index)
+            builder.requested_attendants[use] = attendant(builder, op, index)
+    for role in range(role_count(builder, op_type) * request.names_attendants):
+        builder.requested_attendants[helper_use(builder, op, role)] = helper(builder, op, role)
 
 
 @routine

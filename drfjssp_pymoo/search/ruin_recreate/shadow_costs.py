@@ -24,7 +24,7 @@ class ShadowCosts(NamedTuple):
     scarcity: Floats  # by resource; about 1 for the most utilised
     rates: Floats  # by resource: the objective's cost of a tick of it, in ticks of delay
     load_costs: Floats  # by resource, per tick
-    op_scarcity: Floats  # of its machine or worker, whichever is higher
+    op_scarcity: Floats  # of its scarcest resource
     end_costs: Floats  # by operation, per tick
     job_loads: Floats  # its ticks on resources times their scarcity, less the mean of all jobs
 
@@ -42,6 +42,12 @@ class ShadowCostModel:
         on_shift = np.cumsum(np.append(0.0, shop.spans["end"] - shop.spans["start"]))
         ticks = on_shift[shop.resources["end_window"]] - on_shift[shop.resources["first_window"]]
         self._supply = np.where(ticks, ticks / max(1, shop.week), 1) * rules.resources["capacity"]
+        # The uses of helpers and tools, and the operation of each.
+        users = np.repeat(np.arange(len(rules.ops)), rules.ops["end_use"] - rules.ops["first_use"])
+        self._further_uses = np.flatnonzero(
+            np.arange(len(users)) >= rules.ops["first_helper_use"][users]
+        )
+        self._users, self._capacities = users[self._further_uses], rules.resources["capacity"]
         self._releases = rules.ops["release"][rules.jobs["first_op"]].clip(rules.now)
         self._always, self._if_late = np.zeros((2, len(rules.jobs)))
         for weight, traits in zip(cost[:N_OBJECTIVES], TRAITS.values(), strict=True):
@@ -86,4 +92,11 @@ class ShadowCostModel:
         length = runs["duration"][runs["batch_head"]] + (n_members - 1) * extra_time
         attended = self._shop.op_types["attended"][op_types]
         loads: Floats = machine * length + worker * np.where(attended, attended, length)
+        if len(self._further_uses):
+            uses, heads = current.uses[self._further_uses], runs["batch_head"]
+            highest, further = np.zeros(len(runs)), scarcity[uses["resource"]]
+            np.maximum.at(highest, self._users, further)
+            shadow.op_scarcity[:] = np.maximum(shadow.op_scarcity, highest[heads])
+            shares = further * uses["load"] / np.append(self._capacities, 1)[uses["resource"]]
+            loads += np.bincount(self._users, shares, len(runs))[heads]
         return np.divide(loads, n_members)

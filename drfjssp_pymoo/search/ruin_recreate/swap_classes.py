@@ -1,7 +1,5 @@
 """The operations that a move may pair: of one batch key if batches can pay, else of one type."""
 
-from collections import defaultdict
-from graphlib import CycleError, TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +14,6 @@ class SwapClasses(NamedTuple):
     of_op: Ints  # NONE for a fixed operation
     ops: Ints  # the free operations, by class
     ranges: Records  # by class: its part of `ops`
-    may_deadlock: bool  # some batches could wait for each other
 
 
 def find_swap_classes(shop: Shop, rules: Rules) -> SwapClasses:
@@ -28,7 +25,7 @@ def find_swap_classes(shop: Shop, rules: Rules) -> SwapClasses:
     bounds = np.searchsorted(of_op[ops], np.arange(rules.n_batch_keys + len(keys) + 1))
     ranges = zeros(SpanRow, len(bounds) - 1)
     ranges["start"], ranges["end"] = bounds[:-1], bounds[1:]
-    return SwapClasses(of_op, ops, ranges, _may_deadlock(rules, keys[op_types].tolist()))
+    return SwapClasses(of_op, ops, ranges)
 
 
 def _gains_from_batches(shop: Shop, rules: Rules) -> Ints:
@@ -40,21 +37,10 @@ def _gains_from_batches(shop: Shop, rules: Rules) -> Ints:
         if (rules.arcs["max_lag"][op.first_arc : op.end_arc] < NEVER).any():
             before = rules.links[op.first_predecessor : op.end_predecessor]
             gains[op.op_type] = gains[rules.ops["op_type"][before]] = True
+    # One that must hold the same jobs as another gains what that one gains.
+    gains[rules.ops["op_type"][rules.ops["first_leader"] < rules.ops["end_tied"]]] = True
     changes_over = np.append(rules.resources["first_changeover"] != NONE, False)
     on_such_machines = changes_over[shop.choices["machine"]]
     for op_type, row in enumerate(types):
         gains[op_type] |= on_such_machines[row.first_choice : row.end_choice].any()
     return np.asarray(gains & (own["batch_key"] != NONE))
-
-
-def _may_deadlock(rules: Rules, keys: list[int]) -> bool:
-    """Whether precedence would have a cycle if all operations of each batch key were one."""
-    nodes = [op if key == NONE else len(keys) + key for op, key in enumerate(keys)]
-    links, before = rules.links.tolist(), defaultdict[int, set[int]](set)
-    for op, (first, end) in enumerate(rules.ops[["first_predecessor", "end_predecessor"]].tolist()):
-        before[nodes[op]].update(nodes[other] for other in links[first:end])
-    try:
-        TopologicalSorter(before).prepare()
-    except CycleError:
-        return True
-    return False

@@ -7,7 +7,7 @@ import numpy as np
 
 from drfjssp_pymoo.kernels.adoption import requested_placements
 from drfjssp_pymoo.kernels.builder import ANY, NONE
-from drfjssp_pymoo.kernels.tables import Floats, Records, zeros
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, zeros
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.dependence import Precedence, key_of
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
@@ -50,8 +50,8 @@ def repairs(problem: DRFJSSP, earlier: Sequence[Assignment]) -> list[Records]:
 
 def anchors_of(
     problem: DRFJSSP, earlier: Sequence[Assignment], frozen_until: float
-) -> tuple[Records, Records]:
-    """Return a row of `AnchorRow` for each operation, and the workers of its interventions.
+) -> tuple[Records, Ints, Ints]:
+    """Return for each operation its `AnchorRow`, the workers of its interventions, and its helpers.
 
     A machine or a worker that the instance no longer has is ANY, which no place matches.
     """
@@ -60,7 +60,8 @@ def anchors_of(
         (job.name, i) for job in ticked.instance.jobs for i in range(1, len(job.operations) + 1)
     ]
     anchors = zeros(AnchorRow, len(keys))
-    attendants = problem.encoding.records([(0, 0, 0, 0)] * len(keys))["attendants"].copy()
+    blank = problem.encoding.records([(0, 0, 0, 0)] * len(keys))
+    attendants, helpers = blank["attendants"].copy(), blank["helpers"].copy()
     anchors["start"] = NONE
     rows = {
         op: known[key]
@@ -89,4 +90,6 @@ def anchors_of(
             weight=weight,
         )
         attendants[op] = [*workers, *workers[:1] * attendants.shape[1]][: attendants.shape[1]]
-    return anchors, attendants
+        for role, name in enumerate(row.helpers[: helpers.shape[1]]):
+            helpers[op, role] = ticked.worker_numbers.get(name, ANY)
+    return anchors, attendants, helpers

@@ -1,20 +1,19 @@
-"""Who may start and attend a run: eligibility of all members, same worker and other worker."""
+"""Which machines and people a run may have, by all its members and their booked partners."""
 
 from drfjssp_pymoo.kernels.builder.rules import NONE
-from drfjssp_pymoo.kernels.builder.runs import attendant
-from drfjssp_pymoo.kernels.builder.state import ANY, Builder
-from drfjssp_pymoo.kernels.eligibility import duration_on, span_count
+from drfjssp_pymoo.kernels.builder.state import ANY, FIRST_INTERVENTION_USE, Builder
+from drfjssp_pymoo.kernels.eligibility import duration_on
 from drfjssp_pymoo.kernels.jit import routine
 
-_CONFLICT = -3  # as the required worker, which nobody is
+_CONFLICT = -3  # as the required worker or machine, which none is
 
 
 @routine
 def collect_limits(builder: Builder, head: int, keeps_rules: bool) -> None:
-    """Work out what `may_start` and `may_attend` answer for this run."""
+    """Work out what `may_run_on`, `may_start` and `may_attend` answer for this run."""
     rules, counters, member = builder.rules, builder.counters[0], head
     counters.stamp += 1
-    counters.required_worker, counters.is_mixed = ANY, False
+    counters.required_worker, counters.required_machine, counters.is_mixed = ANY, ANY, False
     while member != NONE:
         counters.is_mixed |= rules.ops[member].op_type != rules.ops[head].op_type
         if keeps_rules:
@@ -25,12 +24,16 @@ def collect_limits(builder: Builder, head: int, keeps_rules: bool) -> None:
 @routine
 def _collect_from_member(builder: Builder, op: int) -> None:
     links, row, counters = builder.rules.links, builder.rules.ops[op], builder.counters[0]
-    n_machines = builder.shop.n_machines
     for link in range(row.first_barred, row.end_barred):
-        worker = builder.resource_notes[n_machines + links[link]]
-        worker.cannot_start = counters.stamp
+        resource = builder.resource_notes[links[link]]
+        resource.cannot_start = counters.stamp
         if link >= row.first_absent:
-            worker.cannot_attend = counters.stamp
+            resource.cannot_attend = counters.stamp
+    for link in range(row.first_same_machine, row.end_same_machine):
+        partner = builder.runs[links[link]]
+        if partner.is_booked and counters.required_machine != partner.machine:
+            is_open = counters.required_machine == ANY
+            counters.required_machine = partner.machine if is_open else _CONFLICT
     for link in range(row.first_same, row.end_same):
         partner = builder.runs[links[link]]
         if partner.is_booked and counters.required_worker != partner.worker:
@@ -38,12 +41,10 @@ def _collect_from_member(builder: Builder, op: int) -> None:
             counters.required_worker = partner.worker if is_open else _CONFLICT
     for link in range(row.first_other, row.end_other):
         partner = builder.runs[links[link]]
-        op_type = builder.rules.ops[partner.batch_head].op_type
+        head = builder.rules.ops[partner.batch_head]
         if partner.is_booked and partner.worker != NONE:
-            for index in range(span_count(builder.shop, op_type)):
-                worker = builder.resource_notes[
-                    n_machines + attendant(builder, partner.batch_head, index)
-                ]
+            for use in range(head.first_use + FIRST_INTERVENTION_USE, head.first_tool_use):
+                worker = builder.resource_notes[builder.uses[use].resource]
                 worker.cannot_start = worker.cannot_attend = counters.stamp
         elif partner.batch_head == builder.runs[op].batch_head:
             counters.required_worker = _CONFLICT
@@ -57,6 +58,15 @@ def _suits_all_members(builder: Builder, head: int, machine: int, worker: int) -
             return False
         member = builder.runs[member].next_member
     return True
+
+
+@routine
+def may_run_on(builder: Builder, machine: int) -> bool:
+    """Whether a machine that is eligible for the head may have the run."""
+    counters = builder.counters[0]
+    if counters.required_machine != ANY and counters.required_machine != machine:
+        return False
+    return machine == NONE or builder.resource_notes[machine].cannot_start != counters.stamp
 
 
 @routine

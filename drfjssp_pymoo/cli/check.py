@@ -34,7 +34,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    files.inherit(args, "start", "timezone", *(["objective"] if args.out else []))
+    files.inherit(args, "start", "timezone", "columns", *(["objective"] if args.out else []))
     instance = files.read_input(args, args.schedule)
     plan = earlier_plan(instance, io.read_schedule(args.schedule, instance))
     rows = list(plan)
@@ -81,7 +81,7 @@ def _save(schedule: Schedule, args: argparse.Namespace) -> list[Path]:
         seed=0,
         seconds=0,
     )
-    return save(result, args.out, warnings=args.warnings)
+    return save(result, args.out, warnings=args.warnings, columns=args.columns)
 
 
 def _measures(schedule: Schedule) -> list[tuple[str, str]]:

@@ -3,9 +3,9 @@
 import argparse
 from pathlib import Path
 
-from drfjssp_pymoo import io
 from drfjssp_pymoo.cli import files, terminal
 from drfjssp_pymoo.errors import InputError
+from drfjssp_pymoo.io.writer import convert
 from drfjssp_pymoo.report import wording
 
 
@@ -27,6 +27,6 @@ def run(args: argparse.Namespace) -> int:
     if any(source.samefile(t) for source in sources for t in targets):
         raise InputError(f"{args.output}: this would overwrite the input; choose another output")
     files.require_new(args.output, force=args.force)
-    io.write(instance, args.output, format=args.to)
+    convert(instance, args.input, args.columns, args.output, args.to)
     terminal.say(f"Wrote {args.output}: {wording.size(instance)}")
     return terminal.Status.DONE

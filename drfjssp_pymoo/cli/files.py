@@ -36,6 +36,12 @@ def add_input(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format", help=f"of INPUT, if its content leaves a doubt: {', '.join(io.FORMATS)}"
     )
+    parser.add_argument(
+        "--columns",
+        metavar="THEIRS=OURS,...",
+        help='what its columns and tables are, such as "Order=job,Line=machines", or "*=stages" '
+        "for columns of numbers that a job passes in turn",
+    )
     add_clock(parser)
 
 
@@ -56,10 +62,10 @@ def add_clock(parser: argparse.ArgumentParser) -> None:
 def read_input(args: argparse.Namespace, earlier: Path | None = None) -> Instance:
     """Return the instance that the command line names, with the actuals that it names."""
     start = None if args.start is None else io.parse_start(args.start)
-    instance = io.read(
-        args.input, format=args.format, start=start, timezone=args.timezone, earlier=earlier
-    )
-    more = [own for path in getattr(args, "actuals", ()) for own in io.read_actuals(path, instance)]
+    options = {"format": args.format, "timezone": args.timezone, "columns": args.columns}
+    instance = io.read(args.input, start=start, earlier=earlier, **options)
+    paths = getattr(args, "actuals", ())
+    more = [own for path in paths for own in io.read_actuals(path, instance, columns=args.columns)]
     return replace(instance, actuals=[*instance.actuals, *more]) if more else instance
 
 

@@ -46,7 +46,9 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    files.inherit(args, "start", "timezone", *([] if args.objective else ["objective", "then"]))
+    files.inherit(
+        args, "start", "timezone", "columns", *([] if args.objective else ["objective", "then"])
+    )
     instance = files.read_input(args, args.schedule)
     earlier, now = io.read_schedule(args.schedule, instance), io.parse_time(args.now, instance)
     if not getattr(earlier, "history", None) and any(row.status != PLANNED for row in earlier):

@@ -5,6 +5,7 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -92,19 +93,18 @@ def run_and_deliver(args: argparse.Namespace, search: Callable[..., Result | Fro
         with closing(progress):
             outcome = search(progress=progress, stop=stop)
         progress.has_schedule = True
-        paths = [] if args.out is None else _save(outcome, args.out, args.warnings, stop)
+        paths = [] if args.out is None else _save(outcome, args, stop)
         if args.json:
             names = [path.name for path in paths]
-            terminal.write(sys.stdout, result_json(outcome, names, args.warnings))
+            terminal.write(sys.stdout, result_json(outcome, names, args.warnings, args.columns))
         elif not args.quiet:
             terminal.say(*summary.lines(outcome, paths))
     return Status.INTERRUPTED if stop.is_set() else Status.DONE
 
 
-def _save(
-    outcome: Result | Front, folder: Path, warnings: list[str], stop: threading.Event
-) -> list[Path]:
+def _save(outcome: Result | Front, args: argparse.Namespace, stop: threading.Event) -> list[Path]:
     """Drawing a large plan takes seconds, so a signal before or during it leaves only the data."""
+    save = partial(report.save, outcome, args.out, warnings=args.warnings, columns=args.columns)
 
     def end_drawing() -> None:
         if not stop.is_set():
@@ -114,8 +114,8 @@ def _save(
     try:
         with signals.handled_by(end_drawing):
             if not stop.is_set():
-                return report.save(outcome, folder, warnings=warnings)
+                return save()
     except BaseException:  # a library may turn the KeyboardInterrupt into an error of its own
         if not stop.is_set():
             raise
-    return report.save(outcome, folder, data_only=True, warnings=warnings)
+    return save(data_only=True)

@@ -1,5 +1,6 @@
 """Reading a file of actuals."""
 
+from dataclasses import replace
 from datetime import datetime
 from os import PathLike
 from pathlib import Path
@@ -9,6 +10,7 @@ from drfjssp_pymoo.io.lab.actuals import ActualReader
 from drfjssp_pymoo.io.log import InputLog, reading
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import moments
+from drfjssp_pymoo.io.spreadsheet.column_map import ColumnMap, Columns
 from drfjssp_pymoo.io.spreadsheet.columns import ACTUALS, spelled_as
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid
 from drfjssp_pymoo.io.spreadsheet.sheet import CellGrid
@@ -19,20 +21,27 @@ from drfjssp_pymoo.model.instance import UNITS_PER_HOUR, Instance
 
 
 def read_actuals(
-    path: str | PathLike[str], instance: Instance, *, on_warning: OnWarning | None = None
+    path: str | PathLike[str],
+    instance: Instance,
+    *,
+    columns: Columns | None = None,
+    on_warning: OnWarning | None = None,
 ) -> list[Actual]:
-    """Return the actuals in a CSV file, or in a workbook's only sheet or its sheet `actuals`."""
-    path = Path(path)
+    """Return the actuals in a CSV file, or in a workbook's only sheet or its sheet `actuals`.
+
+    `columns` is as in `read`.
+    """
+    path, names = Path(path), ColumnMap(columns)
     with warnings_to(on_warning), reading(path) as log:
         if is_folder(path):
             raise InputError("is a folder; name the file that holds the actuals")
         content = file_bytes(path)
         if not is_workbook(content):
-            grid = csv_table_grid(decoded(content), str(path), ACTUALS)
+            grid = csv_table_grid(decoded(content), str(path), ACTUALS, names)
         elif (sheet := actuals_sheet(content, str(path), or_only=True)) is None:
             raise InputError("no sheet is named 'actuals'; rename the one that holds them")
         else:
-            grid = sheet
+            grid = replace(sheet, names=names)
         return actuals_in(grid, instance, moments.origin(instance), log)
 
 

@@ -12,12 +12,13 @@ from drfjssp_pymoo.io.formats.benchmarks.reader import TEXT_FORMATS, read_benchm
 from drfjssp_pymoo.io.formats.native_json import read_native
 from drfjssp_pymoo.io.formats.qc_json import read_qc
 from drfjssp_pymoo.io.formats.strict_json import is_json, parsed
-from drfjssp_pymoo.io.lab.files import folder_grids, lone_grid, workbook_grids
+from drfjssp_pymoo.io.lab.files import Grids, folder_grids, lone_grid, workbook_grids
 from drfjssp_pymoo.io.lab.reader import read_lab
-from drfjssp_pymoo.io.log import InputLog, reading
+from drfjssp_pymoo.io.log import InputLog, reading, shown
 from drfjssp_pymoo.io.schedule_reader import known_from
 from drfjssp_pymoo.io.source import decoded, file_bytes, is_folder, is_workbook
 from drfjssp_pymoo.io.spreadsheet import dates, moments
+from drfjssp_pymoo.io.spreadsheet.column_map import ColumnMap, Columns
 from drfjssp_pymoo.io.spreadsheet.columns import OPERATIONS
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid, has_header
 from drfjssp_pymoo.model.history import History
@@ -36,6 +37,7 @@ def read(
     timezone: str | None = None,
     on_warning: OnWarning | None = None,
     earlier: Schedule | str | PathLike[str] | None = None,
+    columns: Columns | None = None,
 ) -> Instance:
     """Return the instance in a file, or in a folder of CSV files.
 
@@ -48,6 +50,8 @@ def read(
         on_warning: Called with each warning as a `Diagnostic`, in place of an `InputWarning`.
         earlier: The plan that is to be replanned, or its file. The tables may then still name
             its jobs and families, although those have left them.
+        columns: What the columns and tables of other names are, such as `{"Pedido": "job"}` or
+            `"Pedido=job"`. It overrules every guess.
 
     Raises:
         InputError: Lists the file's errors, one a line. Its `diagnostics` has them as data.
@@ -58,14 +62,18 @@ def read(
     origin = moments.in_zone(start, zone) if start and zone else start
     path, choice = file_and_choice(Path(path))
     known = None if earlier is None else known_from(earlier)
+    names = ColumnMap(columns)
     with warnings_to(on_warning), reading(path) as log:
         if is_folder(path):
             _require_lab(format, "a folder")
-            instance = read_lab(folder_grids(path, log), origin, log, known)
+            instance = read_lab(folder_grids(path, log, names), origin, log, known)
             name = path.resolve().name
         else:
-            instance = parse(file_bytes(path), path, format, origin, log, choice, known)
+            instance = parse(file_bytes(path), path, format, origin, log, choice, known, names)
             name = f"{path.stem}-{choice}" if choice else path.stem
+        for theirs in names.unused():
+            unknown = f"--columns names {shown(theirs)}, but no column or table that is read does"
+            log.warning(str(path), f"{unknown}; correct it, or leave it out")
         timezone = zone.key if zone else None
         for term, value in (("start", start), ("timezone", timezone)):
             if value and (own := getattr(instance, term)) not in (None, value):
@@ -97,14 +105,15 @@ def parse(
     log: InputLog,
     choice: str = "",
     earlier: History | None = None,
+    names: ColumnMap | None = None,
 ) -> Instance:
     """Return the instance in the content of a file. `start` carries the time zone, if any."""
-    source = str(path)
+    source, names = str(path), names or ColumnMap()
     if choice:
         return read_benchmark(decoded(content), format, source, log, choice)
     if is_workbook(content):
         _require_lab(format, "a workbook")
-        return read_lab(workbook_grids(content, source, log), start, log, earlier)
+        return read_lab(workbook_grids(content, source, log, names), start, log, earlier)
     text = decoded(content)
     if not text.strip():
         raise InputError("the file is empty; `drfjssp template lab.xlsx` writes an example")
@@ -113,9 +122,18 @@ def parse(
         if format == "native" or (format is None and "format_version" in document):
             return read_native(document, source, log)
         return read_qc(document, source, log)
-    if format in TEXT_FORMATS or (format is None and _is_benchmark(text)):
+    if format in TEXT_FORMATS or (format is None and not str(names) and _is_benchmark(text)):
         return read_benchmark(text, format, source, log)
-    return read_lab(lone_grid(text, path, log), start, log, earlier)
+    return read_lab(lone_grid(text, path, log, names), start, log, earlier)
+
+
+def lab_grids(path: Path, columns: Columns | None) -> Grids | None:
+    """Return the tables of a workbook or a folder that `read` has accepted; None for any other."""
+    names, log = ColumnMap(columns), InputLog()
+    if is_folder(path):
+        return folder_grids(path, log, names)
+    content = file_bytes(path) if path.is_file() else b""
+    return workbook_grids(content, str(path), log, names) if is_workbook(content) else None
 
 
 def _is_benchmark(text: str) -> bool:

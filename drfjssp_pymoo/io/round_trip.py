@@ -29,6 +29,8 @@ def _of_operations(view: Callable[[Operation], object]) -> _View:
 def _of_rule(field: str) -> _View:
     if field in rules_of(Operation, Kind.OPERATIONS):  # a name and a position may mean the same
         return lambda instance: [job.links[field] for job in instance.jobs]
+    if field == "helpers":
+        return _of_operations(lambda operation: list(map(set, operation.helpers)))
     return _of_operations(attrgetter(field))
 
 
@@ -96,6 +98,7 @@ _ASPECTS: dict[str, _View] = {
     **{rule.plural or field: _of_rule(field) for field, rule in rules_of(Operation).items()},
     "fixed operations": _of_operations(lambda operation: operation.fixed),
     "every machine and worker, used or not, by its name": _of_resources("name"),
+    "the tools' units and downtime": lambda instance: set(instance.tools),
     "shifts": _shifts,
     "downtime": _of_resources("downtime"),
     "costs": _of_resources("cost"),

@@ -49,7 +49,7 @@ from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.model.spans import time_text
 
 _KEYS = ("job", "operation", "machine", "worker", "start", "end")
-_MORE_KEYS = ("batch", "attendants", "status")
+_MORE_KEYS = ("batch", "attendants", "helpers", "status")
 
 
 def read_schedule(
@@ -213,6 +213,7 @@ class _PlanReader:
                         *(job, position, machine, worker, start, end),
                         batch=batch,
                         attendants=attendants or (),
+                        helpers=row.get("helpers", labels.attendants) or (),
                         name=labels.name(row, job, position),
                         status=row.get("status", _status) or PLANNED,
                     )
@@ -232,6 +233,11 @@ class _PlanReader:
             if labelled and len(runs) == len(labelled):
                 self._table.leave_unread("batch", "no two of its rows share a run", rows)
         self._table.keep_if_ours("attendants", rows, labels.require_a_worker)
+        self._table.keep_if_ours("helpers", rows, labels.require_a_worker)
+        if Feature.HELPERS not in self._instance.features and any(
+            "helpers" in r.cells for r in rows
+        ):
+            self._table.leave_unread("helpers", "no operation has any", rows)
         self._table.keep_if_ours("status", rows, _status)
 
     def _clocks(self, cell: Cell, notation: Notation) -> list[datetime]:

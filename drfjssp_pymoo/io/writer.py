@@ -1,6 +1,7 @@
 """Writing an instance. The output is read back first, so that nothing is dropped unnoticed."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 
@@ -10,11 +11,13 @@ from drfjssp_pymoo.io.formats.benchmarks.writer import benchmark_bytes
 from drfjssp_pymoo.io.formats.native_json import native_bytes
 from drfjssp_pymoo.io.formats.qc_json import qc_bytes
 from drfjssp_pymoo.io.lab.reader import read_lab
-from drfjssp_pymoo.io.lab.writer import lab_tables
+from drfjssp_pymoo.io.lab.short_form import short_tables
+from drfjssp_pymoo.io.lab.writer import Rows, lab_tables
 from drfjssp_pymoo.io.log import reading
-from drfjssp_pymoo.io.reader import FORMATS, parse
+from drfjssp_pymoo.io.reader import FORMATS, lab_grids, parse
 from drfjssp_pymoo.io.round_trip import losses
 from drfjssp_pymoo.io.source import decoded, is_folder, require_readable_size, table_files
+from drfjssp_pymoo.io.spreadsheet.column_map import Columns
 from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, table_of
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_bytes
 from drfjssp_pymoo.io.spreadsheet.header import csv_table_grid
@@ -36,7 +39,20 @@ def write(instance: Instance, path: str | PathLike[str], *, format: str | None =
     Raises:
         InputError: Names what the format would drop, or why the file cannot be written.
     """
-    path = Path(path)
+    _write(instance, Path(path), format, None)
+
+
+def convert(
+    instance: Instance, source: Path, columns: Columns | None, path: Path, format: str | None
+) -> None:
+    """As `write`, for the instance read from `source`. What that says once stays so, if it can."""
+    grids = lab_grids(source, columns)
+    _write(instance, path, format, short_tables(grids, instance) if grids else None)
+
+
+def _write(
+    instance: Instance, path: Path, format: str | None, short: Mapping[str, Rows] | None
+) -> None:
     suffix = "" if is_folder(path) else path.suffix.lower()
     format = _BY_SUFFIX.get(suffix) if format is None else one_of("format", format, FORMATS)
     if format is None or (format == "lab" and _BY_SUFFIX.get(suffix) != "lab"):
@@ -46,20 +62,23 @@ def write(instance: Instance, path: str | PathLike[str], *, format: str | None =
         )
     target = f"the format {format}" if (format, suffix) != ("lab", ".csv") else "one CSV file"
     try:
-        files = _files(instance, path, format, suffix)
-        lost = losses(instance, _read_back(files, path, format, instance))
+        lost, files = [], _short_files(instance, path, short) if format == "lab" else None
+        if files is None:
+            files = _files(instance, path, format, suffix)
+            lost = losses(instance, _read_back(files, path, format, instance))
     except InputError as error:
         lost = [str(error)]
     if lost:
         tables = "; a workbook or a folder holds more" if target == "one CSV file" else ""
         remedy = "" if format == "native" else f". Write native JSON (.json) instead{tables}"
         raise InputError(f"{path}: {target} cannot hold {'; '.join(lost)}{remedy}")
+    assert files is not None
     require_no_other_tables(path, files)
     write_files(files)
     if format == "lab" and instance.start:
         again = f"read them with --start {instance.start.isoformat()}"
         again += f" --timezone {instance.timezone}" if instance.timezone else ""
-        warn(f"{path}: tables do not hold the start; {again}", level=2)
+        warn(f"{path}: tables do not hold the start; {again}", level=3)
 
 
 def _files(instance: Instance, path: Path, format: str, suffix: str) -> dict[Path, bytes]:
@@ -72,7 +91,27 @@ def _files(instance: Instance, path: Path, format: str, suffix: str) -> dict[Pat
     tables = lab_tables(instance, single=suffix == ".csv")
     if suffix == ".csv":
         return {path: csv_bytes(tables["operations"])}
-    if suffix == ".xlsx":
+    return _table_files(tables, path)
+
+
+def _short_files(
+    instance: Instance, path: Path, tables: Mapping[str, Rows] | None
+) -> dict[Path, bytes] | None:
+    if tables is None or (path.suffix.lower() == ".csv" and not is_folder(path)):
+        return None
+    with suppress(InputError):
+        files = _table_files(tables, path)
+        if not losses(instance, _read_back(files, path, "lab", instance)):
+            return files
+    warn(
+        f"{path}: the tables could not be kept as short as they were, so each job is spelt out",
+        level=4,
+    )
+    return None
+
+
+def _table_files(tables: Mapping[str, Rows], path: Path) -> dict[Path, bytes]:
+    if path.suffix.lower() == ".xlsx" and not is_folder(path):
         return {path: workbook_bytes(tables_workbook(tables))}
     return {path / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
 

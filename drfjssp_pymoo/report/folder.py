@@ -15,6 +15,7 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io import atomic
 from drfjssp_pymoo.io.actuals_reader import actuals_sheet
 from drfjssp_pymoo.io.source import file_bytes
+from drfjssp_pymoo.io.spreadsheet.column_map import Columns
 from drfjssp_pymoo.io.spreadsheet.hints import is_note
 from drfjssp_pymoo.model.result import Front, Result
 from drfjssp_pymoo.model.schedule import OBJECTIVES
@@ -46,6 +47,7 @@ class EarlierRun(NamedTuple):
     timezone: str | None = None
     then: str | None = None
     has_past: bool = False
+    columns: str | None = None
 
 
 def earlier_run(folder: Path) -> EarlierRun:
@@ -63,6 +65,7 @@ def earlier_run(folder: Path) -> EarlierRun:
             str(record["instance"]["timezone"]) if "timezone" in record["instance"] else None,
             record["then"] if record.get("then") in tuple(OBJECTIVES) else None,
             record.get("changes") is not None or "deviations" in record,
+            str(record["columns"]) if record.get("columns") else None,
         )
     except (OSError, ValueError, LookupError, TypeError, RecursionError):
         return EarlierRun()
@@ -74,6 +77,7 @@ def save(
     *,
     data_only: bool = False,
     warnings: Sequence[str] = (),
+    columns: Columns | None = None,
 ) -> list[Path]:
     """Write the files of a result or a front, as `drfjssp solve --out` does; return their paths.
 
@@ -82,7 +86,8 @@ def save(
     copied to a subfolder `replaced-1`, `replaced-2` and so on. Other files stay.
 
     `data_only` writes just the CSV and JSON files, which is quick. `warnings` are shown to
-    whoever reads the report, the workbook or result.json.
+    whoever reads the report, the workbook or result.json. `columns`, as given to `read`, is kept
+    for the commands that go on from this plan.
 
     Raises:
         InputError: A file cannot be written. The earlier files are then left whole.
@@ -93,7 +98,7 @@ def save(
     else:
         contents = _result_files(outcome, data_only, warnings)
     names = ["result.json", *contents]
-    contents["result.json"] = result_json(outcome, names, warnings).encode()
+    contents["result.json"] = result_json(outcome, names, warnings, columns).encode()
     stale = [path for path in _earlier_files(folder) if path.name not in contents]
     atomic.require_writable(stale)
     is_replan = isinstance(outcome, Result) and outcome.changes is not None

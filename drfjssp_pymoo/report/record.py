@@ -7,6 +7,7 @@ from statistics import fmean
 from typing import Any
 
 from drfjssp_pymoo.io.formats.history_json import history_record
+from drfjssp_pymoo.io.spreadsheet.column_map import ColumnMap, Columns
 from drfjssp_pymoo.model.assignment import PLANNED, Assignment
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.past.plan import history_of
@@ -18,17 +19,24 @@ from drfjssp_pymoo.version import __version__
 FORMAT_VERSION = 1
 _GENERAL_VERSION = 2
 """For rows that a reader of version 1 would get wrong: in a batch, handed over, on no machine."""
+_HELPERS_VERSION = 3
 
 _ROW_KEYS = ("job", "operation", "machine", "worker", "start", "end")
 _GENERAL_ROW_KEYS = (*_ROW_KEYS, "batch", "attendants")
 
 
 def result_json(
-    outcome: Result | Front, files: Sequence[str] = (), warnings: Sequence[str] = ()
+    outcome: Result | Front,
+    files: Sequence[str] = (),
+    warnings: Sequence[str] = (),
+    columns: Columns | None = None,
 ) -> str:
     """Return the text of result.json, in ASCII. `files` names what was written with it."""
     is_general = any(r.machine is None or r.batch or r.attendants for r in _all_rows(outcome))
     keys: Sequence[str] = _GENERAL_ROW_KEYS if is_general else _ROW_KEYS
+    version = _GENERAL_VERSION if is_general else FORMAT_VERSION
+    if any(row.helpers for row in _all_rows(outcome)):
+        keys, version = (*_GENERAL_ROW_KEYS, "helpers"), _HELPERS_VERSION
     if any(row.status != PLANNED for row in _all_rows(outcome)):
         keys = (*keys, "status")
     if isinstance(outcome, Front):
@@ -37,7 +45,7 @@ def result_json(
         schedule, found = outcome.schedule, _result(outcome, keys)
     instance, history = schedule.instance, history_of(schedule)
     run = {
-        "format_version": _GENERAL_VERSION if is_general else FORMAT_VERSION,
+        "format_version": version,
         "version": __version__,
         "instance": _instance(instance),
         "method": outcome.method,
@@ -47,6 +55,8 @@ def result_json(
         "files": list(files),
         "warnings": list(warnings),
     }
+    if columns:
+        run["columns"] = str(ColumnMap(columns))
     routes = {job.name: [op.name for op in job.operations] for job in instance.jobs}
     if any(map(any, routes.values())):
         found["routes"] = routes

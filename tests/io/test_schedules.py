@@ -46,12 +46,12 @@ job,operation,machine,worker,start,end,name,start_time,end_time
 
 def test_the_columns():
     assert schedule_csv(Schedule(LAB, ROWS)).decode().splitlines() == [
-        line + (",,,planned" if number else ",batch,attendants,status")
+        line + (",,,,planned" if number else ",batch,attendants,helpers,status")
         for number, line in enumerate(TEXT.splitlines())
     ]
     without_start = schedule_csv(Schedule(replace(LAB, start=None), ROWS))
     assert without_start.startswith(
-        b"job,operation,machine,worker,start,end,name,batch,attendants,status\r\n"
+        b"job,operation,machine,worker,start,end,name,batch,attendants,helpers,status\r\n"
     )
 
 

@@ -208,15 +208,33 @@ def test_the_template_explains_each_column_and_keeps_typed_ranges_as_text():
     guide, *sheets = openpyxl.load_workbook("lab.xlsx")
     explained = {cell.value for cell in guide["B"]}
     for sheet in sheets:
-        headers = [cell.value for cell in sheet[1]]
+        headers = [cell.value for cell in sheet[1]][: 1 if sheet.title == "skills" else None]
         assert [hint.promptTitle for hint in sheet.data_validations.dataValidation] == headers
         assert explained >= set(headers)
         assert all(len(hint.prompt) < 256 for hint in sheet.data_validations.dataValidation)
-    assert [sheet.title for sheet in sheets] == list(LAB_TABLES)
+    assert {sheet.title for sheet in sheets} == LAB_TABLES.keys() - {"operations", "columns"}
     assert explained >= {column for table in LAB_TABLES.values() for column in table.tentative} - {
-        "date"
+        "date",
+        "skills",
     }
-    assert sheets[0].column_dimensions["F"].number_format == "@"
+    assert sheets[2].column_dimensions["G"].number_format == "@"
+
+
+def test_the_template_offers_names_in_drop_down_lists():
+    write_template("lab.xlsx")
+    book = openpyxl.load_workbook("lab.xlsx")
+
+    def offered(table, column):
+        (hint,) = (
+            h for h in book[table].data_validations.dataValidation if h.promptTitle == column
+        )
+        assert hint.type == "list"
+        sheet, cells = hint.formula1.split("!")
+        return [cell.value for row in book[sheet][cells] for cell in row if cell.value]
+
+    assert offered("jobs", "product") == ["Tablets", "Syrup"]
+    assert offered("methods", "workers") == ["Bench work", "Dissolution", "Chromatography"]
+    assert offered("shifts", "worker") == [worker.name for worker in read("lab.xlsx").workers]
 
 
 @pytest.mark.parametrize(("name", "jobs"), [("qc_week", 70), ("qc_day.csv", 5), ("lab_week", 32)])

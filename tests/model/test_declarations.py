@@ -19,6 +19,7 @@ from drfjssp_pymoo.model.ticked import TickedInstance
 MANUAL = Path(__file__).parents[2] / "docs/formats.md"
 TABLE = re.compile(r"(?<=<!-- Generated from the declarations\. -->\n)(\|.*\n)*")
 TABLES = {Operation: "operations", Job: "jobs"}
+TEMPLATE_TABLES = TABLES | {Operation: "methods"}
 SAMPLES = {
     Kind.FLAG: True,
     Kind.FAMILY: "Assay",
@@ -28,7 +29,11 @@ SAMPLES = {
     Kind.MOMENT: 40.25,
     Kind.OPERATIONS: ("First",),
     Kind.JOBS: ("A",),
+    Kind.TOOLS: "Column + Rack",
+    Kind.ROLES: "V|W",
 }
+NEEDS = {"max_gap_from": {"max_gap": 9}}
+"""What a field makes no sense without."""
 
 
 def declared(wanted=lambda rule: True):
@@ -50,7 +55,13 @@ def reference_table():
     for owner, table in TABLES.items():
         for name, rule in rules_of(owner).items():
             agree = "agree" if rule.shared_by_batch else ""
-            cells = f"`{name}`", f"`{table}`", rule.kind.capitalize(), rule.meaning, agree
+            cells = (
+                f"`{name}`",
+                f"`{table}`",
+                rule.kind[0].upper() + rule.kind[1:],
+                rule.meaning,
+                agree,
+            )
             lines.append("| " + " | ".join(cell.replace("|", "`\\|`") for cell in cells) + " |")
     return "".join(f"{line}\n" for line in lines)
 
@@ -69,17 +80,21 @@ def test_a_value_of_the_wrong_kind_is_refused(owner, name, rule):
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("file", ["lab.csv", "lab.json"])
 def test_it_is_written_and_read_and_its_loss_is_noticed(owner, name, rule, file, tmp_path):
-    instance = lab(owner, **{name: SAMPLES[rule.kind]})
+    needed = NEEDS.get(name, {})
+    instance = lab(owner, **{name: SAMPLES[rule.kind]}, **needed)
+    is_listed = rule.kind is Kind.TOOLS  # in resources, which one CSV file does not have
+    file = file.removesuffix(".csv") if is_listed else file
     write(instance, tmp_path / file)
     assert losses(instance, read(tmp_path / file)) == []
-    assert losses(instance, lab()) == [rule.plural or name]
+    lost = [rule.plural or name, *["the tools' units and downtime"] * is_listed]
+    assert losses(instance, lab(owner, **needed)) == lost
 
 
 @declared()
 def test_it_is_explained_in_python_and_in_a_prompt_that_a_spreadsheet_accepts(owner, name, rule):
     assert f"{name}: {rule.meaning}" in owner.__doc__
-    assert rule.meaning in HELP[TABLES[owner]][name]
-    assert len(HELP[TABLES[owner]][name]) <= 255
+    assert rule.meaning in HELP[TEMPLATE_TABLES[owner]][name]
+    assert len(HELP[TEMPLATE_TABLES[owner]][name]) <= 255
 
 
 @declared(lambda rule: rule.feature)

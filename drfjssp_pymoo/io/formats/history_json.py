@@ -11,7 +11,7 @@ from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.history import History, IssuedTask, KnownJob, PastWork, Waiver
 
 _ROW_KEYS = ("job", "operation", "machine", "worker", "start", "end")
-_MORE_ROW_KEYS = ("name", "batch", "attendants", "status")
+_MORE_ROW_KEYS = ("name", "batch", "attendants", "helpers", "status")
 _TIMES = {"release", "due", "weight", "start", "end", "time", "planned", "worked"}
 
 

@@ -22,7 +22,7 @@ from drfjssp_pymoo.model.history import History
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Fixed, Mode, Operation
-from drfjssp_pymoo.model.resources import Machine, Worker
+from drfjssp_pymoo.model.resources import Machine, Tool, Worker
 
 Built = TypeVar("Built")
 
@@ -44,6 +44,7 @@ _IN_VERSION_1: dict[type, set[str]] = {
     Changeover: set(),
     Actual: set(),
 }
+_NEW_IN_VERSION_3 = {"tools", "helpers", "same_batch_as", "same_machine_as", "max_gap_from"}
 _DERIVED_FROM_MODES = ("duration", "machines", "workers")
 
 
@@ -76,12 +77,13 @@ def read_native(document: Record, source: str, log: InputLog) -> Instance:
     builders: dict[str, Callable[[str, Any], object]] = {
         "machines": partial(flat, Machine),
         "workers": partial(flat, Worker),
+        "tools": partial(flat, Tool),
         "changeovers": partial(flat, Changeover),
         "actuals": partial(flat, Actual),
         "jobs": job,
     }
     for key, build in builders.items():
-        values[key] = each(f"{source}, {key}", values.get(key, []), build)
+        values[key] = each(f"{source}, {key}", array(key, values.get(key, [])), build)
     with log.at(source):
         values["start"] = read_start(values.get("start"))
     if values.get("history") is not None:
@@ -117,9 +119,10 @@ def _arguments(kind: type, entry: object) -> Record:
 
 
 def native_bytes(instance: Instance) -> bytes:
-    has_begun = any(op.has_begun for job in instance.jobs for op in job.operations)
-    has_past = instance.actuals or instance.history or has_begun
-    version = 3 if has_past else 1 if _fits_version_1(instance) else 2
+    operations = {id(op): op for job in instance.jobs for op in job.operations}.values()
+    is_new = any(op.has_begun or _given(op).keys() & _NEW_IN_VERSION_3 for op in operations)
+    is_new = is_new or any((instance.actuals, instance.history, instance.tools))
+    version = 3 if is_new else 1 if _fits_version_1(instance) else 2
     values = {"format_version": version, "unit": instance.unit} | _stored(instance)
     jobs = values.pop("jobs")  # last, so that the short parts are seen first
     return json_bytes(values | {"jobs": jobs})

@@ -158,7 +158,7 @@ def adopt_columns(operations: InputTable) -> bool:
         return False
     for column, heading in found.items():
         with operations.log.at(operations.grid.place(operations.header.row, heading.index)):
-            operations.add_times(column, heading, has_unit=column.endswith(("start", "end")))
+            operations.adopt(column, heading, has_unit=column.endswith(("start", "end")))
     return True
 
 

@@ -11,7 +11,7 @@ from drfjssp_pymoo.io.lab.resources import ResourceDraft, Resources, kind_of, st
 from drfjssp_pymoo.io.limits import require_at_most
 from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Weekday
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, carried, name
 from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR, Notation
 from drfjssp_pymoo.model.spans import Span
@@ -36,6 +36,10 @@ def read_shifts(table: InputTable, resources: Resources, start: datetime | None)
     count = 0
     for row in rows:
         found = resources.find(row, column, stated_kind(row), default="worker")
+        if tools := [draft for draft in found if draft.kind == "tool"]:
+            if tools == found:
+                row.error(column, "a tool has no shifts; give it downtime instead")
+            found = [draft for draft in found if draft not in tools]
         if "days" not in table and "date" not in table:
             spans = _shift_between_moments(row, start)
             require_at_most("shifts", count := count + len(found))
@@ -43,6 +47,13 @@ def read_shifts(table: InputTable, resources: Resources, start: datetime | None)
                 draft.dated_shifts += spans
             continue
         when = "date" if "date" in row.cells or "days" not in table else "days"
+        if when == "days" and isinstance(day := row.cells.get(when), Weekday):
+            row.error(
+                when,
+                f"the cell shows {day:%A} but holds the date {day}; for every week, type the day "
+                "as text, and for that date alone, show the date or name the column 'date'",
+            )
+            continue
         is_dated = when == "date" or _has_dates(row)
         spans = _dated_shifts(row, when, start) if is_dated else _weekly_shifts(row)
         require_at_most("shifts", count := count + len(found) * len(spans))
@@ -54,12 +65,6 @@ def read_shifts(table: InputTable, resources: Resources, start: datetime | None)
             draft.dated_shifts += [(begin, begin) for begin, _ in spans]
         else:  # with no shifts to replace, it is there at all other times
             draft.downtime += spans
-
-
-def is_roster_of_moments(table: InputTable) -> bool:
-    """Whether the shifts have their dates in `from` and `to`, and so need no column of days."""
-    cells = table.cells_at(table.headings["from"].index) if "from" in table else ()
-    return any(dates.readings(cell, table.plain) for cell in cells)
 
 
 def _shift_between_moments(row: Row, start: datetime | None) -> list[Span]:

@@ -1,5 +1,6 @@
 """The checked values of the lab tables' cells. Times are in hours, except from `duration`."""
 
+import math
 import re
 from datetime import date, datetime
 from fractions import Fraction
@@ -8,7 +9,7 @@ from functools import partial
 from drfjssp_pymoo.errors import InputError, number
 from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import dates, moments, values
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Measured
 from drfjssp_pymoo.io.spreadsheet.table import Parser, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import HOUR, Notation
 from drfjssp_pymoo.model.fields import time as checked_time
@@ -37,11 +38,19 @@ def flag(cell: Cell, _: Notation) -> bool:
     return values.yes_or_no(cell)
 
 
-def count(cell: Cell, notation: Notation, *, maximum: int) -> int:
+def count(cell: Cell, notation: Notation, *, maximum: float) -> int:
     value = values.rate(cell, notation)
     if not (1 <= value <= maximum and value.is_integer()):
-        raise InputError(f"{shown(cell)} is not a whole number from 1 to {maximum:,}; write one")
+        limit = f" to {maximum:,}" if maximum < math.inf else " up"
+        raise InputError(f"{shown(cell)} is not a whole number from 1{limit}; write one")
     return int(value)
+
+
+def any_count(cell: Cell, notation: Notation) -> None:
+    """Accept a whole number however large, so that one past a limit is refused and not dropped."""
+    if isinstance(cell, Measured) and re.search(r"/|\bper\b|%", cell.text):
+        raise InputError(f"{cell} is a rate or a share, and no count")
+    count(cell, notation, maximum=math.inf)
 
 
 def any_moment(cell: Cell, notation: Notation) -> None:

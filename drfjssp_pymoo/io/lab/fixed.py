@@ -88,7 +88,7 @@ def _narrowed(row: Row, operation: Operation) -> Operation:
         _chosen(row, column, eligible) if column in row.cells else None
         for column, eligible in (("machine", operation.machines), ("worker", operation.workers))
     )
-    for column in sorted(row.cells.keys() & {"batch", "attendants"}):
+    for column in sorted(row.cells.keys() & {"batch", "attendants", "helpers"}):
         row.error(column, "this needs a start too; give one, or empty the cell")
     modes = [
         mode
@@ -117,6 +117,7 @@ def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | N
     worker = _chosen(row, "worker", operation.workers)
     batch = row.get("batch", name)
     attendants = row.get("attendants", lambda cell, _: lists.known_names(cell, operation.workers))
+    helpers = _helpers(row, operation)
     if row.table.log.n_errors > errors_before:
         return None
     duration = operation.duration_on(machine, worker)
@@ -126,8 +127,22 @@ def _fixed(row: Row, operation: Operation, origin: datetime | None) -> Fixed | N
         lasts = f"the operation lasts {duration:g} h, not {end - start:g} h"
         row.error("end" if "end" in row.cells else "end_time", f"{lasts}; correct or empty the end")
     else:
-        return Fixed(machine, worker, start, end, batch=batch, attendants=attendants or ())
+        return Fixed(
+            machine, worker, start, end, batch=batch, attendants=attendants or (), helpers=helpers
+        )
     return None
+
+
+def _helpers(row: Row, operation: Operation) -> Sequence[str]:
+    """Return the helpers of a row. They may be left out where there is no choice."""
+    roles = operation.helpers
+    named = row.get("helpers", lambda cell, _: lists.known_names(cell, operation.people))
+    if named is None and all(len(role) == 1 for role in roles):
+        return [role[0] for role in roles]
+    if len(named or ()) != len(roles):
+        remedy = "name one for each, with | between them" if roles else "empty the cell"
+        row.error("helpers", f"the operation has {len(roles) or 'no'} roles for helpers; {remedy}")
+    return named or ()
 
 
 def _may_last(operation: Operation, excess: float, batch: str | None) -> bool:

@@ -1,14 +1,19 @@
-"""The jobs: their routes from the table `operations`, their terms from there or from `jobs`."""
+"""The jobs: their routes from `operations` and `methods`, their terms from `jobs` or their rows."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from drfjssp_pymoo.errors import FieldError, InputError
-from drfjssp_pymoo.io.lab import fields, lists, totals
+from drfjssp_pymoo.io.lab import fields, lists, pieces, totals
+from drfjssp_pymoo.io.lab.headers import LabTables
+from drfjssp_pymoo.io.lab.job_routes import JobRoutes
+from drfjssp_pymoo.io.lab.methods import Methods, stage_of
+from drfjssp_pymoo.io.lab.needs import NeedReader
 from drfjssp_pymoo.io.lab.operations import OperationReader, row_with
 from drfjssp_pymoo.io.lab.routes import Route, route_of, step_number
 from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
@@ -21,7 +26,7 @@ from drfjssp_pymoo.model.limits import MAX_OPERATIONS
 from drfjssp_pymoo.model.operations import Operation
 from drfjssp_pymoo.model.rules import Kind, rules_of
 
-_PLURALS = {"job": "jobs", "product": "products", "family": "families"}
+_PLURALS = {"job": "jobs", "product": "products", "method": "methods", "family": "families"}
 
 
 @dataclass
@@ -31,6 +36,7 @@ class JobDraft:
     Attributes:
         terms: The keyword fields of the `Job`. `term_rows` has the row of each.
         fixed_rows: The rows that pin operations, by the operation's index.
+        rows: Those that name it.
     """
 
     name: str
@@ -39,6 +45,7 @@ class JobDraft:
     terms: dict[str, Any] = field(default_factory=dict)
     term_rows: dict[str, Row] = field(default_factory=dict)
     fixed_rows: dict[int, Row] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
 
     def job(self) -> Job | None:
         """Return the job; None if there is an error, which is recorded."""
@@ -83,56 +90,73 @@ class JobDraft:
 
 
 class JobReader:
-    """Reads the tables `operations` and `jobs`.
+    """Reads the tables `operations`, `methods`, `products` and `jobs`.
 
     Attributes:
         families: Those of all routes, whether a job follows them or not.
+        owners: Likewise, the names of all products and methods.
     """
 
     def __init__(
-        self, operations: OperationReader, start: datetime | None, earlier: set[str]
+        self, tables: LabTables, needs: NeedReader, start: datetime | None, earlier: set[str]
     ) -> None:
         """`earlier` are the jobs of an earlier plan. If they have left, nothing waits for them."""
-        self._earlier = earlier
-        self.families: set[str] = set()
-        self._operations, self._start = operations, start
+        self._tables, self._start, self._earlier = tables, start, earlier
+        self._readers = {
+            table: OperationReader(table, tables.machine_columns[table], needs)
+            for table in tables.routings
+        }
+        self._key = "job" if "job" in tables.get("operations", ()) else "product"
+        self.families, self.owners = set[str](), set[str]()
         self._left: set[str] = set()
         self._drafts: dict[str, JobDraft] = {}
         self._spellings: dict[tuple[str, str], set[str]] = defaultdict(set)
+        self._built: dict[tuple[int, Fraction | None], list[Operation]] = {}
 
-    def read(self, operations: InputTable, jobs: InputTable | None) -> dict[str, JobDraft]:
+    def read(self) -> dict[str, JobDraft]:
         """Return the jobs by name. If errors were recorded, some lack their operations."""
-        key = "job" if "job" in operations else "product"
-        rows = carried(totals.without_totals(operations.rows(), key), key)
-        routes = self._routes(operations, rows, key)
-        job_rows = [] if jobs is None else _job_rows(jobs, routes, key)
+        tables, key, jobs = self._tables, self._key, self._tables.get("jobs")
+        rows, routes = self._routes("operations", key)
+        steps, methods = self._routes("methods", "method")
+        if steps:
+            tables["methods"].keep_if_ours("stage", steps, stage_of)
+        library = JobRoutes(tables, routes, Methods(methods), key, self._operations)
+        self.owners = {*routes, *methods, *library.products}
+        job_rows = [] if jobs is None else _job_rows(jobs, self.owners, key)
         names = {row.text("job") for row in (*rows, *job_rows)} - {""}
         self._left = self._earlier - names
         names |= self._left
-        self._operations.leave_foreign_columns(rows, list(routes.values()))
-        _leave_foreign_terms(operations, rows, names)
-        built = {owner: self._operations.read(route) or [] for owner, route in routes.items()}
-        self.families = {operation.family for route in built.values() for operation in route}
-        for row in rows:
+        for title, own, owned in (("operations", rows, routes), ("methods", steps, methods)):
+            if title in tables:
+                self._readers[tables[title]].leave_foreign_columns(own, list(owned.values()))
+        if "operations" in tables:
+            _leave_foreign_terms(tables["operations"], rows, names)
+        for row in (*rows, *steps):
             if "family" in row.cells:
+                self.families.add(row.text("family"))
                 self._compare_spelling(row, "family", row.text("family"))
-            if key == "job":
-                self._read_terms(row, names)
+            self._read_terms(row, names)
             for term in sorted(row.cells.keys() & rules_of(Job).keys()) if key == "product" else ():
                 row.error(term, f"a product has no {term}; move it to the jobs table")
+        is_readable = all(table.is_readable for table in tables.routings)
         if jobs is not None:
             _leave_foreign_terms(jobs, job_rows, names)
-            self._read_jobs(job_rows, key, routes if operations.is_readable else None, names)
-        elif key == "product" and operations.is_readable:
-            operations.log.error(
-                operations.grid.source,
-                "the operations belong to products, but no jobs table says which jobs there "
-                "are; add one (in a workbook or a folder), or rename the column to 'job'",
-            )
-        self._attach(routes, built, key)
+            self._read_jobs(job_rows, names)
+        elif key == "product" and is_readable:
+            table, owners = tables.routings[0], "products" if routes else "methods"
+            remedy = "add one (in a workbook or a folder), or rename the column to 'job'"
+            lack = f"the operations belong to {owners}, but no jobs table says which jobs there are"
+            table.log.error(table.grid.source, f"{lack}; {remedy}")
+        if is_readable:
+            self._attach(library)
         return self._drafts
 
-    def _routes(self, table: InputTable, rows: Sequence[Row], key: str) -> dict[str, Route]:
+    def _routes(self, title: str, key: str) -> tuple[list[Row], dict[str, Route]]:
+        """Return the rows of `operations` or `methods`, and their routes by owner."""
+        if (table := self._tables.get(title)) is None:
+            return [], {}
+        rows = carried(totals.without_totals(table.rows(), key), key)
+        rows = list(self._tables.machine_columns[table].steps(rows))
         table.keep_if_ours("step", rows, step_number)
         by_owner: dict[str, list[Row]] = defaultdict(list)
         for row in rows:
@@ -142,43 +166,40 @@ class JobReader:
         if "step" in table and table.headings["step"].is_usual and _ranks_jobs(by_owner.values()):
             same = "it is the same in all rows of a job; for parallel tests, use a column 'after'"
             table.leave_unread("step", same, rows)
-        return {owner: route_of(own) for owner, own in by_owner.items()}
+        return rows, {owner: route_of(own) for owner, own in by_owner.items()}
 
-    def _attach(
-        self, routes: Mapping[str, Route], built: Mapping[str, list[Operation]], key: str
-    ) -> None:
-        """Give each job its route, and name the routes that no job follows."""
-        unused, count = dict(routes), 0
+    def _operations(self, route: Route, quantity: Fraction | None) -> list[Operation]:
+        """Return a route's operations; none if there is an error, which is recorded."""
+        table = route.rows[0][0].table
+        key = id(route), quantity if pieces.A_PIECE in table else None
+        if key not in self._built:
+            self._built[key] = self._readers[table].read(route, key[1]) or []
+        return self._built[key]
+
+    def _attach(self, library: JobRoutes) -> None:
+        count = 0
         for draft in self._drafts.values():
-            owner = draft.name if key == "job" else draft.terms.get("product", "")
-            if owner in routes:
-                draft.route, draft.operations = routes[owner], list(built[owner])
-                unused.pop(owner, None)
-                if (count := count + len(draft.operations)) > MAX_OPERATIONS:
-                    raise InputError(f"more than {MAX_OPERATIONS:,} operations; split the instance")
-        for owner, route in unused.items():
-            first = route.rows[0][0]
-            first.table.skip(first.number, owner, "and the rest of a product that no job has")
+            if found := library.of_job(draft.name, draft.terms.get("product", ""), draft.rows):
+                draft.route, draft.operations = found[0], list(found[1])
+            if (count := count + len(draft.operations)) > MAX_OPERATIONS:
+                raise InputError(f"more than {MAX_OPERATIONS:,} operations; split the instance")
+        library.check_unused()
 
-    def _read_jobs(
-        self, rows: Sequence[Row], key: str, routes: Mapping[str, Route] | None, names: set[str]
-    ) -> None:
-        if rows and routes is not None and key not in (table := rows[0].table):
-            table.log.error(table.grid.source, "the column 'product' is missing; add it")
+    def _read_jobs(self, rows: Sequence[Row], names: set[str]) -> None:
+        table = self._tables["jobs"]
+        if rows and self._key not in table and "methods" not in table:
+            if all(own.is_readable for own in self._tables.routings):
+                column = "product" if "operations" in self._tables else "methods"
+                table.log.error(table.grid.source, f"the column {column!r} is missing; add it")
             return
         first_rows: dict[str, int] = {}
-        lookalikes = None
-        for row in rows:
-            job = row.need("job", name)
-            owner = row.need(key, name) if key in row.table else None
-            if routes is not None and owner is not None and owner not in routes:
-                lookalikes = lookalikes or Lookalikes(routes)
-                close = lookalikes.of(owner)
-                remedy = f"did you mean {shown(close)}?" if close else "add them, or correct it"
-                row.error(key, f"{key} {shown(owner)} has no operations; {remedy}")
-            if job is not None and first_rows.setdefault(job, row.number) != row.number:
+        for row in carried(list(rows), "job") if "methods" in table else rows:
+            if (job := row.need("job", name)) is None:
+                continue
+            # A LIMS exports a row for each sample and test.
+            if first_rows.setdefault(job, row.number) != row.number and "methods" not in row.cells:
                 row.error("job", f"{shown(job)} is in row {first_rows[job]} too; rename one")
-            elif job is not None:
+            else:
                 self._compare_spelling(row, "job", job)
                 self._read_terms(row, names)
 
@@ -187,6 +208,7 @@ class JobReader:
         if not (job := row.text("job")):
             return
         draft = self._drafts.get(job) or self._drafts.setdefault(job, JobDraft(job))
+        draft.rows.append(row)
         for term, value in self._terms(row, names):
             if value is None:
                 continue
@@ -241,10 +263,14 @@ def _known_jobs(names: set[str], cell: Cell, _: Notation) -> tuple[str, ...]:
     return tuple(jobs)
 
 
-def _job_rows(table: InputTable, routes: Mapping[str, Route], key: str) -> list[Row]:
+def _job_rows(table: InputTable, owners: set[str], key: str) -> list[Row]:
     rows = []
     for row in table.rows():
-        if totals.says_total(row.text("job")) and row.text(key) not in routes:
+        if (
+            totals.says_total(row.text("job"))
+            and row.text(key) not in owners
+            and "methods" not in row.cells
+        ):
             totals.skip_total(row, row.text("job"))
         else:
             rows.append(row)

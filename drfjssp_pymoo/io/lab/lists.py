@@ -34,6 +34,23 @@ def known_names(cell: Cell, known: Container[str]) -> list[str]:
     return names
 
 
+def possible_names(text: str) -> set[str]:
+    """Return the text, and all that it holds if it is a list or a sum."""
+    pieces = [re.sub(r"^\d+ ?[xX*] ", "", own) for own in _trimmed(re.split(r"[|+]", text))]
+    return {text, *pieces, *parts(text), *(name for piece in pieces for name in parts(piece))}
+
+
+def may_be_a_sum(text: str) -> bool:
+    """Whether a name is like 'Press + Die', 'Ana and Ben' or '2 x Crane'."""
+    return len(summands(text)) > 1
+
+
+def summands(text: str) -> list[str]:
+    counted = re.fullmatch(r"\d+ ?[xX*\u00d7] (.+)", text)
+    found = [counted[1]] * 2 if counted else re.split(r"\+|&| and ", text)
+    return _trimmed(found) if all(map(str.strip, found)) else [text]
+
+
 def _pieces(text: str, whole: Container[str]) -> list[str]:
     is_whole = text in whole and "|" not in text
     return [text] if is_whole or _BRACKETED.fullmatch(text) else _trimmed(text.split("|"))
@@ -73,6 +90,10 @@ class ResourceLists:
             names = dict.fromkeys(name for found in lists for name in found.names)
             self._lists[text] = NameList(tuple(names), any(found.is_guess for found in lists))
         return self._lists[text]
+
+    def knows(self, name: str) -> bool:
+        """Whether a name stands alone somewhere, or in a list with | between its names."""
+        return name in self._known
 
     def _split(self, piece: str) -> NameList:
         if piece in self._confirmed:

@@ -7,9 +7,10 @@ from itertools import product
 from typing import Any, NamedTuple
 
 from drfjssp_pymoo.errors import FieldError, InputError
-from drfjssp_pymoo.io.lab import fields, lists
+from drfjssp_pymoo.io.lab import fields, lists, pieces
 from drfjssp_pymoo.io.lab.machine_columns import MachineColumns
-from drfjssp_pymoo.io.lab.resources import Resources, natural_order
+from drfjssp_pymoo.io.lab.needs import NeedReader
+from drfjssp_pymoo.io.lab.resources import natural_order
 from drfjssp_pymoo.io.lab.routes import Route
 from drfjssp_pymoo.io.lab.typos import Lookalikes
 from drfjssp_pymoo.io.limits import require_at_most
@@ -18,7 +19,7 @@ from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
-from drfjssp_pymoo.model.operations import START, Mode, Operation
+from drfjssp_pymoo.model.operations import RELEASE, START, Mode, Operation
 from drfjssp_pymoo.model.precedence import Reference
 from drfjssp_pymoo.model.rules import Kind, rules_of
 from drfjssp_pymoo.model.spans import Span
@@ -40,42 +41,47 @@ class _Choice(NamedTuple):
 class OperationReader:
     """Reads operations, and tells `resources` which machines and workers they name."""
 
-    def __init__(self, table: InputTable, columns: MachineColumns, resources: Resources) -> None:
-        self._table, self._columns, self._resources = table, columns, resources
+    def __init__(self, table: InputTable, columns: MachineColumns, needs: NeedReader) -> None:
+        self._table, self._columns, self._needs = table, columns, needs
         self._known: dict[tuple[object, ...], Operation] = {}  # jobs repeat their operations
         self._n_modes = 0
 
     def leave_foreign_columns(self, rows: Sequence[Row], routes: Sequence[Route]) -> None:
         """Leave unread the columns that have a name of ours, but no cell that makes sense so."""
-        for column, parse in _PARSERS.items():
+        for column, parse in (_PARSERS | {"max_batch": fields.any_count}).items():
             if column in self._table.layout.tentative:
                 self._table.keep_if_ours(column, rows, parse)
+        self._needs.leave_foreign_sums(self._table, rows)
         for column in _REFERENCES:
             if column in self._table and routes:
                 self._table.keep_if_ours(column, rows, _SenseOfReferences(column, routes))
 
-    def read(self, route: Route) -> list[Operation] | None:
+    def read(self, route: Route, quantity: Fraction | None) -> list[Operation] | None:
         """Return the operations of a route; None if there is an error, which is recorded."""
-        operations = [self._operation(route, index) for index in range(len(route.rows))]
+        operations = [self._operation(route, i, quantity) for i in range(len(route.rows))]
         whole = [operation for operation in operations if operation]
         return whole if len(whole) == len(operations) else None
 
-    def _operation(self, route: Route, index: int) -> Operation | None:
+    def _operation(self, route: Route, index: int, quantity: Fraction | None) -> Operation | None:
         rows, log = route.rows[index], self._table.log
         errors_before = log.n_errors
-        choices = [choice for row in rows for choice in self._choices(row)]
+        choices = [choice for row in rows for choice in self._choices(row, quantity)]
         terms: dict[str, Any] = {"name": route.names[index], "attendance": _attendance(choices)}
         for row in rows:
             row.get("operation", name)  # for its errors
-            for column, value in _terms(row, route):
+            for column, value in (*_terms(row, route), *self._needs.sums_in(row)):
                 if terms.setdefault(column, value) != value:
                     differs = "this differs from an alternative with the same step"
                     row.error(column, f"{differs}; only machine, worker and duration may")
+        if "after" not in terms and (before := route.step_before(index)) is not None:
+            terms["after"] = before
         if index and "after" not in terms:
             self._warn_of_empty_predecessors(rows[0])
         if len(choices) > 1:
             self._n_modes += sum((len(c.machines) or 1) * (len(c.workers) or 1) for c in choices)
             require_at_most("pairs of machine and worker in alternatives", self._n_modes)
+        if not choices:
+            return None
         if log.n_errors == errors_before:
             terms |= _eligible(choices)
         if log.n_errors > errors_before:
@@ -98,20 +104,22 @@ class OperationReader:
             meaning = "an empty cell or a dash means the operation before"
             row.warning("after", f"{meaning}; name that one, or write 'start' for no predecessor")
 
-    def _choices(self, row: Row) -> Iterator[_Choice]:
-        workers = self._resources.named_in(row, "worker")
-        if not self._columns:
-            machines = self._resources.named_in(row, "machine")
-            if (seconds := row.need("duration", fields.duration)) is not None:
+    def _choices(self, row: Row, quantity: Fraction | None) -> Iterator[_Choice]:
+        needs, workers = self._needs, self._needs.named_in(row, "worker")
+        options: list[tuple[tuple[str, ...], Fraction]]
+        if self._columns.are_alternatives:
+            durations = self._columns.durations(row)
+            options = [(needs.machine(row, label), own) for label, own in durations.items()]
+        else:
+            machines = needs.named_in(row, "machine")
+            seconds = pieces.seconds_of(row, quantity)
+            options = [] if seconds is None else [(machines, seconds)]
+        for machines, seconds in options:
+            if "workers" in row.table:
                 yield _Choice(row, machines, workers, seconds)
-            return
-        errors_before = self._table.log.n_errors
-        durations = self._columns.durations(row)
-        if not durations and self._table.log.n_errors == errors_before:
-            row.error(None, "no machine has a duration; give one, or delete the row")
-        for machine, seconds in durations.items():
-            self._resources.use("machine", machine, row)
-            yield _Choice(row, (machine,), workers, seconds)
+                continue
+            for skilled, own in needs.machines_by_skilled(row, machines).items():
+                yield _Choice(row, own, skilled, seconds)
 
 
 def row_with(rows: Sequence[Row], column: str) -> Row:
@@ -157,8 +165,14 @@ def _references(route: Route, column: str, cell: Cell, _: Notation) -> tuple[Ref
         )
         return column == "after" and values.spoken(text) in _NO_PREDECESSOR and not is_operation
 
+    def named(text: str) -> list[Reference]:
+        is_release = column == "max_gap_from" and text not in route.name_set
+        return (
+            [RELEASE] if is_release and values.spoken(text) == RELEASE else route.references(text)
+        )
+
     texts = lists.known_names(cell, route.name_set)
-    return tuple(route.reference(text) for text in texts if not means_none(text))
+    return tuple(own for text in texts if not means_none(text) for own in named(text))
 
 
 class _SenseOfReferences:
@@ -169,6 +183,9 @@ class _SenseOfReferences:
         self._longest = max(routes, key=lambda route: len(route.rows))
         self._names = {name for route in routes for name in route.names if name}
         self._names |= {values.spoken(step) for route in routes for step in route.steps}
+        if column == "after":
+            rows = (row for route in routes for own in route.rows for row in own)
+            self._names |= {row.text("machines") for row in rows if "step" in row.cells} - {""}
         self._lookalikes = Lookalikes(self._names)
 
     def __call__(self, cell: Cell, notation: Notation) -> None:

@@ -1,24 +1,28 @@
-"""The machines and workers that the lab tables name, and the table `resources`."""
+"""The machines, workers and tools that the lab tables name, and the table `resources`."""
 
 import re
-from collections.abc import Container, Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
 from drfjssp_pymoo.errors import InputError, one_of
 from drfjssp_pymoo.io.lab import fields, lists
-from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
+from drfjssp_pymoo.io.lab.groups import Groups
+from drfjssp_pymoo.io.lab.headers import LabTables, named_in, skills_named
+from drfjssp_pymoo.io.lab.skills import Training, listed_skills, people_by_skill
+from drfjssp_pymoo.io.lab.typos import Lookalikes
 from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
+from drfjssp_pymoo.io.spreadsheet.column_map import IGNORE
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
-from drfjssp_pymoo.io.spreadsheet.table import InputTable, Parser, Row, name
+from drfjssp_pymoo.io.spreadsheet.table import Parser, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import Notation
 from drfjssp_pymoo.model.limits import MAX_CAPACITY, MAX_RESOURCES
-from drfjssp_pymoo.model.resources import Machine, Worker
+from drfjssp_pymoo.model.resources import Machine, Tool, Worker
 from drfjssp_pymoo.model.spans import Span
 
-KINDS = ("machine", "worker")
+KINDS = ("machine", "worker", "tool")
 _COLUMNS: dict[str, dict[str, Parser[object]]] = {
     "machine": {
         "power": fields.rate,
@@ -27,6 +31,7 @@ _COLUMNS: dict[str, dict[str, Parser[object]]] = {
         "set_up_for": name,
     },
     "worker": {"cost": fields.rate},
+    "tool": {"capacity": partial(fields.count, maximum=MAX_CAPACITY)},
 }
 _GROUPS = {
     **dict.fromkeys(("all", "*", "all resources", "everything"), KINDS),
@@ -34,16 +39,11 @@ _GROUPS = {
     **dict.fromkeys(("all workers", "all analysts", "all operators", "all staff"), ("worker",)),
     **dict.fromkeys(("everyone", "everybody"), ("worker",)),
 }
-# What exports and planners write for "no value" or "any one". Each might also be a name.
-_PLACEHOLDER = re.compile(
-    r"null|nan|nil|#n/a|<na>|tb[acd]|\?+|\*|any(one|body)?|all|unattended|unassigned|nobody"
-)
-_LISTED_SHARE = 0.75  # of the names; if so many are listed, the others look like slips
 
 
 @dataclass(eq=False)
 class ResourceDraft:
-    """What the tables say of one machine or worker.
+    """What the tables say of one resource.
 
     Attributes:
         listed_in: Its row of the resources table.
@@ -51,6 +51,7 @@ class ResourceDraft:
         terms: The keyword fields from the resources table.
     """
 
+    kind: str
     first_row: Row
     uses: int = 0
     listed_in: Row | None = None
@@ -80,56 +81,68 @@ def stated_kind(row: Row) -> str | None:
 
 
 class Resources:
-    """Machines and workers. Those of the resources table come first, in its order."""
+    """The resources. Those of the resources table come first, in its order.
 
-    def __init__(self, tables: Mapping[str, InputTable]) -> None:
-        self._drafts: dict[str, dict[str, ResourceDraft]] = {kind: {} for kind in KINDS}
+    Attributes:
+        drafts: By kind and name.
+        skills: Who has each.
+        tool_names: Those that the resources table declares as tools.
+    """
+
+    def __init__(self, tables: LabTables) -> None:
+        self.drafts: dict[str, dict[str, ResourceDraft]] = {kind: {} for kind in KINDS}
         self._names: set[str] = set()
         self._lookalikes = Lookalikes()
-        operations = tables["operations"]
+        self._table, self.groups = tables.get("resources"), Groups(tables.get("resources"))
+        self._routings = tables.routings
         # Without the operations, every name in the other tables would seem unknown.
-        self._check_names = operations.is_readable
-        confirmed = {
-            text
-            for title in ("resources", "shifts", "downtime")
-            for column in ("resource", "worker")
-            for text in (tables[title].texts(column) if title in tables else ())
-        }
-        self._lists = {
-            kind: lists.ResourceLists(operations.texts(f"{kind}s"), confirmed) for kind in KINDS
-        }
+        self._check_names = all(table.is_readable for table in tables.routings)
+        tools = (row for row in self.groups.rows if values.spoken(row.text("kind")) == "tool")
+        self.tool_names = {row.text("resource") for row in tools}
+        self.skills = self._read_skills(tables)
 
-    def named_in(self, row: Row, kind: str) -> tuple[str, ...]:
-        """Return the machines or workers of an operation's row."""
-        if (text := row.get(column := f"{kind}s", name)) is None:
-            return ()
-        names, is_guess = self._lists[kind][text]
-        if is_guess:
-            split = f"{shown(text)} is read as {len(names)} {kind}s; put | between several"
-            row.warning(column, f"{split}, or list it in the resources table if it is one")
-        for label in names:
-            self.use(kind, label, row)
-        return names
+    def _read_skills(self, tables: LabTables) -> dict[str, list[str]]:
+        trainings, named = list(tables.skills.trainings() if tables.skills else ()), set[str]()
+        if self._table and "skills" in self._table:
+            named = skills_named(tables)
+            if named.isdisjoint(named_in([self._table], "skills")):
+                self._table.leave_unread("skills", rows=self.groups.rows)
+        trainings += [
+            Training(row, person, skill)
+            for row in self.groups.rows
+            for person in self.groups.names(row)
+            for skill in listed_skills(row, named)
+        ]
+        for row, person, _ in trainings:
+            if person is not None and person not in self.drafts["worker"]:
+                self._add("worker", person, row).is_confirmed = True
+        return people_by_skill(trainings)
 
     def use(self, kind: str, label: str, row: Row) -> None:
         """Count an operation's row that names a resource."""
-        (self._drafts[kind].get(label) or self._add(kind, label, row)).uses += 1
+        (self.drafts[kind].get(label) or self._add(kind, label, row)).uses += 1
 
     def _add(self, kind: str, label: str, row: Row) -> ResourceDraft:
-        if len(self._drafts[kind]) == MAX_RESOURCES:
+        if len(self.drafts[kind]) == MAX_RESOURCES:
             raise InputError(f"more than {MAX_RESOURCES:,} {kind}s; split the instance")
         self._names.add(label)
         self._lookalikes.add(label)
-        return self._drafts[kind].setdefault(label, ResourceDraft(row))
+        return self.drafts[kind].setdefault(label, ResourceDraft(kind, row))
 
-    def read_resources(self, table: InputTable) -> None:
-        rows = table.rows()
-        for column in table.layout.tentative:
+    def read_resources(self) -> None:
+        """Read the table `resources`, once the operations have named theirs."""
+        if (table := self._table) is None:
+            return
+        rows = self.groups.rows
+        for column, sense in (("capacity", fields.any_count), ("set_up_for", name)):
             of_machines = [row for row in rows if not self._is_worker(row)]
             if any(column in row.cells for row in of_machines):
-                table.keep_if_ours(column, of_machines, _COLUMNS["machine"][column])
+                table.keep_if_ours(column, of_machines, sense)
             elif any(column in row.cells for row in rows):
                 table.leave_unread(column, "only a machine can have it")
+        named = named_in(self._routings, "machines", "workers", "helpers")
+        if "group" in table and named.isdisjoint(self.groups.members) and not self.skills:
+            table.leave_unread("group", "no operation names one" * any(table.texts("group")))
         for row in rows:
             terms = {
                 column: value
@@ -137,17 +150,23 @@ class Resources:
                 for column, parse in parsers.items()
                 if column in table and (value := row.get(column, parse))
             }
-            self._list(row, terms)
+            if terms.get("capacity", 1) != 1 and table.headings["resource"].is_usual:
+                at_once = "the capacity is read as runs at once; if it is a rate or a size"
+                row.warning("capacity", f"{at_once}, add {table.flag(('capacity', IGNORE))}")
+            if row.text("resource") in self.tool_names and "count" in row.cells:
+                terms.setdefault("capacity", row.get("count", _COLUMNS["tool"]["capacity"]) or 1)
+            for label in self.groups.names(row):
+                self._list(row, label, dict(terms))
 
     def _is_worker(self, row: Row) -> bool:
-        kind, label = values.spoken(row.text("kind")), row.text("resource")
-        return kind == "worker" or (kind != "machine" and label not in self._drafts["machine"])
+        kind, labels = values.spoken(row.text("kind")), self.groups.names(row)
+        return kind == "worker" or (
+            kind not in KINDS and self.drafts["machine"].keys().isdisjoint(labels)
+        )
 
-    def _list(self, row: Row, terms: dict[str, Any]) -> None:
-        label, stated = row.need("resource", name), stated_kind(row)
-        if label is None:
-            return
-        if stated and label not in self._drafts[stated]:
+    def _list(self, row: Row, label: str, terms: dict[str, Any]) -> None:
+        stated = stated_kind(row)
+        if stated and label not in self.drafts[stated]:
             self._add(stated, label, row)
         found = self._named(row, "resource", label, stated)
         for kind, draft in found.items():
@@ -177,19 +196,22 @@ class Resources:
         """
         if (label := row.need(column, name)) is None:
             return []
-        known = self._names
+        known = self._names | self.groups.members.keys()
         if label not in known and (kinds := _GROUPS.get(values.spoken(label).replace("_", " "))):
             meant = kind or (column if column in KINDS else None)
             kinds = (meant,) if meant and kinds == KINDS else kinds
-            return [draft for own in kinds for draft in self._drafts[own].values()]
+            return [draft for own in kinds for draft in self.drafts[own].values()]
         names = lists.known_names(label, known)
         drafts: list[ResourceDraft] = []
-        for one in names if known.intersection(names) else [label]:
+        names = names if known.intersection(names) else [label]
+        for one in (member for own in names for member in self.groups.members.get(own, [own])):
             found = self._named(row, column, one, kind)
             if len(found) > 1 and default:
-                found = {default: found[default]}
+                found = dict(
+                    [(default, found[default]) if default in found else min(found.items())]
+                )
             elif len(found) > 1:
-                both = "a machine and a worker have this name"
+                both = f"a {' and a '.join(found)} have this name"
                 row.error(column, f"{both}; say which in a column 'kind'")
             drafts += found.values()
         return drafts
@@ -198,7 +220,7 @@ class Resources:
         self, row: Row, column: str, label: str, kind: str | None
     ) -> dict[str, ResourceDraft]:
         """Return, by kind, the resources of a name. Report a name that nothing has."""
-        found = {k: known[label] for k, known in self._drafts.items() if label in known}
+        found = {k: known[label] for k, known in self.drafts.items() if label in known}
         if kind and found and kind not in found:
             row.error(column, f"{shown(label)} is a {next(iter(found))}, not a {kind}; correct it")
         elif not found and self._check_names:
@@ -217,63 +239,29 @@ class Resources:
         else:
             row.warning(column, f"{unknown}, so the row is ignored; correct the name, or {declare}")
 
-    def warn_of_slips(self, families: set[str]) -> None:
-        """Doubt the names that no second table confirms, and a family like one of `families`."""
-        for kind, drafts in self._drafts.items():
-            seen = Lookalikes()
-            others_have_shifts = kind == "worker" and any(d.has_shifts for d in drafts.values())
-            most_are_listed = sum(
-                bool(d.listed_in) for d in drafts.values()
-            ) >= _LISTED_SHARE * len(drafts)
-            # The best attested first, so that the warning points at the likely slip.
-            for label in sorted(
-                drafts, key=lambda n: (not drafts[n].is_confirmed, -drafts[n].uses)
-            ):
-                draft, close = drafts[label], seen.of(label)
-                seen.add(label)
-                if draft.is_confirmed:
-                    continue
-                confirm = "or list it in the resources table"
-                if _PLACEHOLDER.fullmatch(label.casefold()) or (kind, label) == ("machine", "NA"):
-                    remedy = f"empty the cell for none, name several with | between them, {confirm}"
-                    warning = f"is read as the name of one {kind}; {remedy}"
-                elif close and (draft.uses <= 2 or spelling(close) == spelling(label)):
-                    warning = f"looks like a slip of {shown(close)}; correct it, {confirm}"
-                elif re.search(r"[,;\n]", label) or _joins(label, drafts):
-                    warning = f"is read as one {kind}; put | between several, {confirm}"
-                elif others_have_shifts and not draft.has_shifts:
-                    warning = f"has no shifts, so is there day and night; add them, {confirm}"
-                elif most_are_listed:
-                    warning = f"is read as a further {kind}; correct it, {confirm} like the others"
-                else:
-                    continue
-                draft.first_row.warning(f"{kind}s", f"{shown(label)} {warning}")
-        known = Lookalikes(families - {""})
-        for draft in self._drafts["machine"].values():
-            family = draft.terms.get("set_up_for", "")
-            if draft.listed_in and family not in families and (close := known.of(family)):
-                other = f"{shown(family)} is read as another family than {shown(close)}"
-                draft.listed_in.warning("set_up_for", f"{other}; spell them alike if they are one")
-
     def machines(self) -> list[Machine]:
         return [Machine(label, **terms) for label, terms in self._ordered("machine")]
 
     def workers(self) -> list[Worker]:
         return [Worker(label, **terms) for label, terms in self._ordered("worker")]
 
+    def tools(self) -> list[Tool]:
+        return [
+            Tool(label, capacity=terms.get("capacity", 1), downtime=terms["downtime"])
+            for label, terms in self._ordered("tool")
+        ]
+
+    def machines_by_name(self) -> dict[str, Sequence[str]]:
+        """Return the machines that each name of one, or of a group, stands for."""
+        machines = self.drafts["machine"]
+        groups = {n: [m for m in own if m in machines] for n, own in self.groups.members.items()}
+        return {n: own for n, own in groups.items() if own} | {name: [name] for name in machines}
+
     def _ordered(self, kind: str) -> Iterator[tuple[str, dict[str, Any]]]:
         def rank(item: tuple[str, ResourceDraft]) -> tuple[float, list[tuple[int, str]]]:
             label, draft = item
             return draft.listed_in.number if draft.listed_in else float("inf"), natural_order(label)
 
-        for label, draft in sorted(self._drafts[kind].items(), key=rank):
+        for label, draft in sorted(self.drafts[kind].items(), key=rank):
             calendar = {c: getattr(draft, c) for c in ("shifts", "dated_shifts", "downtime")}
             yield label, draft.terms | calendar
-
-
-def _joins(label: str, known: Container[str]) -> bool:
-    """Whether a label is like Ana/Ben or 'M1 M2', with names that also stand alone."""
-    parts = re.split(r"[/&+]| and | or ", label)
-    if len(parts) > 1 and all(parts):
-        return any(part.strip() in known for part in parts)
-    return " " in label and all(word in known for word in label.split())

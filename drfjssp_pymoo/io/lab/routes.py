@@ -2,12 +2,13 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 from drfjssp_pymoo.errors import InputError, suggestion
+from drfjssp_pymoo.io.lab import lists
 from drfjssp_pymoo.io.log import listed, shown
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
@@ -30,39 +31,75 @@ def step_number(cell: Cell, _: Notation | None = None) -> float:
 
 @dataclass
 class Route:
-    """For each operation in order, its rows (several if it has alternatives) and its step."""
+    """For each operation in order, its rows (several if it has alternatives) and its step.
+
+    Attributes:
+        steps: Operations with one step run side by side.
+        names: By default those of the rows. Without a column of names, the step numbers serve.
+        outside: The names that it may refer to although they are not its own.
+    """
 
     rows: list[list[Row]]
     steps: list[float] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    outside: Container[str] = ()
 
-    @cached_property
-    def names(self) -> list[str]:
-        """Without a column of names, the step numbers serve."""
-        column = "operation" if "operation" in self.rows[0][0].table else "step"
-        return [" / ".join(sorted({row.text(column) for row in rows} - {""})) for rows in self.rows]
+    def __post_init__(self) -> None:
+        self.names = self.names or [self._name(index) for index in range(len(self.rows))]
+
+    def _name(self, index: int) -> str:
+        rows = self.rows[index]
+        column = (
+            "operation" if "operation" in rows[0].table or "operation" in rows[0].cells else "step"
+        )
+        name = " / ".join(sorted({row.text(column) for row in rows} - {""}))
+        twins = self._indices_of[self.steps[index]] if self.steps else ()
+        if sum(self.rows[i][0].text(column) == name for i in twins) > 1:
+            return " ".join(
+                filter(None, (name * (column == "operation"), rows[0].text("machines")))
+            )
+        return name
 
     @cached_property
     def name_set(self) -> set[str]:
         return set(self.names)
 
     @cached_property
-    def _positions(self) -> dict[float, int]:
-        return {step: position for position, step in enumerate(self.steps, 1)}
+    def _indices_of(self) -> dict[float, list[int]]:
+        indices = defaultdict(list)
+        for index, step in enumerate(self.steps):
+            indices[step].append(index)
+        return dict(indices)
 
     @cached_property
     def _indices(self) -> Names:
         return Names(self.names)
 
-    def reference(self, text: str) -> Reference:
-        """Return what the model calls the operation of a name, or else a step or a position."""
+    def step_before(self, index: int) -> tuple[Reference, ...] | None:
+        """Return what an empty `after` means, unless that is simply the operation before."""
+        if len(self._indices_of) == len(self.steps):
+            return None
+        first = self._indices_of[self.steps[index]][0]
+        before = self._indices_of[self.steps[first - 1]] if first else []
+        return None if before == [index - 1][:index] else tuple(i + 1 for i in before)
+
+    def references(self, text: str) -> list[Reference]:
+        """Return what the model calls the operations of a name, a step, a position or a machine."""
         if text in self.name_set:
             self._indices.index(text)  # refuses a name that two operations have
-            return text
+            return [text]
         number = step_number(text) if _STEP.fullmatch(values.spoken(text)) else -1
-        if number in self._positions:
-            return self._positions[number]
+        if number in self._indices_of:
+            return [index + 1 for index in self._indices_of[number]]
         if _NUMBER.fullmatch(text) and number == int(number) and 1 <= number <= len(self.rows):
-            return int(number)
+            return [int(number)]
+        if text in self.outside:
+            return [text]
+        on_it = [
+            i for i, rows in enumerate(self.rows, 1) if text in (r.text("machines") for r in rows)
+        ]
+        if len(on_it) == 1:
+            return [on_it[0]]
         names = [name for name in self.names[:_MAX_SUGGESTED] if name]
         known = listed([shown(name) for name in names], 8) or f"1 to {len(self.rows)}"
         hint = suggestion(text[:100], names)
@@ -71,22 +108,25 @@ class Route:
     def is_only_a_position(self, text: str) -> bool:
         """Whether a number counts the operations although they have numbers of their own."""
         is_number = bool(_NUMBER.fullmatch(text)) and text not in self.name_set
-        return is_number and bool(self.steps) and step_number(text) not in self._positions
+        return is_number and bool(self.steps) and step_number(text) not in self._indices_of
 
     def index(self, text: str) -> int:
-        """As `reference`, but return the index from 0."""
-        return self._indices.index(self.reference(text))
+        """As `references`, but return the index from 0 of the only one."""
+        found, *others = self.references(text)
+        if others:
+            raise InputError(
+                f"several operations have the step {shown(text)}; write the name of one"
+            )
+        return self._indices.index(found)
 
 
 def route_of(rows: Sequence[Row]) -> Route:
     """Order rows by their step, or by their operation if all are numbers, or as they stand."""
     if any("step" in row.cells for row in rows):
-        route = _by_number(rows, "step", [_step(row) for row in rows])
-        for alternatives in route.rows:
-            _compare_names(alternatives)
-        return route
-    if all(_NUMBER.fullmatch(row.text("operation")) for row in rows):
-        route = _by_number(rows, "operation", [step_number(row.text("operation")) for row in rows])
+        return _by_number(rows, "step", [_step(row) for row in rows])
+    numbers = [values.spoken(row.cells.get("operation", "")) for row in rows]
+    if all(map(_NUMBER.fullmatch, numbers)):
+        route = _by_number(rows, "operation", list(map(step_number, numbers)))
         repeated = next(filter(None, map(_repeated_choice, route.rows)), None)
         if repeated is None:
             return route
@@ -116,7 +156,32 @@ def _by_number(rows: Sequence[Row], column: str, numbers: Sequence[float]) -> Ro
     steps: dict[float, list[Row]] = defaultdict(list)
     for row, number in zip(rows, numbers, strict=True):
         steps[number].append(row)
-    return Route([steps[number] for number in sorted(steps)], sorted(steps))
+    awaited = {name for row in rows for name in lists.possible_names(row.text("after"))} - {""}
+    found = [(n, own) for n in sorted(steps) for own in _side_by_side(steps[n], column, awaited)]
+    return Route([own for _, own in found], [number for number, _ in found])
+
+
+def _side_by_side(rows: list[Row], column: str, awaited: set[str]) -> list[list[Row]]:
+    """Part the rows of one step into operations, each with its alternatives.
+
+    They are several if their names differ, or if other rows wait for several of their machines.
+    """
+    by_name: dict[str, list[Row]] = defaultdict(list)
+    names = [row.text("operation") if column == "step" else "" for row in rows]
+    for row, name in zip(rows, names, strict=True):
+        by_name[name or next(filter(None, names), "")].append(row)
+    first, *others = by_name
+    for name in others:
+        by_name[name][0].warning(
+            "step",
+            f"{shown(name)} has the step of {shown(first)}, so both are done, side by side. If "
+            "they are alternatives, give them one name; to confirm it, give each its own step",
+        )
+    operations = []
+    for own in by_name.values():
+        are_stations = len({row.text("machines") for row in own} & awaited) > 1
+        operations += [[row] for row in own] if are_stations else [own]
+    return operations
 
 
 def _choice(row: Row) -> tuple[str, str]:
@@ -126,18 +191,6 @@ def _choice(row: Row) -> tuple[str, str]:
 def _repeated_choice(rows: Sequence[Row]) -> Row | None:
     first_with: dict[tuple[str, str], Row] = {}
     return next((row for row in rows if first_with.setdefault(_choice(row), row) is not row), None)
-
-
-def _compare_names(alternatives: Sequence[Row]) -> None:
-    named = [row for row in alternatives if row.text("operation")]
-    for row in named[1:]:
-        if (own := row.text("operation")) != (first := named[0].text("operation")):
-            row.warning(
-                "step",
-                f"{shown(own)} has the step of {shown(first)}, so only one of the two is done. "
-                "Were parallel tests meant? Then give each its own step, and the same 'after'. "
-                "If they are alternatives, give them one name",
-            )
 
 
 def _warn_of_order(rows: Sequence[Row]) -> None:

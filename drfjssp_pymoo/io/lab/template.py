@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.atomic import write_files
+from drfjssp_pymoo.io.lab.methods import STAGES
+from drfjssp_pymoo.io.lab.resources import KINDS
 from drfjssp_pymoo.io.lab.template_text import EXAMPLE, HELP, INTRODUCTION
 from drfjssp_pymoo.io.lab.writer import Rows
 from drfjssp_pymoo.io.source import is_folder
@@ -21,21 +23,42 @@ if TYPE_CHECKING:
     from openpyxl import Workbook
 
 _FLAGS = (*rules_of(Operation, Kind.FLAG), *rules_of(Job, Kind.FLAG), "attended")
-_CHOICES = dict.fromkeys(_FLAGS, '"yes,no"') | {"kind": '"machine,worker"'}
-_CHOICES["status"] = f'"{",".join(STATUSES)}"'
+_CHOICES = dict.fromkeys(_FLAGS, '"yes,no"') | {
+    column: f'"{",".join(words)}"'
+    for column, words in {"kind": KINDS, "status": STATUSES, "stage": STAGES}.items()
+}
+_LAST_ROW = 2000
+_SKILLS = "skills!$B$1:$BZ$1"
+_JOBS, _PRODUCTS, _METHODS, _PEOPLE, _RESOURCES = (
+    f"{table}!$A$2:$A${_LAST_ROW}"
+    for table in ("jobs", "products", "methods", "skills", "resources")
+)
+_NAMES = {
+    "jobs": {"product": _PRODUCTS, "methods": _METHODS, "after_jobs": _JOBS},
+    "products": {"methods": _METHODS},
+    "methods": {
+        **dict.fromkeys(("machines", "tools"), _RESOURCES),
+        **dict.fromkeys(("workers", "helpers"), _SKILLS),
+    },
+    "shifts": {"worker": _PEOPLE},
+    "downtime": {"resource": _RESOURCES},
+    "changeovers": {"machines": _RESOURCES},
+    "fixed": {"job": _JOBS, "worker": _PEOPLE},
+    "actuals": {"job": _JOBS, "worker": _PEOPLE},
+}
+"""The cells that a column's drop-down list offers. Other text, such as a list, may be typed."""
 _TEXT_WIDTH, _LINE_HEIGHT = 105, 15  # characters, points
 _DARK, _PALE = "1F4E79", "DDEBF7"
 
 
 def _tables() -> dict[str, Rows]:
     """Return the example's rows under the full header of each table."""
-    return {
-        table: [
-            [*columns],
-            *([*row, *[None] * (len(columns) - len(row))] for row in EXAMPLE.get(table, [])[1:]),
-        ]
-        for table, columns in HELP.items()
-    }
+    tables: dict[str, Rows] = {}
+    for table, columns in HELP.items():
+        filled, *rows = EXAMPLE.get(table, [[]])
+        header = [*dict.fromkeys([*filled, *columns])]
+        tables[table] = [header, *([*row, *[None] * (len(header) - len(row))] for row in rows)]
+    return tables
 
 
 def write_template(path: str | PathLike[str]) -> None:
@@ -70,16 +93,17 @@ def _workbook(introduction: list[str]) -> "Workbook":
     book = tables_workbook(_tables())
     for table, columns in HELP.items():
         for index, (column, text) in enumerate(columns.items()):
+            choices = _NAMES.get(table, {}).get(column) or _CHOICES.get(column)
             hint = DataValidation(  # shown while a cell of the column is selected
-                type="list" if column in _CHOICES else None,
-                formula1=_CHOICES.get(column),
+                type="list" if choices else None,
+                formula1=choices,
                 allow_blank=True,
                 showInputMessage=True,
                 promptTitle=column,
                 prompt=text,
             )
             letter = column_letters(index)
-            hint.add(f"{letter}1:{letter}2000")
+            hint.add(f"{letter}1:{letter}{_LAST_ROW}")
             book[table].add_data_validation(hint)
             if column not in EXAMPLE.get(table, [[]])[0]:  # pale, since it may stay empty
                 heading = book[table].cell(1, index + 1)

@@ -19,11 +19,12 @@ from drfjssp_pymoo.io.spreadsheet.values import DAY, HOUR
 from drfjssp_pymoo.model.actuals import Actual
 from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.jobs import Job
-from drfjssp_pymoo.model.operations import START, Operation
-from drfjssp_pymoo.model.resources import Resource, has_shifts, kind_name
+from drfjssp_pymoo.model.jobs import AT_RELEASE, Job
+from drfjssp_pymoo.model.operations import RELEASE, START, Operation
+from drfjssp_pymoo.model.resources import Resource, Tool, has_shifts, kind_name
 from drfjssp_pymoo.model.rules import Kind, rules_of
 from drfjssp_pymoo.model.spans import Span
+from drfjssp_pymoo.model.sums import sum_text
 
 Rows = list[list[object]]
 """A header, then the data."""
@@ -92,8 +93,10 @@ def _terms(item: Any, instance: Instance) -> _Record:
         Kind.FLAG: _yes,
         Kind.RATE: _number,
         Kind.DURATION: _hours,
-        Kind.MOMENT: lambda hours: _moment(hours, instance),
+        Kind.MOMENT: lambda hours: moment_cell(hours, instance),
         Kind.JOBS: "|".join,
+        Kind.TOOLS: sum_text,
+        Kind.ROLES: lambda roles: sum_text(map("|".join, roles)),
     }
     cells: _Record = dict.fromkeys(rules := rules_of(item.__class__))
     for name, rule in rules.items():
@@ -110,7 +113,10 @@ def _route(job: Job, instance: Instance, *, has_steps: bool) -> Iterator[_Record
         def is_plain(name: str) -> bool:
             return counts[name] == 1 and "|" not in name and name not in ("", START, *NOTHING)
 
-        return "|".join(names[i] if is_plain(names[i]) else str(i + 1) for i in indices)
+        return "|".join(
+            RELEASE if i == AT_RELEASE else names[i] if is_plain(names[i]) else str(i + 1)
+            for i in indices
+        )
 
     for index, op in enumerate(job.operations):
         rules = {"attendance": "|".join(map(_range, op.attendance))} | _terms(op, instance)
@@ -158,11 +164,12 @@ def _fixed(job: Job, instance: Instance) -> Iterator[_Record]:
                 "operation": position,
                 "machine": fixed.machine,
                 "worker": fixed.worker,
-                "start": _moment(fixed.start, instance),
-                "end": None if fixed.end is None else _moment(fixed.end, instance),
+                "start": moment_cell(fixed.start, instance),
+                "end": None if fixed.end is None else moment_cell(fixed.end, instance),
                 "name": operation.name,
                 "batch": fixed.batch,
                 "attendants": "|".join(fixed.attendants),
+                "helpers": "|".join(fixed.helpers),
             }
 
 
@@ -172,7 +179,10 @@ def _actual(actual: Actual, instance: Instance) -> _Record:
         "job": actual.job,
         "operation": actual.operation,
         "status": actual.status,
-        **{key: None if time is None else _moment(time, instance) for key, time in times.items()},
+        **{
+            key: None if time is None else moment_cell(time, instance)
+            for key, time in times.items()
+        },
         "machine": actual.machine,
         "worker": actual.worker,
     }
@@ -201,7 +211,7 @@ def _range(span: Span) -> str:
     return f"{start} h-{end}" if needs_unit else f"{start}-{end}"
 
 
-def _moment(hours: float, instance: Instance) -> object:
+def moment_cell(hours: float, instance: Instance) -> object:
     if instance.start and abs(hours) < _LONGEST_CALENDAR:
         clock = instance.to_clock(hours)
         # An hour that the clock shows twice would not read back.
@@ -215,6 +225,8 @@ def _shifts(instance: Instance) -> Iterator[_Record]:
     column = "resource" if any(map(has_shifts, instance.machines)) else "worker"
     for resource, kind in _with_needed_kind(instance):
         stated = kind if column == "resource" else None
+        if isinstance(resource, Tool):
+            continue
         for days, begin, end in (*_weekly(resource), *_dated(resource, instance)):
             yield {column: resource.name, "kind": stated, "days": days, "from": begin, "to": end}
 
@@ -253,16 +265,17 @@ def _clock(seconds: int) -> str:
     return f"{text}:{seconds % 60:02}" if seconds % 60 else text
 
 
-def _with_needed_kind(instance: Instance) -> Iterator[tuple[Resource, str | None]]:
-    """Yield each resource, with its kind where a machine and a worker share the name."""
-    shared = {m.name for m in instance.machines} & {w.name for w in instance.workers}
-    return ((own, kind_name(own) if own.name in shared else None) for own in instance.resources)
+def _with_needed_kind(instance: Instance) -> Iterator[tuple[Resource | Tool, str | None]]:
+    """Yield each resource, with its kind where one of another kind shares the name."""
+    resources: list[Resource | Tool] = [*instance.resources, *instance.tools]
+    counts = Counter(resource.name for resource in resources)
+    return ((own, kind_name(own) if counts[own.name] > 1 else None) for own in resources)
 
 
 def _downtime(instance: Instance) -> Iterator[_Record]:
     for resource, kind in _with_needed_kind(instance):
         for span in resource.downtime:
-            begin, end = (_moment(time, instance) for time in span)
+            begin, end = (moment_cell(time, instance) for time in span)
             yield {"resource": resource.name, "kind": kind, "from": begin, "to": end}
 
 
@@ -270,7 +283,7 @@ def _resources(instance: Instance) -> list[_Record]:
     """Return no rows if the operations already say all that there is to say."""
     operations = [operation for job in instance.jobs for operation in job.operations]
 
-    def terms(resource: Resource) -> _Record:
+    def terms(resource: Resource | Tool) -> _Record:
         rates = ("cost", "power", "idle_power")
         capacity = getattr(resource, "capacity", 1)
         return {rate: _number(getattr(resource, rate, 0.0)) or None for rate in rates} | {
@@ -281,12 +294,14 @@ def _resources(instance: Instance) -> list[_Record]:
     def implied(listed: Sequence[Resource], used: set[Sequence[str]]) -> bool:
         names = sorted({name for names in used for name in names}, key=natural_order)
         is_plain = all(lists.parts(n) == [n] and n.casefold() not in NOTHING for n in names)
+        is_plain &= not any(map(lists.may_be_a_sum, names))
         return is_plain and [resource.name for resource in listed] == names
 
     is_needed = (
-        any(any(terms(resource).values()) for resource in instance.resources)
+        instance.tools
+        or any(any(terms(resource).values()) for resource in instance.resources)
         or not implied(instance.machines, {operation.machines for operation in operations})
-        or not implied(instance.workers, {operation.workers for operation in operations})
+        or not implied(instance.workers, {operation.people for operation in operations})
     )
-    listed = instance.resources if is_needed else ()
+    listed = [own for own, _ in _with_needed_kind(instance)] if is_needed else []
     return [{"resource": own.name, "kind": kind_name(own)} | terms(own) for own in listed]

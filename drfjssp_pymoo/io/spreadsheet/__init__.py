@@ -6,7 +6,8 @@ Reading goes in three stages. Start with `sheet`, whose `CellGrid` joins the fir
    archive and its XML) and `number_formats` (what a stored number shows).
 2. `header` finds a table in the grid, by the names in `columns`, and from `Duration (min)` the
    unit. `table.Row.get` hands a cell and that `Notation` to a parser, and records an error with its
-   address. `hints` guesses what an unread column may be.
+   address. `column_map` has the user's word on a name, which overrules ours, and `unit_columns`
+   finds a unit for each row. `hints` and `guesses` only advise on what is not understood.
 3. `values` and `dates` turn a cell into a label, a number, a duration or a date, and `moments`
    counts the time to that date from time 0. Times are exact seconds here; `io.lab` makes them the
    instance's hours, and `model.ticked` ticks.

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from drfjssp_pymoo.model.jobs import Job, Operation
 from drfjssp_pymoo.model.rules import TIMES, Kind, rules_of
@@ -42,15 +42,18 @@ def _names(words: str, endings: str = " id no nr number name code") -> tuple[str
     return tuple(word + ending for word in words.split() for ending in endings.split(" "))
 
 
-_PLAIN_NUMBERS = {"cost", "power", "idle_power", "step", "capacity"}.union(
+_PLAIN_NUMBERS = {"cost", "power", "idle_power", "step", "capacity", "count", "quantity"}.union(
     *(rules_of(owner, Kind.BATCH_SIZE, Kind.RATE) for owner in (Operation, Job))
 )
 _JOB = _names("job sample workorder productionorder shoporder wo order lot batch")
+_JOB += _names("manufacturingorder mfgorder mo")
 _PRODUCT = _names("product part item article sku")
 _MACHINE = _names(
     "machine workcenter workcentre workctr workstation instrument equipment resource station"
 )
 _WORKER = _names("worker analyst operator technician employee")
+_METHOD = _names("method test analysis testmethod")
+_QUANTITY = (*_names("order lot job planned", "qty quantity"), "qty", "lotsize", "pieces", "pcs")
 _OPERATION_NUMBER = _names("operation op oper", "no nr num number id index seq sequence")
 _DURATION = (
     *_names("processing process proc run operation op machine cycle standard", "time"),
@@ -63,34 +66,76 @@ _LATER_RULES = [name for name in (*rules_of(Operation), *rules_of(Job)) if name 
 
 OPERATIONS = TableLayout(
     "operations",
-    required=(("job", "product"), ("duration",), ("machines",)),
+    required=(("job", "product"), ("duration", "time_per_piece"), ("machines",)),
     optional=("operation", "workers", "attendance", *_FIRST_RULES),
-    tentative=("step", *_LATER_RULES),
-    times=("duration", "attendance", *rules_of(Operation, *TIMES), *rules_of(Job, *TIMES)),
+    tentative=("step", *_LATER_RULES, "setup", "time_per_piece", "quantity"),
+    times=(
+        *("duration", "setup", "time_per_piece", "attendance"),
+        *rules_of(Operation, *TIMES),
+        *rules_of(Job, *TIMES),
+    ),
     usual={
         "job": _JOB,
         "product": _PRODUCT,
         "operation": (
             *_names("operation op task test activity", "name description"),
             *("op", "task", "activity", "test", *_OPERATION_NUMBER, "taskid", "taskno"),
+            "operationtype",
         ),
         "step": (
             *_names("step sequence seq routingstep", " no nr number id"),
             *(*_OPERATION_NUMBER, "op"),
         ),
         "duration": _DURATION,
-        "machines": (*_MACHINE, "eligiblemachines"),
+        "machines": (*_MACHINE, "eligiblemachines", "compatiblemachines", "allowedmachines"),
         "workers": (*_WORKER, "eligibleworkers"),
-        "after": ("predecessor", "pred", "precededby", "dependson"),
+        "after": (
+            *("predecessor", "pred", "precededby", "dependson"),
+            *_names("predecessor", "station machine workcenter operation task id"),
+        ),
+        "quantity": _QUANTITY,
     },
 )
+METHODS = replace(
+    OPERATIONS,
+    name="methods",
+    required=(("method",), *OPERATIONS.required[1:]),
+    optional=("operation", "workers", "attendance", "can_wait"),
+    tentative=(
+        *("stage", "step", "setup", "time_per_piece"),
+        *(column for column in _LATER_RULES if column in rules_of(Operation)),
+    ),
+    usual={"method": _METHOD}
+    | {c: own for c, own in OPERATIONS.usual.items() if c not in ("job", "product", "quantity")},
+)
+PRODUCTS = TableLayout(
+    "products",
+    required=(("product",), ("methods",)),
+    usual={"product": (*_PRODUCT, "name"), "methods": _METHOD},
+)
+SKILLS = TableLayout(
+    "skills",
+    required=(),
+    optional=("worker", "skills"),
+    usual={
+        "worker": (*_WORKER, *_names("person staff"), "people", "name"),
+        "skills": (*_names("skill qualification"), "training", "trainedon", "qualifiedfor"),
+    },
+)
+COLUMNS = TableLayout("columns", required=(("theirs",), ("ours",)))
 JOBS = TableLayout(
     "jobs",
     required=(("job",),),
     optional=("product", "release", "due", "weight"),
-    tentative=tuple(column for column in _LATER_RULES if column in rules_of(Job)),
+    tentative=(*(c for c in _LATER_RULES if c in rules_of(Job)), "methods", "quantity"),
     times=tuple(rules_of(Job, *TIMES)),
-    usual={"job": _JOB, "product": _PRODUCT, "after_jobs": ("after", "predecessor")},
+    usual={
+        "job": _JOB,
+        "product": _PRODUCT,
+        "after_jobs": ("after", "predecessor"),
+        "methods": _METHOD,
+        "quantity": _QUANTITY,
+    },
 )
 SHIFTS = TableLayout(
     "shifts",
@@ -116,8 +161,14 @@ RESOURCES = TableLayout(
     "resources",
     required=(("resource",),),
     optional=("kind", "cost", "power", "idle_power"),
-    tentative=("capacity", "set_up_for"),
-    usual={"resource": (*_MACHINE, *_WORKER, "name")},
+    tentative=("capacity", "set_up_for", "group", "count", "skills"),
+    usual={
+        "resource": (*_MACHINE, *_WORKER, "name"),
+        "count": (
+            *_names("numberof noof num n parallel", "machine station unit instrument"),
+            *("machinecount", "quantity", "qty"),
+        ),
+    },
 )
 CHANGEOVERS = TableLayout(
     "changeovers",
@@ -125,8 +176,8 @@ CHANGEOVERS = TableLayout(
     optional=("machines", "attended"),
     times=("duration",),
     usual={
-        "from": ("fromfamily",),
-        "to": ("tofamily",),
+        "from": _names("from previous", "family product productid item sku part method job"),
+        "to": _names("to next", "family product productid item sku part method job"),
         "duration": (*_names("changeover setup", "time "), *_DURATION),
         "machines": _MACHINE,
     },
@@ -147,14 +198,14 @@ SCHEDULE = TableLayout(
     "plan",
     required=(("job",), ("operation",), ("machine",), ("start", "start_time"), ("end", "end_time")),
     optional=("worker", "name", *AS_WRITTEN.values()),
-    tentative=("batch", "attendants", "status"),
+    tentative=("batch", "attendants", "helpers", "status"),
     times=_PLAN_TIMES,
     usual=_PLAN_USUAL,
 )
 FIXED = TableLayout(
     "fixed",
     required=(("job",), ("operation",)),
-    optional=(*_PLAN_TIMES, "machine", "batch", "attendants", "status", *SCHEDULE.optional),
+    optional=(*_PLAN_TIMES, "machine", *SCHEDULE.tentative, *SCHEDULE.optional),
     times=_PLAN_TIMES,
     usual=_PLAN_USUAL,
 )
@@ -196,7 +247,10 @@ ACTUALS = TableLayout(
 )
 LAB_TABLES = {
     layout.name: layout
-    for layout in (OPERATIONS, JOBS, SHIFTS, DOWNTIME, RESOURCES, CHANGEOVERS, FIXED, ACTUALS)
+    for layout in (
+        *(OPERATIONS, METHODS, PRODUCTS, JOBS, SKILLS, SHIFTS, DOWNTIME, RESOURCES),
+        *(CHANGEOVERS, FIXED, ACTUALS, COLUMNS),
+    )
 }
 
 

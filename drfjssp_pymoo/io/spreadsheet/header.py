@@ -1,7 +1,6 @@
 """Finds a table's header in a grid of cells, and says which column each heading names."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -9,10 +8,11 @@ from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.limits import MAX_TITLE_ROWS
 from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
+from drfjssp_pymoo.io.spreadsheet.column_map import IGNORE, ColumnMap
 from drfjssp_pymoo.io.spreadsheet.columns import TableLayout, folded, stem
 from drfjssp_pymoo.io.spreadsheet.csv_files import csv_grid
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
-from drfjssp_pymoo.io.spreadsheet.values import SECONDS_IN, Notation
+from drfjssp_pymoo.io.spreadsheet.sheet import CellGrid
+from drfjssp_pymoo.io.spreadsheet.values import SECONDS_IN, UNIT_WORDS, Notation
 
 _LONG_FORMS = {
     f"{column}{ending}": column
@@ -35,6 +35,7 @@ class Heading:
     Attributes:
         name, note: `duration` and `min` in `Duration (min)`.
         is_usual: It has one of the usual names of its column, and not ours.
+        is_told: The user has said what it is, and `name` is their word.
     """
 
     index: int
@@ -42,6 +43,12 @@ class Heading:
     name: str
     note: str
     is_usual: bool = False
+    is_told: bool = False
+
+    @property
+    def is_note(self) -> bool:
+        """Whether it is only for people to read."""
+        return stem(self.name) == IGNORE if self.is_told else hints.is_note(self.text)
 
     @property
     def states_unit(self) -> bool:
@@ -50,8 +57,10 @@ class Heading:
     def notation(self, plain: Notation, *, may_be_percent: bool = False) -> Notation:
         """Return how a column of times writes them, given how the table does."""
         note = self.note.strip(" .").removeprefix("in ")
-        if unit := SECONDS_IN.get(note or folded(self.name)):
+        if unit := UNIT_WORDS.get(note) if note else SECONDS_IN.get(folded(self.name)):
             return replace(plain, unit=unit)
+        if re.fullmatch(r"m+:ss|min:sec", note):
+            return replace(plain, unit=SECONDS_IN["min"], has_no_hours=True)
         if _HARMLESS_NOTE.fullmatch(note):
             return plain
         if may_be_percent and note in ("%", "percent"):
@@ -87,23 +96,29 @@ class Header:
 def find_header(grid: CellGrid, layout: TableLayout) -> Header:
     """Return the first row that names the most columns; a complete one outweighs all."""
     numbers = sorted(grid.rows)[: MAX_TITLE_ROWS + 1]
-    headers = (_header(number, grid.rows[number], layout) for number in numbers)
-    return max(headers, key=lambda header: _fit(header, layout), default=Header())
+    headers = (header_at(grid, number, layout) for number in numbers)
+
+    def rank(header: Header) -> tuple[int, bool]:
+        return _fit(header, layout), not header.columns and len(header.others) > 2  # not a title
+
+    return max(headers, key=rank, default=Header())
 
 
 def has_header(grid: CellGrid, layout: TableLayout) -> bool:
     return not find_header(grid, layout).missing(layout)
 
 
-def csv_table_grid(text: str, source: str, layout: TableLayout) -> CellGrid:
+def csv_table_grid(
+    text: str, source: str, layout: TableLayout, names: ColumnMap | None = None
+) -> CellGrid:
     """Split a CSV file at the delimiter under which it shows the header of `layout`."""
 
     def fit(grid: CellGrid) -> int:
-        header = find_header(grid, layout)
+        header = find_header(replace(grid, names=names or grid.names), layout)
         # Where no column is known, the widest row is the best that a message can show.
         return _fit(header, layout) * 100 + min(len(header.others), 99)
 
-    return csv_grid(text, source, fit)
+    return replace(csv_grid(text, source, fit), names=names or ColumnMap())
 
 
 def _fit(header: Header, layout: TableLayout) -> int:
@@ -111,9 +126,13 @@ def _fit(header: Header, layout: TableLayout) -> int:
     return named if header.missing(layout) else named + 2 * len(layout.columns)
 
 
-def _header(number: int, cells: Mapping[int, Cell], layout: TableLayout) -> Header:
-    header = Header(number)
-    texts = {i: values.spoken(c) if isinstance(c, float) else str(c) for i, c in cells.items()}
+def header_at(grid: CellGrid, number: int, layout: TableLayout) -> Header:
+    """Return a row as a header."""
+    header, cells = Header(number), grid.rows[number]
+    texts = {i: values.label(c) if isinstance(c, float) else str(c) for i, c in cells.items()}
+    for index, text in sorted(texts.items()):
+        if ours := grid.names.column(layout.name, text, _name_and_note(text)[0]):
+            _add_told(header, Heading(index, texts.pop(index), *_name_and_note(text)), ours, layout)
     unnumbered = {_our_column(text, layout) for text in texts.values() if "#" not in text}
     for index, text in sorted(texts.items()):
         heading = Heading(index, text, *_name_and_note(text))
@@ -123,8 +142,9 @@ def _header(number: int, cells: Mapping[int, Cell], layout: TableLayout) -> Head
         if column is None or not _suits(heading, column, layout):
             header.others[index] = heading
         elif column not in header.columns:
-            header.columns[column] = heading
-        elif column in layout.tentative:
+            is_usual = column == "time_per_piece" and not folded(text).startswith(folded(column))
+            header.columns[column] = replace(heading, is_usual=is_usual)
+        elif column in layout.tentative or header.columns[column].is_told:
             header.others[index] = heading
         else:
             header.repeats[index] = column
@@ -132,11 +152,23 @@ def _header(number: int, cells: Mapping[int, Cell], layout: TableLayout) -> Head
     return header
 
 
+def _add_told(header: Header, heading: Heading, ours: str, layout: TableLayout) -> None:
+    """One word may serve several tables: `machines` is a usual name of `resource`."""
+    name, note = _name_and_note(ours)
+    heading = replace(heading, name=name, note=note or heading.note, is_told=True)
+    usual = (c for c, names in layout.usual.items() if stem(name) in map(stem, names))
+    column = _our_column(ours, layout) or next(usual, None)
+    if column is None:
+        header.others[heading.index] = heading
+    elif header.columns.setdefault(column, heading) is not heading:
+        header.repeats[heading.index] = column
+
+
 def _take_usual_names(header: Header, layout: TableLayout) -> None:
     """Give each column that is absent the first heading that has one of its usual names."""
     free: dict[str, Heading] = {}
     for heading in header.others.values():
-        if len(heading.text) <= _LONGEST_HEADING and not hints.is_note(heading.text):
+        if len(heading.text) <= _LONGEST_HEADING and not (heading.is_note or heading.is_told):
             for name in (heading.name, heading.text):
                 free.setdefault(stem(name), heading)
     for column, names in layout.usual.items():
@@ -174,5 +206,7 @@ def _our_column(text: str, layout: TableLayout) -> str | None:
 
 @lru_cache(maxsize=4096)
 def _name_and_note(text: str) -> tuple[str, str]:
+    if part := hints.part_of_duration(text[:_LONGEST_HEADING]):
+        return part
     noted = _NOTED.fullmatch(values.spoken(text[:_LONGEST_HEADING]))
     return (noted[1] or noted[3], noted[2] or noted[4] or "") if noted else (text, "")

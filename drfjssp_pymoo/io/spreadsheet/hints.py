@@ -31,22 +31,31 @@ _LIKE_TABLES = {
     "shifts": "roster|calendar|hours",
     "downtime": "leave|holiday|vacation|absence|maintenance|breakdown",
     "changeovers": "setup",
+    "skills": "training|qualification|competenc",
     "fixed": "pinned|frozen",
     "actuals": "progress|confirmation",
 }
 _PLAN_CHANGERS = {
     r"crew|people|persons|headcount|manpower|(number|no|nr) of (worker|operator|analyst)"
     r"|(worker|operator|analyst|staff)s? (needed|required|count)": (
-        "each operation gets one worker only, so check the plan for the others"
+        "each operation gets one worker; list who else may be needed in a column 'helpers'"
     ),
     r"set ?up|changeover|teardown|cleaning": (
-        "work it into the duration, or use a table of changeovers"
+        "to add it to the duration, name it 'setup' in --columns; or use a table of changeovers"
     ),
     r"quantity|qty|(lot|order) size|pieces|pcs": (
-        "a duration counts once for a job, so work the quantity into the duration: "
-        "setup + quantity x time per piece"
+        "a duration counts once for a job; if it is the time of one piece, name it "
+        "'time_per_piece', which gives setup + quantity x time per piece"
     ),
-    r"tool|tooling|fixture|mou?ld|jig": "tools are not planned, so two jobs may get one at once",
+    r"tool|tooling|fixture|mou?ld|jig": (
+        "two jobs may get one at once; to plan them, name the column 'tools' and list them in "
+        "resources with the kind 'tool'"
+    ),
+    r"overlap|send ?ahead|transfer (batch|lot|qty|quantity)": (
+        "operations never overlap, so each starts only when the whole job has left the one before"
+    ),
+    r"blocking|buffer": "a job never blocks its machine while it waits for the next",
+    r"travel|distance": "travel takes no time; where it is always the same, use 'min_gap'",
     r"efficiency|speed": "work it into the duration",
     r"successor": "name each operation's predecessors in a column 'after'",
     r"(alt|alternate|alternative|backup) (machine|work cent(er|re)|resource|instrument)": (
@@ -56,6 +65,11 @@ _PLAN_CHANGERS = {
 }
 _FINISHED = {"done", "complete", "completed", "finished", "closed", "cancelled", "canceled"}
 _OTHER_NUMBERS = "|id|no|nr|row|line|index|unnamed|cost|price|start|end"
+_PIECE = r"(?:unit|piece|pce?|part|item|each|ea|sample)s?"
+_A_PIECE = re.compile(rf"(?:\bper\b|/) ?{_PIECE}\b|^{_PIECE} (?=.*\btime\b)")
+_A_SETUP = re.compile(r"(?:\bper\b|/) ?(?:batch|lot|order|job|run)\b|$")
+_TIME_WORDS = {"time", "duration", "run", "processing", "process", "cycle", "machine", "operation"}
+_TIME_WORDS |= {"standard", "std", "op", "in"}
 _ENDING = r"s?( (id|no|nr|number|name|date|time|list))?"
 _LONGEST = 60  # characters that are compared
 _SIMILARITY = 0.8
@@ -66,11 +80,27 @@ def is_note(name: str) -> bool:
     return bool(_NOTE.search(_words(name)))
 
 
+def names_a_unit(heading: str) -> bool:
+    return bool(re.search(r"\b(units?|uo ?m|un)\b", _words(heading)))
+
+
+def part_of_duration(heading: str) -> tuple[str, str] | None:
+    """Return our name and the unit, for `run_hours_per_unit`, `Setup (min/lot)` and the like."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z])|[^\w/]+|_", " ", heading).casefold().strip()
+    is_setup = bool(re.match("set ?up", text))
+    rest, count = (_A_SETUP if is_setup else _A_PIECE).subn(" ", re.sub("^set ?up", "", text))
+    words = set(rest.split())
+    units = words & values.SECONDS_IN.keys()
+    if not count or len(units) > 1 or words - units - _TIME_WORDS or not (words or is_setup):
+        return None
+    return "setup" if is_setup else "time per piece", "".join(units)
+
+
 def plan_advice(heading: str, cells: Iterable[Cell]) -> str | None:
     """Return what to do about a column that looks as if it would change the plan."""
     words, texts = _words(heading), {values.spoken(cell) for cell in cells}
     units = {values.SECONDS_IN.get(text) for text in texts}
-    if re.search(r"\b(units?|uo ?m|un)\b", words) and units - {None, values.HOUR}:
+    if names_a_unit(heading) and units - {None, values.HOUR}:
         return "put the unit in the header, as in 'duration (min)', or in each cell, as in '45 min'"
     if re.search(r"\b(status|state)$", words) and texts & _FINISHED:
         return "every row is planned, so list finished work in 'actuals', and delete the cancelled"
@@ -101,6 +131,11 @@ def is_job_data(heading: str, absent: Iterable[str]) -> bool:
     names = (rf"({pattern})s?( time)?" for pattern in (*_PLAN_CHANGERS, _OTHER_NUMBERS))
     is_known = any(re.fullmatch(name, _words(heading)) for name in names)
     return is_known or bool(_column_by_word(heading, absent))
+
+
+def may_be_work(heading: str) -> bool:
+    """Whether a heading that `is_job_data` could also name a stage."""
+    return bool(re.fullmatch(r"cleaning|teardown|set ?up|tooling|mou?ld", _words(heading)))
 
 
 def is_total_time(heading: str) -> bool:

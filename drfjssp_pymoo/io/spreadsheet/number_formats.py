@@ -8,7 +8,7 @@ import math
 import operator
 import re
 from dataclasses import dataclass
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
@@ -16,7 +16,7 @@ from typing import NamedTuple
 from openpyxl.styles.numbers import BUILTIN_FORMATS
 from openpyxl.utils.datetime import from_excel
 
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Measured, Unreadable
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Formatted, Measured, Unreadable, Weekday
 from drfjssp_pymoo.io.spreadsheet.values import (
     DAY,
     HOUR,
@@ -62,6 +62,7 @@ _COMPARISONS = {
     ">=": operator.ge,
     ">": operator.gt,
 }
+_FRACTION = re.compile(r'(?:[#0?]+(?:\\? |" "))?[#?][#0?]*/[#?\d]+')  # shown for a plain number
 _DIGITS = ("0", "#", "?", "general")
 _WORD = re.compile(r"[^\W\d_]+")
 _MEANINGFUL = re.compile(r"[^\W_]|[:'\"\u2032\u2033]")  # unlike a currency sign or a bracket
@@ -125,22 +126,39 @@ class _Section:
         return self.shows_digits or self.shows_clock or self.shows_date
 
     @cached_property
-    def unit(self) -> _UnitText | None:
-        """The text round the digits, if it may change what they mean."""
+    def literals(self) -> list[str]:
+        """The text before, between and after the digits."""
         literals = [""]
         for text, is_code in self.tokens if self.shows_digits else ():
             if is_code and text.lower() in _DIGITS:
                 literals.append("")
             elif not (is_code and text.lower() in (".", ",", "%", "e+", "e-")):
                 literals[-1] += text
-        if len(literals) == 1:
+        return literals
+
+    def text(self, value: int) -> str | None:
+        """Return what a whole number is shown as, if that has letters or is divided."""
+        if len(self.literals) == 1 or re.search(r"[.,%]", self.codes):
             return None
-        before, *between, after = literals
+        before, *between, after = self.literals
+        if not (_WORD.search(before + after) or "".join(between).strip()):
+            return None
+        if any(between):
+            return (before + _split_digits(value, between) + after).strip()
+        return f"{before}{value:0{self.codes.count('0')}}{after}".strip()
+
+    @cached_property
+    def unit(self) -> _UnitText | None:
+        """The text round the digits, if it may change what they mean."""
+        if len(self.literals) == 1:
+            return None
+        before, *between, after = self.literals
+        after += "%" * ("%" in self.codes and not _MEANINGFUL.search(after))
         # A word in front, as in "about 2", is a remark, unless it is a unit, as in "day 2".
         words = set(_WORD.findall(spoken(before)))
         before = before if re.search(r"\d", before) or words & UNIT_WORDS.keys() else ""
         between = between if _MEANINGFUL.search("".join(between)) else []
-        if not (before or between or _MEANINGFUL.search(after)):
+        if not (before or between or _MEANINGFUL.search(after) or "%" in after):
             return None
         # Each comma after the last digit divides what is shown by a thousand.
         commas = len("".join(re.findall(r"[0#?](,+)[^0#?]*$", self.codes)))
@@ -162,8 +180,12 @@ class NumberFormat:
         if re.fullmatch("00+", self._code) and value.is_integer():
             return f"{int(value):0{len(self._code)}}"  # 7, shown as 007
         if section.unit and value != 0 and math.isfinite(value):
-            return _measured(value, section.unit)
-        return value
+            measured = _measured(value, section.unit)
+            if measured.seconds is None and value > 0 and value.is_integer():
+                measured.text = section.text(int(value)) or measured.text
+            return measured
+        text = section.text(int(value)) if value >= 0 and value.is_integer() else None
+        return value if text is None else Formatted(value, text)
 
     def iso_cell(self, text: str, epoch: datetime) -> Cell:
         """Return the cell of a date, a time or a duration that is stored in ISO 8601."""
@@ -182,7 +204,7 @@ class NumberFormat:
     def _sections(self) -> list[_Section]:
         """The sections for numbers: at most three, since the one with `@` is for text."""
         sections = [_Section([])]
-        for token in _TOKEN.finditer(self._code.translate(_THAI_CODES)):
+        for token in _TOKEN.finditer(_FRACTION.sub("0", self._code).translate(_THAI_CODES)):
             if token["code"] == ";":
                 sections.append(_Section([]))
             elif token["comparison"]:
@@ -218,7 +240,10 @@ def _time_cell(days: float, section: _Section, epoch: datetime) -> Cell:
         return Unreadable(f"{days:g} is formatted as a date but is none; format it as a number")
     if not isinstance(moment, datetime):  # less than a day
         moment = datetime.combine(epoch, moment)
-    return moment if section.shows_clock or moment.time() != time() else moment.date()
+    if section.shows_clock or moment.time() != time():
+        return moment
+    is_weekday = re.fullmatch(r"\W*(d{3,}|a{3,})\W*", section.codes)
+    return (Weekday if is_weekday else date)(moment.year, moment.month, moment.day)
 
 
 def _iso_days(text: str, epoch: datetime) -> tuple[float, str]:

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from fractions import Fraction
+from typing import Self
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS
+from drfjssp_pymoo.io.spreadsheet.column_map import ColumnMap
 
 
 @dataclass(frozen=True)
@@ -15,20 +17,14 @@ class Unreadable:
     reason: str
 
 
-class Measured(float):
-    """A number that a workbook shows with a unit. It is still that number as a name or a rate.
-
-    Attributes:
-        text: What the cell shows, such as "45 min".
-        seconds: What that is as a duration; None if the unit is no known unit of time.
-    """
+class Formatted(float):
+    """A number that a workbook shows with text, such as "HPLC-1". As a name, it is that text."""
 
     text: str
-    seconds: Fraction | None
 
-    def __new__(cls, value: float, text: str, seconds: Fraction | None) -> "Measured":
+    def __new__(cls, value: float, text: str, *_: object) -> Self:
         self = super().__new__(cls, value)
-        self.text, self.seconds = text, seconds
+        self.text = text
         return self
 
     def __str__(self) -> str:
@@ -36,13 +32,28 @@ class Measured(float):
 
     # Cells are compared and cached, and 45 min must not pass for 45 days.
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Measured) and self.text == other.text
+        return isinstance(other, Formatted) and (self.text, self.real) == (other.text, other.real)
 
     def __ne__(self, other: object) -> bool:
         return not self == other
 
     def __hash__(self) -> int:
         return hash(self.text)
+
+
+class Measured(Formatted):
+    """A number whose text is a unit, such as "45 min". It is still that number as a rate.
+
+    Attributes:
+        seconds: What that is as a duration; None if the unit is no known unit of time.
+    """
+
+    def __init__(self, value: float, text: str, seconds: Fraction | None) -> None:
+        self.seconds = seconds
+
+
+class Weekday(date):
+    """A date of which a workbook shows only the day of the week."""
 
 
 Cell = str | float | date | timedelta | Unreadable
@@ -56,12 +67,16 @@ class CellGrid:
         source: The file, and the sheet if there is one, as messages name them.
         delimiter: Of a CSV file; empty for a sheet.
         widths: Of a CSV file's rows, empty cells included.
+        merges: By row, the first and last column of each cell that is merged across.
+        names: What the user has said of its headings.
     """
 
     source: str
     delimiter: str = ""
     rows: dict[int, dict[int, Cell]] = field(default_factory=dict)
     widths: dict[int, int] = field(default_factory=dict)
+    merges: dict[int, list[tuple[int, int]]] = field(default_factory=dict)
+    names: ColumnMap = field(default_factory=ColumnMap)
     _count: int = 0
 
     def put(self, row: int, column: int, cell: Cell) -> None:

@@ -3,7 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import TypeAlias, TypeVar
@@ -11,10 +11,12 @@ from typing import TypeAlias, TypeVar
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.log import InputLog, listed, shown
 from drfjssp_pymoo.io.spreadsheet import hints, values
-from drfjssp_pymoo.io.spreadsheet.columns import TableLayout
-from drfjssp_pymoo.io.spreadsheet.header import Heading, find_header
+from drfjssp_pymoo.io.spreadsheet.columns import LAB_TABLES, TableLayout
+from drfjssp_pymoo.io.spreadsheet.guesses import likely_columns
+from drfjssp_pymoo.io.spreadsheet.header import Header, Heading, find_header
 from drfjssp_pymoo.io.spreadsheet.header_warnings import header_warnings
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid, Unreadable, column_letters
+from drfjssp_pymoo.io.spreadsheet.unit_columns import unit_columns
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
 
 Value = TypeVar("Value")
@@ -51,7 +53,7 @@ class Row:
         """Return the value of a filled cell, or raise InputError."""
         if isinstance(cell := self.cells[column], Unreadable):
             raise InputError(cell.reason)
-        return parse(cell, self.table.notations[column])
+        return parse(cell, self.table.notation(column, self.number))
 
     def get(self, column: str, parse: Parser[Value]) -> Value | None:
         """Return a cell's value; None if it is empty, or if it is faulty, which is recorded."""
@@ -95,16 +97,24 @@ class InputTable:
         placeholders: Alone in an optional cell, these mean nothing.
     """
 
-    def __init__(self, grid: CellGrid, layout: TableLayout, log: InputLog, unit: int = HOUR):
+    def __init__(
+        self,
+        grid: CellGrid,
+        layout: TableLayout,
+        log: InputLog,
+        unit: int = HOUR,
+        header: Header | None = None,
+    ) -> None:
         self.grid, self.layout, self.log = grid, layout, log
-        self.header = find_header(grid, layout)
+        self.header = header or find_header(grid, layout)
         self.headings, self.others = self.header.columns, self.header.others
         self.placeholders = set(DASHES)
         self.notations: dict[str, Notation] = {}
         self.is_readable = False
         self.plain = Notation(unit, False, self._decimal_marks())
+        self._units: dict[str, Heading] = {}  # by the column whose unit each gives
         self._reasons: dict[int, str] = {}  # why a column that has a name of ours is unread
-        self._skipped: dict[str, list[str]] = defaultdict(list)  # rows, by the reason
+        self._skipped: dict[str, dict[str, None]] = defaultdict(dict)  # rows, by the reason
 
     def __contains__(self, column: str) -> bool:
         return column in self.headings
@@ -123,7 +133,33 @@ class InputTable:
                 with self.log.at(self.grid.place(row, heading.index)):
                     is_range = column == "attendance"
                     self.notations[column] = heading.notation(self.plain, may_be_percent=is_range)
+        self._units = unit_columns(self.header, self.cells_at)
+        for heading in self._units.values():
+            self.others.pop(heading.index, None)
         self.is_readable = self.log.n_errors == errors_before
+
+    def notation(self, column: str, number: int) -> Notation:
+        """Return how a cell is written. Raises InputError if it needs its row's faulty unit."""
+        notation = self.notations.get(column, self.plain)
+        if column not in self._units:
+            return notation
+        cells, heading = self.grid.rows[number], self._units[column]
+        unit = values.spoken(cells.get(heading.index, "")).rstrip(".")
+        if unit in values.UNIT_WORDS:
+            return replace(notation, unit=values.UNIT_WORDS[unit])
+        if re.search(r"[^\W\d]|:|\A0?\Z", str(cells.get(self.headings[column].index, ""))):
+            return notation  # it needs none
+        has = f"is {shown(unit)}" if unit else "is missing"
+        raise InputError(f"its unit in {shown(heading.text)} {has}; write s, min, h or days there")
+
+    def flag(self, *pairs: tuple[str, str]) -> str:
+        """Return the `--columns` that would add these (theirs, ours) to what the user has said."""
+        return self.grid.names.flag(pairs)
+
+    def likely_columns(self) -> list[tuple[str, str]]:
+        """Return (theirs, ours) for each required column that is missing; none if that fails."""
+        cells = {index: list(self.cells_at(index)) for index in self.others}
+        return likely_columns(self.header, self.layout, cells)
 
     def _report_missing(self, missing: list[tuple[str, ...]]) -> None:
         if not missing:
@@ -131,17 +167,24 @@ class InputTable:
         row = self.header.row
         texts = [shown(str(cell)) for _, cell in sorted(self.grid.rows.get(row, {}).items())]
         there = f"row {row} has {listed(texts, _SHOWN_HEADINGS)}" if texts else "it is empty"
+        missing = [
+            tuple(c for c in own if c not in self.layout.tentative or c == "date")
+            for own in missing
+        ]
+        pairs = self.likely_columns() if self.layout.name in LAB_TABLES else []
+        offer = f". Or say what the columns are; our guess is {self.flag(*pairs)}" if pairs else ""
         if not self.headings:
             wanted = ", ".join(" or ".join(choice) for choice in missing)
             lack = f"no header of the {self.layout.name} table found ({there})"
-            self.log.error(self.grid.source, f"{lack}; name these columns: {wanted}")
+            self.log.error(self.grid.source, f"{lack}; name these columns: {wanted}{offer}")
             return
         for choice in missing:
             likely = [h for h in self.others.values() if hints.likely_column(h.name, choice)]
             remedy = f"rename {shown(likely[0].text)} if it is that" if likely else "add it"
             self.log.error(
                 self.grid.place(row, likely[0].index if likely else None),
-                f"the column {' or '.join(map(repr, choice))} is missing; {remedy} ({there})",
+                f"the column {' or '.join(map(repr, choice))} is missing; {remedy} ({there})"
+                + offer * (choice is missing[-1]),
             )
 
     def rows(self) -> list[Row]:
@@ -161,8 +204,22 @@ class InputTable:
 
     def texts(self, column: str) -> Iterator[str]:
         """Yield a column's cells as names, for a first look; none if the column is not there."""
-        cells = self.cells_at(self.headings[column].index) if column in self else ()
-        return (values.label(cell) for cell in cells if isinstance(cell, str | float))
+        return self.texts_at(self.headings[column].index) if column in self else iter(())
+
+    def texts_at(self, index: int) -> Iterator[str]:
+        """The same, below any heading."""
+        return (values.label(c) for c in self.cells_at(index) if isinstance(c, str | float))
+
+    def pairs_at(self, first: int, second: int) -> Iterator[tuple[Cell, Cell]]:
+        """Yield the cells below two headings, of the rows that fill both."""
+        return (
+            (own[first], own[second]) for _, own in self._body if first in own and second in own
+        )
+
+    @property
+    def first_index(self) -> int | None:
+        """The first column that has anything below the header."""
+        return min((min(cells) for _, cells in self._body), default=None)
 
     @cached_property
     def _body(self) -> list[tuple[int, dict[int, Cell]]]:
@@ -171,11 +228,19 @@ class InputTable:
         ours = [heading.index for heading in self.headings.values()]
 
         def is_header(cells: dict[int, Cell]) -> bool:
-            matches = [cells[index] == header[index] for index in ours if index in cells]
+            matches = [cells[index] == header.get(index) for index in ours if index in cells]
             return bool(matches) and all(matches)
 
-        rows = sorted(self.grid.rows.items())
-        return [(n, cells) for n, cells in rows if n > self.header.row and not is_header(cells)]
+        rows = ((n, cells) for n, cells in sorted(self.grid.rows.items()) if n > self.header.row)
+        return [(n, self._unmerged(n, cells)) for n, cells in rows if not is_header(cells)]
+
+    def _unmerged(self, number: int, cells: dict[int, Cell]) -> dict[int, Cell]:
+        """A merged cell counts under every heading that it spans, unless it labels its row."""
+        headed = self.grid.rows.get(self.header.row, {})
+        for left, right in self.grid.merges.get(number, ()):
+            if left > min(headed, default=left) and left in cells and min(cells) < left:
+                cells = {i: cells[left] for i in headed if left < i <= right} | cells
+        return cells
 
     def _means_nothing(self, column: str, cell: Cell) -> bool:
         if column in self.layout.tentative:  # in `after`, these are not the same as an empty cell
@@ -185,6 +250,8 @@ class InputTable:
     def keep_if_ours(self, column: str, rows: Sequence[Row], parse: Parser[object]) -> None:
         """Leave a column unread if it has cells and `parse` makes sense of none."""
         reason = ""
+        if column in self and self.headings[column].is_told:
+            return
         for row in (row for row in rows if row.cells.get(column, "-") not in set(DASHES)):
             try:
                 row.parsed(column, parse)
@@ -203,14 +270,16 @@ class InputTable:
         for row in rows:
             row.cells.pop(column, None)
 
-    def add_times(self, column: str, heading: Heading, *, has_unit: bool) -> None:
-        """Read a column that no layout has as times, in the unit of its heading if it has one."""
-        self.headings[column] = self.others.pop(heading.index)
+    def adopt(self, column: str, heading: Heading, *, has_unit: bool = False) -> None:
+        """Read one of `others` as a column: as times in its heading's unit, if it has one."""
+        self.others.pop(heading.index, None)
+        is_usual = column in self.layout.columns and bool(heading.text)
+        self.headings[column] = replace(heading, is_usual=is_usual and not heading.is_told)
         self.notations[column] = heading.notation(self.plain) if has_unit else self.plain
 
     def skip(self, number: int, label: str, reason: str) -> None:
         """Name a row as unread. `reason` follows the list of such rows."""
-        self._skipped[reason].append(f"{number} ({shown(label)})" if label else str(number))
+        self._skipped[reason][f"{number} ({shown(label)})" if label else str(number)] = None
 
     def report_unread(self) -> None:
         """Say how the usual names were read, and name what holds data and was not."""
@@ -218,7 +287,7 @@ class InputTable:
             return
         duration = self.headings.get("duration")
         cells = self.cells_at(duration.index) if duration else ()
-        for warning in header_warnings(self.header, cells, self.plain):
+        for warning in header_warnings(self.header, cells, self.plain, has_units=bool(self._units)):
             self.log.warning(self.grid.place(self.header.row), warning)
         for number in sorted(self.grid.rows):
             if number < self.header.row and _holds_data(self.grid.rows[number]):
@@ -226,32 +295,31 @@ class InputTable:
         phrases = [*self._unread_columns()]
         for reason, rows in self._skipped.items():
             count = "row" if len(rows) == 1 else f"{len(rows):,} rows:"
-            phrases.append(f"{count} {listed(rows, _SHOWN_HEADINGS)}, {reason}")
+            phrases.append(f"{count} {listed(list(rows), _SHOWN_HEADINGS)}, {reason}")
         if phrases:
             self.log.unread.append(f"in {self.layout.name}, {'; '.join(phrases)}")
 
     def _unread_columns(self) -> Iterator[str]:
         filled = {index for _, cells in self._body for index in cells}
         absent = [column for column in self.layout.columns if column not in self]
-        plain = []
+        plain, read = [], {heading.index for heading in self.headings.values()}
         for index, heading in sorted(self.others.items()):
-            if hints.is_note(heading.text):
+            if heading.is_note:
                 continue
             column = f"column {shown(heading.text)}"
+            has_our_name = heading.name in absent or index in self._reasons
             if reason := self._reasons.get(index):
                 yield f"{column} ({reason})"
             elif advice := hints.plan_advice(heading.text, self.cells_at(index)):
                 if index in filled:
                     yield f"{column} (it may change the plan: {advice})"
-            elif heading.name not in absent and (
-                likely := hints.likely_column(heading.name, absent)
-            ):
+            elif not has_our_name and (likely := hints.likely_column(heading.name, absent)):
                 yield f"{column} (rename it if it is {likely!r})"
             elif index in filled:
                 plain.append(shown(heading.text))
         if plain:
             yield f"column{'s' * (len(plain) > 1)} {', '.join(plain)}"
-        for index in sorted(filled - self.grid.rows[self.header.row].keys()):
+        for index in sorted(filled - self.grid.rows[self.header.row].keys() - read):
             yield f"column {column_letters(index)} has no header"
 
     def _is_shifted(self, number: int, cells: dict[int, Cell]) -> bool:

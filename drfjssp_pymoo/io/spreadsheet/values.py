@@ -10,7 +10,7 @@ from functools import lru_cache
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet.csv_files import decimal_text
-from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Measured
+from drfjssp_pymoo.io.spreadsheet.sheet import Cell, Formatted, Measured
 from drfjssp_pymoo.model.spans import Span
 
 HOUR = 3600
@@ -36,7 +36,7 @@ UNIT_WORDS = SECONDS_IN | {
     }.items()
     for name in names.split()
 }
-"""The seconds in each unit that may follow a number. Headers take only those of `SECONDS_IN`."""
+"""The seconds in each unit that may follow a number. Headings take others only in brackets."""
 DASHES = "-~\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe58\ufe63\uff0d"
 RANGE_MARK = re.compile(rf"[{DASHES}]+|\bto\b|\.\.+|\u2026", re.IGNORECASE)
 
@@ -60,12 +60,14 @@ class Notation:
         percent: Plain numbers are shares of the duration.
         decimal_marks: Those that certainly are not thousands separators, as in 1,250.
         day_first: The order in 03/04/2027, if the header states it.
+        has_no_hours: 45:00 is minutes and seconds.
     """
 
     unit: int = HOUR
     percent: bool = False
     decimal_marks: str = "."
     day_first: bool | None = None
+    has_no_hours: bool = False
 
 
 def spoken(cell: Cell) -> str:
@@ -79,7 +81,7 @@ def label(cell: Cell) -> str:
     if isinstance(cell, str):
         return cell
     if isinstance(cell, float):
-        return decimal_text(cell)
+        return cell.text if isinstance(cell, Formatted) else decimal_text(cell)
     raise _turned_into_date("name", cell)
 
 
@@ -151,6 +153,9 @@ def seconds_if_duration(cell: Cell, notation: Notation) -> Fraction | None:
     if isinstance(cell, Measured):
         return cell.seconds
     if isinstance(cell, timedelta):
+        if notation.has_no_hours and cell >= timedelta(hours=1) and not cell.seconds % 60:
+            hours = f"the spreadsheet holds this as {cell / timedelta(hours=1):g} hours"
+            raise InputError(f"{hours}; if minutes were meant, type it as a plain number of them")
         return Fraction(cell // timedelta(milliseconds=1), 1000)
     if (plain := _number(cell, notation)) is not None:
         return plain * notation.unit
@@ -159,9 +164,12 @@ def seconds_if_duration(cell: Cell, notation: Notation) -> Fraction | None:
         return None
     if clock := _CLOCK.fullmatch(text.removesuffix("h").rstrip()):
         hours, minutes, rest = clock.groups()
+        if rest is None and notation.has_no_hours and not text.endswith("h"):
+            return Fraction(int(hours) * 60 + int(minutes))
         if rest is None and notation.unit < HOUR and not text.endswith("h"):
             raise InputError(
                 f"{text!r} may be hours or minutes here; write {text}:00 or 0:{hours:0>2}:{minutes}"
+                ", or put (mm:ss) in the header"
             )
         return int(hours) * HOUR + int(minutes) * 60 + Fraction((rest or "0").replace(",", "."))
     return _sum_of_amounts(text.removeprefix("pt"), notation)

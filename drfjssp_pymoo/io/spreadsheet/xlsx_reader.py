@@ -255,9 +255,14 @@ def _remove(grid: CellGrid, ranges: list[_CellRange]) -> None:
 
 
 def _fill_merged(grid: CellGrid, merges: list[_CellRange]) -> None:
-    """Repeat a merged cell's value down the rows that it spans, if they hold anything else."""
+    """Repeat a merged cell's value down the rows that it spans, if they hold anything else.
+
+    Whether it also counts in the columns that it spans depends on the header, so that is noted.
+    """
     rows = sorted(grid.rows)
-    for top, left, bottom, _ in merges:
+    for top, left, bottom, right in merges:
         if (cell := grid.rows.get(top, {}).get(left)) is not None:
-            for row in rows[bisect_right(rows, top) : bisect_right(rows, bottom)]:
+            for row in rows[bisect_left(rows, top) : bisect_right(rows, bottom)]:
                 grid.put(row, left, cell)
+                if right > left:
+                    grid.merges.setdefault(row, []).append((left, right))

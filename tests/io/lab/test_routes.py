@@ -120,7 +120,7 @@ def test_error(text, expected):
 @pytest.mark.parametrize(
     ("text", "expected", "n_operations"),
     [
-        (HEADER + "A,1,Assay,1,M\nA,1,Water,2,N", "Were parallel tests meant?", 1),
+        (HEADER + "A,1,Assay,1,M\nA,1,Water,2,N", "both are done, side by side", 2),
         (HEADER + "A,,Cut,1,M\nA,,Dry,1,O\nA,,Cut,2,N", "To make them alternatives", 3),
         (HEADER + "A,,Op 20,1,M\nA,,Op 10,1,N", "add a column 'step' to give the order", 2),
         (HEADER + "A,,J1_O2,1,M\nA,,J1_O1,1,N", "add a column 'step' to give the order", 2),

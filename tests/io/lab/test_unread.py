@@ -53,11 +53,14 @@ def test_a_column_without_data_is_quiet():
 @pytest.mark.parametrize(
     ("heading", "hint"),
     [
-        ("people needed", "one worker only"),
-        ("No. of operators", "one worker only"),
-        ("SetupTime (min)", "work it into the duration"),
-        ("Order qty", "work the quantity into the duration"),
-        ("Tool ID", "tools are not planned"),
+        ("people needed", "in a column 'helpers'"),
+        ("No. of operators", "in a column 'helpers'"),
+        ("Cleaning (min)", "name it 'setup' in --columns"),
+        ("Order qty", "name it 'time_per_piece'"),
+        ("Tool ID", "name the column 'tools'"),
+        ("Overlap %", "operations never overlap"),
+        ("Blocking", "never blocks its machine"),
+        ("Travel distance", "travel takes no time"),
         ("Successors", "in a column 'after'"),
         ("Alt. work center", "list all eligible machines"),
         ("Transport time", "if it is 'min_gap'"),
@@ -74,7 +77,7 @@ def test_a_hint_is_plausible(heading, hint):
 @pytest.mark.parametrize(
     ("heading", "harmless", "telling", "hint"),
     [
-        ("UoM", "H", "MIN", "put the unit in the header"),
+        ("UoM", "PCS", "M", "put the unit in the header"),
         ("Order status", "open", "Done", "every row is"),
     ],
 )

@@ -73,15 +73,15 @@ def test_an_unknown_unit_is_not_taken_for_hours(code, shown):
     assert f"cell B2 (duration): '{shown}' is not a duration; its number format" in message
 
 
-def test_a_unit_in_the_format_outweighs_the_header_and_leaves_names_and_rates_alone():
+def test_a_unit_in_the_format_outweighs_the_header_and_leaves_rates_alone():
     def formats(book):
-        codes = {"A2": '"S-"000', "B2": '0" h"', "B3": '0" days"', "D2": '0" points"'}
+        codes = {"B2": '0" h"', "B3": '0" days"', "D2": '0" points"'}
         for address, code in codes.items():
             book.active[address].number_format = code
 
     rows = [["job", "Duration (min)", "machines", "weight"], [7, 3, "M", 5]]
     (job,) = read(workbook(formats, operations=[*rows, [7, 3, "M"], [7, 3, "M"]])).jobs
-    assert (job.name, job.weight) == ("7", 5)
+    assert job.weight == 5
     assert [operation.duration for operation in job.operations] == [3, 72, 0.05]
 
 

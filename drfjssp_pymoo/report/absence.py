@@ -1,10 +1,10 @@
-"""When machines and workers are not there."""
+"""When machines, tools and workers are not there."""
 
 import math
 from collections.abc import Iterable
 
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.resources import Resource
+from drfjssp_pymoo.model.resources import Resource, Tool
 from drfjssp_pymoo.model.shifts import shift_spans
 from drfjssp_pymoo.model.spans import Span, intersection, merged
 
@@ -20,7 +20,7 @@ def gaps(spans: Iterable[Span], start: float, end: float) -> list[Span]:
     return [(a, b) for a, b in zip(edges[::2], edges[1::2], strict=True) if b - a > _NOISE]
 
 
-def downtime(resource: Resource, start: float, end: float) -> list[Span]:
+def downtime(resource: Resource | Tool, start: float, end: float) -> list[Span]:
     """Return the resource's downtime between two times."""
     return intersection(merged(resource.downtime), [(start, end)])
 

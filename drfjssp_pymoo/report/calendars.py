@@ -73,6 +73,8 @@ def _texts(schedule: Schedule, task: KeyedTask) -> dict[str, str]:
     facts = [
         task.changeover and wording.families(task.changeover),
         run.row.batch and f"Batch {run.row.batch}",
+        run.operation.tools and not task.changeover and f"Tools: {wording.tools(run)}",
+        run.row.helpers and not task.changeover and f"People: {wording.workers(run.row)}",
         product and f"Product: {product}",
         due is not None and f"Due {wording.moment(instance, due)}",
     ]

@@ -149,6 +149,8 @@ def _runs(layout: GanttLayout) -> list[dict[str, Any]]:
         if (places := run.operation.max_batch) > 1:
             label = f"Batch {row.batch}" if row.batch else "Alone"
             entry["batch"] = wording.visible(f"{label}: {len(run.members)} of {places} places")
+        if run.operation.tools:
+            entry["tools"] = wording.visible(wording.tools(run))
         if run.wait:
             entry["waits"] = run.delay
         if pauses := findings.pauses(schedule, run):

@@ -5,6 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 
 from drfjssp_pymoo.model.assignment import PLANNED
+from drfjssp_pymoo.model.jobs import AT_RELEASE
 from drfjssp_pymoo.model.past.plan import known_jobs
 from drfjssp_pymoo.model.runs import Intervention, ScheduledRun
 from drfjssp_pymoo.model.schedule import Schedule
@@ -17,10 +18,10 @@ class Utilisation:
     """A resource's time, from the plan's first start to its last end.
 
     Attributes:
-        busy: A machine runs, or a worker attends.
+        busy: A machine runs, a worker attends, or a tool's unit is held.
         changing: A machine is changed over. For a worker, that is part of `busy`.
         blocked: A machine could run, but holds work that waits for a worker.
-        available: On shift and in service, times a machine's capacity.
+        available: On shift and in service, times the capacity.
     """
 
     kind: str
@@ -77,6 +78,11 @@ def attended_parts(schedule: Schedule, run: ScheduledRun) -> list[Intervention]:
     return run.interventions()
 
 
+def attendance(schedule: Schedule, run: ScheduledRun) -> list[Intervention]:
+    """Return `attended_parts`, and those of the run's helpers."""
+    return attended_parts(schedule, run) + run.helping()
+
+
 def latest_starts(schedule: Schedule) -> dict[ScheduledRun, float]:
     """Return the latest start that `max_gap` allows each run that has one."""
     ends = {(row.job, row.operation - 1): row.end for row in schedule}
@@ -87,13 +93,17 @@ def latest_starts(schedule: Schedule) -> dict[ScheduledRun, float]:
         if (gap := schedule.operation(row).max_gap) is not None and row.status == PLANNED:
             job, run = jobs[row.job], schedule.run(row)
             ready = max([job.release, *(completions[name] for name in job.after_jobs)])
-            prepared = (ends[row.job, earlier] for earlier in job.predecessors[row.operation - 1])
+            index = row.operation - 1
+            prepared = (
+                job.release if earlier == AT_RELEASE else ends[row.job, earlier]
+                for earlier in job.links["max_gap_from"][index] or job.predecessors[index]
+            )
             latest[run] = min(latest.get(run, math.inf), min(prepared, default=ready) + gap)
     return latest
 
 
 def usage(schedule: Schedule) -> list[Utilisation]:
-    """Return the machines' use, then the workers'."""
+    """Return the machines' use, then the workers' and the tools'."""
     instance, changeovers = schedule.instance, schedule.changeovers()
     machines = {machine.name: machine for machine in instance.machines}
     changing: dict[str, float] = defaultdict(float)
@@ -117,4 +127,11 @@ def usage(schedule: Schedule) -> list[Utilisation]:
     for worker in instance.workers:
         room = absence.available(instance, worker, start, end)
         uses.append(Utilisation("worker", worker.name, room, attending[worker.name]))
+    held: dict[str, float] = defaultdict(float)
+    for run in schedule.runs():
+        for name in run.operation.tools:
+            held[name] += run.row.end - run.row.start
+    for tool in instance.tools:
+        room = tool.capacity * sum(b - a for a, b in absence.gaps(tool.downtime, start, end))
+        uses.append(Utilisation("tool", tool.name, room, held[tool.name]))
     return uses

@@ -1,4 +1,4 @@
-"""gantt.png: the lanes and bars of `layout`, machines above and workers below."""
+"""gantt.png: the lanes and bars of `layout`, machines above, then tools and workers."""
 
 import math
 import textwrap
@@ -65,7 +65,12 @@ class GanttChart:
         self.axis = TimeAxis(layout, _PLOT_WIDTH)
         self.legend: dict[str, Artist] = {}
         first_worker, count = len(layout.lanes) - len(instance.workers), len(layout.lanes)
-        groups = {"Machines": range(first_worker), "Workers": range(first_worker, count)}
+        first_tool = first_worker - len(instance.tools)
+        groups = {
+            "Machines": range(first_tool),
+            "Tools": range(first_tool, first_worker),
+            "Workers": range(first_worker, count),
+        }
         groups = {title: lanes for title, lanes in groups.items() if lanes}
         rows = [[layout.lanes[lane].height for lane in lanes] for lanes in groups.values()]
         self.tops = [top for own in rows for top in accumulate(own[:-1], initial=-0.5)]

@@ -23,7 +23,7 @@ _NUMBERED = re.compile(r"(.*?)(\d{1,9})", re.DOTALL)
 
 
 class Lane(NamedTuple):
-    """A machine, a worker, or the plain waits. Runs that overlap in it lie on different tracks."""
+    """A resource, or the plain waits. Runs that overlap in it lie on different tracks."""
 
     kind: str
     name: str
@@ -50,9 +50,9 @@ class GanttLayout:
 
     Attributes:
         end: Of the time axis.
-        lanes: The machines, the plain waits if there are any, then the workers.
-        work: A bar for each run on its machine, and for each intervention on its worker. Desk work
-            has only the latter.
+        lanes: The machines, the plain waits if there are any, the tools, then the workers.
+        work: A bar for each run on its machine and its tools, and for each intervention on its
+            worker and its helpers.
         homes: For each run, its first bar.
         attended, blocked, paused: The parts of the machines' bars in which a worker is there, is
             waited for, or in which work rests.
@@ -91,15 +91,21 @@ class GanttLayout:
         for index, row in enumerate(rows):
             if not _is_desk_work(row):
                 held[row.machine].append(index)
-        self._track = [0] * len(rows)
-        shared = [machine.name for machine in instance.machines if machine.capacity > 1]
-        tracks = {
-            name: _stack(rows, held[name], self._track) for name in (*shared, None) if name in held
-        }
+        holding: dict[str, list[int]] = defaultdict(list)
+        for index, run in enumerate(self.runs):
+            for tool in run.operation.tool_units:
+                holding[tool].append(index)
+        shared = {machine.name for machine in instance.machines if machine.capacity > 1}
+        stacked = [
+            *(("machine", m.name, held[m.name] * (m.name in shared)) for m in instance.machines),
+            *([("wait", _WAITS, held[None])] if held[None] else []),
+            *(("tool", tool.name, holding[tool.name]) for tool in instance.tools),
+            *(("worker", worker.name, []) for worker in instance.workers),
+        ]
+        self._tracks = [_tracks(rows, indices) for *_, indices in stacked]
         self.lanes = [
-            *(Lane("machine", m.name, tracks.get(m.name, 1)) for m in instance.machines),
-            *([Lane("wait", _WAITS, tracks[None])] if None in tracks else []),
-            *(Lane("worker", worker.name) for worker in instance.workers),
+            Lane(kind, name, max(tracks.values(), default=0) + 1)
+            for (kind, name, _), tracks in zip(stacked, self._tracks, strict=True)
         ]
         self._lane = {(lane.kind, lane.name): index for index, lane in enumerate(self.lanes)}
 
@@ -116,16 +122,19 @@ class GanttLayout:
         row = run.row
         bars = [
             Bar(self._lane["worker", worker], start, end, 0, index)
-            for worker, start, end in findings.attended_parts(self.schedule, run)
+            for worker, start, end in findings.attendance(self.schedule, run)
         ]
         if not _is_desk_work(row):
             lane = self._lane[("wait", _WAITS) if row.machine is None else ("machine", row.machine)]
-            track = self._track[index]
-            self.attended += [Bar(lane, bar.start, bar.end, track, index) for bar in bars]
+            track = self._tracks[lane].get(index, 0)
+            spans = dict.fromkeys((bar.start, bar.end) for bar in bars)
+            self.attended += [Bar(lane, *span, track, index) for span in spans]
             self.blocked += [Bar(lane, *span, track, index) for span in filter(None, [run.wait])]
             pauses = findings.pauses(self.schedule, run)
             self.paused += [Bar(lane, *span, track, index) for span in pauses]
             bars.insert(0, Bar(lane, row.start, row.end, track, index))
+        for lane in (self._lane["tool", tool] for tool in run.operation.tool_units):
+            bars.append(Bar(lane, row.start, row.end, self._tracks[lane][index], index))
         self.homes.append(bars[0])
         self.work += [] if run.is_before_start else bars
 
@@ -152,11 +161,14 @@ class GanttLayout:
 
     def _shade_absences(self) -> None:
         instance = self.schedule.instance
-        lanes = [index for index, lane in enumerate(self.lanes) if lane.kind != "wait"]
+        lanes = [
+            index for index, lane in enumerate(self.lanes) if lane.kind in ("machine", "worker")
+        ]
         resources: list[tuple[int, Resource]] = list(zip(lanes, instance.resources, strict=True))
+        tools = [(self._lane["tool", tool.name], tool) for tool in instance.tools]
         self.downtime = [
             Bar(lane, *span)
-            for lane, resource in resources
+            for lane, resource in (*resources, *tools)
             for span in absence.downtime(resource, 0, self.end)
         ]
         self.off_shift = [
@@ -184,8 +196,9 @@ def _is_desk_work(row: Assignment) -> bool:
     return row.machine is None and row.worker is not None
 
 
-def _stack(rows: Sequence[Assignment], indices: Sequence[int], track: list[int]) -> int:
-    """Put each of these rows on the first track that is free; return how many tracks it took."""
+def _tracks(rows: Sequence[Assignment], indices: Sequence[int]) -> dict[int, int]:
+    """Return, for each of these rows, the first track that is free when it starts."""
+    track: dict[int, int] = {}
     free: list[int] = []
     taken: list[tuple[float, int]] = []
     for index in sorted(indices, key=lambda index: (rows[index].start, rows[index].end)):
@@ -193,7 +206,7 @@ def _stack(rows: Sequence[Assignment], indices: Sequence[int], track: list[int])
             heapq.heappush(free, heapq.heappop(taken)[1])
         track[index] = heapq.heappop(free) if free else len(taken)
         heapq.heappush(taken, (rows[index].end, track[index]))
-    return len(free) + len(taken)
+    return track
 
 
 def _stem_and_number(name: str) -> tuple[str, int]:

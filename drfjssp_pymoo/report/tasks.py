@@ -21,7 +21,7 @@ _Task = tuple[Intervention, ScheduledRun, str, str]
 
 
 def task_listing(schedule: Schedule, changes: Sequence[Change] | None = None) -> Listing:
-    """A row for each intervention and each attended changeover, by worker and then by time.
+    """A row for each person of an intervention or a changeover, by worker and then by time.
 
     After a replan, each says what is news to its worker, and so does one for each withdrawn task.
     """
@@ -42,6 +42,7 @@ def task_listing(schedule: Schedule, changes: Sequence[Change] | None = None) ->
             [
                 *(part.worker, Moment(round(part.start, 9)), Moment(round(part.end, 9))),
                 *(run.row.machine, job_cell(run), wording.run_title(schedule, run), what),
+                (what != CHANGE_OVER and wording.tools(run)) or None,
                 *(note or None, product or None, None if due is None else Moment(due)),
                 _news(schedule.instance, run, part, own) or None,
             ]
@@ -49,7 +50,7 @@ def task_listing(schedule: Schedule, changes: Sequence[Change] | None = None) ->
     rows += _withdrawn(schedule.instance, changes or ())
     rank: dict[Cell, int] = {own.name: i for i, own in enumerate(schedule.instance.workers)}
     rows.sort(key=lambda row: (rank.setdefault(row[0], len(rank)), row[1], row[2]))
-    header = ["Worker", "From", "To", "Machine", "Job", "Operation", "Task", "Note"]
+    header = ["Worker", "From", "To", "Machine", "Job", "Operation", "Task", "Tools", "Note"]
     return Listing([*header, "Product", "Due", "Status"], rows).without_empty_columns()
 
 
@@ -73,7 +74,7 @@ def _news(
         return "Do again"
     before = [change.before for change in changes if change.before]
     is_whole = len(changes) == len(run.members)
-    if is_whole and all(part.worker not in row.workers for row in before):
+    if is_whole and all(part.worker not in row.people for row in before):
         return "New"
     old, row = before[0] if is_whole else run.row, run.row
     was = [f"on {old.machine}"] * (old.machine != row.machine and old.machine is not None)
@@ -83,7 +84,7 @@ def _news(
         was.append(f"until {wording.moment_after(instance, part.start, old.end)}")
     if was:
         return f"Changed: the run was {' '.join(was)}"
-    return "Changed: other people" if old.workers != row.workers else "Changed: other samples"
+    return "Changed: other people" if old.people != row.people else "Changed: other samples"
 
 
 def _withdrawn(instance: Instance, changes: Sequence[Change]) -> Iterator[list[Cell]]:
@@ -93,13 +94,13 @@ def _withdrawn(instance: Instance, changes: Sequence[Change]) -> Iterator[list[C
         old, new = change.before, change.after
         if old and old.end > instance.now and change.kind != "finished":
             heir = f"now with {wording.workers(new)}" if new and new.workers else "cancelled"
-            for worker in sorted(set(old.workers) - set(new.workers if new else ())):
+            for worker in sorted(set(old.people) - set(new.people if new else ())):
                 lost[worker, old.batch or key_of(old), heir].append(old)
     for (worker, _, heir), (row, *others) in lost.items():
         jobs = tuple(own.job for own in (row, *others))
         title = wording.step_title(row.name, row.operation)
         times = Moment(max(row.start, instance.now)), Moment(row.end)
-        nothing = "Nothing", None, None, None
+        nothing = "Nothing", None, None, None, None
         yield [worker, *times, row.machine, jobs, title, *nothing, f"{WITHDRAWN_MARK}: {heir}"]
 
 
@@ -112,10 +113,16 @@ def _tasks_of(schedule: Schedule, run: ScheduledRun, latest: float | None) -> It
         if latest is not None and index == 0 and part.start <= run.row.start + TOLERANCE:
             when = wording.moment_after(schedule.instance, part.start, latest)
             notes.append(f"Hold time ends at {when}")
+        if helpers := run.row.helpers:
+            notes.append(f"Helped by {' and '.join(helpers)}")
         yield part, run, verb(run, part), ". ".join(notes)
+        for own in (part._replace(worker=helper) for helper in helpers):
+            yield own, run, verb(run, own), f"With {part.worker}"
 
 
 def verb(run: ScheduledRun, part: Intervention) -> str:
+    if part.worker in run.row.helpers:
+        return "Help"
     opens, closes = part.start <= run.row.start + TOLERANCE, part.end >= run.row.end - TOLERANCE
     if opens and closes:
         return "Desk work" if run.row.machine is None else "Run"

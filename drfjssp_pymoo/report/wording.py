@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import groupby
 
+from drfjssp_pymoo.model import sums
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.features import BASIC, listed_features
 from drfjssp_pymoo.model.fields import TOLERANCE
@@ -70,13 +71,13 @@ def counted(count: int, noun: str) -> str:
 
 
 def size(instance: Instance) -> str:
-    """Spell how many jobs, operations, machines and workers an instance has."""
+    """Spell how many jobs, operations and resources an instance has."""
     counts = {
         "job": len(instance.jobs),
         "operation": instance.n_operations,
         "machine": len(instance.machines),
         "worker": len(instance.workers),
-    }
+    } | ({"tool": len(instance.tools)} if instance.tools else {})
     return ", ".join(counted(count, noun) for noun, count in counts.items())
 
 
@@ -156,8 +157,14 @@ def run_title(schedule: Schedule, run: ScheduledRun) -> str:
 
 
 def workers(row: Assignment) -> str:
-    """Name who attends, in their order, as in "Ana, then Ben"."""
-    return ", then ".join(name for name, _ in groupby(row.workers))
+    """Name who attends, in their order, as in "Ana, then Ben, helped by Cem"."""
+    in_turn = ", then ".join(name for name, _ in groupby(row.workers))
+    return f"{in_turn}, helped by {' and '.join(row.helpers)}" if row.helpers else in_turn
+
+
+def tools(run: ScheduledRun) -> str:
+    """Name what a run holds besides its machine, as in "Column + 2 x Rack"."""
+    return sums.sum_text(run.operation.tools)
 
 
 def place(row: Assignment) -> str:
@@ -185,12 +192,14 @@ def rules_in_use(instance: Instance) -> str:
 
 
 def idle_resources(instance: Instance) -> str:
-    """Return a sentence on the machines and workers that no operation names, if there are any."""
+    """Return a sentence on the resources that no operation names, if there are any."""
     operations = [operation for job in instance.jobs for operation in job.operations]
     machines = {name for operation in operations for name in operation.machines}
-    workers = {name for operation in operations for name in operation.workers}
+    workers = {name for operation in operations for name in operation.people}
     idle = [machine.name for machine in instance.machines if machine.name not in machines]
     idle += [worker.name for worker in instance.workers if worker.name not in workers]
+    held = {name for operation in operations for name in operation.tools}
+    idle += [tool.name for tool in instance.tools if tool.name not in held]
     names = ", ".join(idle[:_MAX_IDLE_NAMES])
     more = f" and {len(idle) - _MAX_IDLE_NAMES:,} more" if idle[_MAX_IDLE_NAMES:] else ""
     return names and f"No operation can use: {visible(names)}{more}."

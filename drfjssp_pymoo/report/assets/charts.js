@@ -26,6 +26,7 @@ function drawUtilisation() {
   const traces = [
     trace("Machine runs", colours.accent, busy("machine")),
     trace("Worker attends", "#3f9b85", busy("worker")),
+    trace("Tool is held", "#8a6fb8", busy("tool")),
     trace("Changeover", colours.changeover, (lane) => lane.changing),
     trace("Machine waits", "#c5d3e3", (lane) => lane.blocked),
   ];

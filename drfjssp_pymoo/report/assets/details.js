@@ -31,6 +31,7 @@ function runDetails(bar) {
     `Operation ${run.title}${run.status ? `, ${run.status}` : ""}`,
     run.batch,
     run.place,
+    run.tools && `Holds ${run.tools}`,
     `${period(run.start, run.end)} (${amount(run.end - run.start)})`,
     lane.kind === "worker" && `${lane.name} attends ${period(bar.start, bar.end)}`,
     run.waits && `Waits ${amount(run.waits)} for its worker`,

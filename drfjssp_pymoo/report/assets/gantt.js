@@ -5,7 +5,7 @@ const MAX_COLOURS_IN_LEGEND = 20;
 const BAR_SHARE = 0.8; // of its track's height
 const FONT = { size: 11, letter: 6.8, line: 12 }; // in pixels
 const FADED = { alpha: "45", text: "#8a95a1" }; // a pale tint, since grey means absence
-const HEADINGS = { machine: "Machines", worker: "Workers" };
+const HEADINGS = { machine: "Machines", tool: "Tools", worker: "Workers" };
 const gantt = byId("gantt");
 
 // What `arrange` makes of the plan: its bars by meaning, and the height of all rows together.

@@ -1,7 +1,7 @@
 """Random labs that use the rules of real ones, at any size.
 
 Start at `generate_lab`. `site` has what all labs share: staff, machines and a week of arrivals.
-`quality_control` and `other_shapes` draw the routes of the products.
+`quality_control`, `biologics` and `other_shapes` draw the routes of the products.
 """
 
 import random
@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 
 from drfjssp_pymoo.errors import one_of, whole_number
 from drfjssp_pymoo.model.instance import Instance
-from drfjssp_pymoo.model.labs import other_shapes, quality_control
+from drfjssp_pymoo.model.labs import biologics, other_shapes, quality_control
 from drfjssp_pymoo.model.labs.site import Site
 from drfjssp_pymoo.model.limits import MAX_OPERATIONS
 
@@ -25,6 +25,8 @@ SHAPES: Mapping[str, Callable[[Site], Instance]] = {
     "microbiology": other_shapes.microbiology,
     "furnaces": other_shapes.furnaces,
     "workshop": other_shapes.workshop,
+    "biologics": biologics.lab,
+    "presses": other_shapes.presses,
 }
 
 
@@ -41,6 +43,8 @@ def generate_lab(
             "microbiology": least and most gaps, shared incubators and some deadlines.
             "furnaces": batches across products, on a route that returns; no workers.
             "workshop": changeovers by pair, hand-over, pauses, machine shifts and assemblies.
+            "biologics": cell plates, shared columns, witnessed weighings and hold times.
+            "presses": dies and a crane, which take two people, and a return to the same press.
         scale: Multiplies the staff and the machines. By default it is 1 for every 60 jobs.
     """
     whole_number("jobs", jobs, 1, MAX_OPERATIONS)

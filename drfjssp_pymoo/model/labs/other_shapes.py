@@ -120,3 +120,26 @@ def workshop(site: Site) -> Instance:
         else:
             parts.append(job.name)
     return site.instance(jobs, changeovers)
+
+
+def presses(site: Site) -> Instance:
+    """Each product has its own die. Two people set it, and the parts return for a second pass."""
+    teams = [site.workers("Early", 3, EARLY, 26), site.workers("Late", 2, LATE, 30)]
+    staff = [worker for team in teams for worker in team]
+    pool, ovens = site.machines("Press", 4, power=20), site.machines("Oven", 1, capacity=4)
+    crane, pallet = site.tool("Crane"), site.tool("Pallet", 6)
+
+    def route(product: str) -> Route:
+        die, fitting = site.tool(f"Die {product}", is_scaled=False), site.qualified(pool, 0.7)
+        draw, trim = site.hours(1, 2), site.hours(0.5, 1)
+        return [
+            Operation(draw, fitting, staff, [(0, 0.25)], name="Draw", tools=[die], helpers=[staff]),
+            Operation(
+                site.hours(2, 4), ovens, name="Anneal", tools=[pallet] * site.rng.randint(1, 2)
+            ),
+            Operation(trim, fitting, staff, name="Trim", same_machine_as=["Draw"]),
+            Operation(0.25, workers=staff, name="Load", tools=[crane], helpers=[staff]),
+        ]
+
+    routes = {product: route(product) for product in site.products()}
+    return site.instance(site.arrivals(routes, "Order"))

@@ -9,7 +9,7 @@ from drfjssp_pymoo.model.changeovers import Changeover
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
 from drfjssp_pymoo.model.operations import Operation
-from drfjssp_pymoo.model.resources import Machine, Worker
+from drfjssp_pymoo.model.resources import Machine, Tool, Worker
 from drfjssp_pymoo.model.spans import Span
 
 Route = Sequence[Operation]
@@ -38,6 +38,7 @@ class Site:
         self.rng, self._name, self._n_jobs, self._scale = rng, name, n_jobs, scale
         self._machines: list[Machine] = []
         self._workers: list[Worker] = []
+        self._tools: list[Tool] = []
 
     def machines(self, kind: str, count: int, **fields: Any) -> list[str]:
         """Add a pool of machines, and return their names."""
@@ -50,6 +51,11 @@ class Site:
         names = self._names(kind, count)
         self._workers += [Worker(name, shifts=shifts, cost=cost) for name in names]
         return names
+
+    def tool(self, name: str, capacity: int = 1, *, is_scaled: bool = True) -> str:
+        """Add a tool, and return its name. One that belongs to a product does not multiply."""
+        self._tools.append(Tool(name, capacity=capacity * (self._scale if is_scaled else 1)))
+        return name
 
     def _names(self, kind: str, count: int) -> list[str]:
         return [f"{kind}-{number}" for number in range(1, count * self._scale + 1)]
@@ -97,7 +103,9 @@ class Site:
             workers[index] = replace(workers[index], downtime=[(midnight, midnight + 24)])
         families = {"", *(operation.family for job in jobs for operation in job.operations)}
         needed = [rule for rule in changeovers if {rule.from_, rule.to} <= families]
-        return Instance(jobs, machines, workers, name=self._name, changeovers=needed)
+        return Instance(
+            jobs, machines, workers, tools=self._tools, name=self._name, changeovers=needed
+        )
 
 
 def load_and_unload(duration: float, load: float, unload: float) -> list[Span]:

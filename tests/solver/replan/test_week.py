@@ -8,6 +8,7 @@ import pytest
 
 from drfjssp_pymoo import Actual, check, generate_lab, replan, solve
 from drfjssp_pymoo.model.dependence import Precedence, key_of
+from drfjssp_pymoo.model.labs import SHAPES
 
 MORNINGS = (34, 58, 82, 106, 178)
 QUICK = {"objective": "total_flow_time", "generations": 2, "threads": 1}
@@ -60,7 +61,7 @@ def with_event(lab, actuals, now, rng):
 
 
 @pytest.mark.parametrize("is_cumulative", [False, True], ids=["daily file", "growing table"])
-@pytest.mark.parametrize("shape", ["qc", "reviews", "microbiology", "furnaces", "workshop"])
+@pytest.mark.parametrize("shape", sorted(SHAPES.keys() - {"campaigns"}))
 def test_the_future_is_valid_and_the_past_is_what_was_recorded(shape, is_cumulative):
     rng = random.Random(1 + is_cumulative)
     lab = generate_lab(16, shape=shape, seed=1)

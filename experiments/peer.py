@@ -3,7 +3,7 @@
 An operation is a task on its machine, which also holds the worker if it is attended throughout.
 Otherwise each intervention is a task of its own, tied to that one. Times off are breaks,
 except on a machine where an operation may wait: a break does not stop a waiting task, so there a
-fixed task fills each time off.
+fixed task fills each time off. A tool is a renewable, and each helper has tasks of their own.
 """
 
 from collections.abc import Iterator, Sequence
@@ -22,15 +22,17 @@ from drfjssp_pymoo import (
     Machine,
     Operation,
     Schedule,
+    Tool,
     Worker,
     solve,
 )
 from drfjssp_pymoo.exact.time_windows import horizon
 from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.jobs import AT_RELEASE
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.resources import Resource, has_shifts
 from drfjssp_pymoo.model.shifts import common_shift_spans
-from drfjssp_pymoo.model.spans import merged
+from drfjssp_pymoo.model.spans import Span, merged
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 _GOALS = {
@@ -40,7 +42,7 @@ _GOALS = {
     "total_tardiness": "weight_total_tardiness",
 }
 _BEYOND_IT = {Feature.BATCHES, Feature.FIXED}
-_TIES = {Feature.SAME_WORKER, Feature.OTHER_WORKER}
+_TIES = {Feature.SAME_WORKER, Feature.OTHER_WORKER, Feature.SAME_MACHINE}
 _FIRST_WEEKS = 4  # after the last release
 _HORIZON_GROWTH = 4
 
@@ -64,11 +66,17 @@ def can_state(instance: Instance) -> bool:
     ):
         return False
     # A duration that depends on the worker needs both resources in one task.
-    if any(op.modes and op.workers and (op.attendance or features & _TIES) for op in ops):
+    is_apart = (op.attendance or op.helpers or features & _TIES for op in ops)
+    if any(op.modes and op.workers and apart for op, apart in zip(ops, is_apart, strict=True)):
+        return False
+    # Their constraints tie all the resources of two tasks, and its tools pause with the task.
+    if Feature.TOOLS in features and features & {Feature.SAME_MACHINE, Feature.PAUSES}:
+        return False
+    if Feature.CAN_WAIT in features and any(tool.downtime for tool in instance.tools):
         return False
     # Such a gap counts from whichever job ends last, and its constraints each tie just two tasks.
     if any(
-        job.after_jobs and not before and op.max_gap is not None
+        job.after_jobs and not before and op.max_gap is not None and not op.max_gap_from
         for job in instance.jobs
         for op, before in zip(job.operations, job.predecessors, strict=True)
     ):
@@ -76,6 +84,8 @@ def can_state(instance: Instance) -> bool:
     if any(job.weight % 1 for job in instance.jobs):  # it takes whole weights only
         return False
     has_signing = any(op.workers and not op.duration for op in ops)  # see `_is_instant`
+    has_signing |= any(not op.duration and Feature.SAME_MACHINE in features for op in ops)
+    has_signing |= any(op.helpers and a == b for op in ops for a, b in op.attendance)
     return not (has_signing or features & _BEYOND_IT)
 
 
@@ -145,6 +155,11 @@ class _Tasks(NamedTuple):
 
     run: Any
     interventions: Sequence[Any]
+    helping: Sequence[Sequence[Any]]  # by role
+
+    @property
+    def of_people(self) -> list[Any]:
+        return [*self.interventions, *(task for role in self.helping for task in role)]
 
 
 class _Statement:
@@ -156,6 +171,9 @@ class _Statement:
         self._limits = {} if end is None else {"latest_end": ticked.grid.down(end)}
         self._waited_on = _machines_waited_on(instance)
         self._resources = {(type(r), r.name): self._resource(r) for r in instance.resources}
+        for tool in instance.tools:
+            breaks = [(ticked.grid.down(a), ticked.grid.up(b)) for a, b in merged(tool.downtime)]
+            self._resources[Tool, tool.name] = self.model.add_renewable(tool.capacity, breaks)
         # Its makespan would count the tasks that stand for time off. Tardiness counts only jobs.
         self._all_due_at_0 = objective == "makespan" and bool(self.model.tasks)
         self._tasks = {job.name: self._job(job, objective) for job in instance.jobs}
@@ -200,22 +218,19 @@ class _Statement:
             due_date=0 if self._all_due_at_0 else due,
             **({} if job.deadline is None else {"deadline": grid.down(job.deadline)}),
         )
-        return [
-            self._operation(stated, op, None if before else job.release)
-            for op, before in zip(job.operations, job.predecessors, strict=True)
-        ]
+        return [self._operation(stated, job, index) for index in range(len(job.operations))]
 
-    def _operation(self, job: Any, op: Operation, ready: float | None) -> _Tasks:
-        """`ready` is the release, for an operation that is the first of its branch."""
+    def _operation(self, stated: Any, job: Job, index: int) -> _Tasks:
+        op, origins = job.operations[index], job.links["max_gap_from"][index]
         model, up, limits = self.model, self._grid.up, dict(self._limits)
-        if ready is not None:
-            limits["earliest_start"] = up(ready + op.min_gap)
-        if ready is not None and op.max_gap is not None:
-            limits["latest_start"] = up(ready + op.max_gap)
-        is_joint = op.is_attended_throughout and not self._instance.features & _TIES
+        if is_first := not job.predecessors[index]:
+            limits["earliest_start"] = up(job.release + op.min_gap)
+        if op.max_gap is not None and (AT_RELEASE in origins if origins else is_first):
+            limits["latest_start"] = up(job.release + op.max_gap)
+        is_joint = op.is_attended_throughout and not (op.helpers or self._instance.features & _TIES)
         spans = [] if is_joint or not op.workers else op.attendance or [(0, op.duration)]
         may_stretch = (op.can_wait or op.can_pause) and bool(spans)
-        run = model.add_task(job, allow_idle=may_stretch, allow_breaks=op.can_pause, **limits)
+        run = model.add_task(stated, allow_idle=may_stretch, allow_breaks=op.can_pause, **limits)
         for machine, worker, duration in dict.fromkeys(
             (mode.machine, mode.worker if is_joint else None, mode.duration)
             for mode in op.all_modes()
@@ -224,11 +239,20 @@ class _Statement:
             held = [self._resources[key] for key in keys if key in self._resources]
             held = [] if _is_instant(op) else held
             demands = [int(isinstance(each, pyjobshop.Renewable)) for each in held]
+            for tool, units in op.tool_units.items() if duration else ():
+                held, demands = [*held, self._resources[Tool, tool]], [*demands, units]
             model.add_mode(run, held, up(duration), demands)
-        interventions = [model.add_task(allow_breaks=op.can_pause, **self._limits) for _ in spans]
+        interventions = self._attendance(op, spans, op.workers)
+        helping = [self._attendance(op, spans, role) for role in op.helpers]
+        for role in helping:
+            for own, task in zip(role, interventions, strict=True):
+                model.add_start_at_start(task, own)
+            for one, other in pairwise(role):
+                model.add_identical_resources(one, other)
+            # Otherwise they differ anyway, since they are needed at the same time.
+            for task in interventions if op.handover else ():
+                model.add_different_resources(role[0], task)
         for task, (start, end) in zip(interventions, spans, strict=True):
-            for name in op.workers:
-                model.add_mode(task, self._resources[Worker, name], up(end) - up(start))
             is_last = task is interventions[-1]
             may_wait = op.can_wait and is_last
             tie = model.add_start_before_start if may_wait else model.add_start_at_start
@@ -237,24 +261,38 @@ class _Statement:
                 model.add_end_at_end(task, run, up(op.duration) - up(end))
         for one, other in () if op.handover else pairwise(interventions):
             model.add_identical_resources(one, other)
-        return _Tasks(run, interventions)
+        return _Tasks(run, interventions, helping)
+
+    def _attendance(self, op: Operation, spans: Sequence[Span], people: Sequence[str]) -> list[Any]:
+        """Return a task for each span, which one of the people does."""
+        model, up = self.model, self._grid.up
+        tasks = [model.add_task(allow_breaks=op.can_pause, **self._limits) for _ in spans]
+        for (task, (start, end)), name in product(zip(tasks, spans, strict=True), people):
+            model.add_mode(task, self._resources[Worker, name], up(end) - up(start))
+        return tasks
 
     def _order(self, job: Job) -> None:
         own, up = self._tasks[job.name], self._grid.up
         earlier = [tasks for name in job.after_jobs for tasks in self._tasks[name]]
-        for op, tasks, before in zip(job.operations, own, job.predecessors, strict=True):
-            for other in [own[index] for index in before] or earlier:
+        for position, (op, tasks) in enumerate(zip(job.operations, own, strict=True)):
+            origins = [own[index] for index in job.predecessors[position]] or earlier
+            for other in origins:
                 self.model.add_end_before_start(other.run, tasks.run, up(op.min_gap))
-                if op.max_gap is not None:
-                    self.model.add_start_before_end(tasks.run, other.run, -up(op.max_gap))
+            if named := job.links["max_gap_from"][position]:
+                origins = [own[index] for index in named if index != AT_RELEASE]
+            for other in origins if op.max_gap is not None else ():
+                self.model.add_start_before_end(tasks.run, other.run, -up(op.max_gap))
+            for index in job.links["same_machine_as"][position] if op.machines else ():
+                self.model.add_identical_resources(tasks.run, own[index].run)
 
     def _tie_workers(self, job: Job) -> None:
-        own = [tasks.interventions for tasks in self._tasks[job.name]]
+        own = self._tasks[job.name]
         for tasks, same, other in zip(own, job.same_worker, job.other_worker, strict=True):
-            for index in same if tasks else ():
-                self.model.add_identical_resources(tasks[0], own[index][0])
+            for index in same if tasks.interventions else ():
+                starts = tasks.interventions[0], own[index].interventions[0]
+                self.model.add_identical_resources(*starts)
             for index in other:
-                for pair in product(tasks, own[index]):
+                for pair in product(tasks.of_people, own[index].of_people):
                     self.model.add_different_resources(*pair)
 
     def _set_ups(self) -> None:
@@ -275,7 +313,7 @@ class _Statement:
         placed = dict(zip(map(id, self.model.tasks), solution, strict=True))
         keys, time, rows = list(self._resources), self._grid.time, []
         for job in self._instance.jobs:
-            for index, (run, interventions) in enumerate(self._tasks[job.name]):
+            for index, (run, interventions, helping) in enumerate(self._tasks[job.name]):
                 held = [keys[i] for t in (run, *interventions) for i in placed[id(t)].resources]
                 machines = [name for kind, name in held if kind is Machine]
                 machine = next(iter(machines or job.operations[index].machines), None)
@@ -284,5 +322,6 @@ class _Statement:
                 starter = workers[0] if workers else None
                 handed = workers if len(set(workers)) > 1 else ()
                 where = job.name, index + 1, machine, starter
-                rows.append(Assignment(*where, *span, attendants=handed))
+                helpers = [keys[placed[id(role[0])].resources[0]][1] for role in helping]
+                rows.append(Assignment(*where, *span, attendants=handed, helpers=helpers))
         return Schedule(self._instance, rows)

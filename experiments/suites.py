@@ -68,9 +68,9 @@ def _lab_suites(labs: Path) -> dict[str, Suite]:
 
 def _public_suites(data: Path) -> dict[str, Suite]:
     def makespans(family: str) -> list[Case]:
-        rows = _rows(data / "public-best.csv")
-        own = [row for row in rows if row["instance"].startswith(f"{family}/")]
-        return [_stored(data / row["instance"], row["makespan"]) for row in own]
+        best = {row["instance"]: row["makespan"] for row in _rows(data / "public-best.csv")}
+        best |= {row["instance"]: row["best_known"] for row in _rows(data / "tables-best.csv")}
+        return [_stored(data / name, best[name]) for name in best if name.startswith(f"{family}/")]
 
     def dated() -> list[Case]:
         return [
@@ -83,7 +83,7 @@ def _public_suites(data: Path) -> dict[str, Suite]:
 
     return {"jsp, tardiness": Suite(dated, 20, "published", (AUTO, PEER), "total_tardiness")} | {
         family: Suite(partial(makespans, family), 20, "published", (AUTO, PEER), "makespan")
-        for family in ("fjsp-dag", "fjsp-sdst", "fjssp-w", "fjsp", "jsp")
+        for family in ("fjsp-dag", "fjsp-sdst", "fjssp-w", "fjsp", "jsp", "rcpsp", "mspsp")
     }
 
 

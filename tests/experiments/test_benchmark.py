@@ -28,7 +28,7 @@ from experiments.suites import AUTO, PEER, Case, Suite
 RULES = Path(__file__).parents[1] / "cases" / "rules"
 with (RULES / "expected.csv").open(encoding="utf-8") as file:
     OPTIMA = {row["case"]: row["optimum"] for row in csv.DictReader(file)}
-BEYOND_THE_PEER = {"campaign", "shared_campaign", "changeover", "flush_shortcut"}
+BEYOND_THE_PEER = {"campaign", "shared_campaign", "changeover", "flush_shortcut", "plate"}
 
 
 def optimum(instance, objective="total_completion_time"):
@@ -43,7 +43,7 @@ def test_the_peers_model_has_each_rules_optimum(case):
     instance = read(RULES / case)
     assert peer.can_state(instance) == (case not in BEYOND_THE_PEER)
     if OPTIMA[case] == "none":
-        with pytest.raises(InfeasibleError, match="PyJobShop proves"):
+        with pytest.raises(InfeasibleError, match="PyJobShop proves|different people"):
             optimum(instance)
     elif case not in BEYOND_THE_PEER:
         assert optimum(instance) == float(OPTIMA[case])

@@ -27,6 +27,7 @@ def test_the_examples_run(page, tmp_path):
     program = ["import pathlib, subprocess"]
     for language, title, code in BLOCK.findall(page.read_text(encoding="utf-8")):
         if title:
+            program.append(f"pathlib.Path({title!r}).parent.mkdir(exist_ok=True)")
             program.append(f"pathlib.Path({title!r}).write_text({code!r}, encoding='utf-8')")
         elif language == "sh":
             if BASH is None:

@@ -4,7 +4,7 @@ import math
 import random
 from dataclasses import replace
 
-from drfjssp_pymoo import Instance, Job, Machine, Mode, Operation, Worker, generate
+from drfjssp_pymoo import Instance, Job, Machine, Mode, Operation, Tool, Worker, generate
 
 _WEEKDAYS = range(0, 120, 24)
 
@@ -113,3 +113,37 @@ def lab(seed: int) -> Instance:
         )
     serviced = Machine("HPLC-1", downtime=[(54, 62)])
     return Instance(jobs, [serviced], workers, name=f"lab_s{seed}")
+
+
+def _network(rng: random.Random, size: int) -> list[list[int]]:
+    """Return the positions of each activity's predecessors: up to three of the recent ones."""
+    recent = (range(max(1, n - size // 4), n + 1) for n in range(size))
+    return [rng.sample(own, rng.choice([1, 1, 2, 3])) if own[2:] else [] for own in recent]
+
+
+def project(seed: int) -> Instance:
+    """One job of 60 to 120 activities, which hold units of four scarce tools and nothing else."""
+    rng = random.Random(seed)
+    size, share = rng.choice([60, 90, 120]), rng.choice([0.4, 0.7, 1])
+    tools = [Tool(f"R{number}", capacity=rng.randint(14, 40)) for number in range(4)]
+    operations = [
+        Operation(
+            rng.randint(1, 10),
+            after=after,
+            tools={tool.name: rng.randint(1, 10) for tool in tools if rng.random() < share},
+        )
+        for after in _network(rng, size)
+    ]
+    return Instance([Job("Project", operations)], tools=tools, name=f"project_{seed}")
+
+
+def staffed_project(seed: int) -> Instance:
+    """One job of 30 to 60 activities, each for a team whose members need different skills."""
+    rng = random.Random(seed)
+    size, people = rng.choice([30, 45, 60]), [f"W{n}" for n in range(rng.randint(10, 20))]
+    skills = [rng.sample(people, rng.randint(5, 2 * len(people) // 3)) for _ in range(6)]
+    operations = []
+    for after in _network(rng, size):
+        first, *others = rng.choices(skills, k=rng.randint(1, 5))
+        operations.append(Operation(rng.randint(1, 8), [], first, after=after, helpers=others))
+    return Instance([Job("Project", operations)], name=f"staffed_project_{seed}")

@@ -29,7 +29,7 @@ from drfjssp_pymoo.search.annealing_setup import SetupParameters, annealing_setu
 from drfjssp_pymoo.search.ruin_recreate.annealing import anneal_once
 from drfjssp_pymoo.search.ruin_recreate.parameters import Parameters
 from drfjssp_pymoo.search.ruin_recreate.walk import Walk
-from experiments.instances import lab, worker_shop
+from experiments.instances import lab, project, staffed_project, worker_shop
 from experiments.reporting import RESULTS, Table, show
 
 DEFAULTS: dict[str, float] = Parameters()._asdict() | SetupParameters()._asdict()
@@ -86,6 +86,8 @@ GROUPS = {
     "weeks": Group(_week, "total_completion_time"),
     "shifts": Group(lab, "total_flow_time"),
     "workers": Group(worker_shop, "makespan"),
+    "projects": Group(project, "makespan"),
+    "teams": Group(staffed_project, "makespan"),
     "loads": Group(worker_shop, "max_machine_load"),
 }
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 import pytest
 
 from drfjssp_pymoo import Instance, Operation, generate, generate_lab, solve
-from experiments.instances import lab, with_due_dates, worker_shop
+from experiments.instances import lab, project, with_due_dates, worker_shop
 
 GENERATIONS, INSTANCES = 10, range(1, 4)
 SEEDS, HEADROOM = range(5), 1.005
@@ -49,6 +49,9 @@ KINDS = {
     "microbiology": (shaped("microbiology"), FLOW, 4992),
     "furnaces": (shaped("furnaces"), FLOW, 2574),
     "workshop": (shaped("workshop"), FLOW, 2448),
+    "biologics": (shaped("biologics"), FLOW, 2607),
+    "presses": (shaped("presses"), FLOW, 1648),
+    "project": (project, "makespan", 377),
 }
 
 

@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Operation, check, generate_lab
 from drfjssp_pymoo.kernels.first_plans import build_campaigns
 from drfjssp_pymoo.kernels.objectives import CODES
+from drfjssp_pymoo.model.labs import SHAPES
 from drfjssp_pymoo.model.schedule import Schedule
 from drfjssp_pymoo.operators import MLAST
 from drfjssp_pymoo.search.annealing_setup import annealing_setup
@@ -50,10 +51,11 @@ def audit(problem, walk):
 
 
 @settings(max_examples=200)
-@given(any_instances, seeds)
-def test_a_walk_knows_whether_its_schedule_is_valid_and_what_its_values_are(instance, seed):
+@given(any_instances, seeds, st.booleans())
+def test_a_walk_knows_whether_its_schedule_is_valid_and_its_values(instance, seed, justifies):
     problem = DRFJSSP(instance, waits=True)
     walk = begun(problem, "total_flow_time", seed)
+    walk._state.status["justifies"] = justifies
     for temperature in (HOT, HOT, 1.0, 1.0, 0.0):
         walk.advance(temperature, 200)
         audit(problem, walk)
@@ -101,7 +103,7 @@ def test_campaigns_follow_the_longest_wait_the_batch_size_and_the_delays(max_wai
     assert builder.runs["start"].tolist() == starts
 
 
-@pytest.mark.parametrize("shape", ["qc", "campaigns", "microbiology", "furnaces", "workshop"])
+@pytest.mark.parametrize("shape", SHAPES)
 def test_a_walk_through_a_lab_stays_valid(shape):
     problem = DRFJSSP(generate_lab(15, shape=shape, seed=1), waits=True)
     walk, n_valid = begun(problem, "total_flow_time"), 0
@@ -156,19 +158,19 @@ def test_a_walk_that_is_behind_goes_on_from_the_best_walk():
 def classes(*routes):
     jobs = [Job(f"job {number}", route) for number, route in enumerate(routes)]
     tables = DRFJSSP(Instance(jobs)).encoding.tables
-    return find_swap_classes(tables.shop, tables.rules), tables.rules.n_batch_keys
+    return find_swap_classes(tables.shop, tables.rules), tables.rules
 
 
 def test_a_batch_that_saves_nothing_is_not_searched_for():
     saving, slow = (
         Operation(2, "Oven", family=str(extra), max_batch=2, extra_time=extra) for extra in (1, 2)
     )
-    found, n_batch_keys = classes([saving, slow], [saving, slow])
-    assert (found.of_op < n_batch_keys).tolist() == [True, False, True, False]
+    found, rules = classes([saving, slow], [saving, slow])
+    assert (found.of_op < rules.n_batch_keys).tolist() == [True, False, True, False]
     assert found.of_op[1] == found.of_op[3]
 
 
 def test_batches_may_deadlock_only_if_jobs_visit_them_in_different_orders():
     wash, dry = (Operation(1, name, family=name, max_batch=2) for name in ("Washer", "Dryer"))
-    assert not classes([wash, dry], [wash, dry])[0].may_deadlock
-    assert classes([wash, dry], [dry, wash])[0].may_deadlock
+    assert not classes([wash, dry], [wash, dry])[1].may_deadlock
+    assert classes([wash, dry], [dry, wash])[1].may_deadlock

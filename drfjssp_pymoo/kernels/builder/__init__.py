@@ -21,8 +21,8 @@ one of three states:
    apart a batch that fits nowhere, and batches that wait for each other, and it regroups those
    that must hold the same jobs as an earlier one.
 4. What the builder cannot keep of the rules is counted in `violation`. At 0 the schedule is valid.
-5. Only `decode` and `BuilderTables.build_*` write requests, and replace them all. Nothing here
-   draws a random number.
+5. Only `decode` and `BuilderTables.build_*` write requests, and replace them all;
+   `remove_justified` writes priorities. Nothing here draws a random number.
 6. After `commit` or `rollback`, `committed` equals the current schedule.
 
 One move. A machine runs A from 0 to 4 and B from 4 to 6, and C follows B on another machine from 6
@@ -42,6 +42,7 @@ where it goes, which tries `fit` for each pair that `limits` allows. That asks f
 
 from drfjssp_pymoo.kernels.builder.booking import remove, remove_during, remove_with_successors
 from drfjssp_pymoo.kernels.builder.decoder import decode
+from drfjssp_pymoo.kernels.builder.justification import remove_justified
 from drfjssp_pymoo.kernels.builder.loop import build
 from drfjssp_pymoo.kernels.builder.measurement import completion, measure, violation
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
@@ -80,6 +81,7 @@ __all__ = [
     "measure",
     "remove",
     "remove_during",
+    "remove_justified",
     "remove_with_successors",
     "removed",
     "role_count",

@@ -3,10 +3,12 @@
 import math
 
 from drfjssp_pymoo.kernels.builder import (
+    Builder,
     build,
     changed,
     commit,
     measure,
+    remove_justified,
     rollback,
     save,
     violation,
@@ -36,6 +38,8 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
         ruin(walk)
         request_removed(walk)
         work -= build(builder)
+        if status.justifies and _has_moved(builder):
+            work -= _justify(walk)
         cost, allowance = _judge(walk), -temperature * math.log(1 - uniform(walk.rng))
         touched = changed(builder)
         if cost + _change_in_end_costs(walk) <= status.cost + allowance:
@@ -46,6 +50,26 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
         for op in touched:
             _settle(walk, op)
     return work
+
+
+@routine
+def _has_moved(builder: Builder) -> bool:
+    has_moved = False
+    for op in changed(builder):
+        has_moved |= builder.runs[op].start != builder.committed.runs[op].start
+    return has_moved
+
+
+@routine
+def _justify(walk: WalkTables) -> int:
+    """Book all runs again by their latest starts. Return the work that it took."""
+    builder = walk.builder
+    for op in changed(builder):
+        request_to_stay(builder, op)
+    remove_justified(builder)
+    for op in range(len(builder.runs)):
+        builder.requests[op].priority += uniform(walk.rng)
+    return build(builder)
 
 
 @routine

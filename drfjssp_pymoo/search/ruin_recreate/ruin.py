@@ -40,7 +40,7 @@ def ruin(walk: WalkTables) -> None:
         move.n_seeds = len(removed(walk.builder))
         move.shift = _random_shift(walk, first) if coin(rng) else 0
         remove_neighbours(walk)
-    if uniform(rng) < walk.settings.p_tail:
+    if uniform(rng) < (p.p_justified_tail if walk.status[0].justifies else walk.settings.p_tail):
         _remove_tail(walk.builder, walk.builder.runs[first].start + min(0, move.shift))
 
 

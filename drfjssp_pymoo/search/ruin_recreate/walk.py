@@ -62,6 +62,8 @@ class Walk:
         delay = max(_MIN_DELAY_COST, self._delay_cost(cost))
         counts = (cost != 0) | (function.ceilings < math.inf)
         is_maximum = cost[MAKESPAN] + cost[MAX_LATENESS] > cost[TOTAL_COMPLETION_TIME]
+        is_makespan = cost[MAKESPAN] > cost[TOTAL_COMPLETION_TIME]
+        self._may_justify = is_makespan and not (shop.week or self.is_anchored)
         tails = p.maximum_tails if is_maximum else p.sum_tails
         settings = WalkSettings(
             duration=self._duration,
@@ -177,6 +179,10 @@ class Walk:
     def _update_shadow_costs(self, strength: float) -> None:
         self.waiting = self._model.update(self._state.shadow, self._builder, strength)
         self._work = 0
+        # Justification pays where runs are packed side by side. Elsewhere it only costs time.
+        capacities, scarcity = self.tables.rules.resources["capacity"], self._state.shadow.scarcity
+        is_packing = len(scarcity) > 0 and capacities[scarcity.argmax()] > 1
+        self._state.status["justifies"] = self._may_justify and is_packing
 
     def _delay_cost(self, cost: Floats) -> float:
         """What it costs to put one operation off by a tick. A maximum concerns few of them."""

@@ -130,7 +130,9 @@ def project(seed: int) -> Instance:
         Operation(
             rng.randint(1, 10),
             after=after,
-            tools={tool.name: rng.randint(1, 10) for tool in tools if rng.random() < share},
+            tools=[
+                n for own in tools if rng.random() < share for n in [own.name] * rng.randint(1, 10)
+            ],
         )
         for after in _network(rng, size)
     ]

@@ -170,7 +170,9 @@ class _Statement:
         self.model, self._grid, self._horizon = pyjobshop.Model(), ticked.grid, end or 0
         self._limits = {} if end is None else {"latest_end": ticked.grid.down(end)}
         self._waited_on = _machines_waited_on(instance)
-        self._resources = {(type(r), r.name): self._resource(r) for r in instance.resources}
+        self._resources: dict[tuple[type, str], Any] = {
+            (type(own), own.name): self._resource(own) for own in instance.resources
+        }
         for tool in instance.tools:
             breaks = [(ticked.grid.down(a), ticked.grid.up(b)) for a, b in merged(tool.downtime)]
             self._resources[Tool, tool.name] = self.model.add_renewable(tool.capacity, breaks)
@@ -280,8 +282,9 @@ class _Statement:
                 self.model.add_end_before_start(other.run, tasks.run, up(op.min_gap))
             if named := job.links["max_gap_from"][position]:
                 origins = [own[index] for index in named if index != AT_RELEASE]
-            for other in origins if op.max_gap is not None else ():
-                self.model.add_start_before_end(tasks.run, other.run, -up(op.max_gap))
+            for other in origins:
+                if op.max_gap is not None:
+                    self.model.add_start_before_end(tasks.run, other.run, -up(op.max_gap))
             for index in job.links["same_machine_as"][position] if op.machines else ():
                 self.model.add_identical_resources(tasks.run, own[index].run)
 

@@ -188,6 +188,8 @@ def point_file(number: int) -> str:
 def rules_in_use(instance: Instance) -> str:
     """Return a sentence on the rules beyond the basic ones, or nothing if there are none."""
     rules = listed_features(instance.features - BASIC)
+    if any(op.max_gap_from for job in instance.jobs for op in job.operations):
+        rules = rules.replace("max_gap", "max_gap, max_gap_from")  # to a search, they are one
     return rules and f"Rules in use: {rules}."
 
 

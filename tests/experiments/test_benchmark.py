@@ -43,7 +43,7 @@ def test_the_peers_model_has_each_rules_optimum(case):
     instance = read(RULES / case)
     assert peer.can_state(instance) == (case not in BEYOND_THE_PEER)
     if OPTIMA[case] == "none":
-        with pytest.raises(InfeasibleError, match="PyJobShop proves|different people"):
+        with pytest.raises(InfeasibleError, match=r"PyJobShop proves|different people"):
             optimum(instance)
     elif case not in BEYOND_THE_PEER:
         assert optimum(instance) == float(OPTIMA[case])

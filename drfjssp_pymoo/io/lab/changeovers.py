@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from drfjssp_pymoo.io.lab import fields, lists
-from drfjssp_pymoo.io.lab.typos import Lookalikes
+from drfjssp_pymoo.io.lab.typos import Lookalikes, spelling
 from drfjssp_pymoo.io.limits import MAX_TITLE_ROWS
 from drfjssp_pymoo.io.log import InputLog, shown
 from drfjssp_pymoo.io.spreadsheet import values
@@ -14,6 +14,7 @@ from drfjssp_pymoo.io.spreadsheet.columns import CHANGEOVERS
 from drfjssp_pymoo.io.spreadsheet.header import Header, Heading, header_at
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell, CellGrid
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, carried
+from drfjssp_pymoo.io.spreadsheet.unit_columns import LENGTHS
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
 from drfjssp_pymoo.model.changeovers import ANY, Changeover
 from drfjssp_pymoo.model.history import History
@@ -21,6 +22,7 @@ from drfjssp_pymoo.model.history import History
 _ANY = {*DASHES, "*", "any", "all", "all machines", "any machine"}
 _TO = "to "
 """Before its family, the name of a square's column."""
+_MANY_HOURS = 5
 _BESIDE_A_SQUARE = ("machines", "attended")
 
 
@@ -54,19 +56,46 @@ def _square(grid: CellGrid, number: int, log: InputLog) -> InputTable | None:
     headings = {i: own for i, own in sorted(headings.items()) if own not in beside.values()}
     table = InputTable(grid, CHANGEOVERS, log, header=Header(number, beside, headings))
     first = table.first_index or 0
-    for index in range(first, first + 1 + len(beside)):
-        labels, after = (
-            set(table.texts_at(index)),
-            [h for h in headings.values() if h.index > index],
-        )
-        shared = sum(own.text in labels for own in after)
-        if shared >= 2 and 2 * shared >= min(len(labels), len(after)):
+    corners = [own.index for c, own in found.columns.items() if c == "from"]
+    for index in (*corners, *range(first, first + 1 + len(beside))):
+        labels = {spelling(text): text for text in table.texts_at(index)}
+        after = [h for h in headings.values() if h.index > index or h.index < index in corners]
+        shared = sum(spelling(own.text) in labels for own in after)
+        is_announced = index in corners and "to" not in found.columns
+        if shared >= 2 - is_announced and 2 * shared >= min(len(labels), len(after)):
             table.plain = replace(table.plain, unit=_unit(grid, number, index))
             table.adopt("from", Heading(index, "", "", ""))
             for own in (own for own in after if not own.is_note):
-                table.adopt(_TO + own.text, own)
+                is_other = own.text not in labels.values() and spelling(own.text) in labels
+                table.adopt(_TO + (labels[spelling(own.text)] if is_other else own.text), own)
             return table
     return None
+
+
+def _is_transposed(square: InputTable) -> bool:
+    """Whether its corner says 'To / From', so that a row is the family after."""
+    corner = square.grid.rows[square.header.row].get(square.headings["from"].index, "")
+    return bool(re.match(r"\W*to\b", values.spoken(corner)))
+
+
+def settle_changeovers(table: InputTable, routings: Sequence[InputTable], named: set[str]) -> None:
+    """Find its machines among those that are `named`, and doubt a unit that only it lacks."""
+    for own in [own for own in table.others.values() if not (own.is_note or own.is_told)]:
+        if "machines" not in table and named >= set(table.texts_at(own.index)) != set():
+            table.adopt("machines", own)
+    times = [h for c, h in table.headings.items() if c == "duration" or c.startswith(_TO)]
+    if table.plain.unit != HOUR or ("duration" in table and times[0].states_unit):
+        return
+    texts = (text for own in times for text in table.texts_at(own.index))
+    longest = max((int(text) for text in texts if re.fullmatch(r"\d{1,9}", text)), default=0)
+    units = {h.note for own in routings for c, h in own.headings.items() if c in LENGTHS}
+    if longest >= _MANY_HOURS and any(values.SECONDS_IN.get(u, HOUR) < HOUR for u in units):
+        place = "the corner 'from" if is_square(table) else "the heading 'duration"
+        table.log.warning(
+            table.grid.place(table.header.row),
+            f"{longest} is read as hours, although the operations have another unit; "
+            f"make {place} (min)', or write {longest} h",
+        )
 
 
 def _unit(grid: CellGrid, header: int, corner: int) -> int:
@@ -97,6 +126,8 @@ def _entries(table: InputTable) -> Iterator[_Entry]:
             is_within = column == _TO + row.text("from")
             if text not in NOTHING and not (is_within and text in ("0", "x")):
                 cells = row.cells | {"to": column.removeprefix(_TO)}
+                if "from" in cells and _is_transposed(table):
+                    cells["from"], cells["to"] = cells["to"], cells["from"]
                 yield _Entry(Row(table, row.number, cells), column, column)
 
 

@@ -12,6 +12,7 @@ from drfjssp_pymoo.io.spreadsheet.table import InputTable, Row, name
 from drfjssp_pymoo.model.limits import MAX_RESOURCES
 
 _OF_OTHERS = re.compile("cost|power|price|business|org|time")
+_A_RATE = re.compile(r"[^\W\d]( ?/ ?|[ _]per[ _])(h|hr|hour|std|min|day|shift)\b")
 _COUNTING_UNITS = re.compile(
     r"runs?|jobs?|slots?|places?|units?|machines?|batch(es)?|lots?|samples?"
 )
@@ -35,7 +36,8 @@ def settle_columns(table: InputTable, named: set[str]) -> None:
     for own in free if capacity and not capacity.is_told else ():
         units = {values.spoken(text) for text in table.texts_at(own.index)}
         others = sorted(unit for unit in units if not _COUNTING_UNITS.fullmatch(unit))
-        if hints.names_a_unit(own.text) and not _OF_OTHERS.search(stem(own.name)) and others:
+        is_unit = hints.names_a_unit(own.text) or all(map(_A_RATE.search, units))
+        if is_unit and not _OF_OTHERS.search(stem(own.name)) and others:
             table.leave_unread(
                 "capacity", f"it is in {others[0][:40]}, and ours counts runs at once"
             )

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from drfjssp_pymoo.io.lab import groups, lists
-from drfjssp_pymoo.io.lab.changeovers import changeover_table, is_square
+from drfjssp_pymoo.io.lab.changeovers import changeover_table, is_square, settle_changeovers
+from drfjssp_pymoo.io.lab.list_columns import with_list_column, with_marked_columns
 from drfjssp_pymoo.io.lab.machine_columns import REPLACED, MachineColumns
 from drfjssp_pymoo.io.lab.pieces import settle_pieces
 from drfjssp_pymoo.io.lab.skills import Skills
@@ -59,6 +60,9 @@ class LabTables(dict[str, InputTable]):
         settle_pieces(self.routings, self.get("jobs"))
         if "resources" in self:
             groups.settle_columns(self["resources"], named_in(self.routings, "machines", "workers"))
+        if "changeovers" in self:
+            machines = named_in(self.routings, "machines")
+            settle_changeovers(self["changeovers"], self.routings, machines)
         self.machine_columns = {table: MachineColumns(table) for table in self.routings}
         self.skills = self._used_skills()
 
@@ -84,7 +88,7 @@ class LabTables(dict[str, InputTable]):
             return None
         skills = Skills(self["skills"], skills_named(self))
         if not skills.is_used:
-            self.leave_unread("skills", "since no operation names one of its skills")
+            self.leave_unread("skills", "since no operation names one of its skills in 'workers'")
             return None
         self["skills"] = skills.table
         return skills
@@ -122,7 +126,7 @@ def _tables(grids: Mapping[str, CellGrid], log: InputLog) -> dict[str, InputTabl
     if steps and not has_header(steps, OPERATIONS) and has_header(steps, METHODS):
         grids = {"methods" if grid is steps else name: grid for name, grid in grids.items()}
     has_routes = any(grids[name].rows for name in ("operations", "methods") if name in grids)
-    return {
+    tables = {
         name: changeover_table(grids[name], log)
         if layout is CHANGEOVERS
         else InputTable(grids[name], layout, log)
@@ -130,6 +134,15 @@ def _tables(grids: Mapping[str, CellGrid], log: InputLog) -> dict[str, InputTabl
         if name in grids
         and (grids[name].rows or (layout in (OPERATIONS, METHODS) and not has_routes))
     }
+    for name in tables.keys() & {"jobs", "products"} if "operations" not in tables else ():
+        tables[name] = _with_methods(tables[name], tables)
+    return tables
+
+
+def _with_methods(table: InputTable, tables: Mapping[str, InputTable]) -> InputTable:
+    """A LIMS lists a sample's tests under many names, or gives each test a column."""
+    known = set(tables["methods"].texts("method")) if "methods" in tables else set()
+    return with_marked_columns(with_list_column(table, "methods", known), "methods", known)
 
 
 def _routings(tables: Mapping[str, InputTable]) -> list[InputTable]:
@@ -166,6 +179,7 @@ def is_needed(
         return False
     table = changeover_table(grid, log) if layout is CHANGEOVERS else InputTable(grid, layout, log)
     if layout is JOBS:
+        table = table if "operations" in tables else _with_methods(table, tables)
         owners = named_in(routings, "job", "product", "method") | named_in(
             [tables["products"]] if "products" in tables else [], "product"
         )

@@ -65,7 +65,14 @@ class JobRoutes:
             row.error("family", f"{lack}; add it, or write {{product}}")
 
     def _listed(self, rows: Sequence[Row]) -> list[str]:
-        return [own for row in rows for own in row.get("methods", self._methods.listed) or ()]
+        listed: list[str] = []
+        for row in rows:
+            for method in row.get("methods", self._methods.listed) or ():
+                if method in listed:
+                    once = f"{shown(method)} is listed twice, but is done once"
+                    row.warning("methods", f"{once}; give each replicate a job of its own")
+                listed.append(method)
+        return listed
 
     def of_job(self, job: str, product: str, rows: Sequence[Row]) -> _Built | None:
         """Return a job's route and operations; None if there is an error, which is recorded."""

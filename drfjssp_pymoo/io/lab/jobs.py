@@ -145,6 +145,7 @@ class JobReader:
         elif key == "product" and is_readable:
             table, owners = tables.routings[0], "products" if routes else "methods"
             remedy = "add one (in a workbook or a folder), or rename the column to 'job'"
+            remedy += ". If it has another name, say so with --columns Theirs=jobs"
             lack = f"the operations belong to {owners}, but no jobs table says which jobs there are"
             table.log.error(table.grid.source, f"{lack}; {remedy}")
         if is_readable:

@@ -37,9 +37,16 @@ class MachineColumns:
     def __init__(self, table: InputTable) -> None:
         self._table, self.is_refused, self._role = table, False, ALTERNATIVES
         self._machines: dict[str, str] = {}  # by the column under which the table holds each
+        if table.grid.names.column(table.layout.name, NUMBERS) and "machines" not in table:
+            for column in [c for c in ("duration", "setup") if c in table]:
+                if table.headings[column].is_usual or column == "setup":  # it is one of them
+                    table.leave_unread(column)
         if any(column in table for column in (*REPLACED, "time_per_piece")) or not table.headings:
             return
         headings = self._told() or self._guessed()
+        if each := [own for own in headings if hints.is_a_piece(f"{own.text} {own.note}")]:
+            rows = "give each stage a row, with the columns machines and time_per_piece"
+            self._refuse(f"{shown(each[0].text)} holds a time a piece; {rows}")
         for heading in headings:
             machine, unit = _name_and_unit(heading)
             if (column := f"duration on {machine}") not in self._machines:

@@ -69,7 +69,7 @@ class Methods:
             remedy = (
                 f"add it, or choose from {listed([*map(shown, self.routes)], _MAX_METHODS_SHOWN)}"
             )
-            close = self._lookalikes.of(method)
+            close, remedy = self._lookalikes.of(method), remedy if self.routes else "add it"
             remedy = f"did you mean {shown(close)}?" if close else remedy
             raise InputError(f"there is no method {shown(method)}; {remedy}")
         return methods

@@ -16,6 +16,7 @@ from drfjssp_pymoo.io.lab.typos import Lookalikes
 from drfjssp_pymoo.io.limits import require_at_most
 from drfjssp_pymoo.io.log import shown
 from drfjssp_pymoo.io.spreadsheet import values
+from drfjssp_pymoo.io.spreadsheet.columns import METHODS
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable, Row, name
 from drfjssp_pymoo.io.spreadsheet.values import DASHES, HOUR, Notation
@@ -51,6 +52,8 @@ class OperationReader:
         for column, parse in (_PARSERS | {"max_batch": fields.any_count}).items():
             if column in self._table.layout.tentative:
                 self._table.keep_if_ours(column, rows, parse)
+        if self._table.layout is METHODS:  # no older table is one, so an unknown name is a slip
+            return
         self._needs.leave_foreign_sums(self._table, rows)
         for column in _REFERENCES:
             if column in self._table and routes:

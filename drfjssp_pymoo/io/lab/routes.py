@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Container, Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
@@ -10,7 +10,7 @@ from itertools import pairwise
 from drfjssp_pymoo.errors import InputError, suggestion
 from drfjssp_pymoo.io.lab import lists
 from drfjssp_pymoo.io.log import listed, shown
-from drfjssp_pymoo.io.spreadsheet import values
+from drfjssp_pymoo.io.spreadsheet import hints, values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import Row
 from drfjssp_pymoo.io.spreadsheet.values import Notation
@@ -42,7 +42,7 @@ class Route:
     rows: list[list[Row]]
     steps: list[float] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
-    outside: Container[str] = ()
+    outside: Collection[str] = ()
 
     def __post_init__(self) -> None:
         self.names = self.names or [self._name(index) for index in range(len(self.rows))]
@@ -100,7 +100,8 @@ class Route:
         ]
         if len(on_it) == 1:
             return [on_it[0]]
-        names = [name for name in self.names[:_MAX_SUGGESTED] if name]
+        names = [*filter(None, dict.fromkeys([*self.names, *sorted(self.outside)]))]
+        names = names[:_MAX_SUGGESTED]
         known = listed([shown(name) for name in names], 8) or f"1 to {len(self.rows)}"
         hint = suggestion(text[:100], names)
         raise InputError(f"the job has no operation {shown(text)}.{hint} Choose from: {known}")
@@ -181,7 +182,22 @@ def _side_by_side(rows: list[Row], column: str, awaited: set[str]) -> list[list[
     for own in by_name.values():
         are_stations = len({row.text("machines") for row in own} & awaited) > 1
         operations += [[row] for row in own] if are_stations else [own]
+        if own[1:] and not are_stations:
+            _warn_of_descriptions(own, column)
     return operations
+
+
+def _warn_of_descriptions(alternatives: Sequence[Row], column: str) -> None:
+    table = alternatives[0].table
+    for heading in (h for h in table.others.values() if hints.likely_column(h.name, ["operation"])):
+        texts = {table.grid.rows[row.number].get(heading.index) for row in alternatives} - {None}
+        if len(texts) > 1 and not heading.is_note:
+            flag = table.flag((table.headings[column].text, "step"), (heading.text, "operation"))
+            alternatives[1].warning(
+                column,
+                f"the rows of this step differ in {shown(heading.text)}, but only one of them is "
+                f"done; to have all done side by side, add {flag}",
+            )
 
 
 def _choice(row: Row) -> tuple[str, str]:

@@ -68,7 +68,7 @@ INTRODUCTION = (
     "drfjssp solve {name} --out plan",
     "A new sample is one row of jobs. Its product lists methods, which are written once.",
     "A method names a skill. To train somebody, put an x in skills.",
-    "Only jobs and methods are needed. The empty columns and tables hold further rules: "
+    "Only jobs, products and methods are needed. The empty columns and tables hold further rules: "
     "fill, leave or delete them.",
     "Plain numbers are hours, counted from Monday 00:00: 8 is Monday 08:00, 32 is Tuesday 08:00.",
     "To write dates instead, such as 2027-03-02 08:00, add:  --start 2027-03-01",

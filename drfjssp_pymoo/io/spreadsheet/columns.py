@@ -47,13 +47,21 @@ _PLAIN_NUMBERS = {"cost", "power", "idle_power", "step", "capacity", "count", "q
 )
 _JOB = _names("job sample workorder productionorder shoporder wo order lot batch")
 _JOB += _names("manufacturingorder mfgorder mo")
-_PRODUCT = _names("product part item article sku")
+_PRODUCT = _names("product part item article sku material")
 _MACHINE = _names(
     "machine workcenter workcentre workctr workstation instrument equipment resource station"
 )
 _WORKER = _names("worker analyst operator technician employee")
 _METHOD = _names("method test analysis testmethod")
-_QUANTITY = (*_names("order lot job planned", "qty quantity"), "qty", "lotsize", "pieces", "pcs")
+_QUANTITY = (
+    *_names("order lot job planned", "qty quantity"),
+    "qty",
+    "qtyordered",
+    "orderedqty",
+    "lotsize",
+    "pieces",
+    "pcs",
+)
 _OPERATION_NUMBER = _names("operation op oper", "no nr num number id index seq sequence")
 _DURATION = (
     *_names("processing process proc run operation op machine cycle standard", "time"),
@@ -87,7 +95,11 @@ OPERATIONS = TableLayout(
             *(*_OPERATION_NUMBER, "op"),
         ),
         "duration": _DURATION,
-        "machines": (*_MACHINE, "eligiblemachines", "compatiblemachines", "allowedmachines"),
+        "machines": (
+            *_MACHINE,
+            *_names("eligible compatible allowed", "machine"),
+            *_names("machine instrument equipment resource", "type group"),
+        ),
         "workers": (*_WORKER, "eligibleworkers"),
         "after": (
             *("predecessor", "pred", "precededby", "dependson"),
@@ -163,7 +175,7 @@ RESOURCES = TableLayout(
     optional=("kind", "cost", "power", "idle_power"),
     tentative=("capacity", "set_up_for", "group", "count", "skills"),
     usual={
-        "resource": (*_MACHINE, *_WORKER, "name"),
+        "resource": (*_MACHINE, *_WORKER, *_names("asset"), "name"),
         "count": (
             *_names("numberof noof num n parallel", "machine station unit instrument"),
             *("machinecount", "quantity", "qty"),

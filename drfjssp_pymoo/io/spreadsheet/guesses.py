@@ -12,6 +12,7 @@ from drfjssp_pymoo.io.spreadsheet.header import Header, Heading
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 
 _SIMILARITY = 0.55  # as between 'machine' and 'maquina'
+_NO_DURATION = re.compile(r"(?i)(/|\bper\b) ?(h|min|day|shift|\d)|set ?up|qty|quantity")
 _SAMPLE = 200  # cells of a column
 
 
@@ -22,6 +23,8 @@ def likely_columns(
     texts = {i: [values.spoken(cell) for cell in own[:_SAMPLE]] for i, own in cells.items()}
     free = [h for i, h in sorted(header.others.items()) if texts.get(i) and not h.is_told]
     free = [heading for heading in free if not heading.is_note]
+    if any(_is_one_of_several_times(heading) for heading in free):
+        return []
     wanted, found = [choice[0] for choice in header.missing(layout)], {}
     for column in wanted:
         if likely := [heading for heading in free if hints.likely_column(heading.name, [column])]:
@@ -31,12 +34,16 @@ def likely_columns(
         suited = [
             h for h in free if column == wanted[0] == "job" or _are_times(texts[h.index]) == is_time
         ]
-        if suited := suited or ([] if is_time else free):
+        if suited := [h for h in suited if not (is_time and _NO_DURATION.search(h.text))]:
             best = max(suited, key=lambda heading: _likeness(heading, column, texts[heading.index]))
             found[column] = free.pop(free.index(best))
     if len(found) < len(wanted):
         return []
     return [(h.text, column) for column, h in sorted(found.items(), key=lambda pair: pair[1].index)]
+
+
+def _is_one_of_several_times(heading: Heading) -> bool:
+    return hints.is_numbered_time(heading.name) and bool(re.search(r"\d", heading.name))
 
 
 def _are_times(texts: Sequence[str]) -> bool:

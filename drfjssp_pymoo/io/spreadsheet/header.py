@@ -19,9 +19,8 @@ _LONG_FORMS = {
     for column in ("due", "release", "deadline")
     for ending in ("date", "time")
 }
-_NOTED = re.compile(
-    rf"(.+?) ?[(\[](.*)[)\]]\W*|(.+?)(?: in |[ _/,]+)({'|'.join(SECONDS_IN)}|%|per hour)\.?"
-)
+_UNITS = "|".join([*SECONDS_IN, "%", "per hour", "mm[:_ ]ss"])
+_NOTED = re.compile(rf"(.+?) ?[(\[](.*)[)\]]\W*|(.+?)(?: in |[ _/,]+)({_UNITS})\.?")
 _HARMLESS_NOTE = re.compile(
     r"|s|optional|required|date|time|date.*time|\[?hh?\]?:mm(:ss)?|y+\W?m.*|y(es)?/no?"
 )
@@ -59,7 +58,7 @@ class Heading:
         note = self.note.strip(" .").removeprefix("in ")
         if unit := UNIT_WORDS.get(note) if note else SECONDS_IN.get(folded(self.name)):
             return replace(plain, unit=unit)
-        if re.fullmatch(r"m+:ss|min:sec", note):
+        if values.MINUTES_AND_SECONDS.fullmatch(note):
             return replace(plain, unit=SECONDS_IN["min"], has_no_hours=True)
         if _HARMLESS_NOTE.fullmatch(note):
             return plain
@@ -131,7 +130,8 @@ def header_at(grid: CellGrid, number: int, layout: TableLayout) -> Header:
     header, cells = Header(number), grid.rows[number]
     texts = {i: values.label(c) if isinstance(c, float) else str(c) for i, c in cells.items()}
     for index, text in sorted(texts.items()):
-        if ours := grid.names.column(layout.name, text, _name_and_note(text)[0]):
+        bare = re.split(r"[(\[]", text)[0]
+        if ours := grid.names.column(layout.name, text, bare, _name_and_note(text)[0]):
             _add_told(header, Heading(index, texts.pop(index), *_name_and_note(text)), ours, layout)
     unnumbered = {_our_column(text, layout) for text in texts.values() if "#" not in text}
     for index, text in sorted(texts.items()):

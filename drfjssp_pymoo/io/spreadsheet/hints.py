@@ -54,6 +54,10 @@ _PLAN_CHANGERS = {
     r"overlap|send ?ahead|transfer (batch|lot|qty|quantity)": (
         "operations never overlap, so each starts only when the whole job has left the one before"
     ),
+    r"parallel|simultaneous|concurrent": (
+        "rows of one step are alternatives; to run them side by side, give each its own name in "
+        "a column 'operation'"
+    ),
     r"blocking|buffer": "a job never blocks its machine while it waits for the next",
     r"travel|distance": "travel takes no time; where it is always the same, use 'min_gap'",
     r"efficiency|speed": "work it into the duration",
@@ -77,11 +81,11 @@ _SIMILARITY = 0.8
 
 def is_note(name: str) -> bool:
     """Whether the name of a column or a sheet says that it is only for people to read."""
-    return bool(_NOTE.search(_words(name)))
+    return bool(_NOTE.search(words(name)))
 
 
 def names_a_unit(heading: str) -> bool:
-    return bool(re.search(r"\b(units?|uo ?m|un)\b", _words(heading)))
+    return bool(re.search(r"\b(units?|uo ?m|un)\b", words(heading)))
 
 
 def part_of_duration(heading: str) -> tuple[str, str] | None:
@@ -89,23 +93,28 @@ def part_of_duration(heading: str) -> tuple[str, str] | None:
     text = re.sub(r"(?<=[a-z])(?=[A-Z])|[^\w/]+|_", " ", heading).casefold().strip()
     is_setup = bool(re.match("set ?up", text))
     rest, count = (_A_SETUP if is_setup else _A_PIECE).subn(" ", re.sub("^set ?up", "", text))
-    words = set(rest.split())
-    units = words & values.SECONDS_IN.keys()
-    if not count or len(units) > 1 or words - units - _TIME_WORDS or not (words or is_setup):
+    left = set(rest.split())
+    units = left & values.SECONDS_IN.keys()
+    if not count or len(units) > 1 or left - units - _TIME_WORDS or not (left or is_setup):
         return None
     return "setup" if is_setup else "time per piece", "".join(units)
 
 
+def is_a_piece(heading: str) -> bool:
+    """Whether a heading says 'per piece', or the like."""
+    return bool(_A_PIECE.search(heading.casefold().replace("_", " ")))
+
+
 def plan_advice(heading: str, cells: Iterable[Cell]) -> str | None:
     """Return what to do about a column that looks as if it would change the plan."""
-    words, texts = _words(heading), {values.spoken(cell) for cell in cells}
+    spelt, texts = words(heading), {values.spoken(cell) for cell in cells}
     units = {values.SECONDS_IN.get(text) for text in texts}
     if names_a_unit(heading) and units - {None, values.HOUR}:
         return "put the unit in the header, as in 'duration (min)', or in each cell, as in '45 min'"
-    if re.search(r"\b(status|state)$", words) and texts & _FINISHED:
+    if re.search(r"\b(status|state)$", spelt) and texts & _FINISHED:
         return "every row is planned, so list finished work in 'actuals', and delete the cancelled"
     found = (
-        text for pattern, text in _PLAN_CHANGERS.items() if re.search(rf"\b({pattern})s?\b", words)
+        text for pattern, text in _PLAN_CHANGERS.items() if re.search(rf"\b({pattern})s?\b", spelt)
     )
     return next(found, None)
 
@@ -118,35 +127,35 @@ def likely_column(heading: str, absent: Iterable[str]) -> str | None:
 
 def _column_by_word(heading: str, columns: Iterable[str]) -> str | None:
     for column in columns:
-        names = filter(None, [_words(column).removesuffix("s"), _LIKE_COLUMNS.get(column)])
-        if re.search(rf"\b({'|'.join(names)}){_ENDING}$", _words(heading)):
+        names = filter(None, [words(column).removesuffix("s"), _LIKE_COLUMNS.get(column)])
+        if re.search(rf"\b({'|'.join(names)}){_ENDING}$", words(heading)):
             return column
     return None
 
 
 def is_job_data(heading: str, absent: Iterable[str]) -> bool:
     """Whether a heading is rather about the job, like `Quantity`, than the name of a machine."""
-    if re.search(r"\d", heading) and _words(heading) != "unnamed":
+    if re.search(r"\d", heading) and words(heading) != "unnamed":
         return False  # 'Cleaning 1' may well be a machine; pandas calls its index 'Unnamed: 0'
     names = (rf"({pattern})s?( time)?" for pattern in (*_PLAN_CHANGERS, _OTHER_NUMBERS))
-    is_known = any(re.fullmatch(name, _words(heading)) for name in names)
+    is_known = any(re.fullmatch(name, words(heading)) for name in names)
     return is_known or bool(_column_by_word(heading, absent))
 
 
 def may_be_work(heading: str) -> bool:
     """Whether a heading that `is_job_data` could also name a stage."""
-    return bool(re.fullmatch(r"cleaning|teardown|set ?up|tooling|mou?ld", _words(heading)))
+    return bool(re.fullmatch(r"cleaning|teardown|set ?up|tooling|mou?ld", words(heading)))
 
 
 def is_total_time(heading: str) -> bool:
     """Whether a heading, without its unit, may be an operation's whole duration."""
     times = "time|duration|hours|minutes"
-    return bool(re.fullmatch(rf"(total|overall|planned|whole)( \w+)? ({times})", _words(heading)))
+    return bool(re.fullmatch(rf"(total|overall|planned|whole)( \w+)? ({times})", words(heading)))
 
 
 def is_numbered_time(heading: str) -> bool:
     """Whether a heading is like `time_2`, which belongs to a column `machine_2`."""
-    return bool(re.fullmatch(r"(proc(essing)? )?(time|duration)|pt", _words(heading)))
+    return bool(re.fullmatch(r"(proc(essing)? )?(time|duration)|pt", words(heading)))
 
 
 def likely_table(title: str, absent: Iterable[str]) -> str | None:
@@ -158,7 +167,8 @@ def likely_table(title: str, absent: Iterable[str]) -> str | None:
     return _misspelt(title, absent)
 
 
-def _words(name: str) -> str:
+def words(name: str) -> str:
+    """Return the words of a name in lower case, with spaces between them."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[: 4 * _LONGEST])
     return " ".join(re.findall(r"[^\W\d_]+", spaced.casefold()))
 

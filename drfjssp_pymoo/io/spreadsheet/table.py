@@ -147,6 +147,8 @@ class InputTable:
         unit = values.spoken(cells.get(heading.index, "")).rstrip(".")
         if unit in values.UNIT_WORDS:
             return replace(notation, unit=values.UNIT_WORDS[unit])
+        if values.MINUTES_AND_SECONDS.fullmatch(unit):
+            return replace(heading, note=unit).notation(notation)
         if re.search(r"[^\W\d]|:|\A0?\Z", str(cells.get(self.headings[column].index, ""))):
             return notation  # it needs none
         has = f"is {shown(unit)}" if unit else "is missing"
@@ -172,7 +174,9 @@ class InputTable:
             for own in missing
         ]
         pairs = self.likely_columns() if self.layout.name in LAB_TABLES else []
-        offer = f". Or say what the columns are; our guess is {self.flag(*pairs)}" if pairs else ""
+        offer = f". Or say what the columns are; our guess is {self.flag(*pairs)}"
+        if not pairs:
+            offer = ". Or say what they are with --columns" * (self.layout.name in LAB_TABLES)
         if not self.headings:
             wanted = ", ".join(" or ".join(choice) for choice in missing)
             lack = f"no header of the {self.layout.name} table found ({there})"
@@ -285,9 +289,7 @@ class InputTable:
         """Say how the usual names were read, and name what holds data and was not."""
         if not self.is_readable:
             return
-        duration = self.headings.get("duration")
-        cells = self.cells_at(duration.index) if duration else ()
-        for warning in header_warnings(self.header, cells, self.plain, has_units=bool(self._units)):
+        for warning in header_warnings(self.header, self.cells_at, self.plain, self._units):
             self.log.warning(self.grid.place(self.header.row), warning)
         for number in sorted(self.grid.rows):
             if number < self.header.row and _holds_data(self.grid.rows[number]):

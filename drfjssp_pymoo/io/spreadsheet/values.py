@@ -37,6 +37,7 @@ UNIT_WORDS = SECONDS_IN | {
     for name in names.split()
 }
 """The seconds in each unit that may follow a number. Headings take others only in brackets."""
+MINUTES_AND_SECONDS = re.compile(r"m+[:_ ]ss|min:sec")
 DASHES = "-~\u2010\u2011\u2012\u2013\u2014\u2015\u2212\ufe58\ufe63\uff0d"
 RANGE_MARK = re.compile(rf"[{DASHES}]+|\bto\b|\.\.+|\u2026", re.IGNORECASE)
 

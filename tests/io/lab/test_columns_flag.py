@@ -131,3 +131,58 @@ def test_a_date_that_is_shown_as_a_weekday_is_not_one_dated_shift():
         shifts=[["worker", "days", "from", "to"], ["W", date(2027, 3, 1), "08:00", "16:00"]],
     )
     assert "Mon" in refusal(path, start="2027-03-01")
+
+
+@pytest.mark.parametrize(
+    ("more", "cells", "hours"),
+    [
+        ("Unit", "min", 0.5),
+        ("Unit", "h", 30),
+        ("Wait time,Wait time unit", "2,min", 30),
+        ("Lead time,Unit", "2,days", 30),
+    ],
+)
+def test_a_column_of_units_speaks_only_for_its_own(more, cells, hours):
+    lab, _ = read_with_doubts(saved(f"job,machines,duration,{more}\nA,M,30,{cells}"))
+    assert routes(lab) == [[("M", hours)]]
+
+
+@pytest.mark.parametrize(
+    ("tables", "doubt"),
+    [
+        (
+            {"operations": "job,machines,setup,time_per_piece (s),quantity\nA,M,15,9,2"},
+            "'setup (min)'",
+        ),
+        (
+            {"operations": "job,machines,time_per_piece,quantity\nA,M,01:30,2"},
+            "minutes and seconds",
+        ),
+        ({"operations": "job,machines,duration,unit,due\nA,M,30,min,480"}, "'due (min)'"),
+        (
+            {
+                "operations": "job,machines,duration (min)\nA,M,90\nB,M,90",
+                "changeovers": ",A,B\nA,0,30\nB,45,0",
+            },
+            "45 is read as hours",
+        ),
+        (
+            {"operations": "job,op,Description,machines,duration\nA,1,Sew,M,1\nA,1,Weld,N,1"},
+            "only one of them is done",
+        ),
+        (
+            {
+                "operations": "job,machines,duration\nA,M,1",
+                "resources": "resource,capacity,E\nM,20,Stk/h",
+            },
+            "it is in stk/h",
+        ),
+    ],
+)
+def test_a_likely_misreading_gets_a_warning(tables, doubt):
+    assert doubt in doubts(folder(**tables))
+
+
+def test_stages_with_a_time_a_piece_are_refused():
+    path = saved("job,Saw (min/pc),Turn (min/pc),quantity\nA,3,4,20")
+    assert "holds a time a piece" in refusal(path, columns="*=stages")

@@ -53,14 +53,15 @@ def test_convert_keeps_the_short_form(target):
     [
         {"jobs": "job,product,methods\nA,P,Assay|Water"},
         {"jobs": "job,product,method\nA,P,Assay\nA,P,Water"},
+        {"jobs": "job,product,Test 1,Test 2\nA,P,Assay,Water"},
+        {"jobs": "job,product,Assay,Water\nA,P,x,1"},
         {"jobs": "job,product\nA,P", "products": "product,methods\nP,Assay|Water"},
         {"jobs": "job,product\nA,P", "products": "product,methods\nP,Assay\n,Water"},
         {"jobs": "job,product,methods\nA,P,Assay|Water", "products": "product,methods\nP,Water"},
     ],
-    ids=["a list", "a row each", "of its product", "a row each there", "in place of those"],
 )
 def test_a_jobs_methods_run_side_by_side_between_the_first_and_the_last(tables):
-    (job,) = read(folder(methods=METHODS, **tables)).jobs
+    (job,) = read_with_doubts(folder(methods=METHODS, **tables))[0].jobs
     assert [op.name for op in job.operations] == ["Log in", "Prepare", "Run", "Water", "Release"]
     assert job.predecessors == ((), (0,), (1,), (0,), (2, 3))
 
@@ -105,6 +106,11 @@ def test_a_faulty_library(tables, message):
         {"skills": "skill,Ana,Ben\nHPLC,x,x\nKF,0,1"},
         {"skills": "worker,skills\nAna,HPLC\nBen,HPLC|KF"},
         {"skills": "worker,skill\nAna,HPLC\nBen,HPLC\nBen,KF"},
+        {"skills": "WORKER,hplc,kf\nAna,L2,0%\nBen,\u2705,1\nTotal trained,2,1"},
+        {"skills": "skill,Ana,Ben,Total\nHPLC,x,x,2\nKF,,x,1"},
+        {"skills": "worker,skill,status\nAna,HPLC,ok\nAna,KF,expired\nBen,HPLC|KF,"},
+        {"skills": "worker,Skill 1,Skill 2\nAna,HPLC,\nBen,KF,HPLC"},
+        {"employees": "Employee,Role\nAna,HPLC\nBen,HPLC\nBen,KF"},
         {"skills": "skill,workers\nHPLC,Ana|Ben\nKF,Ben"},
         {"resources": "resource,kind,skills\nAna,worker,HPLC\nBen,worker,HPLC|KF"},
     ],
@@ -117,6 +123,7 @@ def test_skills_in_every_layout(tables):
 @pytest.mark.parametrize(
     ("skills", "message"),
     [
+        ("worker,HPLC,KF", "nobody has the skill 'HPLC'"),
         ("worker,HPLC,KF\nAna,x,", "nobody has the skill 'KF'"),
         ("worker,HPLC,KF\nAna,x,soon\nBen,x,x", "'soon' does not say whether the person has"),
         ("worker,HPLC,K F\nAna,x,x", "there is no skill 'KF'; did you mean 'K F'"),
@@ -153,9 +160,17 @@ def test_a_duration_is_the_setup_and_the_time_of_each_piece():
     assert "needs the job's quantity" in refusal(folder(jobs="job,product\nA,P"))
 
 
-def test_a_square_of_changeovers_has_a_row_for_each_family_before():
+@pytest.mark.parametrize(
+    "square",
+    [
+        "from (min),Red,Blue\nRed,,30\nBlue,90,-",
+        "BLUE,RED,from\n0.5,,Red\n,1.5,Blue",
+        "to \\ from,Red,Blue\nBlue,0.5,0\nRed,0,1.5",
+    ],
+)
+def test_a_square_of_changeovers_has_a_row_for_each_family_before(square):
     steps = "job,duration,machines,family\nA,1,M,Red\nB,1,M,Blue"
-    lab = read(folder(operations=steps, changeovers="from (min),Red,Blue\nRed,,30\nBlue,90,-"))
+    lab = read(folder(operations=steps, changeovers=square))
     assert lab.changeovers == (
         Changeover(0.5, from_="Red", to="Blue"),
         Changeover(1.5, from_="Blue", to="Red"),
@@ -193,3 +208,13 @@ def test_an_older_workbooks_own_table_keeps_its_meaning(table):
     path = folder(operations=STAFFED, **{table: "name,owner\nUSP 621,QA"})
     assert [op.workers for op in operations(read_with_doubts(path)[0])] == [("HPLC",), ("KF",)]
     assert table in doubts(path)
+
+
+def test_a_method_that_is_listed_twice_gets_a_warning():
+    assert "done once" in doubts(folder(methods=METHODS, jobs="job,method\nA,Water\nA,Water"))
+
+
+def test_a_slip_in_a_method_is_no_column_of_the_users_own():
+    methods = "method,duration,machines,other_worker_than\nAssay,1,M,\nReview,1,,Asay"
+    path = folder(methods=methods, jobs="job,methods\nA,Assay|Review")
+    assert "Did you mean 'Assay'" in refusal(path)

@@ -31,6 +31,7 @@ from experiments.suites import suites
 _HERE = Path(__file__).parents[1]
 _MIN_SECONDS = 1
 _FAR_AHEAD = 100_000  # a deadline that never binds
+_BEYOND_THE_RELEASE = ("rcpsp", "mspsp", "shapes with tools")  # it has no tools or helpers
 _KEY = ["suite", "instance", "seconds", "seed"]
 _SERVE = """
 import json, sys, warnings
@@ -78,6 +79,7 @@ def comparisons(data: Path, labs: Path) -> dict[str, Comparison]:
         name: Comparison(of(name), [suite.objective], suite.seconds)
         for name, suite in known.items()
         if name not in ("qc labs, 2 s", "70 jobs, 60 s")  # other suites have their instances
+        and name not in _BEYOND_THE_RELEASE
     }
     return single | {
         "a deadline, 70 jobs": Comparison(

@@ -50,18 +50,20 @@ def _lab_suites(labs: Path) -> dict[str, Suite]:
 
         return Suite(cases, seconds, "best known", (AUTO,), objective, seeds=(1, 2, 3))
 
-    def shapes() -> list[Case]:
-        return [Case(generate_lab(shape=shape, seed=_UNSEEN)) for shape in SHAPES if shape != "qc"]
+    def shapes(*names: str) -> Callable[[], list[Case]]:
+        return lambda: [Case(generate_lab(shape=shape, seed=_UNSEEN)) for shape in names]
 
     def large() -> list[Case]:
         return [Case(generate_lab(240, scale=4, seed=_UNSEEN))]
 
-    flow = "total_flow_time"
+    flow, with_tools = "total_flow_time", ("biologics", "presses")
+    others = [shape for shape in SHAPES if shape not in ("qc", *with_tools)]
     return {
         "qc labs": weeks(flow, 20),
         "qc labs, 2 s": weeks(flow, 2),
         "qc labs, tardiness": weeks("total_tardiness", 20),
-        "other shapes": Suite(shapes, 20, "", (AUTO, CP_SAT, PEER), flow),
+        "other shapes": Suite(shapes(*others), 20, "", (AUTO, CP_SAT, PEER), flow),
+        "shapes with tools": Suite(shapes(*with_tools), 20, "", (AUTO, CP_SAT), flow),
         "240 samples": Suite(large, 60, "", (AUTO, PATIENT), flow, measures_memory=True),
     }
 

@@ -19,6 +19,7 @@ from tests.strategies import random_instance, seeds
 
 START, END = 0, 1
 LAST_HOUR = 170  # with rules, shifts are daily, so a week is ample for five operations
+LAST_BASIC_HOUR = 8 * 168  # there they may be weekly; a mode that fits none ends here
 
 
 def tiny_instance(seed):
@@ -66,7 +67,7 @@ class Search:
         self.instance = instance
         is_basic = instance.features <= BASIC
         self.per_hour = 6 if is_basic else 1  # what every time of a random instance is made of
-        self.last = math.inf if is_basic else LAST_HOUR
+        self.last = self.per_hour * (LAST_BASIC_HOUR if is_basic else LAST_HOUR)
         self.is_off, self.is_down = cache(self.is_off), cache(self.is_down)
         self.resources = {r.name: r for r in (*instance.resources, *instance.tools)}
         self.slots = [(job, i) for job in instance.jobs for i in range(len(job.operations))]

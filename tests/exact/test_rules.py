@@ -35,7 +35,7 @@ from tests.strategies import seeds
 
 objectives = st.sampled_from(list(OBJECTIVES))
 CONFLICTS = {
-    "witness_impossible": r"job '.+'.*helpers",
+    "witness_impossible": r"job J1, Weigh .* needs 2 different people.*drop a helper",
     "hold_time_impossible": r"job '.+': operation '.+' must start within its max_gap of .*raise",
     "second_person_impossible": r"job '.+': operations .* \(other_worker_than\): make one more",
     "deadline_impossible": r"ease at least one:\njob .* deadline.*\njob .* deadline[^\n]*$",

@@ -1,6 +1,7 @@
 """One valid plan with tools, helpers and ties between steps, and an edit that breaks each rule."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -14,6 +15,7 @@ from drfjssp_pymoo import (
     Tool,
     Worker,
     check,
+    read,
 )
 
 SEED = Operation(
@@ -48,6 +50,10 @@ ROWS = [
     Assignment("C", 1, "Oven", None, 1, 2),
     Assignment("D", 1, None, "Bo", 1, 2),
 ]
+
+
+def test_the_stored_instance_opens():
+    assert read(Path(__file__).parents[1] / "stored" / "instance-v3.json") == LAB
 
 
 def test_a_batch_holds_its_tools_once_and_pays_its_helpers_once():

@@ -29,8 +29,8 @@ def test_the_sheets_hold_real_dates():
     header = io.schedule_csv(result.schedule).decode("utf-8-sig").splitlines()[0]
     assert ",".join(next(book["Plan"].values)[:-2]) == header
     assert [letter for letter, c in book["Plan"].column_dimensions.items() if c.hidden] == [
-        "M",
         "N",
+        "O",
     ]
     start, end, due = datetime(2026, 3, 2, 8), datetime(2026, 3, 3, 8, 30), datetime(2026, 3, 2, 20)
     assert list(book["Plan"].values)[2][8] == end

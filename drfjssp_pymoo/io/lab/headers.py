@@ -58,7 +58,7 @@ class LabTables(dict[str, InputTable]):
             _leave_count_of_workers(table)
             _adopt_skill_column(table, self)
         settle_pieces(self.routings, self.get("jobs"))
-        if "resources" in self:
+        if "resources" in self and self["resources"].others:
             groups.settle_columns(self["resources"], named_in(self.routings, "machines", "workers"))
         if "changeovers" in self:
             machines = named_in(self.routings, "machines")

@@ -140,9 +140,10 @@ class Resources:
                 table.keep_if_ours(column, of_machines, sense)
             elif any(column in row.cells for row in rows):
                 table.leave_unread(column, "only a machine can have it")
-        named = named_in(self._routings, "machines", "workers", "helpers")
-        if "group" in table and named.isdisjoint(self.groups.members) and not self.skills:
-            table.leave_unread("group", "no operation names one" * any(table.texts("group")))
+        if "group" in table and not self.skills:
+            named = named_in(self._routings, "machines", "workers", "helpers")
+            if named.isdisjoint(self.groups.members):
+                table.leave_unread("group", "no operation names one" * any(table.texts("group")))
         for row in rows:
             terms = {
                 column: value

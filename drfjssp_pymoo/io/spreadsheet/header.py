@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 from drfjssp_pymoo.errors import InputError
 from drfjssp_pymoo.io.limits import MAX_TITLE_ROWS
@@ -171,6 +171,8 @@ def _take_usual_names(header: Header, layout: TableLayout) -> None:
         if len(heading.text) <= _LONGEST_HEADING and not (heading.is_note or heading.is_told):
             for name in (heading.name, heading.text):
                 free.setdefault(stem(name), heading)
+    if _usual_stems(layout).isdisjoint(free):  # as in most rows that are tried as a header
+        return
     for column, names in layout.usual.items():
         choice = next((choice for choice in layout.required if column in choice), (column,))
         if header.columns.keys().isdisjoint(choice[: choice.index(column) + 1]):
@@ -180,6 +182,11 @@ def _take_usual_names(header: Header, layout: TableLayout) -> None:
                     header.columns[column] = usual
                     del header.others[heading.index]
                     break
+
+
+@cache
+def _usual_stems(layout: TableLayout) -> set[str]:
+    return {name.removesuffix("s") for names in layout.usual.values() for name in names}
 
 
 def _suits(heading: Heading, column: str, layout: TableLayout) -> bool:

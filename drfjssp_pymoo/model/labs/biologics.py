@@ -12,7 +12,7 @@ _FILTER_HOURS = 72  # after the arrival; enough for a weekend
 _FILTRATE_HOURS = 96
 
 
-class _Lab:
+class _BiologicsLab:
     """The resources of the lab, and the operations of each test."""
 
     def __init__(self, site: Site) -> None:
@@ -96,6 +96,6 @@ class _Lab:
 
 
 def lab(site: Site) -> Instance:
-    routes = _Lab(site)
+    routes = _BiologicsLab(site)
     by_product = {product: routes.route(product) for product in site.products()}
     return site.instance(site.arrivals(by_product, "Sample"))

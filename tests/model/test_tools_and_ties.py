@@ -53,7 +53,8 @@ ROWS = [
 
 
 def test_the_stored_instance_opens():
-    assert read(Path(__file__).parents[1] / "stored" / "instance-v3.json") == LAB
+    stored = read(Path(__file__).parents[1] / "stored" / "instance-v3.json")
+    assert stored == replace(LAB, name="instance-v3")
 
 
 def test_a_batch_holds_its_tools_once_and_pays_its_helpers_once():

@@ -46,8 +46,13 @@ def convert(
     instance: Instance, source: Path, columns: Columns | None, path: Path, format: str | None
 ) -> None:
     """As `write`, for the instance read from `source`. What that says once stays so, if it can."""
-    grids = lab_grids(source, columns)
+    grids = lab_grids(source, columns) if _holds_tables(path, format) else None
     _write(instance, path, format, short_tables(grids, instance) if grids else None)
+
+
+def _holds_tables(path: Path, format: str | None) -> bool:
+    """Whether the output is a workbook or a folder."""
+    return format in (None, "lab") and (is_folder(path) or path.suffix.lower() in ("", ".xlsx"))
 
 
 def _write(
@@ -62,7 +67,7 @@ def _write(
         )
     target = f"the format {format}" if (format, suffix) != ("lab", ".csv") else "one CSV file"
     try:
-        lost, files = [], _short_files(instance, path, short) if format == "lab" else None
+        lost, files = [], _short_files(instance, path, short) if short else None
         if files is None:
             files = _files(instance, path, format, suffix)
             lost = losses(instance, _read_back(files, path, format, instance))
@@ -95,10 +100,8 @@ def _files(instance: Instance, path: Path, format: str, suffix: str) -> dict[Pat
 
 
 def _short_files(
-    instance: Instance, path: Path, tables: Mapping[str, Rows] | None
+    instance: Instance, path: Path, tables: Mapping[str, Rows]
 ) -> dict[Path, bytes] | None:
-    if tables is None or (path.suffix.lower() == ".csv" and not is_folder(path)):
-        return None
     with suppress(InputError):
         files = _table_files(tables, path)
         if not losses(instance, _read_back(files, path, "lab", instance)):

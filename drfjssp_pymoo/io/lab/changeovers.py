@@ -22,7 +22,7 @@ from drfjssp_pymoo.model.history import History
 _ANY = {*DASHES, "*", "any", "all", "all machines", "any machine"}
 _TO = "to "
 """Before its family, the name of a square's column."""
-_MANY_HOURS = 5
+_LONG_CHANGEOVER = 5  # hours; such a number is more likely minutes
 _BESIDE_A_SQUARE = ("machines", "attended")
 
 
@@ -59,10 +59,11 @@ def _square(grid: CellGrid, number: int, log: InputLog) -> InputTable | None:
     corners = [own.index for c, own in found.columns.items() if c == "from"]
     for index in (*corners, *range(first, first + 1 + len(beside))):
         labels = {spelling(text): text for text in table.texts_at(index)}
-        after = [h for h in headings.values() if h.index > index or h.index < index in corners]
+        is_from = index in corners  # so headed, it may stand anywhere
+        after = [h for h in headings.values() if h.index > index or (is_from and h.index < index)]
         shared = sum(spelling(own.text) in labels for own in after)
-        is_announced = index in corners and "to" not in found.columns
-        if shared >= 2 - is_announced and 2 * shared >= min(len(labels), len(after)):
+        least = 1 if is_from and "to" not in found.columns else 2
+        if shared >= least and 2 * shared >= min(len(labels), len(after)):
             table.plain = replace(table.plain, unit=_unit(grid, number, index))
             table.adopt("from", Heading(index, "", "", ""))
             for own in (own for own in after if not own.is_note):
@@ -78,18 +79,23 @@ def _is_transposed(square: InputTable) -> bool:
     return bool(re.match(r"\W*to\b", values.spoken(corner)))
 
 
-def settle_changeovers(table: InputTable, routings: Sequence[InputTable], named: set[str]) -> None:
-    """Find its machines among those that are `named`, and doubt a unit that only it lacks."""
-    for own in [own for own in table.others.values() if not (own.is_note or own.is_told)]:
-        if "machines" not in table and named >= set(table.texts_at(own.index)) != set():
+def adopt_machine_column(table: InputTable, machines: set[str]) -> None:
+    """Take a column of any name for `machines` if it holds nothing but their names."""
+    for own in table.header.unexplained():
+        texts = set(table.texts_at(own.index))
+        if "machines" not in table and texts and texts <= machines:
             table.adopt("machines", own)
+
+
+def warn_of_missing_unit(table: InputTable, routings: Sequence[InputTable]) -> None:
+    """Doubt long changeovers in plain hours, where the operations have a finer unit."""
     times = [h for c, h in table.headings.items() if c == "duration" or c.startswith(_TO)]
     if table.plain.unit != HOUR or ("duration" in table and times[0].states_unit):
         return
     texts = (text for own in times for text in table.texts_at(own.index))
     longest = max((int(text) for text in texts if re.fullmatch(r"\d{1,9}", text)), default=0)
     units = {h.note for own in routings for c, h in own.headings.items() if c in LENGTHS}
-    if longest >= _MANY_HOURS and any(values.SECONDS_IN.get(u, HOUR) < HOUR for u in units):
+    if longest >= _LONG_CHANGEOVER and any(values.SECONDS_IN.get(u, HOUR) < HOUR for u in units):
         place = "the corner 'from" if is_square(table) else "the heading 'duration"
         table.log.warning(
             table.grid.place(table.header.row),

@@ -20,7 +20,7 @@ _COUNTING_UNITS = re.compile(
 
 def settle_columns(table: InputTable, named: set[str]) -> None:
     """Tell the columns of `resources` by their cells. `named` has what the operations name."""
-    free = [own for own in table.others.values() if not (own.is_note or own.is_told)]
+    free = table.header.unexplained()
     naming = [own for own in free if not named.isdisjoint(table.texts_at(own.index))]
     heading = table.headings.get("resource")
     if heading and naming and heading.is_usual and "count" not in table:

@@ -5,9 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 
 from drfjssp_pymoo.io.lab import groups, lists
-from drfjssp_pymoo.io.lab.changeovers import changeover_table, is_square, settle_changeovers
+from drfjssp_pymoo.io.lab.changeovers import (
+    adopt_machine_column,
+    changeover_table,
+    is_square,
+    warn_of_missing_unit,
+)
 from drfjssp_pymoo.io.lab.list_columns import with_list_column, with_marked_columns
 from drfjssp_pymoo.io.lab.machine_columns import REPLACED, MachineColumns
+from drfjssp_pymoo.io.lab.methods import STAGES
 from drfjssp_pymoo.io.lab.pieces import settle_pieces
 from drfjssp_pymoo.io.lab.skills import Skills
 from drfjssp_pymoo.io.log import InputLog
@@ -61,8 +67,9 @@ class LabTables(dict[str, InputTable]):
         if "resources" in self and self["resources"].others:
             groups.settle_columns(self["resources"], named_in(self.routings, "machines", "workers"))
         if "changeovers" in self:
-            machines = named_in(self.routings, "machines")
-            settle_changeovers(self["changeovers"], self.routings, machines)
+            if self["changeovers"].others:
+                adopt_machine_column(self["changeovers"], named_in(self.routings, "machines"))
+            warn_of_missing_unit(self["changeovers"], self.routings)
         self.machine_columns = {table: MachineColumns(table) for table in self.routings}
         self.skills = self._used_skills()
 
@@ -101,7 +108,7 @@ class LabTables(dict[str, InputTable]):
             stages = {values.spoken(text) for text in self["methods"].texts("stage")}
             if not has_header(self["methods"].grid, METHODS):
                 self.leave_unread("methods", "which lacks 'method', 'duration' or 'machines'")
-            elif not (is_listed or stages & {"first", "last"}):
+            elif not (is_listed or stages.intersection(STAGES)):
                 self.leave_unread("methods", "since no job or product lists any")
         if "methods" not in self and jobs and "methods" in jobs:
             jobs.leave_unread("methods", "there is no table of methods")

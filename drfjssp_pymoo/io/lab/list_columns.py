@@ -1,5 +1,6 @@
 """A list of methods or skills that stands under another name, or is spread over columns."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,11 +15,10 @@ from drfjssp_pymoo.io.spreadsheet.table import NOTHING, InputTable
 
 def with_list_column(table: InputTable, column: str, known: set[str]) -> InputTable:
     """Return the table with that column, made of its unread ones that hold only `known` names."""
-    free = [own for own in table.others.values() if not (own.is_note or own.is_told)]
-    listing = [own for own in free if _lists_only(table, own, known)]
-    if column in table or not listing:
+    if column in table:
         return table
-    return _joined(table, column, listing, dict.fromkeys(listing, ""))
+    listing = [own for own in table.header.unexplained() if _lists_only(table, own, known)]
+    return _joined(table, column, listing, _names_in) if listing else table
 
 
 def with_marked_columns(table: InputTable, column: str, known: set[str]) -> InputTable:
@@ -26,7 +26,7 @@ def with_marked_columns(table: InputTable, column: str, known: set[str]) -> Inpu
     marked = [own for own in table.others.values() if own.text in known and not own.is_told]
     with suppress(InputError):  # a cell is no mark
         if marked and column not in table:
-            return _joined(table, column, marked, {own: own.text for own in marked})
+            return _joined(table, column, marked, _heading_if_marked)
     return table
 
 
@@ -35,14 +35,18 @@ def _lists_only(table: InputTable, heading: Heading, known: set[str]) -> bool:
     return bool(texts) and all(known & set(lists.possible_names(text)) for text in texts)
 
 
-def _joined(
-    table: InputTable, column: str, headings: list[Heading], marks: dict[Heading, str]
-) -> InputTable:
-    def entry(heading: Heading, cell: Cell) -> str:
-        if marks[heading]:
-            return marks[heading] * is_marked(cell)
-        return "" if values.spoken(cell) in NOTHING else values.label(cell)
+def _names_in(_: Heading, cell: Cell) -> str:
+    return "" if values.spoken(cell) in NOTHING else values.label(cell)
 
+
+def _heading_if_marked(heading: Heading, cell: Cell) -> str:
+    return heading.text if is_marked(cell) else ""
+
+
+def _joined(
+    table: InputTable, column: str, headings: list[Heading], entry: Callable[[Heading, Cell], str]
+) -> InputTable:
+    """Return the table with one column in place of these. `entry` is what a cell adds to it."""
     first, indices = headings[0].index, {own.index for own in headings}
     title, rows = ", ".join(own.text for own in headings), dict(table.grid.rows)
     for number in (number for number in table.grid.rows if number >= table.header.row):

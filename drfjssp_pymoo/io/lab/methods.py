@@ -20,7 +20,7 @@ from drfjssp_pymoo.model.operations import RELEASE, Operation
 from drfjssp_pymoo.model.precedence import Names, Reference
 from drfjssp_pymoo.model.rules import Kind, rules_of
 
-FIRST, LAST = STAGES = ("first", "last")
+STAGES = ("first", "last")
 _PLACEHOLDER = re.compile(r"\{([^{}]+)\}")
 _REFERENCES = rules_of(Operation, Kind.OPERATIONS)
 _MAX_METHODS_SHOWN = 12

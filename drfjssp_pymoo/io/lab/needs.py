@@ -97,10 +97,13 @@ class NeedReader:
             )
         return [label]
 
-    def machines_by_skilled(
+    def machines_by_workers(
         self, row: Row, machines: tuple[str, ...]
     ) -> dict[tuple[str, ...], tuple[str, ...]]:
-        """Where a table has no column of workers, a skill may name the step, method or machine."""
+        """Where a table has no column of workers, a skill may name the step, method or machine.
+
+        Return the row's machines, by the workers who then have the skill for them.
+        """
         found: dict[tuple[str, ...], tuple[str, ...]] = {}
         for machine in (machines or ("",)) if self._resources.skills else ():
             own = (

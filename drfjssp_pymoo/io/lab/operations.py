@@ -121,7 +121,7 @@ class OperationReader:
             if "workers" in row.table:
                 yield _Choice(row, machines, workers, seconds)
                 continue
-            for skilled, own in needs.machines_by_skilled(row, machines).items():
+            for skilled, own in needs.machines_by_workers(row, machines).items():
                 yield _Choice(row, own, skilled, seconds)
 
 

@@ -19,24 +19,24 @@ def settle_pieces(routings: Sequence[InputTable], jobs: InputTable | None) -> No
     """Leave `setup` and `quantity` unread where `duration` says it all, as in older tables."""
     for table in routings:
         if A_PIECE in table and "duration" in table and not table.headings[A_PIECE].is_told:
-            pairs = table.pairs_at(table.headings[A_PIECE].index, table.headings["duration"].index)
-            if sum(1 for _ in pairs) == sum(
-                1 for _ in table.cells_at(table.headings[A_PIECE].index)
-            ):
-                table.leave_unread(A_PIECE, _is_whole(table))
+            _leave_if_outweighed(table)
         if "setup" in table and A_PIECE not in table and not table.headings["setup"].is_told:
             table.leave_unread("setup")
-    is_needed = any(A_PIECE in table for table in routings)
+    has_pieces = any(A_PIECE in table for table in routings)
+    # Beside orders with quantities, that of a product's route is a base quantity.
+    is_of_orders = jobs is not None and "quantity" in jobs and "job" not in routings[0]
     for table in [*filter(None, [jobs]), *routings]:
-        if "quantity" in table and not is_needed:
+        if "quantity" in table and (not has_pieces or (is_of_orders and table is not jobs)):
             table.leave_unread("quantity")
-        is_needed &= not ("quantity" in table and table is jobs and "job" not in routings[0])
 
 
-def _is_whole(table: InputTable) -> str:
-    """Say why a time a piece is not read. An empty column needs no word."""
-    is_filled = any(True for _ in table.cells_at(table.headings[A_PIECE].index))
-    return "each of its rows has a duration, which counts instead" * is_filled
+def _leave_if_outweighed(table: InputTable) -> None:
+    """Leave a time a piece unread if each of its rows has a duration. Empty, it needs no word."""
+    piece, duration = (table.headings[column].index for column in (A_PIECE, "duration"))
+    n_filled = len(list(table.cells_at(piece)))
+    if len(list(table.pairs_at(piece, duration))) == n_filled:
+        reason = "each of its rows has a duration, which counts instead"
+        table.leave_unread(A_PIECE, reason if n_filled else "")
 
 
 def quantity(cell: Cell, notation: Notation) -> Fraction:

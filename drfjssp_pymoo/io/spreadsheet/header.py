@@ -86,6 +86,10 @@ class Header:
     others: dict[int, Heading] = field(default_factory=dict)
     repeats: dict[int, str] = field(default_factory=dict)
 
+    def unexplained(self) -> list[Heading]:
+        """Return the others that are neither notes nor named by the user."""
+        return [own for own in self.others.values() if not (own.is_note or own.is_told)]
+
     def missing(self, layout: TableLayout, *, ours_only: bool = False) -> list[tuple[str, ...]]:
         """Return the required choices that it lacks; `ours_only` discounts the usual names."""
         named = {c for c, heading in self.columns.items() if not (ours_only and heading.is_usual)}
@@ -167,8 +171,8 @@ def _add_told(header: Header, heading: Heading, ours: str, layout: TableLayout) 
 def _take_usual_names(header: Header, layout: TableLayout) -> None:
     """Give each column that is absent the first heading that has one of its usual names."""
     free: dict[str, Heading] = {}
-    for heading in header.others.values():
-        if len(heading.text) <= _LONGEST_HEADING and not (heading.is_note or heading.is_told):
+    for heading in header.unexplained():
+        if len(heading.text) <= _LONGEST_HEADING:
             for name in (heading.name, heading.text):
                 free.setdefault(stem(name), heading)
     if _usual_stems(layout).isdisjoint(free):  # as in most rows that are tried as a header

@@ -40,7 +40,12 @@ where it goes, which tries `fit` for each pair that `limits` allows. That asks f
 `helpers`, and `booking` records the result.
 """
 
-from drfjssp_pymoo.kernels.builder.booking import remove, remove_during, remove_with_successors
+from drfjssp_pymoo.kernels.builder.booking import (
+    remove,
+    remove_during,
+    remove_to_regroup,
+    remove_with_successors,
+)
 from drfjssp_pymoo.kernels.builder.decoder import decode
 from drfjssp_pymoo.kernels.builder.justification import remove_justified
 from drfjssp_pymoo.kernels.builder.loop import build
@@ -82,6 +87,7 @@ __all__ = [
     "remove",
     "remove_during",
     "remove_justified",
+    "remove_to_regroup",
     "remove_with_successors",
     "removed",
     "role_count",

@@ -79,6 +79,15 @@ def remove_with_successors(builder: Builder, op: int) -> None:
 
 
 @routine
+def remove_to_regroup(builder: Builder, op: int) -> None:
+    """Take out a run whose members are to change. A cycle shows only among removed runs."""
+    if builder.rules.may_deadlock:
+        remove_with_successors(builder, op)
+    else:
+        remove(builder, op)
+
+
+@routine
 def remove_during(builder: Builder, windows: Records) -> None:
     """Take out each run that overlaps the window of a resource that it uses.
 

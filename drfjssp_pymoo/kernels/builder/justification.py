@@ -22,6 +22,7 @@ def remove_justified(builder: Builder) -> None:
         makespan = max(makespan, runs[op].end)
         requests[op].priority = runs[op].start
         if runs[op].batch_head == op and not is_fixed(builder, op):
+            # The last to end goes first, and one of no length before those that end with it.
             requests[op].priority = -runs[op].end - 0.5 * (runs[op].start == runs[op].end)
             push(builder, op)
     while builder.counters[0].n_queued:

@@ -12,8 +12,7 @@ from drfjssp_pymoo.kernels.builder import (
     intervention_use,
     join,
     leave,
-    remove,
-    remove_with_successors,
+    remove_to_regroup,
     role_count,
 )
 from drfjssp_pymoo.kernels.eligibility import span_count
@@ -94,10 +93,7 @@ def regroup_as_anchored(walk: WalkTables, op: int) -> None:
     for index in range(min(anchors[op].n_members, rules.max_batch)):
         key = builder.rules.op_types[builder.rules.ops[member].op_type].batch_key
         if index == 0 or key == rules.batch_key != NONE:
-            if builder.rules.may_deadlock:  # the builder finds a cycle only among removed runs
-                remove_with_successors(builder, member)
-            else:
-                remove(builder, member)
+            remove_to_regroup(builder, member)
             leave(builder, member)
             if index:
                 join(builder, op, member)

@@ -5,7 +5,7 @@ operations is repeated on their aligned pairs: their predecessors and successors
 have one of the same swap class.
 """
 
-from drfjssp_pymoo.kernels.builder import NONE, Builder, join, leave, remove, remove_with_successors
+from drfjssp_pymoo.kernels.builder import NONE, Builder, join, leave, remove_to_regroup
 from drfjssp_pymoo.kernels.jit import ZERO, routine
 from drfjssp_pymoo.kernels.rng import below, uniform
 from drfjssp_pymoo.search.ruin_recreate.draws import any_op, weighted_choice
@@ -105,10 +105,7 @@ def _regroup(walk: WalkTables, op: int, partner: int, reach: tuple[bool, bool], 
     for index in range(walk.move[0].n_aligned):
         own, other = walk.aligned[index, 0], walk.aligned[index, 1]
         for member in (own, other):
-            if builder.rules.may_deadlock:  # the builder finds a cycle only among removed runs
-                remove_with_successors(builder, member)
-            else:
-                remove(builder, member)
+            remove_to_regroup(builder, member)
         max_batch = builder.rules.op_types[builder.rules.ops[other].op_type].max_batch
         is_full = runs[runs[other].batch_head].n_members >= max_batch or not _may_share(walk, own)
         if kind == SPLIT:

@@ -34,9 +34,7 @@ class Parameters(NamedTuple):
     p_by_completion: float = 0.23  # of booking in the order in which the jobs were completed
     p_pool_by_completion: float = 0.65  # the same, in a pool move
     p_by_load: float = 0.35  # of then favouring the jobs that need least of the scarce resources
-    p_justified_tail: float = (
-        0.6  # of removing all later runs, where a trial books all again anyway
-    )
+    p_justified_tail: float = 0.6  # of removing all later runs, in a walk that justifies
     # Replanning.
     p_return: float = 0.3  # of a move that sends runs back to their anchors
     p_to_anchor: float = 0.7  # that runs which only make room are sent there too

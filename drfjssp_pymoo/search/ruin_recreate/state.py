@@ -30,7 +30,7 @@ class StatusRow(NamedTuple):
     moves: float  # the sum of `WalkTables.move_costs`
     best_violation: int
     best_true_cost: float
-    justifies: bool  # each trial, before it is judged
+    justifies: bool  # each trial gets a right justification before it is judged
     collects_points: bool
     is_new_point: bool  # no row of `WalkTables.points` is as good as the current schedule
 

@@ -38,6 +38,11 @@ def terms(text: str, names: Collection[str] = ()) -> list[str]:
     return found
 
 
+def without_count(term: str) -> str:
+    """Return 'Rack' of '2 x Rack'."""
+    return counted[2] if (counted := _COUNT.fullmatch(term)) else term
+
+
 def sum_text(units: Iterable[str]) -> str:
     """The inverse of `terms`."""
     counted = ((len(list(equal)), term) for term, equal in groupby(units))

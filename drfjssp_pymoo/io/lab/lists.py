@@ -7,6 +7,7 @@ from typing import NamedTuple
 from drfjssp_pymoo.io.spreadsheet import values
 from drfjssp_pymoo.io.spreadsheet.sheet import Cell
 from drfjssp_pymoo.io.spreadsheet.table import NOTHING
+from drfjssp_pymoo.model.sums import without_count
 
 _BRACKETED = re.compile(r"\[([^\[\]]*)\]|\(([^()]*)\)|\{([^{}]*)\}")
 _SEPARATOR = re.compile(r"[,;\n]")
@@ -36,7 +37,7 @@ def known_names(cell: Cell, known: Container[str]) -> list[str]:
 
 def possible_names(text: str) -> set[str]:
     """Return the text, and all that it holds if it is a list or a sum."""
-    pieces = [re.sub(r"^\d+ ?[xX*] ", "", own) for own in _trimmed(re.split(r"[|+]", text))]
+    pieces = [without_count(own) for own in _trimmed(re.split(r"[|+]", text))]
     return {text, *pieces, *parts(text), *(name for piece in pieces for name in parts(piece))}
 
 

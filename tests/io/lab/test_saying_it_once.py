@@ -218,3 +218,10 @@ def test_a_slip_in_a_method_is_no_column_of_the_users_own():
     methods = "method,duration,machines,other_worker_than\nAssay,1,M,\nReview,1,,Asay"
     path = folder(methods=methods, jobs="job,methods\nA,Assay|Review")
     assert "Did you mean 'Assay'" in refusal(path)
+
+
+@pytest.mark.parametrize("cell", ["2 x Rack", "2*Rack", "2 \N{MULTIPLICATION SIGN} Rack"])
+def test_a_count_of_tools_in_every_spelling(cell):
+    steps = f"job,duration,machines,tools\nA,1,M,{cell}"
+    lab = read(folder(operations=steps, resources="resource,kind,capacity\nRack,tool,2"))
+    assert operations(lab)[0].tools == ("Rack", "Rack")

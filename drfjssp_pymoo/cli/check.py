@@ -69,7 +69,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _save(schedule: Schedule, args: argparse.Namespace) -> list[Path]:
-    require_writable(args.out, inputs=[*files.with_tables(args.input), args.schedule])
+    require_writable(args.out, inputs=[*files.with_tables(args.input, args.columns), args.schedule])
     (objective,) = args.objective or ["total_completion_time"]
     result = Result(
         schedule=schedule,

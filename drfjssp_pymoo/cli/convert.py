@@ -22,7 +22,7 @@ def add_parser(subparsers: files.Subparsers) -> None:
 
 def run(args: argparse.Namespace) -> int:
     instance = files.read_input(args)
-    sources = files.with_tables(args.input)
+    sources = files.with_tables(args.input, args.columns)
     targets = files.with_tables(args.output) if args.output.exists() else []
     if any(source.samefile(t) for source in sources for t in targets):
         raise InputError(f"{args.output}: this would overwrite the input; choose another output")

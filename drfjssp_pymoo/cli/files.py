@@ -90,10 +90,14 @@ def inherit(args: argparse.Namespace, *flags: str) -> None:
             _log.info("Using --%s %s, as for %s.", flag, quoted(value), args.schedule)
 
 
-def with_tables(path: Path) -> list[Path]:
-    """Return the file that an input names, or its folder and the files that are read as tables."""
+def with_tables(path: Path, columns: str | None = None) -> list[Path]:
+    """Return the file that an input names, or its folder and the files that may be its tables."""
     path, _ = file_and_choice(path)
     listed = table_files(path) if path.is_dir() else []
+    named = {table_of(file.stem) for file in listed}
+    if listed and (columns or "columns" in named or named.isdisjoint(("operations", "methods"))):
+        outputs = earlier_run(path).files  # any other file may be a table under another name
+        return [path, *(file for file in listed if file not in outputs)]
     return [path, *(file for file in listed if table_of(file.stem))]
 
 

@@ -68,7 +68,7 @@ def keywords(args: argparse.Namespace, instance: Instance, *inputs: Path) -> dic
         terminal.notify(f"{args.warm_start} breaks some rules; the search starts from its repair.")
     if args.out is not None:
         read = [
-            *files.with_tables(args.input),
+            *files.with_tables(args.input, args.columns),
             *inputs,
             *args.actuals,
             *filter(None, [args.warm_start]),

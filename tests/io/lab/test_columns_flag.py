@@ -186,3 +186,17 @@ def test_a_likely_misreading_gets_a_warning(tables, doubt):
 def test_stages_with_a_time_a_piece_are_refused():
     path = saved("job,Saw (min/pc),Turn (min/pc),quantity\nA,3,4,20")
     assert "holds a time a piece" in refusal(path, columns="*=stages")
+
+
+@pytest.mark.parametrize("more", [[], ["--columns", "schedule=operations"]])
+def test_a_table_under_the_name_of_an_output_is_not_overwritten(more, capsys):
+    text = "job,duration,machines\nA,1,M"
+    lab = str(folder(schedule=text))
+    assert main(["solve", lab, "--method", "m-last", "--out", lab, *more]) == 2
+    assert "schedule.csv" in capsys.readouterr().err
+    assert Path(lab, "schedule.csv").read_text(encoding="utf-8") == text
+
+
+def test_a_plan_may_be_written_twice_beside_tables_of_other_names():
+    lab = str(folder(routes="job,duration,machines\nA,1,M"))
+    assert [main(["solve", lab, "--method", "m-last", "--out", lab]) for _ in range(2)] == [0, 0]

@@ -149,3 +149,16 @@ def staffed_project(seed: int) -> Instance:
         first, *others = rng.choices(skills, k=rng.randint(1, 5))
         operations.append(Operation(rng.randint(1, 8), [], first, after=after, helpers=others))
     return Instance([Job("Project", operations)], name=f"staffed_project_{seed}")
+
+
+def no_wait_shop(n_jobs: int, n_machines: int, *, is_flow_shop: bool, seed: int) -> Instance:
+    """Each job visits every machine, and may not wait in between. Durations are from 1 to 99."""
+    rng, machines = random.Random(seed), [f"M{number}" for number in range(n_machines)]
+
+    def route() -> list[Operation]:
+        first, *others = machines if is_flow_shop else rng.sample(machines, n_machines)
+        later = [Operation(rng.randint(1, 99), machine, max_gap=0) for machine in others]
+        return [Operation(rng.randint(1, 99), first), *later]
+
+    name = f"no_wait_{'flow' if is_flow_shop else 'job'}_shop_{n_jobs}x{n_machines}_s{seed}"
+    return Instance([Job(f"J{number}", route()) for number in range(n_jobs)], name=name)

@@ -11,11 +11,13 @@ from drfjssp_pymoo.bounds.pooled_capacity import busiest_load, completion_bound
 from drfjssp_pymoo.bounds.relaxation import SUPPORTED, in_unit, relaxed_jobs
 from drfjssp_pymoo.errors import one_of
 from drfjssp_pymoo.model.features import Feature
+from drfjssp_pymoo.model.garbage import without_garbage_collection
 from drfjssp_pymoo.model.instance import UNITS_PER_HOUR
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 
+@without_garbage_collection()
 def quick_bound(ticked: TickedInstance, objective: str) -> float:
     """Return a bound in the user's unit. It holds for the instance as given, on any grid."""
     traits = TRAITS[one_of("objective", objective, TRAITS)]

@@ -29,6 +29,7 @@ from drfjssp_pymoo.kernels.threads import run_together
 from drfjssp_pymoo.model.assignment import Assignment
 from drfjssp_pymoo.model.dependence import displaced
 from drfjssp_pymoo.model.features import BASIC, ONLY_FORBIDDING, Feature
+from drfjssp_pymoo.model.garbage import without_garbage_collection
 from drfjssp_pymoo.model.identity import match_plan
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.schedule import Schedule, named_rows
@@ -182,7 +183,9 @@ class Encoding:
 
     def schedule(self, x: Ints) -> Schedule:
         """Return the checked schedule of one chromosome; raise InfeasibleError on a violation."""
-        return self.ticked.schedule(self.rows(self.place(x)))
+        placed = self.place(x)
+        with without_garbage_collection():
+            return self.ticked.schedule(self.rows(placed))
 
     def evaluate(
         self, genes: Ints, names: Sequence[str], threads: int = 1, placed: Records = None

@@ -23,6 +23,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import is_jitted
 
 from drfjssp_pymoo.kernels.jit_cache import KernelCache
+from drfjssp_pymoo.kernels.jit_linking import call_by_address, load_callees
 from drfjssp_pymoo.kernels.jit_pipeline import Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -39,10 +40,26 @@ def kernel(function: Function) -> Function:
     if is_jitted(dispatcher):
         dispatcher._cache = KernelCache(function)
         compile_for = dispatcher._compile_for_args
-        dispatcher._compile_for_args = lambda *arguments: (
-            _in_python(dispatcher) if _interpreting.get() else compile_for(*arguments)
-        )
+
+        def prepare(*arguments: Any) -> Any:
+            if _interpreting.get():
+                return _in_python(dispatcher)
+            load_callees(function, [*map(numba.typeof, arguments)])
+            return compile_for(*arguments)
+
+        dispatcher._compile_for_args = prepare
     return cast(Function, dispatcher)
+
+
+def linked(function: Function) -> Function:
+    """Compile a large routine once for all kernels, as `jit_linking` describes."""
+    dispatcher = kernel(function)
+    return cast(Function, call_by_address(dispatcher) if is_jitted(dispatcher) else dispatcher)
+
+
+def compile_only(function: Any, *arguments: Any) -> None:
+    """Store a kernel in the cache, for another process. This one must not call it afterwards."""
+    function.compile(tuple(map(numba.typeof, arguments)))
 
 
 def routine(function: Function) -> Function:
@@ -179,7 +196,7 @@ class _PythonGlobals(dict[str, Any]):
 
     def __getitem__(self, name: str) -> Any:
         value = super().__getitem__(name)
-        return _in_python(value) if is_jitted(value) else value
+        return _in_python(value) if hasattr(value, "py_func") else value
 
 
 @cache

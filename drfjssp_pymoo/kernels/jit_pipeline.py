@@ -1,4 +1,4 @@
-"""Optimising each kernel's code once.
+"""numba's pipeline without the work that it would repeat, or that no kernel needs.
 
 numba optimises each function alone, then twice with all that it calls, and makes machine code of
 it. In a deep tree of calls, that repeats the work on the leaves at every level, and takes most of
@@ -8,11 +8,16 @@ the time. Python never calls a routine, so its code can stay as it is until a ke
 # numba's internals have no type annotations.
 # mypy: disable-error-code="misc, has-type"
 
+from functools import cache
 from graphlib import TopologicalSorter
 from types import SimpleNamespace
 from typing import Any
 
 from numba.core import codegen, compiler
+from numba.core.compiler_machinery import register_pass
+from numba.core.typed_passes import NopythonTypeInference
+
+_UNUSED_PASSES = ("WithLifting", "InlineClosureLikes", "InlineOverloads", "NopythonRewrites")
 
 
 class _KernelCode(codegen.JITCodeLibrary):
@@ -22,7 +27,11 @@ class _KernelCode(codegen.JITCodeLibrary):
         module.data_layout = self._codegen._data_layout
 
     def _optimize_final_module(self) -> None:
-        made = self._codegen._module_pass_manager()
+        # Once no other module can call a routine, its checks for errors can go.
+        for function in self._final_module.functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        made = self._codegen._module_pass_manager(opt=2)
         passes, *more = made if isinstance(made, tuple) else [made]  # a pair from numba 0.62 on
         passes.run(self._final_module, *more)
 
@@ -56,8 +65,50 @@ class _RoutineCode(_KernelCode):
         return 0
 
 
+class _RememberingContext:
+    """A typing context that answers each question once. numba tries every template each time."""
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+        self.resolve_getattr = cache(context.resolve_getattr)
+        self._resolve_call = cache(lambda *call: context.resolve_function_type(*call, {}))
+
+    def resolve_function_type(self, function: Any, arguments: Any, keywords: Any) -> Any:
+        if keywords:
+            return self._context.resolve_function_type(function, arguments, keywords)
+        return self._resolve_call(function, tuple(arguments))
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+
+_remembering = cache(_RememberingContext)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _TypeInference(NopythonTypeInference):
+    _name = "drfjssp_type_inference"
+
+    def run_pass(self, state: Any) -> Any:
+        context, state.typingctx = state.typingctx, _remembering(state.typingctx)
+        try:
+            return super().run_pass(state)
+        finally:
+            state.typingctx = context
+
+
 class Pipeline(compiler.Compiler):
-    """numba's usual pipeline, which writes into one of those libraries."""
+    """Fewer passes than numba's usual ones, which write into one of those libraries."""
+
+    def define_pipelines(self) -> Any:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [
+            (_TypeInference if each is NopythonTypeInference else each, description)
+            for each, description in pipeline.passes
+            if each.__name__ not in _UNUSED_PASSES
+        ]
+        pipeline.finalize()
+        return [pipeline]
 
     def compile_extra(self, function: Any) -> Any:
         library = _RoutineCode if self.state.flags.no_cpython_wrapper else _KernelCode

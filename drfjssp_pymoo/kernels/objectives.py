@@ -53,6 +53,22 @@ def measure_completions(
     values[MAX_LATENESS] = lateness if lateness > -NEVER else 0
 
 
+@inlined
+def change_completion(job: Records, old: int, new: int, values: Floats) -> bool:
+    """Update those objectives for one job's new end. Return whether a maximum may have fallen."""
+    was_highest = old == values[MAKESPAN]
+    values[TOTAL_COMPLETION_TIME] += new - old
+    values[TOTAL_FLOW_TIME] += new - old
+    values[WEIGHTED_COMPLETION_TIME] += job.weight * (new - old)
+    values[MAKESPAN] = max(values[MAKESPAN], new)
+    if job.due < NEVER:
+        was_highest |= old - job.due == values[MAX_LATENESS]
+        values[MAX_LATENESS] = max(values[MAX_LATENESS], new - job.due)
+        values[TOTAL_TARDINESS] += job.weight * (max(new, job.due) - max(old, job.due))
+        values[TARDY_JOBS] += int(new > job.due) - int(old > job.due)
+    return was_highest and new < old
+
+
 @routine
 def measure_resources(shop: Shop, placed: Records, loads: Floats, values: Floats) -> None:
     """Fill in the objectives that follow from loads. `measure_jobs` must have run."""

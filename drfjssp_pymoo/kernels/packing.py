@@ -62,7 +62,7 @@ class _Packer:
         self.n_machines = len(ticked.instance.machines)
         self.first_tool = len(ticked.instance.resources)
         self._choices: list[ChoiceRow] = []
-        self._modes: list[ModeRow] = []
+        self._modes: list[tuple[int, int]] = []
         self._spans: list[TickSpan] = []
         # Per resource, how many spans operations could add to its timeline.
         self._demand = np.zeros(len(ticked.calendars), np.int64)
@@ -96,10 +96,7 @@ class _Packer:
         )
 
     def _op_type(self, operation: TickedOperation, count: int) -> OpTypeRow:
-        mode_ranges = [
-            extend(self._modes, [ModeRow(worker=w, duration=d) for w, d in options])
-            for options in operation.worker_options
-        ]
+        mode_ranges = [extend(self._modes, options) for options in operation.worker_options]
         choices = []
         for index, machine in enumerate(operation.machines):
             first_mode, end_mode = mode_ranges[index % len(mode_ranges)]

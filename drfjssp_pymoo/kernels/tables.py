@@ -3,7 +3,9 @@
 Each table's row is declared as a named tuple, which documents its fields and fills them by name.
 """
 
+import mmap
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from typing import Any, NamedTuple, get_type_hints
 
@@ -20,6 +22,8 @@ NEVER = 2**62
 
 JOB, MACHINE, WORKER, START_DELAY, FINISH_DELAY = range(5)
 """The layers of a chromosome."""
+
+_HUGE_PAGE = 2**21  # bytes
 
 
 @cache
@@ -38,6 +42,21 @@ def table(row: type, rows: Iterable[tuple[Any, ...]]) -> Records:
 def zeros(row: type, count: int) -> Records:
     """An array of `count` rows of zeros."""
     return np.zeros(count, row_type(row))
+
+
+def sparse_zeros(row: type, count: int) -> Records:
+    """`zeros` for a table with room for the worst case, of which only what is used takes memory.
+
+    NumPy would ask for huge pages, each of which is taken whole at its first use.
+    """
+    size = int(count) * row_type(row).itemsize
+    if size < _HUGE_PAGE:
+        return zeros(row, count)
+    pages = mmap.mmap(-1, size, access=mmap.ACCESS_COPY)
+    if hasattr(mmap, "MADV_NOHUGEPAGE"):
+        with suppress(OSError):  # a system that has none
+            pages.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(pages, row_type(row))
 
 
 class JobRow(NamedTuple):

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.jit import inlined, routine
-from drfjssp_pymoo.kernels.tables import NEVER, SPAN_ROW, Records, Shop, zeros
+from drfjssp_pymoo.kernels.tables import NEVER, Records, Shop, SpanRow, sparse_zeros, zeros
 
 _ONE = np.uint64(1)
 _NEARBY = np.uint64(12)
@@ -41,7 +41,7 @@ class Timelines(NamedTuple):
 
 def new_timelines(shop: Shop) -> Timelines:
     return Timelines(
-        np.empty(shop.n_slots, SPAN_ROW),
+        sparse_zeros(SpanRow, shop.n_slots),
         zeros(_LineRow, len(shop.resources)),
         zeros(_MemoRow, MEMO_SIZE + 1),
     )

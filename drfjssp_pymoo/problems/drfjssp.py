@@ -13,6 +13,7 @@ from drfjssp_pymoo.kernels.jit import raise_if_abandoned
 from drfjssp_pymoo.kernels.tables import Floats, Ints, Records
 from drfjssp_pymoo.kernels.threads import thread_count
 from drfjssp_pymoo.model.assignment import Assignment
+from drfjssp_pymoo.model.garbage import without_garbage_collection
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.past.past import settled
 from drfjssp_pymoo.model.schedule import OBJECTIVES, Objective, Schedule
@@ -83,6 +84,7 @@ class DRFJSSP(Problem):
             vtype=int,
         )
 
+    @without_garbage_collection()
     def _build_tables(self) -> None:
         self.ticked = TickedInstance(self.instance)
         self.encoding = Encoding(self.ticked, self.waits)

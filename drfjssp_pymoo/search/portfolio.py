@@ -16,6 +16,7 @@ from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.search.annealing_setup import annealing_setup, capped
 from drfjssp_pymoo.search.beam import restarts
 from drfjssp_pymoo.search.beam.job_types import JobTypes
+from drfjssp_pymoo.search.block_order import search as block_order
 from drfjssp_pymoo.search.budget import Budget, Steps
 from drfjssp_pymoo.search.cheapest_modes import MODE_COSTS, offer_cheapest_modes
 from drfjssp_pymoo.search.graph import memetic
@@ -28,6 +29,7 @@ from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 class Phases:
     """The shares of the budget at which phases end, in order of time."""
 
+    loose_bound: float = 0.04  # by then it shows whether the bound could tell anything
     bound: float = 0.16  # the Lagrangian bound has made most of its climb by then
     lone_graph: float = 0.19  # with one thread, tabu search runs alone until then
     beam_beside_graph: float = 0.22  # short, since on most such shops the beam is far behind
@@ -35,6 +37,7 @@ class Phases:
     trial_beam: float = 0.3  # the beam goes on only if it has kept up with annealing
     proof: float = 0.4
     long_bound: float = 0.45
+    block_order: float = 0.6  # where annealing has to follow
     lone_feasibility: float = 0.6  # for CP-SAT's hunt for a first schedule, if it has the only core
     beam: float = 0.93  # the rest polishes its schedule by annealing
 
@@ -47,6 +50,7 @@ class PortfolioParameters:
     provable_sum: int = 32
     provable_other: int = 110
     general_bound: float = 0.1  # the share that the bound plans for, on a general instance
+    hopeless_gap: float = 0.25  # from which the bound gets no more time
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
     before_feasibility: float = 0.15  # the share after which CP-SAT helps to find a first schedule
     before_refusal: float = 0.03  # the share after which a search that breaks a rule is dropped
@@ -55,12 +59,14 @@ class PortfolioParameters:
     beam_margins: tuple[float, float] = (1.02, 1.05)
     margin_beside_graph: float = 1.003  # the same, for how far it may be behind tabu search
     polishing_heat: float = 0.08  # cool enough to keep the structure of the beam's schedule
+    block_polishing_heat: float = 0.5
     min_heat_exponent: float = -2.5  # short walks start at 2 ** (this to 0) of the full heat
 
 
 PHASES, PARAMETERS = Phases(), PortfolioParameters()
 
 LocalSearch = Callable[[Incumbent, np.random.Generator], Steps]
+_Relaxed = restarts.BeamSearch | memetic.GraphSearch | block_order.BlockOrderSearch
 
 
 def is_provable(ticked: TickedInstance, objective: str) -> bool:
@@ -105,7 +111,9 @@ class Portfolio:
         if self._n_free and ticked.features <= restarts.SUPPORTED:
             self._beam = restarts.BeamSearch(incumbent, budget, JobTypes(shop, name))
         self._graph: memetic.GraphSearch | None = None
-        if isinstance(objective, str) and not ceiling and memetic.suits(ticked, name):
+        is_plain = isinstance(objective, str) and not ceiling
+        self._are_jobs_blocks = is_plain and block_order.suits(encoding, name)
+        if is_plain and not self._are_jobs_blocks and memetic.suits(ticked, name):
             self._graph = memetic.GraphSearch(incumbent, budget, name)
 
     def threads(self, random_state: np.random.Generator) -> list[Steps]:
@@ -125,7 +133,9 @@ class Portfolio:
         bounding = self._bound()
         if thread == 0:
             yield from self._open(bounding, random_state)
-        if self._graph:
+        if self._are_jobs_blocks:
+            yield from self._order_blocks(random_state)
+        elif self._graph:
             yield from self._search_graph(self._graph, thread, random_state)
         elif self._is_sum and self._is_small:
             yield from self._restart(random_state)
@@ -143,7 +153,9 @@ class Portfolio:
         if self._name in MODE_COSTS:
             offer_cheapest_modes(incumbent, MODE_COSTS[self._name])
             yield
-        yield from budget.until(PHASES.bound, bounding)
+        yield from budget.until(PHASES.loose_bound, bounding)
+        if self._beam or self._is_small or not self._is_bound_loose():
+            yield from budget.until(PHASES.bound, bounding)
         if self._is_small:
             yield from self._anneal(budget.progress() + p.before_proof, random_state)
             yield from self._prove(PHASES.proof, random_state)
@@ -153,6 +165,10 @@ class Portfolio:
             for steps in (annealing, self._prove(ends, random_state)):
                 if incumbent.violation:
                     yield from takewhile(lambda _: incumbent.violation, steps)
+
+    def _is_bound_loose(self) -> bool:
+        value, bound = self.incumbent.value, self.incumbent.lower_bound
+        return value - bound > PARAMETERS.hopeless_gap * abs(value)
 
     def _promising_beam(self) -> restarts.BeamSearch | None:
         """The beam, if it may win. For a makespan it needs interventions to pack."""
@@ -174,6 +190,20 @@ class Portfolio:
             if beam.value < rival * PARAMETERS.margin_beside_graph:
                 yield from self.budget.until(PHASES.beam, passes)
         yield from self.budget.until(1, steps)
+
+    def _order_blocks(self, random_state: np.random.Generator) -> Steps:
+        """Annealing goes before and after, if there are machines, people or gaps to choose."""
+        incumbent, budget = self.incumbent, self.budget
+        is_complete = block_order.is_complete(incumbent.encoding)
+        if incumbent.violation or not is_complete:
+            yield from self._anneal(PHASES.trial_annealing, random_state)
+        if incumbent.violation:
+            return
+        search, rival = block_order.BlockOrderSearch(incumbent, budget, self._name), incumbent.value
+        ends = 1 if is_complete else PHASES.block_order
+        yield from self._unless_refused(search, search.steps(random_state, ends))
+        while budget.progress() < 1 and incumbent.value < rival and not search.is_refused:
+            yield from self._anneal(1, random_state, PARAMETERS.block_polishing_heat)
 
     def _restart(self, random_state: np.random.Generator) -> Steps:
         """Small instances have many deep local optima, so restart often, and differently."""
@@ -201,9 +231,7 @@ class Portfolio:
             while self.budget.progress() < 1 and not beam.is_refused:
                 yield from self._anneal(1, random_state, PARAMETERS.polishing_heat)
 
-    def _unless_refused(
-        self, search: restarts.BeamSearch | memetic.GraphSearch, steps: Steps
-    ) -> Steps:
+    def _unless_refused(self, search: _Relaxed, steps: Steps) -> Steps:
         """Give up a search once its best schedule breaks a rule that it ignores."""
         ends, progress = self._refusal_ends(), self.budget.progress
         yield from takewhile(lambda _: not search.is_refused or progress() < ends, steps)

@@ -4,8 +4,7 @@ import gc
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 
 import numpy as np
 
@@ -19,6 +18,7 @@ from drfjssp_pymoo.kernels.jit import (
 )
 from drfjssp_pymoo.kernels.tables import Records
 from drfjssp_pymoo.kernels.threads import thread_count
+from drfjssp_pymoo.model.garbage import without_garbage_collection
 from drfjssp_pymoo.model.generate import generate
 from drfjssp_pymoo.model.instance import Instance
 from drfjssp_pymoo.model.jobs import Job
@@ -36,9 +36,8 @@ _POLL_SECONDS = 0.05
 
 
 def precompile(*, is_basic: bool) -> None:
-    """On a cold cache, compile the local search, while another process compiles the rest.
+    """On a cold cache, compile the builder, while another process compiles the searches.
 
-    This process takes the longer part, since the other has yet to import numba.
     Whatever that leaves out, or fails at, numba compiles when it is first called.
     """
     if thread_count(None) == 1 or not needs_compiling(anneal):
@@ -48,11 +47,11 @@ def precompile(*, is_basic: bool) -> None:
     with (
         suppress(OSError),
         compiling(),
-        _without_garbage_collection(),
+        without_garbage_collection(),
         subprocess.Popen(command, stdin=silent, stdout=silent, stderr=silent) as child,
     ):
         try:
-            _use_ruin_and_recreate(_example(is_basic=False))
+            _use_builder(_example(is_basic))
             while child.poll() is None:
                 raise_if_abandoned()
                 time.sleep(_POLL_SECONDS)
@@ -60,21 +59,18 @@ def precompile(*, is_basic: bool) -> None:
             child.kill()  # a stopped search does not wait for it
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """numba makes millions of objects, and searching them for cycles slows it markedly."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
+def _use_builder(encoding: Encoding) -> None:
+    encoding.chromosome(_dispatched(encoding))
 
 
-def _use_the_rest(encoding: Encoding) -> None:
-    makespan = int(_dispatched(encoding)["end"].max())
-    list(lagrangian_bounds(encoding.ticked, _OBJECTIVE, makespan))
+def _compile_searches(encoding: Encoding) -> None:
+    """Nothing here may run the builder, or this process would compile it too."""
+    with without_compiling():
+        start = _dispatched(encoding)
+        walk, setup = Walk(encoding.tables), annealing_setup(encoding.shop, _OBJECTIVE)
+        walk.begin(setup.function, start, np.random.default_rng(0))
+    walk.compile()
+    list(lagrangian_bounds(encoding.ticked, _OBJECTIVE, int(start["end"].max())))
     if encoding.is_basic:
         _use_beam(encoding)
 
@@ -92,14 +88,6 @@ def _dispatched(encoding: Encoding) -> Records:
     return encoding.place(x[0])
 
 
-def _use_ruin_and_recreate(encoding: Encoding) -> None:
-    walk, setup = Walk(encoding.tables), annealing_setup(encoding.shop, _OBJECTIVE)
-    with without_compiling():  # the other process compiles the decoder
-        start = _dispatched(encoding)
-    walk.begin(setup.function, start, np.random.default_rng(0))
-    walk.advance(setup.cold, 1)
-
-
 def _example(is_basic: bool) -> Encoding:
     branched = Instance([Job("J", [Operation(1, "M", "W"), Operation(1, "M", after=())])])
     return Encoding(TickedInstance(generate(2) if is_basic else branched), waits=False)
@@ -107,4 +95,4 @@ def _example(is_basic: bool) -> Encoding:
 
 if __name__ == "__main__":
     gc.disable()
-    _use_the_rest(_example(is_basic=sys.argv[1] == "basic"))
+    _compile_searches(_example(is_basic=sys.argv[1] == "basic"))

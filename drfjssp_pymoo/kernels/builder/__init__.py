@@ -2,8 +2,8 @@
 
 It is a serial schedule generation scheme. Decoding, encoding and the local search all use it, and
 only through the names below; the other files of this package are private. A caller writes the
-builder's inputs (`requests`, `requested_attendants` and the prices), and only reads the rest.
-The fields of a request are those of `state.PlacementRequest`.
+builder's inputs (`requests`, `requested_attendants`, the prices, `options` and `targets`), and only
+reads the rest. `state.PlacementRequest` and `state.BuildOptions` have their fields.
 
 A run is an operation, or a batch of them that its first member, the *head*, stands for. It is in
 one of three states:
@@ -15,7 +15,8 @@ one of three states:
    kept by its sequence instead.
 2. A removed run keeps its old place in its row, for reading. Only removed runs can `join` and
    `leave` a batch. A fixed run is never removed.
-3. `build` always ends with every run booked. It removes further runs where it must: successors
+3. `build` ends with every run booked, unless `options` let it give up; then roll back. It
+   removes further runs where it must: successors
    that no longer fit, predecessors that end too early for a `max_gap`, and runs that have lost the
    room for their changeover. So every operation needs a valid request at all times. It also takes
    apart a batch that fits nowhere, and batches that wait for each other, and it regroups those
@@ -37,9 +38,11 @@ to 7. Each has its start as its priority.
 
 Start reading at `loop`. For each run it asks `readiness` when the run may start, and `choice`
 where it goes, which tries `fit` for each pair that `limits` allows. That asks for `tools` and
-`helpers`, and `booking` records the result.
+`helpers`, and `booking` records the result. `blocks`, `displacement` and `targets` serve only
+the options, which decoding leaves off.
 """
 
+from drfjssp_pymoo.kernels.builder.blocks import remove_blocks
 from drfjssp_pymoo.kernels.builder.booking import (
     remove,
     remove_during,
@@ -49,7 +52,13 @@ from drfjssp_pymoo.kernels.builder.booking import (
 from drfjssp_pymoo.kernels.builder.decoder import decode
 from drfjssp_pymoo.kernels.builder.justification import remove_justified
 from drfjssp_pymoo.kernels.builder.loop import build
-from drfjssp_pymoo.kernels.builder.measurement import completion, measure, violation
+from drfjssp_pymoo.kernels.builder.measurement import (
+    completion,
+    is_complete,
+    measure,
+    remeasure,
+    violation,
+)
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
 from drfjssp_pymoo.kernels.builder.runs import (
     attendant,
@@ -63,7 +72,15 @@ from drfjssp_pymoo.kernels.builder.runs import (
 )
 from drfjssp_pymoo.kernels.builder.state import ANY, Builder, Snapshot
 from drfjssp_pymoo.kernels.builder.tables import BuilderTables
-from drfjssp_pymoo.kernels.builder.transaction import changed, commit, removed, rollback, save
+from drfjssp_pymoo.kernels.builder.transaction import (
+    changed,
+    changed_resources,
+    commit,
+    last_changed,
+    removed,
+    rollback,
+    save,
+)
 
 __all__ = [
     "ANY",
@@ -75,16 +92,21 @@ __all__ = [
     "attendant",
     "build",
     "changed",
+    "changed_resources",
     "commit",
     "completion",
     "decode",
     "helper",
     "helper_use",
     "intervention_use",
+    "is_complete",
     "join",
+    "last_changed",
     "leave",
     "measure",
+    "remeasure",
     "remove",
+    "remove_blocks",
     "remove_during",
     "remove_justified",
     "remove_to_regroup",

@@ -1,6 +1,7 @@
 """What the rules on partners imply before anything is placed. It spares the builder dead ends."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from drfjssp_pymoo.model.precedence import groups_of
 from drfjssp_pymoo.model.ticked import UNATTENDED, TickedInstance
@@ -14,8 +15,14 @@ def barred_workers(
     The worker of a group that needs the same one must be eligible for all of it. If only one is
     left, for that or for a helper's role, they are barred from the operations that need another.
     """
-    tied = [op for op, group in enumerate(groups) if len(group) > 1 or ticked.other_worker[op]]
-    eligible = {op: ticked.operations[op].workers for op in tied}
+    first_alike: dict[object, range] = {}  # the answers are the same for jobs with equal routes
+    alike = [
+        first_alike.setdefault((job.operations, job.same_worker, job.other_worker), own)
+        for job, own in zip(ticked.jobs, ticked.operations_of, strict=True)
+    ]
+    ops = chain.from_iterable(first_alike.values())
+    tied = [op for op in ops if len(groups[op]) > 1 or ticked.other_worker[op]]
+    eligible = {op: set(ticked.operations[op].workers) for op in tied}
     cannot_attend: list[set[int]] = [set() for _ in groups]
     cannot_start: list[set[int]] = [set() for _ in groups]
     is_changed = True
@@ -29,7 +36,7 @@ def barred_workers(
                 for other in ticked.other_worker[op] if len(left - {UNATTENDED}) == 1 else ():
                     is_changed |= not left <= cannot_attend[other]
                     cannot_attend[other] |= left
-    return cannot_start, cannot_attend
+    return [cannot_start[op] for op in chain(*alike)], [cannot_attend[op] for op in chain(*alike)]
 
 
 def barred_machines(ticked: TickedInstance, groups: list[Sequence[int]]) -> list[set[int]]:

@@ -11,9 +11,9 @@ from drfjssp_pymoo.kernels.builder.runs import is_fixed
 from drfjssp_pymoo.kernels.builder.sorted_lists import delete_entry, entry_after, insert_entry
 from drfjssp_pymoo.kernels.builder.state import CHANGEOVER_USE, Builder
 from drfjssp_pymoo.kernels.builder.transaction import note_change
+from drfjssp_pymoo.kernels.builder.use_index import user_at, uses_from
 from drfjssp_pymoo.kernels.builder.uses import GIVE_BACK, TAKE, apply_use, time_uses
 from drfjssp_pymoo.kernels.jit import TRUE, ZERO, routine
-from drfjssp_pymoo.kernels.tables import NEVER, Records
 
 
 @routine
@@ -88,24 +88,15 @@ def remove_to_regroup(builder: Builder, op: int) -> None:
 
 
 @routine
-def remove_during(builder: Builder, windows: Records) -> None:
-    """Take out each run that overlaps the window of a resource that it uses.
-
-    `windows` has a span for each resource, which may be empty.
-    """
-    first, last = NEVER, 0
-    for window in windows:
-        if window.start < window.end:
-            first, last = min(first, window.start), max(last, window.end)
-    for op in range(len(builder.runs)):
-        run = builder.runs[op]
-        if (run.start < last) & (run.end > first) and run.batch_head == op:
-            for use in range(builder.rules.ops[op].first_use, builder.rules.ops[op].end_use):
-                resource = builder.uses[use].resource
-                window = windows[resource]
-                if resource != NONE and run.start < window.end and run.end > window.start:
-                    remove(builder, op)
-                    break
+def remove_during(builder: Builder, resource: int, start: int, end: int) -> None:
+    """Take out each run that uses the resource within this span, in the committed schedule."""
+    first, last = uses_from(builder, resource, start - builder.resource_notes[resource].longest_use)
+    for entry in range(first, last):
+        use = builder.committed.uses[builder.entries[entry].value]
+        if use.start >= end:
+            return
+        if use.end > start:
+            remove(builder, user_at(builder, entry))
 
 
 @routine

@@ -22,7 +22,7 @@ def is_in_sequence(builder: Builder, head: int) -> bool:
 @routine
 def run_at(builder: Builder, machine: int, entry: int) -> int:
     """The head at this entry of a machine's sequence; NONE before its first and after its last."""
-    if builder.rules.resources[machine].first_entry <= entry < builder.end_entries[machine]:
+    if builder.rules.first_entries[machine] <= entry < builder.end_entries[machine]:
         return builder.entries[entry].value
     return NONE
 

@@ -1,5 +1,6 @@
 """Choosing a run's machine, worker and start: as requested if possible, else the cheapest place."""
 
+from drfjssp_pymoo.kernels.builder.candidates import list_choices, list_modes, set_sampling
 from drfjssp_pymoo.kernels.builder.fit import fit
 from drfjssp_pymoo.kernels.builder.helpers import first_staffed_start, forget_helpers
 from drfjssp_pymoo.kernels.builder.limits import (
@@ -11,12 +12,22 @@ from drfjssp_pymoo.kernels.builder.limits import (
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import role_count, run_length
 from drfjssp_pymoo.kernels.builder.state import ANY, BEST, TRIED, Builder
-from drfjssp_pymoo.kernels.eligibility import attended_time, duration_on, span_count
-from drfjssp_pymoo.kernels.jit import ZERO, routine
+from drfjssp_pymoo.kernels.eligibility import (
+    attended_time,
+    duration_on,
+    find_choice,
+    find_mode,
+    span_count,
+    span_of,
+)
+from drfjssp_pymoo.kernels.jit import ZERO, inlined, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 from drfjssp_pymoo.kernels.timeline import free_from
 
 _AS_REQUESTED, _ANY_ATTENDANT, _ANY_WORKER, _ANY_MACHINE = range(4)
+
+_Times = tuple[int, int, int]
+"""When a run is ready, when it may first start, and when it must end."""
 
 
 @routine
@@ -68,39 +79,82 @@ def _wait_until(builder: Builder, head: int, start: int) -> int:
 @routine
 def _cheapest_place(builder: Builder, head: int, ready: int, ends_by: int) -> bool:
     """A place costs its end, plus the prices of what it uses. The first of equals wins."""
-    shop, tried, best = builder.shop, builder.fits[TRIED], builder.fits[BEST]
-    machine, worker = builder.terms[0].machine, builder.terms[0].worker
-    op_type = builder.rules.ops[head].op_type
-    best.cost, staffed = float(NEVER), ready
-    if worker == ANY and role_count(builder, op_type):
-        staffed = first_staffed_start(builder, head, ready, ends_by)
-        if staffed == NEVER:
-            return False
-    for choice in range(shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice):
-        on = shop.choices[choice]
-        if (machine != ANY and machine != on.machine) or not may_run_on(builder, on.machine):
-            continue
-        machine_price = 0.0 if on.machine == NONE else builder.prices[on.machine]
-        first = staffed
-        if worker == ANY and on.machine != NONE:  # no worker need look at the machine's past again
-            first = free_from(builder.timelines, on.machine, first, shop.op_types[op_type].shortest)
-        for mode in range(on.first_mode, on.end_mode):
-            by = shop.modes[mode]
-            if worker != ANY and worker != by.worker:
-                continue
-            length = run_length(builder, head, by.duration)
-            worker_price = 0.0 if by.worker == NONE else builder.prices[shop.n_machines + by.worker]
-            price = machine_price * length + worker_price * attended_time(shop, op_type, length)
-            latest = min(ends_by, ready + int(best.cost - price)) - length
-            if latest < first or not may_start(builder, head, on.machine, by.worker):
-                continue
-            tried.choice, tried.worker, tried.duration = choice, by.worker, by.duration
-            if fit(builder, head, first, latest) and tried.end <= ends_by:
-                price += builder.changeover_price[0] * tried.changeover
-                tried.cost = tried.end - ready + price + worker_price * tried.attended_changeover
-                if tried.cost < best.cost:
-                    _keep_tried(builder, op_type)
+    best, first = builder.fits[BEST], ready
+    best.cost = float(NEVER)
+    if builder.terms[0].worker == ANY and role_count(builder, builder.rules.ops[head].op_type):
+        first = first_staffed_start(builder, head, ready, ends_by)
+    if first == NEVER:
+        return False
+    for is_sampling in (True, False):  # if the sample has no place, the whole pool may
+        set_sampling(builder, is_sampling)
+        _try_machines(builder, head, (ready, first, ends_by))
+        if best.cost < NEVER or not builder.counters[0].has_skipped:
+            break
     return best.cost < NEVER
+
+
+@routine
+def _try_machines(builder: Builder, head: int, times: _Times) -> None:
+    shop, op_type, machine = builder.shop, builder.rules.ops[head].op_type, builder.terms[0].machine
+    requested = NONE if machine == ANY else find_choice(shop, op_type, machine)
+    for index in range(
+        list_choices(builder, op_type) if machine == ANY else int(requested != NONE)
+    ):
+        choice = builder.choices_to_try[index] if machine == ANY else requested
+        if may_run_on(builder, shop.choices[choice].machine):
+            _try_workers(builder, head, choice, times)
+
+
+@routine
+def _try_workers(builder: Builder, head: int, choice: int, times: _Times) -> None:
+    shop, op_type, worker = builder.shop, builder.rules.ops[head].op_type, builder.terms[0].worker
+    (ready, first, ends_by), machine = times, shop.choices[choice].machine
+    worker = builder.counters[0].required_worker if worker == ANY else worker
+    if worker == ANY and machine != NONE:  # no worker need look at the machine's past again
+        shortest = run_length(builder, head, shop.op_types[op_type].shortest)
+        first = free_from(builder.timelines, machine, first, shortest)
+        if first - ready + shortest * (1 + builder.prices[machine]) > builder.fits[BEST].cost:
+            return
+    requested = NONE if worker == ANY else find_mode(shop, choice, worker)
+    for index in range(list_modes(builder, choice) if worker == ANY else int(requested != NONE)):
+        mode = builder.modes_to_try[index] if worker == ANY else requested
+        _try_mode(builder, head, choice, mode, (ready, first, ends_by))
+
+
+@inlined
+def _try_mode(builder: Builder, head: int, choice: int, mode: int, times: _Times) -> None:
+    shop, tried, best = builder.shop, builder.fits[TRIED], builder.fits[BEST]
+    (ready, first, ends_by), op_type = times, builder.rules.ops[head].op_type
+    machine, by = shop.choices[choice].machine, shop.modes[mode]
+    length = run_length(builder, head, by.duration)
+    machine_price = 0.0 if machine == NONE else builder.prices[machine]
+    worker_price = 0.0 if by.worker == NONE else builder.prices[shop.n_machines + by.worker]
+    price = machine_price * length + worker_price * attended_time(shop, op_type, length)
+    latest = min(ends_by, ready + int(best.cost - price)) - length
+    if latest < first or not may_start(builder, head, machine, by.worker):
+        return
+    if by.worker != NONE and best.cost < NEVER:  # most fail this quick test
+        needed = _opening_length(builder, op_type, length)
+        first = free_from(builder.timelines, shop.n_machines + by.worker, first, needed)
+        if latest < first:
+            return
+    tried.choice, tried.worker, tried.duration = choice, by.worker, by.duration
+    if fit(builder, head, first, latest) and tried.end <= ends_by:
+        price += builder.changeover_price[0] * tried.changeover
+        tried.cost = tried.end - ready + price + worker_price * tried.attended_changeover
+        if tried.cost < best.cost:
+            _keep_tried(builder, op_type)
+
+
+@inlined
+def _opening_length(builder: Builder, op_type: int, length: int) -> int:
+    """For how long a run surely needs its worker from its start on."""
+    row = builder.shop.op_types[op_type]
+    begin, end = span_of(builder.shop, op_type, ZERO, length)
+    may_move = row.end_span - row.first_span == 1 or (
+        row.can_wait and row.end_span == row.first_span
+    )
+    return 0 if begin or may_move or builder.rules.op_types[op_type].can_pause else end
 
 
 @routine

@@ -7,6 +7,7 @@ from drfjssp_pymoo.kernels.builder.availability import (
     shared_shift_from,
     shift_from,
 )
+from drfjssp_pymoo.kernels.builder.candidates import list_modes
 from drfjssp_pymoo.kernels.builder.changeovers import (
     changeover_between,
     has_changeovers,
@@ -20,7 +21,7 @@ from drfjssp_pymoo.kernels.builder.runs import intervention_use, offsets, role_c
 from drfjssp_pymoo.kernels.builder.sorted_lists import entry_after
 from drfjssp_pymoo.kernels.builder.state import ANY, TRIED, Builder
 from drfjssp_pymoo.kernels.builder.tools import tools_from, tools_until
-from drfjssp_pymoo.kernels.eligibility import span_count
+from drfjssp_pymoo.kernels.eligibility import find_mode, span_count
 from drfjssp_pymoo.kernels.jit import ONE, ZERO, inlined, routine
 from drfjssp_pymoo.kernels.tables import NEVER
 
@@ -189,11 +190,14 @@ def _attend(builder: Builder, head: int, index: int, time: int, length: int) -> 
         named = builder.requested_attendants[intervention_use(builder, head, index)]
     waits = shop.op_types[row.op_type].can_wait and index == span_count(shop, row.op_type) - 1
     best, best_time = (float(NEVER), 0.0, False), NEVER
-    for mode in range(choice.first_mode, choice.end_mode):
-        worker = shop.modes[mode].worker
+    requested = NONE if named == ANY else find_mode(shop, tried.choice, named)
+    for turn in range(
+        list_modes(builder, tried.choice) if named == ANY else int(requested != NONE)
+    ):
+        worker = shop.modes[builder.modes_to_try[turn] if named == ANY else requested].worker
         price = builder.prices[shop.n_machines + worker] * length
         surcharge = price if waits else 0.0
-        if (named != ANY and named != worker) or surcharge > best[0]:
+        if (surcharge, price) > (best[0], best[1]):
             continue
         if may_attend(builder, head, choice.machine, worker) and not is_helping(builder, worker):
             free = available_from(builder, shop.n_machines + worker, time, length)

@@ -11,7 +11,7 @@ from drfjssp_pymoo.kernels.tables import NEVER
 
 @routine
 def _load_before(builder: Builder, resource: int, entry: int) -> int:
-    is_first = entry == builder.rules.resources[resource].first_entry
+    is_first = entry == builder.rules.first_entries[resource]
     return 0 if is_first else builder.entries[entry - 1].value
 
 
@@ -19,10 +19,7 @@ def _load_before(builder: Builder, resource: int, entry: int) -> int:
 def _step_at(builder: Builder, resource: int, time: int) -> int:
     """The entry at this time, made if there is none."""
     entry = entry_after(builder, resource, time)
-    if (
-        entry > builder.rules.resources[resource].first_entry
-        and builder.entries[entry - 1].time == time
-    ):
+    if entry > builder.rules.first_entries[resource] and builder.entries[entry - 1].time == time:
         return entry - 1
     insert_entry(builder, resource, entry, time, _load_before(builder, resource, entry))
     return entry

@@ -1,5 +1,6 @@
 """The loop that books every removed operation, in the order of the requests' priorities."""
 
+from drfjssp_pymoo.kernels.builder.blocks import block_start, next_in_block, remove_blocks
 from drfjssp_pymoo.kernels.builder.booking import (
     book,
     remove,
@@ -9,7 +10,8 @@ from drfjssp_pymoo.kernels.builder.booking import (
 )
 from drfjssp_pymoo.kernels.builder.changeovers import is_in_sequence
 from drfjssp_pymoo.kernels.builder.choice import choose_place
-from drfjssp_pymoo.kernels.builder.queue import pop, push
+from drfjssp_pymoo.kernels.builder.displacement import displace
+from drfjssp_pymoo.kernels.builder.queue import empty_queue, pop, push
 from drfjssp_pymoo.kernels.builder.readiness import (
     expired_predecessor,
     is_ready,
@@ -36,9 +38,10 @@ from drfjssp_pymoo.kernels.builder.same_batch import (
     remove_unmatched,
 )
 from drfjssp_pymoo.kernels.builder.state import BEST, CHANGEOVER_USE, MACHINE_USE, Builder
+from drfjssp_pymoo.kernels.builder.targets import is_hopeless, note_loss
 from drfjssp_pymoo.kernels.builder.transaction import commit, note_change, note_resource_change
 from drfjssp_pymoo.kernels.eligibility import span_count
-from drfjssp_pymoo.kernels.jit import TRUE, ZERO, kernel, routine
+from drfjssp_pymoo.kernels.jit import TRUE, ZERO, kernel, linked, routine
 from drfjssp_pymoo.kernels.reference import by_reference
 from drfjssp_pymoo.kernels.tables import NEVER, Ints
 from drfjssp_pymoo.kernels.timeline import clear
@@ -74,8 +77,9 @@ def reset(builder: Builder) -> None:
     rules, totals = builder.rules, builder.totals[0]
     clear(builder.shop, builder.timelines)
     for resource in range(len(builder.loads)):
-        builder.end_entries[resource] = rules.resources[resource].first_entry
+        builder.end_entries[resource] = rules.first_entries[resource]
         builder.loads[resource] = rules.resources[resource].past_load
+        builder.resource_notes[resource].n_vacated = 0
         note_resource_change(builder, resource)
     totals.n_booked = totals.violation = totals.booking_index = 0
     totals.changeover_time, totals.horizon = rules.past_changeovers, rules.last_blocked
@@ -92,22 +96,30 @@ def reset(builder: Builder) -> None:
             book(builder, op)
 
 
-@routine
+@linked
 def build(builder: Builder) -> int:
     """Book all that was removed, and return how many bookings of an operation that took.
 
     Of the runs whose predecessors are booked, the one with the lowest priority goes next.
     """
     counters, totals = builder.counters[0], builder.totals[0]
-    first_index = totals.booking_index
+    first_index, counters.next_turn = totals.booking_index, NONE
+    counters.n_pushed = counters.n_evicted = counters.loss = counters.gain = 0
     while True:
         if counters.n_removed:
+            if builder.options[0].block_slack >= builder.rules.min_slack:
+                remove_blocks(builder)
             update_stale_changeovers(builder)
             for index in range(counters.n_removed):
                 _queue_if_ready(builder, builder.removed[index])
             counters.n_removed = 0
-        if counters.n_queued:
-            _take_turn(builder, pop(builder))
+        if is_hopeless(builder):
+            empty_queue(builder)
+            return totals.booking_index - first_index
+        if counters.n_queued or counters.next_turn != NONE:
+            head = pop(builder) if counters.next_turn == NONE else counters.next_turn
+            counters.next_turn = NONE
+            _take_turn(builder, head)
         elif totals.n_booked < len(builder.runs):
             _dissolve_batches(builder)
         else:
@@ -180,7 +192,7 @@ def _gather(builder: Builder, head: int) -> None:
 
 @routine
 def _place(builder: Builder, head: int) -> None:
-    """Book a run, or remove the predecessors that end too soon for it.
+    """Book a run; or remove what is in its way, or the predecessors that end too soon for it.
 
     A batch that has no valid place sheds its last member. An operation alone takes a violation,
     and so does a batch that is only late and must keep its jobs.
@@ -189,7 +201,12 @@ def _place(builder: Builder, head: int) -> None:
     keeps_rules = TRUE
     while True:
         ready, latest = run_window(builder, head)
+        if ready < latest and next_in_block(builder, head) != NONE:
+            ready = min(latest, block_start(builder, head, ready))
         is_found = choose_place(builder, head, ready, keeps_rules)
+        if is_found and displace(builder, head, ready):
+            push(builder, head)
+            return
         if builder.requests[head].insists and not (is_found and best.start <= latest):
             _stand_in(builder, head)
             return
@@ -282,12 +299,17 @@ def _book_and_visit_successors(builder: Builder, head: int) -> None:
         builder.runs[member].ready = start_window(builder, member)[0]
         member = builder.runs[member].next_member
     book(builder, head)
+    if builder.options[0].max_loss < NEVER:
+        note_loss(builder, head)
     member = head
     while member != NONE:
         row = builder.rules.ops[member]
         for link in range(row.first_successor, row.end_successor):
             successor = builder.rules.links[link]
-            if not builder.runs[successor].is_booked or is_fixed(builder, successor):
+            is_waiting = not builder.runs[successor].is_booked
+            if is_waiting and successor == next_in_block(builder, head):
+                builder.counters[0].next_turn = builder.runs[successor].batch_head
+            elif is_waiting or is_fixed(builder, successor):
                 _queue_if_ready(builder, successor)
             elif not may_stay(builder, successor):
                 remove(builder, successor)

@@ -4,11 +4,13 @@ from drfjssp_pymoo.kernels.builder.availability import shared_shift_from
 from drfjssp_pymoo.kernels.builder.rules import NONE
 from drfjssp_pymoo.kernels.builder.runs import offsets, run_length
 from drfjssp_pymoo.kernels.builder.state import Builder
+from drfjssp_pymoo.kernels.builder.transaction import changed, note_change
 from drfjssp_pymoo.kernels.eligibility import span_count
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.objectives import (
     ENERGY,
     TOTAL_CHANGEOVER_TIME,
+    change_completion,
     measure_completions,
     measure_loads,
 )
@@ -19,6 +21,12 @@ from drfjssp_pymoo.kernels.tables import NEVER, Floats
 def violation(builder: Builder) -> int:
     """By how many ticks the booked runs break the rules."""
     return builder.totals[0].violation
+
+
+@routine
+def is_complete(builder: Builder) -> bool:
+    """Whether every run is booked."""
+    return builder.totals[0].n_booked == len(builder.runs)
 
 
 @routine
@@ -33,10 +41,43 @@ def completion(builder: Builder, job: int) -> int:
 @routine
 def measure(builder: Builder, with_loads: bool, with_energy: bool, values: Floats) -> None:
     """Fill in `values`, in ticks. The flags say whether the slower objectives are needed."""
-    rules, shop = builder.rules, builder.shop
-    for job in range(len(rules.jobs)):
+    for job in range(len(builder.rules.jobs)):
         builder.completions[job].end = completion(builder, job)
-    measure_completions(rules.jobs, builder.completions, True, shop.total_release, values)
+        note_change(builder, builder.rules.jobs[job].first_op)  # so that a commit keeps it
+    _measure_jobs(builder, values)
+    _measure_resources(builder, with_loads, with_energy, values)
+
+
+@routine
+def remeasure(builder: Builder, with_loads: bool, with_energy: bool, values: Floats) -> None:
+    """`measure`, from the jobs that have changed, given the committed schedule's `values`."""
+    may_have_fallen = False
+    for op in changed(builder):
+        job = builder.rules.ops[op].job
+        row, old, new = (
+            builder.rules.jobs[job],
+            builder.completions[job].end,
+            completion(builder, job),
+        )
+        if new != old:
+            builder.completions[job].end = new
+            may_have_fallen |= change_completion(row, old, new, values)
+    if may_have_fallen:
+        _measure_jobs(builder, values)
+    _measure_resources(builder, with_loads, with_energy, values)
+
+
+@routine
+def _measure_jobs(builder: Builder, values: Floats) -> None:
+    total_release = builder.shop.total_release
+    measure_completions(builder.rules.jobs, builder.completions, True, total_release, values)
+
+
+@routine
+def _measure_resources(
+    builder: Builder, with_loads: bool, with_energy: bool, values: Floats
+) -> None:
+    rules, shop = builder.rules, builder.shop
     values[TOTAL_CHANGEOVER_TIME] = builder.totals[0].changeover_time
     if with_loads:
         measure_loads(shop, builder.loads, values)

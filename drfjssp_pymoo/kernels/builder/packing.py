@@ -14,6 +14,7 @@ from drfjssp_pymoo.kernels.builder.rules import (
     NONE,
     ArcRow,
     ChangeoverRow,
+    GapRow,
     JobRules,
     OpRules,
     ResourceRules,
@@ -100,7 +101,7 @@ class _RulePacker:
             _family_row(named.get(machine, {}), family)
             for machine, family in zip(machines, families, strict=True)
         ]
-        resources, n_entries = self._resource_rules(shop, first_changeover, named)
+        resources = self._resource_rules(first_changeover, named)
         ops = self._op_rules(op_types)
         job_rules = [JobRules(*extend(self._links, last)) for last in ticked.last_operations]
         jobs = [
@@ -110,24 +111,29 @@ class _RulePacker:
         blocked_ends = [calendar.blocked[-1][1] for calendar in self.calendars if calendar.blocked]
         type_rules = list(self._type_rules(examples))
         uses, units = self._initial_uses(ops)
+        gaps = _tightest_gaps(ticked)
         return Rules(
             jobs=table(JobRow, jobs),
             job_rules=table(JobRules, job_rules),
             ops=table(OpRules, ops),
             arcs=table(ArcRow, self._arcs),
+            gaps=gaps,
             op_types=table(TypeRules, type_rules),
             resources=table(ResourceRules, resources),
             links=np.array(self._links, np.int64),
             roles=table(SpanRow, self._roles),
+            first_entries=_first_entries(shop, resources),
+            tails=_tails(ticked),
+            users=np.repeat(np.arange(len(ops)), [row.end_use - row.first_use for row in ops]),
             units=units,
             family_rows=np.array(family_rows, np.int64),
             changeovers=changeovers,
             initial_runs=self._initial_runs(named),
             initial_uses=uses,
             past_changeovers=sum(ticks for _, ticks in ticked.past_changeovers),
-            n_entries=n_entries,
             n_batch_keys=1 + max(operation.batch_key for operation in examples),
             has_same_batch=any(row.first_leader < row.end_leader for row in ops),
+            min_slack=int(gaps["slack"].min()),
             may_deadlock=_may_deadlock(ticked),
             now=ticked.now,
             last_blocked=max([ticked.now, *blocked_ends]),
@@ -246,13 +252,12 @@ class _RulePacker:
         return np.concatenate(matrices).view(row_type(ChangeoverRow)), first, named
 
     def _resource_rules(
-        self, shop: Shop, first_changeover: dict[int, int], named: dict[int, dict[int, int]]
-    ) -> tuple[list[ResourceRules], int]:
-        ticked, rows, n_entries = self.ticked, [], 0
+        self, first_changeover: dict[int, int], named: dict[int, dict[int, int]]
+    ) -> list[ResourceRules]:
+        ticked, rows = self.ticked, []
         past_loads: dict[int, int] = defaultdict(int)
         for worker, ticks in ticked.past_changeovers:
             past_loads[worker] += ticks
-        slots = np.diff([*shop.resources["first_slot"], shop.n_slots])
         for resource, calendar in enumerate(self.calendars):
             is_machine = resource < self.n_machines
             capacity = ticked.capacities[resource]
@@ -265,13 +270,10 @@ class _RulePacker:
                     n_family_rows=len(named.get(resource, ())) + 1,
                     initial_family=family,
                     initial_row=_family_row(named.get(resource, {}), family),
-                    first_entry=n_entries,
                     past_load=past_loads[resource - self.n_machines] * (not is_machine),
                 )
             )
-            if capacity > 1 or resource in first_changeover:
-                n_entries += 2 * int(slots[resource])  # each run can bring two steps in the load
-        return rows, n_entries
+        return rows
 
     def _initial_runs(self, named: dict[int, dict[int, int]]) -> Records:
         operations = self.ticked.operations
@@ -347,6 +349,37 @@ class _RulePacker:
                 for worker in role:
                     demand[worker] += count * attended / len(role)
         return demand
+
+
+def _first_entries(shop: Shop, resources: list[ResourceRules]) -> Ints:
+    slots = np.diff([*shop.resources["first_slot"], shop.n_slots])
+    # Each run can bring two steps in a load profile.
+    per_slot = [2 if row.capacity > 1 else row.first_changeover != NONE for row in resources]
+    return np.cumsum([0, *(slots * per_slot), *slots], dtype=np.int64)
+
+
+def _tails(ticked: TickedInstance) -> Ints:
+    tails, shortest = [0] * len(ticked.operations), [op.shortest for op in ticked.operations]
+    for arc in reversed(ticked.arcs):
+        for op in arc.before:
+            if arc.is_precedence and ticked.job_of[op] == ticked.job_of[arc.after]:
+                tails[op] = max(tails[op], arc.min_lag + shortest[arc.after] + tails[arc.after])
+    return np.array(tails, np.int64)
+
+
+def _tightest_gaps(ticked: TickedInstance) -> Records:
+    operations, rows = ticked.operations, [GapRow()] * len(ticked.operations)
+    gaps = [
+        (arc.max_lag - arc.min_lag, arc.before[0], arc.after, arc.min_lag)
+        for arc in ticked.arcs
+        if arc.max_lag is not None and arc.is_precedence and len(arc.before) == 1
+    ]
+    for slack, op, after, min_lag in sorted(gaps):
+        is_open = rows[op].successor == rows[after].predecessor == NONE
+        if is_open and not (operations[op].fixed or operations[after].fixed):
+            rows[op] = GapRow(after, min_lag, slack, rows[op].predecessor)
+            rows[after] = rows[after]._replace(predecessor=op)
+    return table(GapRow, rows)
 
 
 def _family_row(named: dict[int, int], family: int) -> int:

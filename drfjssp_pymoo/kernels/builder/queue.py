@@ -23,6 +23,13 @@ def push(builder: Builder, head: int) -> None:
 
 
 @routine
+def empty_queue(builder: Builder) -> None:
+    for head in builder.queue[: builder.counters[0].n_queued]:
+        builder.op_notes[head].is_queued = False
+    builder.counters[0].n_queued = 0
+
+
+@routine
 def pop(builder: Builder) -> int:
     queue, size = builder.queue, builder.counters[0].n_queued - 1
     builder.counters[0].n_queued = size

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from drfjssp_pymoo.kernels.tables import Ints, Records
+from drfjssp_pymoo.kernels.tables import NEVER, Ints, Records
 
 NONE = -1
 """No operation, machine, worker or family."""
@@ -63,6 +63,15 @@ class ArcRow(NamedTuple):
     release: int
 
 
+class GapRow(NamedTuple):
+    """The tightest `max_gap` from an operation to a successor. Such gaps form chains."""
+
+    successor: int = NONE
+    min_lag: int = 0
+    slack: int = NEVER  # from the least lag to the most
+    predecessor: int = NONE  # the operation that has this one as its successor
+
+
 class JobRules(NamedTuple):
     first_sink: int  # in `Rules.links`, its operations that no other of them follows
     end_sink: int
@@ -75,7 +84,6 @@ class ResourceRules(NamedTuple):
     n_family_rows: int  # the last row and column stand for all families without their own
     initial_family: int  # what it is set up for at time 0, or NONE
     initial_row: int
-    first_entry: int
     past_load: int  # the changeovers that a worker attended before `now`
 
 
@@ -91,19 +99,23 @@ class Rules(NamedTuple):
     job_rules: Records
     ops: Records
     arcs: Records
+    gaps: Records  # by operation
     op_types: Records
     resources: Records
     links: Ints
     roles: Records  # ranges of `links` with those who are eligible, the least needed first
+    first_entries: Ints  # by list of `sorted_lists`, and then the end of the last
+    tails: Ints  # by operation: the least time from its end to its job's completion
+    users: Ints  # by use: its operation
     units: Ints  # by use: how much of a capacity it takes
     family_rows: Ints  # by choice: the type's row in that machine's matrix of changeovers
     changeovers: Records
     initial_runs: Records  # before anything is booked, with the fixed runs' places
     initial_uses: Records  # likewise, with their resources
     past_changeovers: int  # the ticks of those before fixed runs that start by `now`
-    n_entries: int
     n_batch_keys: int
     has_same_batch: bool
+    min_slack: int  # of all `gaps`
     may_deadlock: bool  # some batches could wait for each other
     now: int
     last_blocked: int  # when all downtime and fixed work is over

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from drfjssp_pymoo.kernels.builder.rules import NONE, Rules
-from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, Shop, zeros
+from drfjssp_pymoo.kernels.tables import (
+    NEVER,
+    Floats,
+    Ints,
+    Records,
+    Shop,
+    sparse_zeros,
+    table,
+    zeros,
+)
 from drfjssp_pymoo.kernels.timeline import Timelines, new_timelines
 
 ANY = -2
@@ -26,6 +35,7 @@ class PlacementRequest(NamedTuple):
     not_before: int = 0
     start_delay: int = 0  # by how much to put off its earliest start
     finish_delay: int = 0  # by how much to put off its last intervention
+    gives_way: bool = False  # it is meant to be late, so that counts as no loss
     may_switch: bool = False  # if it would end after `end`, any machine and workers may do
     # The next three go with that flag.
     leeway: int = 0  # by how much it may pass `end`
@@ -34,6 +44,17 @@ class PlacementRequest(NamedTuple):
     finds_delays: bool = False  # the builder works out the delays that reach `start` and `end`
     start: int = 0  # only those flags make the builder read these
     end: int = 0
+
+
+class BuildOptions(NamedTuple):
+    """How `build` goes about its work. With the defaults it does just as the requests say."""
+
+    max_pushes: int = 0  # the two kinds of `displacement` stop once they have removed so many
+    max_evictions: int = 0
+    max_loss: int = NEVER  # it gives up once a run's jobs lose this much more than any run gains
+    block_slack: int = NONE  # gaps with at most this slack tie `blocks` together
+    max_machines: int = NEVER  # of a larger pool, a run that may take any tries so many
+    max_workers: int = NEVER
 
 
 class RunRow(NamedTuple):
@@ -118,6 +139,8 @@ class EntryRow(NamedTuple):
 
 class ResourceNotes(NamedTuple):
     is_changed: bool
+    n_vacated: int  # uses that the move has taken out and not replaced
+    longest_use: int  # that has ever been committed
     cannot_start: int  # these two hold for the run at hand if they equal `Counters.stamp`
     cannot_attend: int
 
@@ -128,6 +151,7 @@ class OpNotes(NamedTuple):
     is_queued: bool
     is_stale: bool
     is_changed: bool
+    has_displaced: bool
     postponed_until: int  # 0 until a successor has sent it back
     postponements: int  # how often it has sent its predecessors back
     regroupings: int  # how often `same_batch` has moved it
@@ -154,13 +178,23 @@ class Counters(NamedTuple):
     n_removed: int
     n_stale: int
     n_changed_ops: int
+    n_last_changed_ops: int
     n_changed_resources: int
+    n_pushed: int  # these four count from the start of `build`
+    n_evicted: int
+    loss: int
+    gain: int
+    next_turn: int  # NONE, or the run that goes before all that are queued
     stamp: int
     required_worker: int
     required_machine: int
     matching: int  # these three grow, so that older notes need no clearing
     path: int
     job_mark: int
+    is_sampling: bool  # only `candidates` are tried
+    has_skipped: bool  # which has left some out
+    listed_mode: int  # the first of the pool that `modes_to_try` is from
+    n_listed_modes: int
     is_mixed: bool  # its members are of several types
 
 
@@ -184,6 +218,7 @@ class Committed(NamedTuple):
     entries: Records
     end_entries: Ints
     loads: Floats
+    completions: Records
     totals: Records
 
 
@@ -197,13 +232,16 @@ class Builder(NamedTuple):
     requested_attendants: Ints  # by use: ANY or a worker
     prices: Floats  # by resource: what a tick of it adds to the cost of a place
     changeover_price: Floats  # likewise; one number
+    options: Records  # one row
+    targets: Ints  # by job: until when it may end at no cost
     # The schedule.
     runs: Records  # by operation
     uses: Records
     timelines: Timelines
-    entries: Records  # the sequences and the load profiles
-    end_entries: Ints  # by resource
+    entries: Records  # of the `sorted_lists`
+    end_entries: Ints  # by list
     loads: Floats  # by resource
+    completions: Records  # by job, as last measured
     totals: Records  # one row
     committed: Committed
     # The buffers.
@@ -216,6 +254,8 @@ class Builder(NamedTuple):
     changed_ops: Ints
     changed_resources: Ints
     terms: Records  # one row: the request being placed, less what has been given up
+    choices_to_try: Ints
+    modes_to_try: Ints
     fits: Records
     fit_attendants: Ints
     fit_helpers: Ints
@@ -223,7 +263,6 @@ class Builder(NamedTuple):
     helper_notes: Records  # by worker
     role_queue: Ints
     job_marks: Ints  # by job
-    completions: Records  # by job
     next_op: Ints  # by branch
     last_of_key: Ints  # by batch key
 
@@ -237,12 +276,13 @@ def new_builder(shop: Shop, rules: Rules) -> Builder:
             runs=rules.initial_runs.copy(),
             uses=rules.initial_uses.copy(),
             timelines=new_timelines(shop),
-            entries=zeros(EntryRow, rules.n_entries),
-            end_entries=np.zeros(n_resources, np.int64),
+            entries=sparse_zeros(EntryRow, rules.first_entries[n_lists]),
+            end_entries=rules.first_entries[:n_lists].copy(),
             loads=np.zeros(n_resources),
+            completions=zeros(CompletionRow, len(rules.jobs)),
             totals=zeros(Totals, 1),
         )
-        for _ in range(2)
+        for n_lists in (2 * n_resources, n_resources)  # a rollback leaves the index of uses alone
     )
     return Builder(
         shop=shop,
@@ -251,6 +291,8 @@ def new_builder(shop: Shop, rules: Rules) -> Builder:
         requested_attendants=np.full(len(rules.initial_uses), ANY, np.int64),
         prices=np.zeros(n_resources),
         changeover_price=np.zeros(1),
+        targets=np.zeros(len(rules.jobs), np.int64),
+        options=table(BuildOptions, [BuildOptions()]),
         **current._asdict(),
         committed=committed,
         counters=zeros(Counters, 1),
@@ -262,6 +304,8 @@ def new_builder(shop: Shop, rules: Rules) -> Builder:
         changed_ops=np.zeros(n_ops, np.int64),
         changed_resources=np.zeros(n_resources, np.int64),
         terms=zeros(PlacementRequest, 1),
+        choices_to_try=np.zeros(shop.n_machines + 1, np.int64),
+        modes_to_try=np.zeros(shop.n_workers + 1, np.int64),
         fits=zeros(FitRow, 2),
         fit_attendants=np.zeros((2, max(1, max_spans)), np.int64),
         fit_helpers=np.zeros((2, max_roles), np.int64),
@@ -269,7 +313,6 @@ def new_builder(shop: Shop, rules: Rules) -> Builder:
         helper_notes=zeros(HelperNotes, shop.n_workers),
         role_queue=np.zeros(max_roles, np.int64),
         job_marks=np.zeros(len(rules.jobs), np.int64),
-        completions=zeros(CompletionRow, len(rules.jobs)),
         next_op=np.zeros(len(shop.jobs), np.int64),
         last_of_key=np.zeros(rules.n_batch_keys, np.int64),
     )

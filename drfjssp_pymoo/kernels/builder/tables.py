@@ -11,6 +11,7 @@ from drfjssp_pymoo.kernels.builder.state import (
     ANY,
     FIRST_INTERVENTION_USE,
     Builder,
+    BuildOptions,
     PlacementRequest,
     Snapshot,
     new_builder,
@@ -19,12 +20,17 @@ from drfjssp_pymoo.kernels.packing import max_attendants, max_helpers
 from drfjssp_pymoo.kernels.tables import Ints, Records, Shop, placement_row, table
 from drfjssp_pymoo.model.ticked import TickedInstance
 
+_BLOCK_SLACK = 0.25  # in mean durations
+# How many a first plan tries for each run. All pairs of a huge lab would take minutes.
+_MAX_MACHINES, _MAX_WORKERS = 12, 24
+
 
 class BuilderTables:
     """What all builders of one instance share. Placements are rows of `tables.placement_row`.
 
     Attributes:
         types, type_rules: By operation, its rows of `Shop.op_types` and `Rules.op_types`.
+        block_slack: Up to this slack, a gap always ties a block together in a first plan.
     """
 
     def __init__(self, ticked: TickedInstance, shop: Shop) -> None:
@@ -32,6 +38,7 @@ class BuilderTables:
         ops, self._arcs = self.rules.ops, ticked.arcs
         self.types = self.shop.op_types[ops["op_type"]]
         self.type_rules = self.rules.op_types[ops["op_type"]]
+        self.block_slack = int(_BLOCK_SLACK * self.types["shortest"].mean())
         widths = max_attendants(ticked), max_helpers(ticked)
         self._row = placement_row(*widths)
         first = ops["first_use"][:, None] + FIRST_INTERVENTION_USE
@@ -93,9 +100,16 @@ class BuilderTables:
     def build_in_order(self, builder: Builder, order: Ints, batches: Ints) -> None:
         """Build the operations in this order, each in its cheapest place. `batches` are labels."""
         self._request_order(builder, order)
-        build_afresh(builder, self._batch_heads(batches))
+        builder.options[0] = BuildOptions(
+            block_slack=self.block_slack, max_machines=_MAX_MACHINES, max_workers=_MAX_WORKERS
+        )
+        try:
+            build_afresh(builder, self._batch_heads(batches))
+        finally:
+            builder.options[0] = BuildOptions()  # decoding must not depend on what came before
 
     def _request_order(self, builder: Builder, order: Ints) -> None:
+        builder.options[0] = BuildOptions()
         builder.requests[:] = table(PlacementRequest, [PlacementRequest()])
         builder.requests["priority"][order] = np.arange(len(order))
 

@@ -57,6 +57,7 @@ def apply_use(builder: Builder, index: int, sign: int) -> None:
     if use.resource == NONE:
         return
     note_resource_change(builder, use.resource)
+    builder.resource_notes[use.resource].n_vacated -= sign
     builder.loads[use.resource] += sign * use.load
     if builder.rules.resources[use.resource].capacity > 1:
         if use.end > use.start:

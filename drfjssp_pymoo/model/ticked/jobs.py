@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from drfjssp_pymoo.model.precedence import Links
@@ -86,16 +87,25 @@ class TickedOperation:
             return (*self.attendance[:-1], (start + growth, end + growth))
         return self.attendance
 
-    @property
-    def workers(self) -> set[int]:
+    def __hash__(self) -> int:
+        return self._hash
+
+    # Equal operations share one object, so in a large lab these are asked for very often.
+    @cached_property
+    def _hash(self) -> int:
+        fixed = self.fixed or ()  # the hash of None may differ in another process
+        return hash((self.machines, self.worker_options, self.attendance, self.batch_key, fixed))
+
+    @cached_property
+    def workers(self) -> frozenset[int]:
         """Those who are eligible on some machine, which may be `UNATTENDED`."""
-        return {worker for options in self.worker_options for worker, _ in options}
+        return frozenset(worker for options in self.worker_options for worker, _ in options)
 
-    @property
-    def durations(self) -> set[int]:
-        return {duration for options in self.worker_options for _, duration in options}
+    @cached_property
+    def durations(self) -> frozenset[int]:
+        return frozenset(duration for options in self.worker_options for _, duration in options)
 
-    @property
+    @cached_property
     def shortest(self) -> int:
         return min(self.durations)
 

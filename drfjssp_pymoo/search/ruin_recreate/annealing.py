@@ -11,7 +11,7 @@ from drfjssp_pymoo.search.ruin_recreate.walk import Walk
 
 _WORK_PER_STEP = 6000  # bookings, which take a few milliseconds
 _MIN_STEPS = 20  # so that a short walk still has a range of temperatures
-_STEPS_PER_REPORT = 16  # a report costs about half a step
+_STEPS_PER_REPORT, _USUAL_OPERATIONS = 32, 600  # with so many, a report costs about half a step
 _MAX_CAMPAIGN_PLANS = 80  # from whose best a walk with batches starts
 _HEAT_RANGE = (0.5, 1.6)  # of the factor by which a walk's length scales its heat
 
@@ -45,14 +45,17 @@ def anneal_once(
             plans += 1
             yield None
         walk.move_to(walk.best())
+    if not walk.is_anchored:  # a replan must stay calm, which this heat would not let it
+        yield from _seek_validity(walk, work, passed, better_schedule)
     # A longer walk has the time to recover from a hotter start.
     heat = (seconds / len(start) / p.usual_seconds) ** p.heat_exponent
     setup = setup.heated(float(np.clip(heat, *_HEAT_RANGE)))
     reported, sync_points = (math.inf, math.inf), 0
+    steps_per_report = math.ceil(_STEPS_PER_REPORT * max(1, len(start) / _USUAL_OPERATIONS))
     for steps, share in enumerate(walk.cool(setup, work, share_after, is_brief=False), 1):
         is_sync_point = int(share * p.sync_points) > sync_points
         sync_points += is_sync_point
-        is_due = share >= 1 or is_sync_point or steps % _STEPS_PER_REPORT == 1
+        is_due = share >= 1 or is_sync_point or steps % steps_per_report == 1
         if is_due and walk.best_score < reported:
             reported = walk.best_score
             yield walk.best()
@@ -62,3 +65,19 @@ def anneal_once(
         is_timed = share > (plans + steps) * work / max_work
         if is_sync_point and share < 1 and is_timed and (ahead := better_schedule()) is not None:
             walk.move_to(ahead)
+
+
+def _seek_validity(
+    walk: Walk,
+    work: int,
+    passed: Callable[[], float],
+    better_schedule: Callable[[], Records | None],
+) -> Iterator[Records | None]:
+    """Until this walk or another has a valid schedule, look for nothing else."""
+    steps = 0
+    while walk.best_score[0] and passed() < 1:
+        if (valid := better_schedule()) is not None:
+            walk.move_to(valid)
+        walk.seek_validity(math.ceil(work / 2))
+        steps += 1
+        yield walk.best() if steps % _STEPS_PER_REPORT == 1 or not walk.best_score[0] else None

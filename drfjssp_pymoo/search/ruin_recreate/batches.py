@@ -5,37 +5,70 @@ operations is repeated on their aligned pairs: their predecessors and successors
 have one of the same swap class.
 """
 
+import math
+
 from drfjssp_pymoo.kernels.builder import NONE, Builder, join, leave, remove_to_regroup
-from drfjssp_pymoo.kernels.jit import ZERO, routine
+from drfjssp_pymoo.kernels.jit import TRUE, ZERO, routine
 from drfjssp_pymoo.kernels.rng import below, uniform
 from drfjssp_pymoo.search.ruin_recreate.draws import any_op, weighted_choice
 from drfjssp_pymoo.search.ruin_recreate.state import MAX_ALIGNED, WalkTables
 
 TRANSFER, MERGE, SWAP, SPLIT = (ZERO + kind for kind in range(4))
 _PARTNERS_SEEN = 48  # of one class; more would cost more than the move
+_MAX_PROPOSALS = 8  # most are hopeless, and drawing one is far cheaper than trying it
 
 
 @routine
 def change_batches(walk: WalkTables) -> int:
     """Move an operation to a run nearby, merge two runs, swap or split; return which it was."""
+    p, rng = walk.parameters, walk.rng
+    kind, op, partner = _propose(walk)
+    for _ in range(_MAX_PROPOSALS * walk.status[0].prunes):
+        allowance = -p.batch_delay * walk.status[0].temperature * math.log(1 - uniform(rng))
+        if kind == SPLIT or _least_delay(walk.builder, op, partner, kind) <= allowance:
+            break
+        kind, op, partner = _propose(walk)
+    reach = uniform(rng) < p.p_aligned, uniform(rng) < p.p_aligned
+    if kind == SPLIT:
+        _split(walk, op, reach)
+    elif kind == MERGE:
+        for index in range(_list_members(walk, walk.builder.runs[op].batch_head)):
+            _regroup(walk, walk.members[index], partner, reach, kind)
+    else:
+        _regroup(walk, op, partner, reach, kind)
+    return kind
+
+
+@routine
+def _propose(walk: WalkTables) -> tuple[int, int, int]:
+    """Draw a kind of move, an operation and its partner."""
     p, rng, runs, op = walk.parameters, walk.rng, walk.builder.runs, any_op(walk)
     op = op if _may_share(walk, op) else any_op(walk)
     kind = weighted_choice(rng, (1.0, p.merge, p.swap, p.split)) if _may_share(walk, op) else SWAP
-    partner = _partner_nearby(walk, op)
-    reach = uniform(rng) < p.p_aligned, uniform(rng) < p.p_aligned
-    if kind == SPLIT or partner == NONE:
-        _split(walk, op, reach)
-        return SPLIT
-    if kind == MERGE:
-        for index in range(_list_members(walk, runs[op].batch_head)):
-            _regroup(walk, walk.members[index], partner, reach, kind)
-        return kind
-    if uniform(rng) < p.p_by_release:
+    partner = NONE if kind == SPLIT else _partner_nearby(walk, op)
+    if partner == NONE:
+        return SPLIT, op, op
+    if kind != MERGE and uniform(rng) < p.p_by_release:
         goes_later = runs[partner].start > runs[op].start
         op = _by_release(walk, runs[op].batch_head, goes_later)
         partner = _by_release(walk, runs[partner].batch_head, not goes_later)
-    _regroup(walk, op, partner, reach, kind)
-    return kind
+    return kind, op, partner
+
+
+@routine
+def _least_delay(builder: Builder, op: int, partner: int, kind: int) -> int:
+    """By how much jobs would miss their targets in the partner's run, if that starts no sooner."""
+    runs, target = builder.runs, builder.runs[partner]
+    first = member = runs[op].batch_head if kind == MERGE else op
+    end, delay = target.end, 0
+    while member != NONE:
+        end = max(end, builder.rules.ops[member].release + target.end - target.start)
+        member = runs[member].next_member if kind == MERGE else NONE
+    for member, is_whole_run in ((first, kind == MERGE), (target.batch_head, TRUE)):
+        while member != NONE:
+            delay += max(0, end - builder.targets[builder.rules.ops[member].job])
+            member = runs[member].next_member if is_whole_run else NONE
+    return delay
 
 
 @routine

@@ -1,5 +1,6 @@
 """The random draws that several moves share."""
 
+from drfjssp_pymoo.kernels.builder import NONE, last_changed
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import Rng, below, uniform
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
@@ -14,7 +15,18 @@ def coin(rng: Rng) -> bool:
 
 @routine
 def any_op(walk: WalkTables) -> int:
-    """An operation that is not fixed. In replanning, likelier one that is new or has moved."""
+    """An operation that is not fixed, mostly one in focus.
+
+    In replanning, it is likelier one that is new or has moved.
+    """
+    focus = walk.weights.focus
+    if focus[len(focus) - 1] and uniform(walk.rng) < walk.parameters.p_focus:
+        return focus[below(walk.rng, focus[len(focus) - 1])]
+    touched = last_changed(walk.builder)
+    if len(touched) and uniform(walk.rng) < walk.settings.p_nearby:
+        op = touched[below(walk.rng, len(touched))]
+        if walk.classes.of_op[op] != NONE:
+            return op
     while True:
         op = walk.classes.ops[below(walk.rng, len(walk.classes.ops))]
         if (

@@ -7,49 +7,86 @@ from drfjssp_pymoo.kernels.builder import (
     build,
     changed,
     commit,
+    is_complete,
     measure,
     remove_justified,
     rollback,
-    save,
     violation,
 )
 from drfjssp_pymoo.kernels.jit import kernel, routine
+from drfjssp_pymoo.kernels.objectives import MAKESPAN, MAX_LATENESS
 from drfjssp_pymoo.kernels.reference import by_reference
 from drfjssp_pymoo.kernels.rng import uniform
-from drfjssp_pymoo.search.cost_function import MOVED, weigh
-from drfjssp_pymoo.search.ruin_recreate.anchors import change_in_move_costs, note_move_cost
+from drfjssp_pymoo.kernels.tables import NEVER
+from drfjssp_pymoo.search.ruin_recreate.anchors import note_move_cost
+from drfjssp_pymoo.search.ruin_recreate.judging import (
+    accept,
+    change_in_cost,
+    is_new_point,
+    note_unsaved,
+    save_if_best,
+)
 from drfjssp_pymoo.search.ruin_recreate.recreate import request_removed, request_to_stay
 from drfjssp_pymoo.search.ruin_recreate.ruin import ruin
-from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
+from drfjssp_pymoo.search.ruin_recreate.state import (
+    BY_DUE_DATE,
+    BY_MAKESPAN,
+    BY_MAX_LATENESS,
+    WalkTables,
+)
 
 
 @kernel
 def anneal(tables: WalkTables, temperature: float, work: int) -> int:
-    """Judge the schedule. Then move until `work` operations are booked, or a new point is reached.
+    """Move until `work` operations are booked, or a new point is reached. Return the work left.
 
-    A worse trial is accepted by the Metropolis rule. Return the work that is left.
+    Given no work, take over a schedule that has been built afresh.
     """
     walk = by_reference(tables)
-    builder, status = walk.builder, walk.status[0]
-    for op in range(len(builder.runs)):  # the schedule may have been built afresh
-        _settle(walk, op)
-    status.cost, status.is_new_point = _judge(walk), False
+    status = walk.status[0]
+    status.temperature, status.is_new_point = temperature, False
+    if work == 0:
+        _take_over(walk)
     while work > 0 and not status.is_new_point:
-        ruin(walk)
-        request_removed(walk)
-        work -= build(builder)
-        if status.justifies and _has_moved(builder):
-            work -= _justify(walk)
-        cost, allowance = _judge(walk), -temperature * math.log(1 - uniform(walk.rng))
-        touched = changed(builder)
-        if cost + _change_in_end_costs(walk) <= status.cost + allowance:
-            status.cost, status.is_new_point = cost, status.collects_points and _is_new_point(walk)
-            commit(builder)
-        else:
-            rollback(builder)
-        for op in touched:
-            _settle(walk, op)
+        work -= _move(walk)
     return work
+
+
+@routine
+def _take_over(walk: WalkTables) -> None:
+    builder = walk.builder
+    measure(builder, walk.settings.needs_loads, walk.settings.needs_energy, walk.trial)
+    commit(builder)
+    accept(walk)
+    for op in range(len(builder.runs)):
+        note_unsaved(walk, op)
+        _settle(walk, op)
+    save_if_best(walk)
+    accept(walk)
+
+
+@routine
+def _move(walk: WalkTables) -> int:
+    """Make one move, and keep it by the Metropolis rule. Return the work that it took."""
+    builder, status = walk.builder, walk.status[0]
+    allowance = -status.temperature * math.log(1 - uniform(walk.rng))
+    status.prunes = walk.settings.may_prune and not violation(builder)
+    builder.options[0].max_loss = int(allowance + status.temperature) if status.prunes else NEVER
+    ruin(walk)
+    request_removed(walk)
+    work = build(builder)
+    if status.justifies and is_complete(builder) and _has_moved(builder):
+        work += _justify(walk)
+    touched = changed(builder)
+    if is_complete(builder) and change_in_cost(walk) <= allowance:
+        accept(walk)
+        commit(builder)
+        status.is_new_point = status.collects_points and is_new_point(walk)
+    else:
+        rollback(builder)
+    for op in touched:
+        _settle(walk, op)
+    return max(work, len(touched))
 
 
 @routine
@@ -73,47 +110,25 @@ def _justify(walk: WalkTables) -> int:
 
 
 @routine
-def _judge(walk: WalkTables) -> float:
-    """Return the trial's cost without `end_costs`, and save it if it is the best so far."""
-    builder, status, broken = walk.builder, walk.status[0], violation(walk.builder)
-    measure(builder, walk.settings.needs_loads, walk.settings.needs_energy, walk.values)
-    walk.values[MOVED] = status.moves + change_in_move_costs(walk)
-    cost, true_cost = weigh(walk.function, walk.values)
-    if (broken, true_cost) < (status.best_violation, status.best_true_cost):
-        status.best_violation, status.best_true_cost = broken, true_cost
-        save(builder, walk.best)
-    for resource in range(len(builder.loads)):
-        cost += walk.shadow.load_costs[resource] * builder.loads[resource]
-    return cost + walk.settings.violation_cost * broken
-
-
-@routine
 def _settle(walk: WalkTables, op: int) -> None:
     """Between moves, an operation asks to stay, and does not overtake its anchor unasked."""
-    request_to_stay(walk.builder, op)
+    builder, job = walk.builder, walk.builder.rules.ops[op].job
+    request_to_stay(builder, op)
+    builder.targets[job] = _target(walk, job)
     if walk.settings.is_anchored:
         note_move_cost(walk, op)
-        anchor, request = walk.function.anchors[op], walk.builder.requests[op]
-        if 0 <= anchor.start <= walk.builder.runs[op].start:
+        anchor, request = walk.function.anchors[op], builder.requests[op]
+        if 0 <= anchor.start <= builder.runs[op].start:
             request.not_before, request.leeway = anchor.start, walk.function.leeway
             request.keeps_wait = walk.move_costs[op] == 0
 
 
 @routine
-def _change_in_end_costs(walk: WalkTables) -> float:
-    builder, change = walk.builder, 0.0
-    for op in changed(builder):
-        delay = builder.runs[op].end - builder.committed.runs[op].end
-        change += walk.shadow.end_costs[op] * delay
-    return change
-
-
-@routine
-def _is_new_point(walk: WalkTables) -> bool:
-    for row in range(len(walk.points)):
-        is_as_good = True
-        for column in range(len(walk.values)):
-            is_as_good &= walk.points[row, column] <= walk.values[column]
-        if is_as_good:
-            return False
-    return violation(walk.builder) == 0
+def _target(walk: WalkTables, job: int) -> int:
+    """Until when the job may end at no cost."""
+    end, due = walk.builder.completions[job].end, walk.builder.rules.jobs[job].due
+    if walk.settings.targets == BY_MAKESPAN:
+        return int(walk.values[MAKESPAN])
+    if walk.settings.targets == BY_MAX_LATENESS:
+        return due + int(walk.values[MAX_LATENESS])
+    return max(end, due) if walk.settings.targets == BY_DUE_DATE else end

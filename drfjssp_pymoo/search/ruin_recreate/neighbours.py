@@ -11,7 +11,7 @@ from drfjssp_pymoo.search.ruin_recreate.draws import any_op, coin, random_time
 from drfjssp_pymoo.search.ruin_recreate.recreate import request_pair
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
-_SMALL_POOL = 3  # of a larger pool, about this many members are drawn
+_SMALL_POOL = 3  # of a larger pool, a run's own member and some drawn ones make up this many
 _RIVALS = 3  # so many more operations are drawn, to find one on a scarce resource
 
 
@@ -19,8 +19,7 @@ _RIVALS = 3  # so many more operations are drawn, to find one on a scarce resour
 def remove_neighbours(walk: WalkTables) -> None:
     """Make room around up to two removed runs, where they are now or where they are shifted to."""
     builder, p, rng, ops = walk.builder, walk.parameters, walk.rng, removed(walk.builder)
-    count = below(rng, 2) + below(rng, 2)
-    for number in range(count):
+    for number in range(below(rng, 2) + below(rng, 2)):
         op = ops[below(rng, len(ops)) if number else 0]
         for _ in range(below(rng, _RIVALS)):
             op = _scarcer(walk, op, ops[below(rng, len(ops))])
@@ -33,9 +32,7 @@ def remove_neighbours(walk: WalkTables) -> None:
         start = int(builder.requests[head].priority) + walk.move[0].shift
         end = start + run_length(builder, head, builder.shop.op_types[op_type].shortest)
         window = start - random_time(walk, p.max_room), end + random_time(walk, p.max_room)
-        _open_windows(walk, head, window, coin(rng))
-    if count:
-        _remove_windows(walk)
+        _remove_rivals(walk, head, window, coin(rng))
 
 
 @routine
@@ -47,8 +44,7 @@ def remove_pool(walk: WalkTables) -> None:
     run, max_period = walk.builder.runs[op], walk.parameters.max_period
     end = run.end + max(random_time(walk, max_period), random_time(walk, max_period))
     remove(walk.builder, op)
-    _open_windows(walk, run.batch_head, (run.start, end), TRUE)
-    _remove_windows(walk)
+    _remove_rivals(walk, run.batch_head, (run.start, end), TRUE)
 
 
 @routine
@@ -57,8 +53,8 @@ def _scarcer(walk: WalkTables, op: int, other: int) -> int:
 
 
 @routine
-def _open_windows(walk: WalkTables, head: int, window: tuple[int, int], with_pool: bool) -> None:
-    """Set the window of a run's requested machine and worker, and of the scarcer one's pool.
+def _remove_rivals(walk: WalkTables, head: int, window: tuple[int, int], with_pool: bool) -> None:
+    """Clear a window on a run's requested machine and worker, and on the scarcer one's pool.
 
     Its helpers and tools are those that it had.
     """
@@ -66,33 +62,28 @@ def _open_windows(walk: WalkTables, head: int, window: tuple[int, int], with_poo
     op_type = walk.builder.rules.ops[head].op_type
     machine = NONE if request.machine == ANY else request.machine
     worker = NONE if request.worker in (NONE, ANY) else shop.n_machines + request.worker
-    _open(walk, machine, window, 1.0)
-    _open(walk, worker, window, 1.0)
+    _clear(walk, machine, window)
+    _clear(walk, worker, window)
     row = walk.builder.rules.ops[head]
     for use in range(row.first_helper_use, row.end_use):
-        _open(walk, walk.builder.uses[use].resource, window, 1.0)
+        _clear(walk, walk.builder.uses[use].resource, window)
     choice = find_choice(shop, op_type, machine)
     if not with_pool or choice == NONE:
         return
-    if worker == NONE or (machine != NONE and scarcity[machine] > scarcity[worker]):
+    is_machine = worker == NONE or (machine != NONE and scarcity[machine] > scarcity[worker])
+    first, end = shop.choices[choice].first_mode, shop.choices[choice].end_mode
+    if is_machine:
         first, end = shop.op_types[op_type].first_choice, shop.op_types[op_type].end_choice
-        for other in range(first, end):
-            _open(walk, shop.choices[other].machine, window, _SMALL_POOL / (end - first))
-    else:
-        first, end = shop.choices[choice].first_mode, shop.choices[choice].end_mode
-        for mode in range(first, end):
-            worker = shop.n_machines + shop.modes[mode].worker
-            _open(walk, worker, window, _SMALL_POOL / (end - first))
+    is_small = end - first <= _SMALL_POOL
+    for index in range(end - first if is_small else _SMALL_POOL - 1):
+        row = first + (index if is_small else below(walk.rng, end - first))
+        member = (
+            shop.choices[row].machine if is_machine else shop.n_machines + shop.modes[row].worker
+        )
+        _clear(walk, member, window)
 
 
 @routine
-def _open(walk: WalkTables, resource: int, window: tuple[int, int], probability: float) -> None:
-    if resource != NONE and uniform(walk.rng) < probability:
-        walk.windows[resource].start, walk.windows[resource].end = window
-
-
-@routine
-def _remove_windows(walk: WalkTables) -> None:
-    remove_during(walk.builder, walk.windows)
-    for window in walk.windows:
-        window.start = window.end = 0
+def _clear(walk: WalkTables, resource: int, window: tuple[int, int]) -> None:
+    if resource != NONE:
+        remove_during(walk.builder, resource, window[0], window[1])

@@ -24,6 +24,8 @@ from drfjssp_pymoo.search.ruin_recreate.anchors import request_anchor
 from drfjssp_pymoo.search.ruin_recreate.draws import coin
 from drfjssp_pymoo.search.ruin_recreate.state import WalkTables
 
+_PRICES_PER_MOVE = 32  # a lab with more resources keeps its prices for some moves
+
 
 @routine
 def request_to_stay(builder: Builder, op: int) -> None:
@@ -32,6 +34,7 @@ def request_to_stay(builder: Builder, op: int) -> None:
     request.priority, request.end, request.may_switch = run.start, run.end, True
     request.machine, request.worker = run.machine, run.worker
     request.not_before = request.finds_delays = request.leeway = request.keeps_wait = 0
+    request.gives_way = False
     request.names_attendants = run.worker != NONE and run.batch_head == op
     if request.names_attendants and builder.rules.op_types[op_type].handover:
         for index in range(1, span_count(builder.shop, op_type)):
@@ -51,11 +54,22 @@ def request_pair(builder: Builder, op: int, machine: int, worker: int) -> None:
 
 @routine
 def request_removed(walk: WalkTables) -> None:
-    _draw_prices(walk)
+    if uniform(walk.rng) * len(walk.builder.prices) < _PRICES_PER_MOVE:
+        _draw_prices(walk)
     _request_order(walk)
     _request_resources(walk)
     if walk.settings.is_anchored:
         _request_anchors(walk)
+    else:
+        _allow_displacement(walk)
+
+
+@routine
+def _allow_displacement(walk: WalkTables) -> None:
+    p, options = walk.parameters, walk.builder.options[0]
+    may_push = uniform(walk.rng) < p.p_push
+    options.max_pushes = int(p.max_pushes ** uniform(walk.rng) + 1 / 2) if may_push else 0
+    options.max_evictions = p.max_evictions
 
 
 @routine
@@ -87,7 +101,7 @@ def _request_order(walk: WalkTables) -> None:
             continue
         request = builder.requests[op]
         if index < move.n_seeds:
-            request.priority += move.shift
+            request.priority, request.gives_way = request.priority + move.shift, move.shift > 0
             if index == 0 and uniform(rng) * len(builder.runs) < p.delays:
                 request.not_before = request.priority
         elif slack_share:

@@ -1,6 +1,13 @@
 """The moves. Each removes its seeds, says where they should go, and makes room for them."""
 
-from drfjssp_pymoo.kernels.builder import Builder, leave, remove, remove_with_successors, removed
+from drfjssp_pymoo.kernels.builder import (
+    Builder,
+    leave,
+    remove,
+    remove_blocks,
+    remove_with_successors,
+    removed,
+)
 from drfjssp_pymoo.kernels.jit import routine
 from drfjssp_pymoo.kernels.rng import below, uniform
 from drfjssp_pymoo.kernels.tables import NEVER
@@ -20,6 +27,9 @@ def ruin(walk: WalkTables) -> None:
     p, rng, move = walk.parameters, walk.rng, walk.move[0]
     kind = weighted_choice(rng, (p.batch_move, p.run_move, p.job_move, p.pool_move))
     move.n_seeds = move.shift = 0
+    options = walk.builder.options[0]
+    options.max_machines, options.max_workers = p.max_machines, p.max_workers
+    options.block_slack = random_time(walk, p.max_block_slack)
     p_by_completion = p.p_pool_by_completion if kind == _POOL else p.p_by_completion
     move.by_completion = uniform(rng) < p_by_completion
     move.seeds_return = walk.settings.is_anchored and uniform(rng) < p.p_return and _return(walk)
@@ -35,6 +45,7 @@ def ruin(walk: WalkTables) -> None:
         remove_pool(walk)
     elif change_batches(walk) == SWAP and coin(rng):
         kind = _SWAP_IN_PLACE
+    remove_blocks(walk.builder)
     first = removed(walk.builder)[0]
     if kind != _POOL and kind != _SWAP_IN_PLACE:
         move.n_seeds = len(removed(walk.builder))

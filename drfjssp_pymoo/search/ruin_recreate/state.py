@@ -6,13 +6,17 @@ import numpy as np
 
 from drfjssp_pymoo.kernels.builder import Builder, Snapshot
 from drfjssp_pymoo.kernels.rng import Rng
-from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, SpanRow, zeros
+from drfjssp_pymoo.kernels.tables import Floats, Ints, Records, zeros
 from drfjssp_pymoo.search.cost_function import N_MEASURES, CostFunction
+from drfjssp_pymoo.search.ruin_recreate.job_weights import JobWeights, new_job_weights
 from drfjssp_pymoo.search.ruin_recreate.parameters import Parameters
 from drfjssp_pymoo.search.ruin_recreate.shadow_costs import ShadowCosts, new_shadow_costs
 from drfjssp_pymoo.search.ruin_recreate.swap_classes import SwapClasses
 
 MAX_ALIGNED = 12  # operations of one job that change their runs in one move
+
+BY_COMPLETION, BY_DUE_DATE, BY_MAKESPAN, BY_MAX_LATENESS = range(4)
+"""Until when a job may end at no cost."""
 
 
 class RuinRow(NamedTuple):
@@ -26,10 +30,12 @@ class RuinRow(NamedTuple):
 
 
 class StatusRow(NamedTuple):
-    cost: float  # of the current schedule
+    temperature: float
+    prunes: bool  # the move is given up if it delays jobs by far more than that allows
     moves: float  # the sum of `WalkTables.move_costs`
     best_violation: int
     best_true_cost: float
+    n_unsaved: int
     justifies: bool  # each trial gets a right justification before it is judged
     collects_points: bool
     is_new_point: bool  # no row of `WalkTables.points` is as good as the current schedule
@@ -41,6 +47,9 @@ class WalkSettings(NamedTuple):
     duration: float  # the mean, in ticks
     violation_cost: float  # per tick by which a rule is broken
     p_tail: float
+    p_nearby: float  # that a move starts from an operation which the last one has touched
+    targets: int  # one of the kinds above
+    may_prune: bool  # only delay counts, so nothing else could make up for it
     is_anchored: bool
     needs_loads: bool
     needs_energy: bool
@@ -54,16 +63,19 @@ class WalkTables(NamedTuple):
     function: CostFunction
     settings: WalkSettings
     shadow: ShadowCosts
+    weights: JobWeights
     parameters: Parameters
     classes: SwapClasses
     points: Floats  # a front's known points; minus infinity marks a measure that is not compared
     aligned: Ints  # pairs of operations that are of one class in two jobs
     members: Ints  # of a run that is being taken apart
-    windows: Records  # by resource: the span in which its runs are taken out
+    unsaved: Ints  # the operations that may differ from `best`
+    is_unsaved: Ints  # by operation
     move_costs: Floats  # by operation, in the current schedule of an anchored walk
     move: Records  # one row
     status: Records  # one row
-    values: Floats  # by measure, of the latest trial
+    values: Floats  # by measure, of the current schedule
+    trial: Floats  # likewise
     rng: Rng
 
 
@@ -82,15 +94,18 @@ def new_walk_tables(
         function=function,
         settings=settings,
         shadow=new_shadow_costs(shop, rules),
+        weights=new_job_weights(rules),
         parameters=Parameters(*map(float, parameters)),
         classes=classes,
         points=np.zeros((0, N_MEASURES)),
         aligned=np.zeros((MAX_ALIGNED, 2), np.int64),
         members=np.zeros(len(shop.ops), np.int64),
-        windows=zeros(SpanRow, len(shop.resources)),
+        unsaved=np.zeros(len(shop.ops), np.int64),
+        is_unsaved=np.zeros(len(shop.ops), np.int64),
         move_costs=np.zeros(len(function.anchors)),
         move=zeros(RuinRow, 1),
         status=zeros(StatusRow, 1),
         values=np.zeros(N_MEASURES),
+        trial=np.zeros(N_MEASURES),
         rng=rng,
     )

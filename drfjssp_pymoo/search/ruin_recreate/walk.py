@@ -7,29 +7,43 @@ import numpy as np
 
 from drfjssp_pymoo.kernels.builder import NONE, BuilderTables
 from drfjssp_pymoo.kernels.first_plans import build_campaigns
+from drfjssp_pymoo.kernels.jit import compile_only
 from drfjssp_pymoo.kernels.objectives import (
     CODES,
     ENERGY,
     LABOR_COST,
     MAKESPAN,
     MAX_LATENESS,
+    TARDY_JOBS,
     TOTAL_CHANGEOVER_TIME,
     TOTAL_COMPLETION_TIME,
+    TOTAL_FLOW_TIME,
     TOTAL_MACHINE_LOAD,
+    TOTAL_TARDINESS,
+    WEIGHTED_COMPLETION_TIME,
 )
 from drfjssp_pymoo.kernels.rng import new_rng
 from drfjssp_pymoo.kernels.tables import NEVER, Floats, Records
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.search.annealing_setup import AnnealingSetup, mean_duration
 from drfjssp_pymoo.search.cost_function import MOVED, N_MEASURES, CostFunction
+from drfjssp_pymoo.search.ruin_recreate.job_weights import JobWeightModel
 from drfjssp_pymoo.search.ruin_recreate.kernel import anneal
 from drfjssp_pymoo.search.ruin_recreate.parameters import PARAMETERS, Parameters
 from drfjssp_pymoo.search.ruin_recreate.shadow_costs import ShadowCostModel
-from drfjssp_pymoo.search.ruin_recreate.state import WalkSettings, new_walk_tables
+from drfjssp_pymoo.search.ruin_recreate.state import (
+    BY_COMPLETION,
+    BY_DUE_DATE,
+    BY_MAKESPAN,
+    BY_MAX_LATENESS,
+    WalkSettings,
+    new_walk_tables,
+)
 from drfjssp_pymoo.search.ruin_recreate.swap_classes import find_swap_classes
 
 _MIN_DELAY_COST = 1e-3  # where the cost function ignores time
-_WORK_PER_UPDATE = 20_000  # of the shadow costs; an update takes as long as a few hundred bookings
+# Between updates of the shadow costs, which take about one booking for every four operations.
+_WORK_PER_UPDATE, _SWEEPS_PER_UPDATE = 20_000, 10
 _FIRST_STRENGTH = 0.2  # of the shadow costs, until a long walk updates them
 _MOVE_OVERHEAD = 40  # in bookings; it keeps small instances from making tail moves alone
 _MAX_NEW_POINTS = 40
@@ -65,12 +79,17 @@ class Walk:
         is_makespan = cost[MAKESPAN] > cost[TOTAL_COMPLETION_TIME]
         self._may_justify = is_makespan and not (shop.week or self.is_anchored)
         tails = p.maximum_tails if is_maximum else p.sum_tails
+        needs_loads = any(counts[CODES[name]] for name in TRAITS if TRAITS[name].needs_loads)
+        is_capped = (function.ceilings < math.inf).any()
         settings = WalkSettings(
             duration=self._duration,
             violation_cost=float(p.violation_cost * max(delay, 1.0)),
             p_tail=tails / (len(shop.ops) + _MOVE_OVERHEAD),
+            p_nearby=max(0.0, 1 - p.cached_operations / len(shop.ops)),
+            targets=_targets(cost),
+            may_prune=not (needs_loads or counts[TARDY_JOBS] or self.is_anchored or is_capped),
             is_anchored=self.is_anchored,
-            needs_loads=any(counts[CODES[name]] for name in TRAITS if TRAITS[name].needs_loads),
+            needs_loads=needs_loads,
             needs_energy=bool(counts[ENERGY]),
         )
         self._state = state = new_walk_tables(
@@ -85,6 +104,8 @@ class Walk:
         self._builder.changeover_price[:] = cost[TOTAL_CHANGEOVER_TIME] / delay
         guided = p.anchored_shadow * cost if self.is_anchored else cost
         self._model = ShadowCostModel(shop, self.tables.rules, guided, p)
+        is_free, self._random = self._classes.of_op != NONE, random
+        self._weights = JobWeightModel(self.tables.rules, is_free, settings.violation_cost, p)
         state.status["best_violation"], state.status["best_true_cost"] = NEVER, math.inf
         self.new_points: list[tuple[Floats, Records]] = []
         self.move_to(start)
@@ -112,6 +133,12 @@ class Walk:
         build_campaigns(self.tables, builder, max_batch_wait, job_delays, random.random())
         self._judge()
 
+    def seek_validity(self, work: int) -> None:
+        """Make moves at a temperature that minds nothing but the rules."""
+        self._weights.seek_validity(self._state.weights, self._builder.runs)
+        heat = self.parameters.validity_heat * self._duration
+        self.advance(heat * self._state.settings.violation_cost, work)
+
     def collect_points(self, objectives: Sequence[str], known: Floats) -> None:
         """From now on, fill `new_points`. `known` has a row a point, as kernels measure it."""
         self._codes = [CODES[name] for name in objectives]
@@ -132,8 +159,7 @@ class Walk:
             if not is_brief:
                 # Where jobs wait long, a move can cost one of them a night or a queue.
                 temperature *= max(1, self.waiting / short_wait)
-                if self._work >= _WORK_PER_UPDATE:
-                    self._update_shadow_costs(1 - share)
+                self._guide(1 - share)
             self.advance(temperature, work)
             steps += 1
             yield (share := passed(steps))
@@ -166,6 +192,10 @@ class Walk:
         """The placements that the walk stands on."""
         return self.tables.placements(self._builder)
 
+    def compile(self) -> None:
+        """After `begin`, put the kernel into the cache for another process, without running it."""
+        compile_only(anneal, self._state, 0.0, 0)
+
     def _judge(self) -> None:
         """Measure the current schedule, and save it if it is the best."""
         anneal(self._state, 0.0, 0)
@@ -175,6 +205,15 @@ class Walk:
         points = np.full((len(own), N_MEASURES), -np.inf)
         points[:, self._codes] = own - _ROUNDING
         self._state = self._state._replace(points=points)
+
+    def _guide(self, strength: float) -> None:
+        """Bring the shadow costs and the job weights up to date, as often as that pays."""
+        state, size = self._state, len(self._builder.runs)
+        if self._work >= max(_WORK_PER_UPDATE, _SWEEPS_PER_UPDATE * size):
+            self._update_shadow_costs(strength)
+        is_by_due = state.settings.targets == BY_DUE_DATE and not self.is_anchored
+        on_late = is_by_due and self._random.random() < self.parameters.p_late_focus
+        self._weights.update(state.weights, self._builder.runs, strength * is_by_due, on_late)
 
     def _update_shadow_costs(self, strength: float) -> None:
         self.waiting = self._model.update(self._state.shadow, self._builder, strength)
@@ -198,3 +237,13 @@ class Walk:
             + cost[TOTAL_MACHINE_LOAD] * (np.arange(len(rows)) < self.tables.shop.n_machines)
         )
         return rates
+
+
+def _targets(cost: Floats) -> int:
+    """The kind of target that goes with the objective of most weight."""
+    kinds = dict.fromkeys(
+        (TOTAL_COMPLETION_TIME, WEIGHTED_COMPLETION_TIME, TOTAL_FLOW_TIME), BY_COMPLETION
+    )
+    kinds |= {TOTAL_TARDINESS: BY_DUE_DATE, TARDY_JOBS: BY_DUE_DATE}
+    kinds |= {MAKESPAN: BY_MAKESPAN, MAX_LATENESS: BY_MAX_LATENESS}
+    return kinds[max(kinds, key=lambda code: cost[code])]

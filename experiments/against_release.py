@@ -7,22 +7,17 @@ used. Each run is stored as it ends, so the same command resumes, and more seeds
 """
 
 import argparse
-import json
-import os
-import subprocess
-import sys
-import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from drfjssp_pymoo import Instance, generate, read, write
+from drfjssp_pymoo import Instance, generate, read
 from experiments.benchmark import Store
+from experiments.checkouts import Checkout
 from experiments.memetic import OBJECTIVES
 from experiments.protocol import LAB_OBJECTIVES, hypervolumes, percent_above
 from experiments.reporting import RESULTS, Table, publish
@@ -31,18 +26,9 @@ from experiments.suites import suites
 _HERE = Path(__file__).parents[1]
 _MIN_SECONDS = 1
 _FAR_AHEAD = 100_000  # a deadline that never binds
-_BEYOND_THE_RELEASE = ("rcpsp", "mspsp", "shapes with tools")  # it has no tools or helpers
+# It has no tools or helpers, and `experiments.demands` has the no-wait shops.
+_LEFT_OUT = ("rcpsp", "mspsp", "shapes with tools", "no-wait")
 _KEY = ["suite", "instance", "seconds", "seed"]
-_SERVE = """
-import json, sys, warnings
-from drfjssp_pymoo import Front, read, solve
-
-warnings.simplefilter("ignore")
-for line in sys.stdin:
-    path, options = json.loads(line)
-    found = solve(read(path), **options)
-    print(json.dumps(found.values if isinstance(found, Front) else [[found.value]]), flush=True)
-"""
 
 
 class Comparison(NamedTuple):
@@ -79,7 +65,7 @@ def comparisons(data: Path, labs: Path) -> dict[str, Comparison]:
         name: Comparison(of(name), [suite.objective], suite.seconds)
         for name, suite in known.items()
         if name not in ("qc labs, 2 s", "70 jobs, 60 s")  # other suites have their instances
-        and name not in _BEYOND_THE_RELEASE
+        and name not in _LEFT_OUT
     }
     return single | {
         "a deadline, 70 jobs": Comparison(
@@ -95,22 +81,8 @@ def comparisons(data: Path, labs: Path) -> dict[str, Comparison]:
     }
 
 
-def _server(checkout: Path) -> "subprocess.Popen[str]":
-    environment, pipe = os.environ | {"PYTHONPATH": str(checkout)}, subprocess.PIPE
-    command = [sys.executable, "-P", "-c", _SERVE]
-    return subprocess.Popen(command, env=environment, stdin=pipe, stdout=pipe, text=True)
-
-
-def _ask(server: "subprocess.Popen[str]", instance: Instance, options: dict[str, Any]) -> Any:
-    assert server.stdin and server.stdout  # noqa: PT018
-    with tempfile.TemporaryDirectory() as folder:
-        write(instance, path := Path(folder, "instance.json"))
-        print(json.dumps([str(path), options]), file=server.stdin, flush=True)
-        return np.array(json.loads(server.stdout.readline()))
-
-
 def _pairs(
-    servers: Sequence["subprocess.Popen[str]"],
+    checkouts: Sequence[Checkout],
     name: str,
     comparison: Comparison,
     seconds: float,
@@ -123,8 +95,8 @@ def _pairs(
         for seed in range(1, seeds + 1):
             if (key := (name, instance.name, seconds, seed)) not in done:
                 own = options | {"time_limit": seconds, "seed": seed}
-                this = _ask(servers[0], comparison.edit(instance), own)
-                other = _ask(servers[1], instance, own)
+                this = checkouts[0].solve(comparison.edit(instance), own)
+                other = checkouts[1].solve(instance, own)
                 row = dict(zip(_KEY, key, strict=True))
                 row |= {"this": this[:, 0].min(), "other": other[:, 0].min()}
                 if this.shape[1] > 1:
@@ -170,13 +142,11 @@ def main() -> None:
     known = comparisons(args.data, args.labs or args.data.resolve().parent / "labs")
     store = Store(RESULTS / "against-release.csv", _KEY)
     done = set(store.read()[_KEY].itertuples(index=False, name=None))
-    with ExitStack() as stack:
-        servers = [stack.enter_context(_server(each)) for each in (_HERE, args.other.resolve())]
-        for server in servers:  # so that no run pays for an import
-            _ask(server, generate(5), {"method": "cp-sat", "time_limit": 0.5})
+    with Checkout(_HERE) as this, Checkout(args.other) as other:
+        checkouts = this, other
         for name in args.suite or names:
             seconds = max(_MIN_SECONDS, args.share * known[name].seconds)
-            for row in _pairs(servers, name, known[name], seconds, args.seeds, done):
+            for row in _pairs(checkouts, name, known[name], seconds, args.seeds, done):
                 store.add(row)
     publish("against-release", summary(store.read()))
 

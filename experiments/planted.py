@@ -32,7 +32,7 @@ def planted(n_operations: int, seed: int) -> Schedule:
     jobs = [_tightened(rng, job, rows[job.name]) for job in plan.instance.jobs]
     machines = [_with_downtime(rng, machine, plan) for machine in plan.instance.machines]
     name = f"planted_{n_operations}_s{seed}"
-    return Schedule(replace(plan.instance, jobs=jobs, machines=machines, name=name), plan)
+    return Schedule(replace(plan.instance, jobs=jobs, machines=machines, name=name), [*plan])
 
 
 def _loose(rng: random.Random, n_operations: int) -> Instance:

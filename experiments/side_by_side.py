@@ -1,4 +1,4 @@
-"""Decoding, and the first run's compiling, beside another checkout on the paper's instances.
+"""Decoding, and the first run's compiling, beside another checkout.
 
     python -m experiments.side_by_side DATA OTHER [--part decoding] [--part compiling]
 
@@ -14,11 +14,13 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import fmean
 
 from experiments.reporting import Table, publish
 
 _HERE = Path(__file__).parents[1]
 _WEEKS = "qc54/ex_j70_*_r0.json"
+_LAB = _HERE / "problems" / "campaign_week"
 _TURNS = 3
 _DECODE = """
 import json, sys, time, timeit
@@ -57,29 +59,27 @@ def decoding(checkouts: list[Path], weeks: list[str]) -> Figures:
 
 def compiling(checkouts: list[Path], weeks: list[str]) -> Figures:
     """`drfjssp solve` with a limit of 1 s, on an empty cache and then again, in turns."""
-    turns = [[_first_runs(checkout, weeks[0]) for checkout in checkouts] for _ in range(_TURNS)]
-    by_checkout = list(zip(*turns, strict=True))
-    return {
-        what: [sum(turn[what] for turn in own) / _TURNS for own in by_checkout]
-        for what in turns[0][0]
-    }
-
-
-def _first_runs(checkout: Path, week: str) -> dict[str, float]:
-    compileall.compile_dir(checkout / "drfjssp_pymoo", quiet=1)  # as installing does
-    figures, solve = {}, ("-m", "drfjssp_pymoo", "solve", week, "--time-limit", "1", "--quiet")
-    with tempfile.TemporaryDirectory() as cache:
-        for which in ("First", "Second"):
-            began, used = time.perf_counter(), _children_cpu()
-            _python(checkout, *solve, NUMBA_CACHE_DIR=cache)
-            figures[f"{which} run, s"] = time.perf_counter() - began
-            figures[f"{which} run, CPU s"] = _children_cpu() - used
+    figures: Figures = {}
+    for name, path in {"a week": weeks[0], "a lab": str(_LAB)}.items():
+        turns = [[_first_runs(checkout, path) for checkout in checkouts] for _ in range(_TURNS)]
+        figures |= {
+            f"{what}, {name}, s": [
+                fmean(turn[what] for turn in own) for own in zip(*turns, strict=True)
+            ]
+            for what in turns[0][0]
+        }
     return figures
 
 
-def _children_cpu() -> float:
-    times = os.times()
-    return times.children_user + times.children_system
+def _first_runs(checkout: Path, path: str) -> dict[str, float]:
+    compileall.compile_dir(checkout / "drfjssp_pymoo", quiet=1)  # as installing does
+    figures, solve = {}, ("-m", "drfjssp_pymoo", "solve", path, "--time-limit", "1", "--quiet")
+    with tempfile.TemporaryDirectory() as cache:
+        for which in ("First", "Second"):
+            began = time.perf_counter()
+            _python(checkout, *solve, "--start", "2027-03-01", NUMBA_CACHE_DIR=cache)
+            figures[f"{which} run"] = time.perf_counter() - began
+    return figures
 
 
 def main() -> None:

@@ -85,7 +85,16 @@ def _public_suites(data: Path) -> dict[str, Suite]:
 
     return {"jsp, tardiness": Suite(dated, 20, "published", (AUTO, PEER), "total_tardiness")} | {
         family: Suite(partial(makespans, family), 20, "published", (AUTO, PEER), "makespan")
-        for family in ("fjsp-dag", "fjsp-sdst", "fjssp-w", "fjsp", "jsp", "rcpsp", "mspsp")
+        for family in (
+            "fjsp-dag",
+            "fjsp-sdst",
+            "fjssp-w",
+            "fjsp",
+            "jsp",
+            "rcpsp",
+            "mspsp",
+            "no-wait",
+        )
     }
 
 

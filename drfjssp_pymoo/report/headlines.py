@@ -8,10 +8,9 @@ from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.objectives import TRAITS
 from drfjssp_pymoo.model.result import Result
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import findings, so_far, wording
+from drfjssp_pymoo.report import findings, prospects, so_far, wording
 
 LATE_JOBS = "Late jobs"
-_LARGEST_TELLING_GAP = 0.5
 
 
 class Headline(NamedTuple):
@@ -23,15 +22,18 @@ class Headline(NamedTuple):
 
 
 def of_result(result: Result) -> list[Headline]:
-    """Return turnaround and late jobs, then the objective and its bound, then the rest."""
+    """Return turnaround and late jobs, then the objective and its prospects, then the rest."""
     schedule = result.schedule
     status = f"{result.status}, interrupted" if result.interrupted else result.status
     aims = [_objective(schedule, result.objective, result.value, status)]
-    if result.lower_bound is not None:
-        unit, gain = wording.objective_unit(result.objective, schedule.instance), gain_left(result)
+    if result.lower_bound is not None and prospects.is_bound_telling(result):
+        unit = wording.objective_unit(result.objective, schedule.instance)
+        gain = prospects.gain_text(result, result.value - result.lower_bound)
         remark = f"gap {gain}" if gain.endswith("%") else f"at most {gain} to gain"
         remark = "reached" if result.status == "optimal" else remark
         aims.append(Headline("Lower bound", wording.amount(result.lower_bound, unit), remark))
+    elif course := prospects.course(result):
+        aims.append(Headline("Search", *course))
     if result.then is not None and result.then in TRAITS:
         aims.append(_objective(schedule, result.then, schedule.value(result.then), "second aim"))
     return [
@@ -48,22 +50,6 @@ def of_point(
     """Return the headlines of one point of a front."""
     aims = [_objective(schedule, *aim, "objective") for aim in zip(objectives, values, strict=True)]
     return [*_service(schedule, objectives), *aims, *_resources(schedule)]
-
-
-def gain_left(result: Result) -> str:
-    """Spell the most that a longer search could gain. The result must have a lower bound.
-
-    A share of the value misleads where the value may be near 0, so there it is an amount.
-    """
-    assert result.lower_bound is not None
-    assert result.gap is not None
-    traits = TRAITS.get(result.objective)
-    if result.gap < _LARGEST_TELLING_GAP and not (traits and traits.counts_from == "due"):
-        return f"{result.gap:.1%}"
-    gain = result.value - result.lower_bound
-    if traits and traits.unit == "jobs":
-        return wording.counted(int(gain + 1e-6), "job")
-    return wording.amount(gain, wording.objective_unit(result.objective, result.schedule.instance))
 
 
 def _objective(schedule: Schedule, name: str, value: float, remark: str) -> Headline:

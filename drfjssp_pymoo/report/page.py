@@ -15,7 +15,16 @@ from typing import Any
 from drfjssp_pymoo.model.features import Feature
 from drfjssp_pymoo.model.result import GIVEN, Change, Front, Result
 from drfjssp_pymoo.model.schedule import Schedule
-from drfjssp_pymoo.report import chart_data, findings, headlines, markup, so_far, tables, wording
+from drfjssp_pymoo.report import (
+    chart_data,
+    findings,
+    headlines,
+    markup,
+    prospects,
+    so_far,
+    tables,
+    wording,
+)
 from drfjssp_pymoo.report.headlines import Headline
 from drfjssp_pymoo.report.tasks import task_listing
 from drfjssp_pymoo.version import __version__
@@ -150,12 +159,18 @@ def _search_summary(result: Result) -> str:
         return found
     if result.status == "optimal":
         return f"{found} No better schedule exists."
+    if result.lower_bound is not None and prospects.is_bound_telling(result):
+        gain = prospects.gain_text(result, result.value - result.lower_bound)
+        return (
+            f"{found} No schedule can go below {wording.amount(result.lower_bound, unit)}, "
+            f"so a longer search would gain at most {gain}."
+        )
+    if course := prospects.course(result):
+        found += f" At the end it was {course[0]}: {course[1]}."
     if result.lower_bound is None:
         return f"{found} This method does not say how much better a schedule could be."
-    return (
-        f"{found} No schedule can go below {wording.amount(result.lower_bound, unit)}, "
-        f"so a longer search would gain at most {headlines.gain_left(result)}."
-    )
+    bound = wording.amount(result.lower_bound, unit)
+    return f"{found} The lower bound, {bound}, is too loose to tell how far off the best one is."
 
 
 def _asset(name: str) -> str:

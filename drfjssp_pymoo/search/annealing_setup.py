@@ -17,7 +17,7 @@ class SetupParameters(NamedTuple):
     on which the walk would otherwise have no direction.
     """
 
-    sum_hot: float = 2
+    sum_hot: float = 1.6
     sum_cold: float = 0.15
     tardiness_hot: float = 1.5
     tardiness_cold: float = 0.22

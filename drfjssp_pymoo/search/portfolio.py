@@ -49,6 +49,7 @@ class PortfolioParameters:
     # Up to how many free operations CP-SAT has a fair chance of a proof.
     provable_sum: int = 32
     provable_other: int = 110
+    provable_on_time: int = 64
     general_bound: float = 0.1  # the share that the bound plans for, on a general instance
     hopeless_gap: float = 0.25  # from which the bound gets no more time
     before_proof: float = 0.02  # the share of the budget that anneals a hint for CP-SAT
@@ -156,7 +157,7 @@ class Portfolio:
         yield from budget.until(PHASES.loose_bound, bounding)
         if self._beam or self._is_small or not self._is_bound_loose():
             yield from budget.until(PHASES.bound, bounding)
-        if self._is_small:
+        if self._is_small or self._may_all_be_on_time():
             yield from self._anneal(budget.progress() + p.before_proof, random_state)
             yield from self._prove(PHASES.proof, random_state)
         if incumbent.violation and budget.is_timed:
@@ -165,6 +166,12 @@ class Portfolio:
             for steps in (annealing, self._prove(ends, random_state)):
                 if incumbent.violation:
                     yield from takewhile(lambda _: incumbent.violation, steps)
+
+    def _may_all_be_on_time(self) -> bool:
+        """Then tight rules and due dates leave CP-SAT so little to try that it often gets there."""
+        incumbent, is_by_due = self.incumbent, TRAITS[self._name].counts_from == "due"
+        is_tight = incumbent.encoding.can_violate and self._n_free <= PARAMETERS.provable_on_time
+        return is_by_due and is_tight and incumbent.lower_bound <= 0
 
     def _is_bound_loose(self) -> bool:
         value, bound = self.incumbent.value, self.incumbent.lower_bound

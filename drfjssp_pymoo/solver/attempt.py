@@ -17,7 +17,7 @@ OnProgress = Callable[[ProgressEvent], object]
 
 _POLL_SECONDS = 0.04
 _GRACE_POLLS = 3
-_SECONDS_TO_CHECK_AN_OPERATION = 2e-5
+_SECONDS_TO_CHECK_AN_OPERATION = 5e-5
 
 
 @dataclass

@@ -3,13 +3,16 @@ import inspect
 import sys
 import time
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
+import numpy as np
 import pytest
 from numba.core import caching, codegen, event
 from numba.experimental import jitclass
 
 from drfjssp_pymoo.kernels import jit, jit_cache
+from drfjssp_pymoo.kernels.reference import by_reference
 
 pytestmark = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="these test compiling")
 
@@ -157,6 +160,34 @@ def test_compiling_can_be_abandoned_and_taken_up_again(load, questions):
     with jit.abandoned_when(lambda: next(replies, True)), pytest.raises(jit.Abandoned):
         answer(10)
     assert answer(10) == 21
+
+
+class Tally(NamedTuple):
+    counts: np.ndarray
+
+
+@jit.linked
+def count_up(tally: Tally) -> int:
+    tally.counts[0] += 1
+    return tally.counts[0]
+
+
+@jit.routine
+def count_twice(tally):
+    return count_up(tally) + count_up(tally)
+
+
+@jit.kernel
+def counted(by_value):
+    return count_twice(by_reference(by_value))
+
+
+def test_a_linked_routine_is_called_by_address_or_as_python():
+    tally = Tally(np.zeros(1, np.int64))
+    with jit.without_compiling():
+        assert counted(tally) == 1 + 2
+    assert not counted.signatures
+    assert counted(tally) == 3 + 4
 
 
 def test_a_kernel_can_run_without_compiling(load):

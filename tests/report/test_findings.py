@@ -23,7 +23,7 @@ def test_headlines_name_the_late_job_and_the_bottleneck():
         ("Mean turnaround", "23.2 h", "longest 32 h 30 min"),
         ("Late jobs", "1 of 2", "worst: A, by 12 h 30 min"),
         ("Total completion time", "46.5 h", "feasible"),
-        ("Lower bound", "34.875 h", "gap 25.0%"),
+        ("Search", "settled", "more time is unlikely to gain much"),
         ("Last job ends", "Tue 2026-03-03 08:30", "after 32 h 30 min"),
         ("Bottleneck", "machine HPLC", "occupied 96% of the time"),
     ]
@@ -52,6 +52,28 @@ def test_the_late_jobs_are_those_that_tardy_jobs_counts_even_if_every_due_date_i
 def test_a_value_near_zero_has_its_gap_as_an_amount(objective, value, bound, remark):
     result = replace(plans.lab(), objective=objective, value=value, lower_bound=bound)
     assert {title: said for title, _, said in headlines.of_result(result)}["Lower bound"] == remark
+
+
+@pytest.mark.parametrize(
+    ("fields", "said"),
+    [
+        ({}, ("still improving", "ten times as long may gain about 4.0%")),
+        (
+            {"objective": "total_tardiness"},
+            ("still improving", "ten times as long may gain about 4 h"),
+        ),
+        ({"seconds": 20}, ("settled", "more time is unlikely to gain much")),
+        ({"seconds": 0.15}, None),  # its first plan came in the second half
+        ({"changes": ()}, None),
+        ({"method": "m-last"}, None),
+    ],
+)
+def test_a_loose_bound_gives_way_to_the_course_of_the_search(fields, said):
+    course = {"seconds": 10, "convergence": [(0.1, 200), (4, 104), (9, 100)]}
+    result = replace(plans.lab(), value=100, lower_bound=60, **course | fields)
+    shown = {title: tuple(rest) for title, *rest in headlines.of_result(result)}
+    assert "Lower bound" not in shown
+    assert shown.get("Search") == said
 
 
 def test_a_teardown_that_waits_is_listed_when_it_happens():

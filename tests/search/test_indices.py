@@ -15,7 +15,9 @@ from drfjssp_pymoo.model.ticked import TickedInstance
 from drfjssp_pymoo.operators import MixedSampling
 from drfjssp_pymoo.search import portfolio
 from drfjssp_pymoo.search.beam import restarts
+from drfjssp_pymoo.search.block_order import search as block_order
 from drfjssp_pymoo.search.ruin_recreate import annealing
+from experiments.instances import no_wait_shop
 from tests.rule_strategies import RULES, random_rule_instance
 from tests.search.test_graph import walk
 from tests.strategies import random_instance
@@ -24,6 +26,7 @@ from tests.strategies import random_instance
 def shrink_the_work():
     """Plain Python is a hundred times slower."""
     annealing._WORK_PER_STEP = 30
+    block_order.PARAMETERS = replace(block_order.PARAMETERS, turns_per_step=100)
     restarts.PARAMETERS = replace(restarts.PARAMETERS, wide=(1e-4, 1e-4), max_bytes=20_000)
     auto_search.STEPS_PER_GENERATION = 2
     small = DualParameters(first_work=300, max_work=300, certifying_work=600, first_steps=2)
@@ -55,6 +58,7 @@ def values():
         yield memory.status[0].best
     for seed in range(5):
         yield from values_under_every_rule(seed)
+    yield solve(no_wait_shop(4, 3, is_flow_shop=False, seed=1), generations=8).value
 
 
 def values_under_every_rule(seed):
@@ -74,7 +78,7 @@ def test_the_kernels_give_the_same_values_as_plain_python():
         return subprocess.check_output(command, env=environment, text=True).split()
 
     plain = run(jit=False)
-    assert len(plain) == 51
+    assert len(plain) == 52
     assert plain.count("none") < 5
     assert plain == run(jit=True)
 

@@ -10,7 +10,8 @@ from dataclasses import replace
 import pytest
 
 from drfjssp_pymoo import Instance, Operation, generate, generate_lab, solve
-from experiments.instances import lab, project, with_due_dates, worker_shop
+from experiments.instances import lab, no_wait_shop, project, with_due_dates, worker_shop
+from experiments.planted import planted
 
 GENERATIONS, INSTANCES = 10, range(1, 4)
 SEEDS, HEADROOM = range(5), 1.005
@@ -52,6 +53,12 @@ KINDS = {
     "biologics": (shaped("biologics"), FLOW, 2607),
     "presses": (shaped("presses"), FLOW, 1648),
     "project": (project, "makespan", 377),
+    "no-wait": (
+        lambda seed: no_wait_shop(15, 8, is_flow_shop=seed == 1, seed=seed),
+        "makespan",
+        9999,
+    ),
+    "planted": (lambda seed: planted(80, seed).instance, FLOW, 9999),
 }
 
 

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
-from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Operation, check, generate_lab
+from drfjssp_pymoo import DRFJSSP, OBJECTIVES, Instance, Job, Operation, check, generate_lab, solve
 from drfjssp_pymoo.kernels.first_plans import build_campaigns
 from drfjssp_pymoo.kernels.objectives import CODES
 from drfjssp_pymoo.model.labs import SHAPES
@@ -13,6 +13,7 @@ from drfjssp_pymoo.search.annealing_setup import annealing_setup
 from drfjssp_pymoo.search.ruin_recreate.annealing import anneal_once
 from drfjssp_pymoo.search.ruin_recreate.swap_classes import find_swap_classes
 from drfjssp_pymoo.search.ruin_recreate.walk import Walk
+from experiments.planted import planted
 from tests.kernels.test_builder import any_instances, general_instances
 from tests.strategies import seeds
 
@@ -43,7 +44,6 @@ def audit(problem, walk):
     broken = check(problem.instance, rows)
     assert bool(broken) == bool(walk._builder.totals["violation"][0]), broken
     if not broken:
-        walk._judge()  # this measures the current schedule, and not the last trial
         values = [walk._state.values[CODES[n]] * problem.encoding.scale(n) for n in OBJECTIVES]
         schedule = Schedule(problem.instance, rows)
         assert values == pytest.approx([schedule.value(name) for name in OBJECTIVES], abs=1e-6)
@@ -153,6 +153,39 @@ def test_a_walk_that_is_behind_goes_on_from_the_best_walk():
         return min(value(placed) for placed in found if placed is not None)
 
     assert reached(ahead.best) <= value(ahead.best()) < reached(lambda: None)
+
+
+@given(any_instances, seeds)
+def test_the_saved_schedule_is_the_one_that_had_the_best_score(instance, seed):
+    problem = DRFJSSP(instance, waits=True)
+    walk = begun(problem, "total_flow_time", seed)
+    for temperature in (HOT, 1.0, HOT, 0.0):
+        walk.advance(temperature, 150)
+    assume(walk.best_score[0] == 0)
+    saved = problem.ticked.schedule(problem.encoding.rows(walk.best()))
+    ticks = saved.value("total_flow_time") / problem.encoding.scale("total_flow_time")
+    assert ticks == pytest.approx(walk.best_score[1], abs=0.01)
+
+
+@pytest.mark.parametrize("objective", ["total_flow_time", "total_tardiness", "max_lateness"])
+def test_a_walk_that_gives_up_moves_and_samples_its_pools_keeps_its_values(objective):
+    problem = DRFJSSP(generate_lab(30, scale=4, seed=1), waits=True)
+    walk, setup = Walk(problem.encoding.tables), annealing_setup(problem.shop, objective)
+    walk.begin(setup.function, first_plan(problem), np.random.default_rng(0))
+    assert walk._state.settings.may_prune
+    for _ in walk.cool(setup, 5000, lambda steps: steps / 8, is_brief=False):
+        rows = problem.ticked.assignments(problem.encoding.rows(walk.current()))
+        assert bool(check(problem.instance, rows)) == bool(walk._builder.totals["violation"][0])
+    value = problem.ticked.schedule(problem.encoding.rows(walk.current())).value(objective)
+    assert walk._state.values[CODES[objective]] * problem.encoding.scale(objective) == value
+
+
+@pytest.mark.parametrize("seed", [3, 4, 6, 7])
+def test_job_weights_find_a_plan_where_the_rules_are_drawn_tightly(seed):
+    instance = planted(150, seed).instance
+    problem = DRFJSSP(instance, waits=True)
+    assert problem.score(problem.chromosome(first_plan(problem)))[1] > 0
+    assert solve(instance, objective="total_tardiness", generations=40).schedule
 
 
 def classes(*routes):

@@ -156,7 +156,8 @@ class BegunWork:
             a <= row.start and is_before(row.start, b) for r in resources for a, b in r.downtime
         ):
             operation = self.planned.operation(key)
-            is_needed = not (operation and operation.attendance and operation.attendance[0][0])
+            first = operation.attendance[0] if operation and operation.attendance else None
+            is_needed = first is None or first[0] == 0 < first[1]
             if is_needed and row.end > row.start:
                 return False
         return self._has_room(row, on_machine) and self._was_ready(key, row)

@@ -15,7 +15,7 @@ class Clashes(NamedTuple):
 
 
 def find_clashes(n_jobs: int, jobs: Ints, uses: Records) -> Clashes:
-    """`uses` has rows of a resource and a span, which counts from the start of its job in `jobs`."""
+    """Each use has its job in `jobs`, and a span that counts from the start of that job."""
     pairs, starts, ends = [np.arange(n_jobs**2)], [], []
     for resource in np.unique(uses["resource"]):
         own = np.flatnonzero(uses["resource"] == resource)

@@ -47,7 +47,7 @@ def suits(encoding: Encoding, objective: str) -> bool:
     if not ({Feature.MAX_GAP} <= ticked.features <= SUPPORTED and TRAITS[objective].over_jobs):
         return False
     tables, n_jobs = encoding.tables, len(ticked.jobs)
-    n_blocks = np.count_nonzero(tables.rules.gaps["slack"] > tables.block_slack)
+    n_blocks = int((tables.rules.gaps["slack"] > tables.block_slack).sum())
     is_small = n_jobs * encoding.n_operations <= PARAMETERS.max_pairs
     return is_small and 1 < n_blocks == n_jobs < encoding.n_operations
 

@@ -8,10 +8,13 @@ from such jobs.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from drfjssp_pymoo.kernels.builder import Rules
 from drfjssp_pymoo.kernels.tables import Ints, Records, zeros
 from drfjssp_pymoo.search.ruin_recreate.parameters import Parameters
+
+_Flags = NDArray[np.bool_]
 
 
 class WeightRow(NamedTuple):
@@ -39,7 +42,7 @@ class JobWeightModel:
         violation_cost: The cost of a tick of violation, before any weight.
     """
 
-    def __init__(self, rules: Rules, is_free: Ints, violation_cost: float, p: Parameters) -> None:
+    def __init__(self, rules: Rules, is_free: _Flags, violation_cost: float, p: Parameters) -> None:
         self._is_free, self._violation_cost, self._parameters = is_free, violation_cost, p
         self._job_of, self._first_ops = rules.ops["job"], rules.jobs["first_op"]
         self._sizes = np.bincount(self._job_of)
@@ -58,7 +61,7 @@ class JobWeightModel:
         self._focus_on(weights, is_broken)
 
     def update(self, weights: JobWeights, runs: Records, strength: float, on_late: bool) -> None:
-        """Update them otherwise. `strength` scales those on late jobs, which `on_late` focuses on."""
+        """Update them otherwise. `strength` scales those of late jobs; `on_late` focuses there."""
         p, is_broken = self._parameters, self._weigh_violations(weights, runs)
         is_late = np.maximum.reduceat(runs["end"], self._first_ops) > self._dues
         # Where many jobs are late, some must be, and weights would only distort their order.
@@ -67,13 +70,13 @@ class JobWeightModel:
         weights.rows["overrun"], weights.rows["limit"] = self._lateness / self._sizes, self._dues
         self._focus_on(weights, is_late if on_late and not is_broken.any() else is_broken)
 
-    def _weigh_violations(self, weights: JobWeights, runs: Records) -> Ints:
+    def _weigh_violations(self, weights: JobWeights, runs: Records) -> _Flags:
         p, rows = self._parameters, weights.rows
         is_broken = np.add.reduceat(runs["violation"][runs["batch_head"]], self._first_ops) > 0
         rows["violation"] *= p.weight_decay
         rows["violation"] += p.violation_growth * self._violation_cost * is_broken
         return is_broken
 
-    def _focus_on(self, weights: JobWeights, jobs: Ints) -> None:
+    def _focus_on(self, weights: JobWeights, jobs: _Flags) -> None:
         ops = np.flatnonzero(jobs[self._job_of] & self._is_free)
         weights.focus[: len(ops)], weights.focus[-1] = ops, len(ops)

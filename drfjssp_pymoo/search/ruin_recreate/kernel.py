@@ -49,6 +49,7 @@ def anneal(tables: WalkTables, temperature: float, work: int) -> int:
         _take_over(walk)
     while work > 0 and not status.is_new_point:
         work -= _move(walk)
+        status.n_moves += 1
     return work
 
 

@@ -77,7 +77,7 @@ class Parameters(NamedTuple):
     short_wait: float = 4.5  # where jobs wait for longer, the temperatures grow in proportion
     usual_seconds: float = 0.008  # per operation; a walk that has more starts hotter
     heat_exponent: float = 0.3
-    sync_points: float = 12  # after each such part, a walk that is behind takes the best schedule
+    sync_points: float = 5  # after each such part, a walk that is behind takes the best schedule
 
 
 PARAMETERS = Parameters()

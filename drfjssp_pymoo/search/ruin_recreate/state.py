@@ -36,6 +36,7 @@ class StatusRow(NamedTuple):
     best_violation: int
     best_true_cost: float
     n_unsaved: int
+    n_moves: int
     justifies: bool  # each trial gets a right justification before it is judged
     collects_points: bool
     is_new_point: bool  # no row of `WalkTables.points` is as good as the current schedule

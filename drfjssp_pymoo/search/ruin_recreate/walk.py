@@ -184,6 +184,11 @@ class Walk:
         status = self._state.status[0]
         return int(status.best_violation), float(status.best_true_cost)
 
+    @property
+    def n_moves(self) -> int:
+        """How many moves it has tried since `begin`."""
+        return int(self._state.status[0].n_moves)
+
     def best(self) -> Records:
         """The placements with the least violation, then the least true cost, since `begin`."""
         return self.tables.placements(self._state.best)

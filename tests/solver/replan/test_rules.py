@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, example, given
 from hypothesis import strategies as st
 from openpyxl import load_workbook
 
@@ -37,7 +37,7 @@ from drfjssp_pymoo.model.dependence import displaced
 from drfjssp_pymoo.model.past.past import Past
 from drfjssp_pymoo.model.past.plan import earlier_plan
 from drfjssp_pymoo.operators import MLAST
-from tests.rule_strategies import rule_instances
+from tests.rule_strategies import random_rule_instance, rule_instances
 from tests.solver.replan.test_replan import kinds, with_downtime
 
 PREP = Operation(1, "Bench", "W", name="prep", max_batch=3, extra_time=1)
@@ -250,6 +250,7 @@ def some_plan(instance):
         return assume(False)
 
 
+@example(random_rule_instance(2097152, 3, 3), 2)  # its first intervention takes no time
 @given(rule_instances(), st.integers(0, 12))
 def test_a_valid_plan_is_valid_at_any_now(instance, now):
     assert checked_at(instance, some_plan(instance), max(now, instance.now)) == []

@@ -47,7 +47,7 @@ def _share(builder: Builder, count: int, limit: int) -> int:
     if count <= limit or not builder.counters[0].is_sampling:
         return _WHOLE
     builder.counters[0].has_skipped = True
-    return _WHOLE * limit // count
+    return _WHOLE * limit // (2 * count)  # those with room make up the other half
 
 
 @inlined

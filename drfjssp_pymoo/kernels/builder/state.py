@@ -53,7 +53,7 @@ class BuildOptions(NamedTuple):
     max_evictions: int = 0
     max_loss: int = NEVER  # it gives up once a run's jobs lose this much more than any run gains
     block_slack: int = NONE  # gaps with at most this slack tie `blocks` together
-    max_machines: int = NEVER  # of a larger pool, a run that may take any tries so many
+    max_machines: int = NEVER  # of a larger pool, a run tries only `candidates`
     max_workers: int = NEVER
 
 

@@ -21,8 +21,8 @@ from drfjssp_pymoo.kernels.tables import Ints, Records, Shop, placement_row, tab
 from drfjssp_pymoo.model.ticked import TickedInstance
 
 _BLOCK_SLACK = 0.25  # in mean durations
-# How many a first plan tries for each run. All pairs of a huge lab would take minutes.
-_MAX_MACHINES, _MAX_WORKERS = 12, 24
+# A first plan samples larger pools. All pairs of a huge lab would take minutes.
+_MAX_MACHINES, _MAX_WORKERS = 16, 32
 
 
 class BuilderTables:

@@ -14,7 +14,7 @@ from drfjssp_pymoo.search.ruin_recreate.draws import any_op, weighted_choice
 from drfjssp_pymoo.search.ruin_recreate.state import MAX_ALIGNED, WalkTables
 
 TRANSFER, MERGE, SWAP, SPLIT = (ZERO + kind for kind in range(4))
-_PARTNERS_SEEN = 48  # of one class; more would cost more than the move
+_PARTNERS_SEEN = 48  # of a larger class, half as many are drawn, since each is a cache miss
 _MAX_PROPOSALS = 8  # most are hopeless, and drawing one is far cheaper than trying it
 
 
@@ -81,7 +81,7 @@ def _partner_nearby(walk: WalkTables, op: int) -> int:
     """An operation of the same class in another run, likelier the closer it is in time."""
     runs, own = walk.builder.runs, walk.classes.ranges[walk.classes.of_op[op]]
     count, partner, nearest = own.end - own.start, NONE, 0.0
-    for seen in range(min(count, _PARTNERS_SEEN)):
+    for seen in range(count if count <= _PARTNERS_SEEN else _PARTNERS_SEEN // 2):
         index = seen if count <= _PARTNERS_SEEN else below(walk.rng, count)
         other = walk.classes.ops[own.start + index]
         if runs[other].batch_head != runs[op].batch_head:

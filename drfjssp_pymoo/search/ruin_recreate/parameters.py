@@ -51,7 +51,7 @@ class Parameters(NamedTuple):
     max_pushes: float = 10
     max_evictions: float = 16
     max_block_slack: float = 2
-    max_machines: float = 4  # that a run tries, of a larger pool
+    max_machines: float = 4  # of a larger pool, a run tries only a sample
     max_workers: float = 8
     batch_delay: float = 0.6  # in temperatures; a batch move that must delay jobs by more is rare
     # Job weights. They grow and decay at each step of a walk.
@@ -71,7 +71,7 @@ class Parameters(NamedTuple):
     max_batch_wait: float = 200  # for a batch to fill
     max_per_allowance: float = 1.5  # ticks of delay in their order, per tick until a job is due
     # In a larger lab, moves mostly start near the last one, whose data the processor still holds.
-    cached_operations: float = 1000
+    cached_operations: float = 750
     # Cooling.
     max_work: float = 600  # bookings per operation squared; beyond this, restarts pay better
     short_wait: float = 4.5  # where jobs wait for longer, the temperatures grow in proportion

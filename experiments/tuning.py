@@ -43,6 +43,8 @@ _OPTIONAL = (
         "maximum_slope",
         "maximum_shift_slope",
         "delays",
+        "max_evictions",
+        "late_growth",
         "sum_tails",
         "maximum_tails",
     ),

@@ -8,6 +8,7 @@ A call through an address lets both be compiled once, at the same time, in diffe
 # mypy: disable-error-code="misc, untyped-decorator, attr-defined, no-untyped-call"
 
 import ctypes
+import zlib
 from collections.abc import Iterator, Sequence
 from typing import Any, get_type_hints
 
@@ -19,29 +20,35 @@ from drfjssp_pymoo.kernels.reference import reference_type
 
 
 class _Link:
-    """Holds the address of a kernel that takes one named tuple by reference, and returns an int."""
+    """The way to a kernel that takes one named tuple by reference, and returns an int."""
 
     def __init__(self, callee: Any) -> None:
-        self._callee, self._address = callee, ctypes.c_void_p()
-        self._symbol = f"{callee.__module__}.{callee.__name__}"
-        binding.add_symbol(self._symbol, ctypes.addressof(self._address))
+        self._callee = callee
+        self._addresses: dict[str, ctypes.c_void_p] = {}
+
+    def _symbol(self, argument: Any) -> str:
+        """The name under which compiled code finds the address, for one type of argument."""
+        layout = zlib.crc32(str(argument.target).encode())
+        symbol = f"{self._callee.__module__}.{self._callee.__name__}.{layout}"
+        address = self._addresses.setdefault(symbol, ctypes.c_void_p())
+        binding.add_symbol(symbol, ctypes.addressof(address))
+        return symbol
 
     def load(self, given: Sequence[Any]) -> None:
         """Compile or load the callee. Its argument's type is found among those of a caller."""
         wanted, _returned = get_type_hints(self._callee.py_func).values()
         found = next(each for each in _named_tuples(given) if each.instance_class is wanted)
         self._callee.compile(types.int64(argument := reference_type(found)))
-        compiled = self._callee.overloads[argument,]
-        self._address.value = compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
+        compiled = self._callee.overloads[(argument,)]
+        address = compiled.library.get_pointer_to_function(compiled.fndesc.mangled_name)
+        self._addresses[self._symbol(argument)].value = address
 
     def lower_call(self, context: Any, code: Any, signature: Any, arguments: Any) -> Any:
         convention, returned, given = context.call_conv, signature.return_type, signature.args
         pointer = convention.get_function_type(returned, given).as_pointer()
-        address = code.module.globals.get(self._symbol)
-        address = address or cgutils.add_global_variable(code.module, pointer, self._symbol)
-        status, value = convention.call_function(
-            code, code.load(address), returned, given, arguments
-        )
+        address = code.module.globals.get(symbol := self._symbol(*given))
+        callee = code.load(address or cgutils.add_global_variable(code.module, pointer, symbol))
+        status, value = convention.call_function(code, callee, returned, given, arguments)
         with cgutils.if_unlikely(code, status.is_error):
             convention.return_status_propagate(code, status)
         return value

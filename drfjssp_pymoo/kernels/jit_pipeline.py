@@ -17,6 +17,7 @@ from numba.core import codegen, compiler
 from numba.core.compiler_machinery import register_pass
 from numba.core.typed_passes import NopythonTypeInference
 
+# Kernels have no `with`, no closures and no array expressions.
 _UNUSED_PASSES = ("WithLifting", "InlineClosureLikes", "InlineOverloads", "NopythonRewrites")
 
 

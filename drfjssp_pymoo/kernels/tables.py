@@ -127,7 +127,7 @@ class PlacedRow(NamedTuple):
     duration: int  # of its mode; the end is later where it waits
 
 
-SPAN_ROW, PLACED_ROW = row_type(SpanRow), row_type(PlacedRow)
+PLACED_ROW = row_type(PlacedRow)
 
 
 def placement_row(n_attendants: int, n_helpers: int) -> np.dtype[Any]:

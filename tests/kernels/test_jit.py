@@ -188,6 +188,8 @@ def test_a_linked_routine_is_called_by_address_or_as_python():
         assert counted(tally) == 1 + 2
     assert not counted.signatures
     assert counted(tally) == 3 + 4
+    assert counted(Tally(np.full(2, 10, np.int8))) == 11 + 12  # another type has its own address
+    assert counted(tally) == 5 + 6
 
 
 def test_a_kernel_can_run_without_compiling(load):

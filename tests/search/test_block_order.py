@@ -72,7 +72,9 @@ def test_it_takes_only_jobs_that_are_one_block_and_can_be_shifted():
     assert verdict(with_gaps(shop, machines=["M1", "M2"])) == "first"
     assert not verdict(with_gaps(shop, max_gap=500))
     assert not verdict(shop, "max_machine_load")
-    assert not verdict(replace(shop, machines=[Machine(m.name, downtime=[(5, 9)]) for m in shop.machines]))
+    assert not verdict(
+        replace(shop, machines=[Machine(m.name, downtime=[(5, 9)]) for m in shop.machines])
+    )
 
 
 def test_a_deadline_that_the_best_order_misses_is_still_kept():

@@ -16,11 +16,10 @@ one of three states:
 2. A removed run keeps its old place in its row, for reading. Only removed runs can `join` and
    `leave` a batch. A fixed run is never removed.
 3. `build` ends with every run booked, unless `options` let it give up; then roll back. It
-   removes further runs where it must: successors
-   that no longer fit, predecessors that end too early for a `max_gap`, and runs that have lost the
-   room for their changeover. So every operation needs a valid request at all times. It also takes
-   apart a batch that fits nowhere, and batches that wait for each other, and it regroups those
-   that must hold the same jobs as an earlier one.
+   removes further runs where it must: successors that no longer fit, predecessors that end too
+   early for a `max_gap`, and runs that have lost the room for their changeover. So every operation
+   needs a valid request at all times. It also takes apart a batch that fits nowhere, and batches
+   that wait for each other, and it regroups those that must hold the same jobs as an earlier one.
 4. What the builder cannot keep of the rules is counted in `violation`. At 0 the schedule is valid.
 5. Only `decode` and `BuilderTables.build_*` write requests, and replace them all;
    `remove_justified` writes priorities. Nothing here draws a random number.
@@ -38,8 +37,8 @@ to 7. Each has its start as its priority.
 
 Start reading at `loop`. For each run it asks `readiness` when the run may start, and `choice`
 where it goes, which tries `fit` for each pair that `limits` allows. That asks for `tools` and
-`helpers`, and `booking` records the result. `blocks`, `displacement` and `targets` serve only
-the options, which decoding leaves off.
+`helpers`, and `booking` records the result. `blocks`, `candidates`, `displacement` and `targets`
+serve only the options, which decoding leaves off.
 """
 
 from drfjssp_pymoo.kernels.builder.blocks import remove_blocks

@@ -97,9 +97,8 @@ def _cheapest_place(builder: Builder, head: int, ready: int, ends_by: int) -> bo
 def _try_machines(builder: Builder, head: int, times: _Times) -> None:
     shop, op_type, machine = builder.shop, builder.rules.ops[head].op_type, builder.terms[0].machine
     requested = NONE if machine == ANY else find_choice(shop, op_type, machine)
-    for index in range(
-        list_choices(builder, op_type) if machine == ANY else int(requested != NONE)
-    ):
+    count = list_choices(builder, op_type) if machine == ANY else int(requested != NONE)
+    for index in range(count):
         choice = builder.choices_to_try[index] if machine == ANY else requested
         if may_run_on(builder, shop.choices[choice].machine):
             _try_workers(builder, head, choice, times)
@@ -151,9 +150,8 @@ def _opening_length(builder: Builder, op_type: int, length: int) -> int:
     """For how long a run surely needs its worker from its start on."""
     row = builder.shop.op_types[op_type]
     begin, end = span_of(builder.shop, op_type, ZERO, length)
-    may_move = row.end_span - row.first_span == 1 or (
-        row.can_wait and row.end_span == row.first_span
-    )
+    n_spans = row.end_span - row.first_span
+    may_move = n_spans == 1 or (n_spans == 0 and row.can_wait > 0)  # it is also the last
     return 0 if begin or may_move or builder.rules.op_types[op_type].can_pause else end
 
 

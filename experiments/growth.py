@@ -4,12 +4,12 @@ python -m experiments.growth
 """
 
 import multiprocessing
-import resource
 import time
 from concurrent.futures import ProcessPoolExecutor
 from statistics import fmean
 
 import numpy as np
+import psutil
 
 from drfjssp_pymoo import DRFJSSP, generate_lab, solve
 from drfjssp_pymoo.operators import MLAST
@@ -57,18 +57,19 @@ def moves() -> Table:
     return rows
 
 
-def _peak_megabytes() -> float:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3  # Linux counts kilobytes
-
-
 def _solved(jobs: int, limit: float, seed: int) -> tuple[int, float, float, float]:
     """Return the operations, the seconds to the first plan and in all, and the memory added."""
     solve(generate_lab(5), objective=_OBJECTIVE, time_limit=1)
-    before, instance = _peak_megabytes(), generate_lab(jobs, seed=1)
-    began = time.perf_counter()
-    result = solve(instance, objective=_OBJECTIVE, time_limit=limit, seed=seed)
+    process, sizes = psutil.Process(), list[int]()
+
+    def sample(*_: object) -> None:
+        sizes.append(process.memory_info().rss)
+
+    sample()
+    instance, began = generate_lab(jobs, seed=1), time.perf_counter()
+    result = solve(instance, objective=_OBJECTIVE, time_limit=limit, seed=seed, progress=sample)
     seconds, first = time.perf_counter() - began, result.convergence[0][0]
-    return instance.n_operations, first, seconds, _peak_megabytes() - before
+    return instance.n_operations, first, seconds, (max(sizes) - sizes[0]) / 1e6
 
 
 def limits() -> Table:
